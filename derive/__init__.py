@@ -1,0 +1,1 @@
+"""Formulas as data, and the algebra that derives them. See `derive.catalogue`."""

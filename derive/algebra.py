@@ -1,0 +1,118 @@
+"""Closed rules for polynomials times exponentials, in place of `integrate` and `simplify`."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from itertools import product
+from typing import Any, TypeAlias
+
+import sympy
+from sympy.polys.fields import sfield
+
+Expr: TypeAlias = Any
+Shape: TypeAlias = tuple[int, Expr, Expr]
+"""(n, c, f) stands for xⁿ · exp(cx) · f."""
+
+
+class Undecided(Exception):
+    """The symbolic route cannot settle the question. That is never evidence either way."""
+
+
+def shapes(expr: Expr, x: Expr) -> dict[Shape, Expr]:
+    """`expr` as a sum of shapes in x, each with a coefficient free of x."""
+    zero, one = sympy.S.Zero, sympy.S.One
+    if not expr.has(x):
+        return {(0, zero, one): expr}
+    if expr == x:
+        return {(1, zero, one): one}
+    if isinstance(expr, sympy.exp) and not (rate := expr.args[0].diff(x)).has(x):
+        return {(0, sympy.expand(rate), one): sympy.exp(expr.args[0].subs(x, 0))}
+    found: dict[Shape, Expr] = {}
+    if expr.is_Add:
+        for part in expr.args:
+            for shape, coefficient in shapes(part, x).items():
+                found[shape] = found.get(shape, 0) + coefficient
+        return found
+    if expr.is_Mul:
+        first, rest = expr.as_two_terms()
+    elif expr.is_Pow and expr.exp.is_Integer and expr.exp > 1:
+        first, rest = expr.base, expr.base ** (expr.exp - 1)
+    else:
+        return {(0, zero, expr): one}
+    for ((n, c, f), u), ((k, d, g), v) in product(
+        shapes(first, x).items(), shapes(rest, x).items()
+    ):
+        shape = (n + k, c + d, f * g)
+        found[shape] = found.get(shape, 0) + u * v
+    return found
+
+
+def antiderivative(n: int, c: Expr, x: Expr) -> Expr:
+    """∫ xⁿ exp(cx) dx. Where c vanishes only at special values, the result holds as a limit."""
+    if c == 0:
+        return x ** (n + 1) / (n + 1)
+    terms = ((-1) ** k * math.perm(n, k) * x ** (n - k) / c ** (k + 1) for k in range(n + 1))
+    return sympy.exp(c * x) * sympy.Add(*terms)
+
+
+def is_zero(expr: Expr) -> bool:
+    """True only if `expr` vanishes as a rational function of its symbols and exponentials."""
+    for logarithm in [f for f in expr.atoms(sympy.log) if f.args[0].is_Symbol]:
+        name = sympy.Dummy()
+        expr = expr.xreplace({logarithm: name}).xreplace({logarithm.args[0]: sympy.exp(name)})
+    expr = expr.xreplace({f: sympy.Dummy() for f in expr.atoms(sympy.core.function.AppliedUndef)})
+    exponents = {f: sympy.expand(f.args[0]).as_coefficients_dict() for f in expr.atoms(sympy.exp)}
+    scale = math.lcm(*(c.q for terms in exponents.values() for c in terms.values()))
+    bases = {term: sympy.Dummy() for terms in exponents.values() for term in terms}
+    expr = expr.xreplace(
+        {
+            f: sympy.Mul(*(bases[k] ** (c * scale) for k, c in terms.items()))
+            for f, terms in exponents.items()
+        }
+    )
+    if not expr.free_symbols:
+        return bool(expr == 0)
+    field, _ = sfield(list(expr.free_symbols))
+    try:
+        return not field.from_expr(expr)
+    except (ValueError, ZeroDivisionError):
+        return False
+
+
+def collected(expr: Expr) -> Expr:
+    """`expr` with one term for each exponential, so that what cancels is gone."""
+    exponentials = sorted(expr.atoms(sympy.exp), key=str)
+    calls = expr.atoms(sympy.core.function.AppliedUndef)
+    if calls or not exponentials:
+        return expr
+    names = [sympy.Dummy() for _ in exponentials]
+    hidden = expr.xreplace(dict(zip(exponentials, names, strict=True)))
+    if not hidden.is_polynomial(*names):
+        return expr
+    groups: dict[Expr, Expr] = {}
+    for term in sympy.Add.make_args(sympy.expand(hidden)):
+        coefficient, monomial = term.as_independent(*names, as_Add=False)
+        powers = monomial.as_powers_dict()
+        exponent = sympy.expand(
+            sum(powers[n] * f.args[0] for n, f in zip(names, exponentials, strict=True))
+        )
+        groups[exponent] = groups.get(exponent, 0) + coefficient
+    return sympy.Add(*(sympy.factor(c) * sympy.exp(e) for e, c in groups.items()))
+
+
+def feasible(positives: tuple[Expr, ...]) -> bool:
+    """Whether the linear forms can all be positive at once, by Fourier–Motzkin elimination."""
+    rows = [
+        {k: Fraction(c.p, c.q) for k, c in form.as_coefficients_dict().items() if c and k}
+        for form in positives
+    ]
+    for name in sorted({k for row in rows for k in row} - {1}, key=str):
+        above = [row for row in rows if row.get(name, 0) > 0]
+        below = [row for row in rows if row.get(name, 0) < 0]
+        rows = [row for row in rows if not row.get(name)]
+        for u, v in product(above, below):
+            row = {k: c for k in {*u, *v} if (c := u.get(k, 0) / u[name] - v.get(k, 0) / v[name])}
+            if row not in rows:
+                rows.append(row)
+    return all(row.get(sympy.S.One, 0) > 0 for row in rows)

@@ -1,0 +1,157 @@
+"""What a paper asserts, as inert data. A claim never holds a verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+from derive.terms import Condition, Figure, Symbol, Term
+
+Cause: TypeAlias = Literal["derivation", "misprint", "scan"]
+
+
+@dataclass(frozen=True)
+class Replace:
+    """A stated approximation of one integral. `exact_with` is a setting that makes it exact."""
+
+    says: str
+    integral: Term
+    by: Term
+    exact_with: tuple[Symbol, Term]
+
+
+@dataclass(frozen=True)
+class Flat:
+    """The approximation that exp(−discount · x) φ(x) is flat over the fertile ages."""
+
+    says: str
+    discount: Term
+
+
+@dataclass(frozen=True)
+class Order:
+    """An approximation whose relative error must vanish as fast as small ** power."""
+
+    small: Symbol
+    power: int
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """What should stand in place of a formula. A part that is left out stays as it was."""
+
+    says: str
+    cause: Cause
+    formula: Term | None = None
+    _: KW_ONLY
+    subject: Term | None = None
+    given: tuple[Condition, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """`reading` says how damaged or ambiguous text was read. `rests_on` cites earlier claims."""
+
+    label: str
+    says: str
+    _: KW_ONLY
+    aliases: tuple[str, ...] = ()
+    reading: str = ""
+    rests_on: tuple[Claim, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Formula(Claim):
+    """subject = printed, under the conditions `given`."""
+
+    subject: Term
+    printed: Term
+    _: KW_ONLY
+    given: tuple[Condition, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Definition(Formula):
+    """Names a quantity, or states a model. It asserts nothing."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(Formula):
+    """An assertion about `subject`, which is stated in the model's terms and never in the answer's.
+
+    The derivation starts from `premise` where there is one, and from the subject otherwise. With
+    `using` or `order` the assertion is approximate. With `less` it is subject < printed.
+    """
+
+    premise: Term | None = None
+    using: tuple[Replace | Flat, ...] = ()
+    order: Order | None = None
+    less: bool = False
+    correction: Correction | None = None
+
+    @property
+    def approximate(self) -> bool:
+        return bool(self.using or self.order)
+
+    def corrected(self) -> Result:
+        """The claim as its correction has it."""
+        fix = self.correction
+        if fix is None:
+            return self
+        return replace(
+            self,
+            printed=fix.formula or self.printed,
+            subject=fix.subject or self.subject,
+            given=self.given if fix.given is None else fix.given,
+            correction=None,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """A printed number, and the formula in Figures that gives it, or the reason there is none."""
+
+    name: str
+    printed: str
+    formula: Term | str
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Claim):
+    """Printed numbers. `cause` is the kind of fault that a cell would be if it failed."""
+
+    cells: tuple[Cell, ...]
+    cause: Cause = "misprint"
+
+
+@dataclass(frozen=True)
+class Data:
+    """A population in five-year groups from `first_age`, with survivorship at exact ages."""
+
+    name: str
+    first_age: int
+    net_maternity: tuple[float, ...]
+    survival: Mapping[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Paper:
+    """`figures` are the parameter values of the paper's own illustration."""
+
+    key: str
+    citation: str
+    claims: tuple[Claim, ...]
+    data: Data
+    figures: Mapping[str, str] = field(default_factory=dict)
+
+
+def half_unit(printed: str) -> float:
+    """How far rounding may have moved a printed number."""
+    return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
+
+
+def rounded(name: str, printed: str) -> Figure:
+    value, slack = float(printed), half_unit(printed)
+    return Figure(name, value, value - slack, value + slack)

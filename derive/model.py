@@ -1,0 +1,161 @@
+"""The one-sex population model that the papers share: its letters, and a regime of vital rates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from derive.terms import (
+    Call,
+    Function,
+    Root,
+    Symbol,
+    Term,
+    exp,
+    free_symbols,
+    integral,
+    lift,
+    substitute,
+    walk,
+)
+
+x, a, y, z = (Symbol(name, meaning="an age or a time") for name in "xayz")
+_rate = Symbol("s")
+t = Symbol("t", meaning="years since fertility began to change", typical=(0, 50), sign=">=")
+alpha = Symbol("alpha", r"\alpha", "the first fertile age", sign=">")
+beta = Symbol("beta", r"\beta", "the last fertile age", sign=">")
+w = Symbol("w", meaning="the last age of life", sign=">")
+
+p = Function("p", "p", (x,), support=(lift(0), w))
+m = Function("m", "m", (x,), support=(alpha, beta))
+AGES = (alpha > 0, alpha < beta, beta < w)
+
+
+def fertile(body: Term, age: Symbol = x) -> Term:
+    """∫ body over the fertile ages."""
+    return integral(body, age, alpha, beta)
+
+
+def growth_rate(net_maternity: Term) -> Term:
+    return Root(fertile(exp(-_rate * x) * net_maternity), _rate)
+
+
+def mean_age(net_maternity: Term) -> Term:
+    return fertile(x * net_maternity) / fertile(net_maternity)
+
+
+r = Symbol("r", meaning="the initial growth rate", measure=growth_rate(p(x) * m(x)))
+mu = Symbol("mu", r"\mu", "the mean age of childbearing", measure=mean_age(p(x) * m(x)), sign=">")
+R0 = Symbol(
+    "R0",
+    "R_0",
+    "the initial net reproduction rate",
+    measure=fertile(p(x) * m(x)),
+    tie=exp(r * mu),
+    sign=">",
+)
+sigma2 = Symbol(
+    "sigma2",
+    r"\sigma^2",
+    "the variance of the age at childbearing",
+    measure=fertile(x**2 * p(x) * m(x)) / R0 - mean_age(p(x) * m(x)) ** 2,
+    sign=">=",
+)
+e0 = Symbol("e0", "e_0^0", "life expectancy at birth", measure=integral(p(x), x, 0, w), sign=">")
+b = Symbol(
+    "b",
+    meaning="the initial birth rate",
+    measure=1 / integral(exp(-r * x) * p(x), x, 0, w),
+    sign=">",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Regime:
+    """A stable population of size 1 whose vital rates change from time 0.
+
+    Fertility is `fertility`(x, t), and is constant in time from `until`. Survivorship becomes
+    p(x) · exp(`survival_gain` · x) at once. The population ends up growing at `growth`.
+    """
+
+    fertility: Function
+    until: Term
+    birth_rate: Symbol = b
+    survival_gain: Term | None = None
+    growth: Term | None = None
+
+    def survival(self, age: Term) -> Term:
+        return p(age) * exp(self.survival_gain * age) if self.survival_gain else p(age)
+
+    def history(self, time: Term) -> Term:
+        """The births before time 0 that, under the new survival, give the initial ages."""
+        return self.birth_rate * exp((r + self.survival_gain if self.survival_gain else r) * time)
+
+    def kernel(self, age: Term, time: Term) -> Term:
+        return self.survival(age) * self.fertility(age, time)
+
+    def final_kernel(self, age: Term) -> Term:
+        return self.kernel(age, self.until + 1)
+
+    def discount(self, time: Term) -> Term:
+        return exp(-self.growth * time) if self.growth else lift(1)
+
+    @cached_property
+    def B(self) -> Function:
+        """Births at a time."""
+        return Function("B", "B", (t,), outcome=("births", self))
+
+    @cached_property
+    def G(self) -> Function:
+        """Births to the women alive at time 0."""
+        body = integral(self.history(t - x) * self.kernel(x, t), x, t, w)
+        return Function("G", "G", (t,), measure=body)
+
+    @cached_property
+    def P(self) -> Function:
+        """The size of the population."""
+        return Function("P", "P", (t,), measure=integral(self.B(t - x) * self.survival(x), x, 0, w))
+
+    @cached_property
+    def ultimate_births(self) -> Term:
+        """The limit of the births, with any lasting growth divided out."""
+        return Function("B_infinity", r"B(\infty)", (), outcome=("limit", self))()
+
+    @cached_property
+    def ultimate_size(self) -> Term:
+        lifetime = integral(self.discount(x) * self.survival(x), x, 0, w)
+        return Function("K_infinity", r"K(\infty)", (), measure=self.ultimate_births * lifetime)()
+
+
+def fertility(path: Term) -> Function:
+    """m(x, t), from its formula for t ≥ 0."""
+    return Function("m", "m", (x, t), measure=path, support=(alpha, beta))
+
+
+def symbols_behind(terms: Iterable[Term]) -> list[Symbol]:
+    """Every symbol that the terms rest on, each after those that it is computed from."""
+    found: dict[Symbol, None] = {}
+    seen: set[object] = set()
+
+    def visit(term: Term, bound: tuple[Symbol, ...] = ()) -> None:
+        for symbol in free_symbols(term):
+            if symbol not in bound and symbol not in seen:
+                seen.add(symbol)
+                if source := symbol.definition or symbol.measure:
+                    visit(source)
+                found[symbol] = None
+        for node in walk(term):
+            if isinstance(node, Call) and node.function not in seen:
+                function = node.function
+                seen.add(function)
+                if body := function.definition or function.measure or function.example:
+                    visit(body, function.parameters)
+                if function.outcome:
+                    regime = function.outcome[1]
+                    rates = regime.history(x) * regime.final_kernel(x) * regime.discount(x)
+                    visit(substitute(rates, {x: 0}))
+
+    for term in terms:
+        visit(term)
+    return list(found)

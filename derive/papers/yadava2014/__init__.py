@@ -1,0 +1,26 @@
+"""Yadava, Shruti and Pandey (2014): the ultimate size of a population on several paths to replacement."""
+
+from derive.claims import Paper
+from derive.papers.yadava2014 import (
+    earlier,
+    illustration,
+    mitra_paths,
+    renewal,
+    scaled_paths,
+    survival,
+)
+
+PAPER = Paper(
+    "yadava2014",
+    "Yadava, Shruti and Pandey (2014), Ultimate Population Size",
+    (
+        *earlier.CLAIMS,
+        *renewal.CLAIMS,
+        *mitra_paths.CLAIMS,
+        *scaled_paths.CLAIMS,
+        *survival.CLAIMS,
+        *illustration.CLAIMS,
+    ),
+    illustration.INDIA,
+    illustration.FIGURES,
+)

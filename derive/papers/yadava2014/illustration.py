@@ -1,0 +1,211 @@
+"""Sections 4 and 5: the parameters, both tables, the figures in the prose, and Appendix A."""
+
+from functools import reduce
+from operator import add
+
+from derive.claims import Cell, Correction, Data, Result, Table, rounded
+from derive.model import R0, b, e0, mu, r, sigma2
+from derive.papers.yadava2014 import scaled_paths, survival
+from derive.papers.yadava2014.earlier import (
+    SHORT,
+    coale_short,
+    keyfitz,
+    kulkarni_exponential,
+    kulkarni_linear,
+    ryder,
+)
+from derive.papers.yadava2014.mitra_paths import (
+    M1,
+    M11,
+    M12,
+    M13,
+    only_exponential,
+    only_linear,
+)
+from derive.terms import Figure, Operand, Symbol, Term, exp, inline, number, substitute
+
+FIGURES = {
+    "b": "0.0238",
+    "e0": "65.3",
+    "mu": "28",
+    "r": "0.016",
+    "R0": "1.546",
+    "sigma2": "50.06",
+    # The paper varies the rest, or does not give them.
+    "A": "10",
+    "A1": "5",
+    "A2": "10",
+    "k": "0.01",
+    "alpha": "15",
+    "beta": "50",
+}
+APPENDIX = {  # age: ASFR, the proportion eligible, and the column headed m(x)
+    15: ("0.116", "0.723", "0.856"),
+    20: ("0.231", "0.959", "0.846"),
+    25: ("0.170", "0.944", "0.834"),
+    30: ("0.097", "0.984", "0.822"),
+    35: ("0.044", "0.866", "0.809"),
+    40: ("0.015", "0.849", "0.796"),
+    45: ("0.005", "0.823", "0.779"),
+}
+AS_SURVIVAL = "Appendix A's column headed m(x) is read as p(x): it falls slowly with age, and so read it gives the paper's R0."
+Q = Figure("Q", 0.489, 0.48, 0.5)  # the share of girls among births, which is not printed
+
+# Survivorship outside the fertile ages is a stand-in, chosen to give e0 near 65.3.
+INDIA = Data(
+    "India (Appendix A)",
+    15,
+    tuple(
+        5 * Q.nominal * float(rate) / float(share) * float(alive)
+        for rate, share, alive in APPENDIX.values()
+    ),
+    {
+        0: 1,
+        1: 0.9,
+        **{age: float(row[2]) for age, row in APPENDIX.items()},
+        70: 0.64,
+        85: 0.2,
+        95: 0,
+    },
+)
+
+
+def at(formula: Term, **values: Operand) -> Term:
+    """A formula at the paper's parameters, each as uncertain as its rounding."""
+    inputs = {s: rounded(s.name, FIGURES[s.name]) for s in (b, e0, mu, r, R0, sigma2)}
+    return substitute(
+        inline(formula), {**inputs, **{Symbol(name): v for name, v in values.items()}}
+    )
+
+
+def _fertility(age: int) -> Term:
+    return (
+        rounded(f"ASFR({age})", APPENDIX[age][0])
+        / rounded(f"eligible({age})", APPENDIX[age][1])
+        * Q
+        * 5
+    )
+
+
+def _moment(power: int, rate: Operand = 0) -> Term:
+    middles = {age: age + number("2.5") for age in APPENDIX}
+    return reduce(
+        add,
+        (
+            x**power * exp(-x * rate) * _fertility(age) * rounded(f"p({age})", APPENDIX[age][2])
+            for age, x in middles.items()
+        ),
+    )
+
+
+GAIN = number("0.001")
+_rate = rounded("r", FIGURES["r"])
+_columns: dict[str, tuple[Term | str, tuple[str, ...]]] = {
+    "Coale": (coale_short, ("1.229", "1.179", "1.226")),
+    "Ryder": (ryder.printed, ("1.083", "1.130", "1.179")),
+    "Kulkarni linear": (kulkarni_linear.printed, ("1.084", "1.132", "1.183")),
+    "Kulkarni exponential": (kulkarni_exponential.printed, ("1.065", "1.074", "1.173")),
+    "Kumar linear": (M12.corrected().printed, ("1.071", "1.117", "1.154")),
+    "Kumar exponential": (M13.printed, ("1.042", "1.078", "1.180")),
+    "Keyfitz": (keyfitz.printed, ("1.046",)),
+    "M11": (M11.printed, ("1.062", "1.173", "1.133")),
+    "M2": ("its k is not printed", ("1.081", "1.130", "1.165")),
+    "M3": ("its R0* is not printed", ("1.080", "1.175", "1.135")),
+    "M5": (scaled_paths.M5.printed, ("1.173",)),
+    "M6": (survival.M6.printed, ("1.069",)),
+    "M9": ("the paper has no model M9", ("1.2794",)),
+}
+_table_2 = {
+    (0, 5): "1.043",
+    (0, 10): "1.110",
+    (5, 10): "1.040",
+    (0, 15): "1.134",
+    (5, 15): "1.062",
+    (10, 15): "1.094",
+}
+PER_THOUSAND = "The birth rate of 23.8 is read as per thousand."
+
+CLAIMS = (
+    Table("s4/R0", "R0 from Appendix A.", (Cell("R0", "1.546", _moment(0)),), reading=AS_SURVIVAL),
+    Table(
+        "s4/moments",
+        "The mean age, the variance and the stable mean age K, from Appendix A at its midpoints.",
+        (
+            Cell("mu", "28", _moment(1) / _moment(0)),
+            Cell("sigma2", "50.06", _moment(2) / _moment(0) - (_moment(1) / _moment(0)) ** 2),
+            Cell("K", "28.19", _moment(1, _rate) / _moment(0, _rate)),
+        ),
+        "derivation",
+        reading=AS_SURVIVAL,
+    ),
+    Table(
+        "table1",
+        "Ultimate size under each model.",
+        tuple(
+            Cell(
+                f"{name}, A={years}",
+                value,
+                formula if isinstance(formula, str) else at(formula, A=years, k=GAIN),
+            )
+            for name, (formula, values) in _columns.items()
+            for years, value in zip((5, 10, 15), values, strict=False)
+        ),
+        "derivation",
+        reading=PER_THOUSAND
+        + " The headings are out of line, and are matched to the columns in order. Kumar's linear form has its divisor rA.",
+    ),
+    Table(
+        "table2",
+        "Ultimate size under M1, as printed.",
+        tuple(
+            Cell(f"A1={first}, A2={last}", value, at(M1.printed, A1=first, A2=last))
+            for (first, last), value in _table_2.items()
+        ),
+        "derivation",
+        reading=PER_THOUSAND,
+        rests_on=(M1,),
+    ),
+    Table(
+        "s5/M1",
+        "The text's value for A1 = 5 and A2 = 10, against Table 2's own cell.",
+        (Cell("M1", "1.134", rounded("cell", _table_2[5, 10])),),
+    ),
+    Result(
+        "s5/linear-is-less",
+        "A linear decline gives a smaller population than an exponential one.",
+        only_linear.ultimate_size,
+        only_exponential.ultimate_size,
+        given=SHORT,
+        less=True,
+        correction=Correction(
+            "it is the other way round",
+            "derivation",
+            only_linear.ultimate_size,
+            subject=only_exponential.ultimate_size,
+        ),
+    ),
+    Table(
+        "s5/sizes",
+        "The text's values for M5, M6 and M7.",
+        (
+            Cell("M5", "1.414", at(scaled_paths.M5.printed)),
+            Cell("M6", "1.069", at(survival.M6.printed, k=GAIN)),
+            Cell("M7", "1.083", at(survival.M7.printed, k=GAIN)),
+        ),
+        "derivation",
+        reading=PER_THOUSAND,
+    ),
+    Table(
+        "s5/bias",
+        "The upward bias of M5 and M7, per cent.",
+        tuple(
+            Cell(name, v, "the size that the bias is measured from is not given")
+            for name, v in (("M5", "27"), ("M7", "4"))
+        ),
+    ),
+    Table(
+        "appendixA",
+        "m(x) = ASFR / eligible × Q × 5.",
+        tuple(Cell(f"m({age})", row[2], _fertility(age)) for age, row in APPENDIX.items()),
+    ),
+)

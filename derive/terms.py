@@ -1,0 +1,286 @@
+"""Formulas as inert trees that keep the author's order and grouping.
+
+sympy rearranges what it is given, and collapses a false equation to `False`. So a formula is held
+as a Term, and `derive.reduction` takes it to sympy when there is algebra to do.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+Operand: TypeAlias = "Term | int"
+
+
+class Term:
+    """Arithmetic on terms builds terms, and comparing them builds conditions."""
+
+    def __add__(self, other: Operand) -> Term:
+        return apply("+", self, other)
+
+    def __radd__(self, other: Operand) -> Term:
+        return apply("+", other, self)
+
+    def __sub__(self, other: Operand) -> Term:
+        return apply("-", self, other)
+
+    def __rsub__(self, other: Operand) -> Term:
+        return apply("-", other, self)
+
+    def __mul__(self, other: Operand) -> Term:
+        return apply("*", self, other)
+
+    def __rmul__(self, other: Operand) -> Term:
+        return apply("*", other, self)
+
+    def __truediv__(self, other: Operand) -> Term:
+        return apply("/", self, other)
+
+    def __rtruediv__(self, other: Operand) -> Term:
+        return apply("/", other, self)
+
+    def __pow__(self, other: Operand) -> Term:
+        return apply("^", self, other)
+
+    def __neg__(self) -> Term:
+        return apply("neg", self)
+
+    def __lt__(self, other: Operand) -> Condition:
+        return Condition(self, lift(other), strict=True)
+
+    def __le__(self, other: Operand) -> Condition:
+        return Condition(self, lift(other), strict=False)
+
+    def __gt__(self, other: Operand) -> Condition:
+        return Condition(lift(other), self, strict=True)
+
+    def __ge__(self, other: Operand) -> Condition:
+        return Condition(lift(other), self, strict=False)
+
+
+@dataclass(frozen=True)
+class Condition:
+    """lower < upper, or lower ≤ upper."""
+
+    lower: Term
+    upper: Term
+    strict: bool
+
+    def __bool__(self) -> bool:
+        raise TypeError("a condition has no truth value; write a <= t <= b as between(a, t, b)")
+
+
+@dataclass(frozen=True)
+class Number(Term):
+    value: Fraction
+
+
+@dataclass(frozen=True)
+class Infinity(Term):
+    pass
+
+
+@dataclass(frozen=True)
+class Symbol(Term):
+    """A letter of a paper.
+
+    One with a `definition` is computed from other letters. One with a `measure` is read off a
+    population. Any other is free, and is sampled in its `typical` range. `tie` is the value that
+    it follows as a removable singularity is approached.
+    """
+
+    name: str
+    latex: str = field(default="", compare=False)
+    meaning: str = field(default="", compare=False)
+    _: KW_ONLY
+    definition: Term | None = field(default=None, compare=False, repr=False)
+    measure: Term | None = field(default=None, compare=False, repr=False)
+    tie: Term | None = field(default=None, compare=False, repr=False)
+    typical: tuple[float, float] | None = field(default=None, compare=False, repr=False)
+    sign: str = field(default="", compare=False, repr=False)  # ">", ">=" or "", against zero
+
+
+@dataclass(frozen=True)
+class Figure(Term):
+    """An input of a table, known only to lie between two values."""
+
+    name: str
+    nominal: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    """A named function, zero outside its `support`.
+
+    `definition` and `measure` are as for a symbol. One with an `example` stands for any function,
+    and the example serves for numeric evidence. One with an `outcome`, a (kind, regime) pair, is
+    what the population model yields. Any other is given by the population.
+    """
+
+    name: str
+    latex: str
+    parameters: tuple[Symbol, ...]
+    _: KW_ONLY
+    definition: Term | None = None
+    measure: Term | None = None
+    example: Term | None = None
+    outcome: tuple[str, Any] | None = None
+    support: tuple[Term, Term] | None = None
+
+    def __call__(self, *arguments: Operand) -> Call:
+        return Call(self, tuple(map(lift, arguments)))
+
+
+@dataclass(frozen=True)
+class Call(Term):
+    function: Function
+    arguments: tuple[Term, ...]
+
+    def filled(self, body: Term) -> Term:
+        """One of the function's bodies, with these arguments put in."""
+        return substitute(body, dict(zip(self.function.parameters, self.arguments, strict=True)))
+
+
+@dataclass(frozen=True)
+class Operation(Term):
+    operator: str
+    arguments: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Integral(Term):
+    body: Term
+    variable: Symbol
+    lower: Term
+    upper: Term
+
+
+@dataclass(frozen=True)
+class Root(Term):
+    """The value of `variable` at which `body`, a positive monotone function of it, equals 1."""
+
+    body: Term
+    variable: Symbol
+
+
+@dataclass(frozen=True)
+class Cases(Term):
+    """The value of the first branch whose conditions all hold."""
+
+    branches: tuple[tuple[Term, tuple[Condition, ...]], ...]
+
+
+oo = Infinity()
+
+
+def lift(value: Operand) -> Term:
+    return value if isinstance(value, Term) else Number(Fraction(value))
+
+
+def number(text: str) -> Term:
+    return Number(Fraction(text))
+
+
+def apply(operator: str, *arguments: Operand) -> Term:
+    return Operation(operator, tuple(map(lift, arguments)))
+
+
+def exp(argument: Term) -> Term:
+    return apply("exp", argument)
+
+
+def ln(argument: Operand) -> Term:
+    return apply("ln", argument)
+
+
+def integral(body: Term, variable: Symbol, lower: Operand, upper: Operand) -> Term:
+    return Integral(body, variable, lift(lower), lift(upper))
+
+
+def between(lower: Operand, middle: Term, upper: Operand) -> tuple[Condition, ...]:
+    return (middle >= lower, middle <= upper)
+
+
+def cases(*branches: tuple[Term, Condition | tuple[Condition, ...]]) -> Term:
+    return Cases(tuple((v, c if isinstance(c, tuple) else (c,)) for v, c in branches))
+
+
+def rebuild(term: Term, change: Callable[[Term], Term]) -> Term:
+    """`term` with `change` applied to each of its direct parts."""
+    match term:
+        case Operation(operator, arguments):
+            return Operation(operator, tuple(map(change, arguments)))
+        case Call(function, arguments):
+            return Call(function, tuple(map(change, arguments)))
+        case Integral(body, variable, lower, upper):
+            return Integral(change(body), variable, change(lower), change(upper))
+        case Root(body, variable):
+            return Root(change(body), variable)
+        case Cases(branches):
+            return Cases(
+                tuple(
+                    (
+                        change(v),
+                        tuple(Condition(change(c.lower), change(c.upper), c.strict) for c in cs),
+                    )
+                    for v, cs in branches
+                )
+            )
+    return term
+
+
+def parts(term: Term) -> list[Term]:
+    found: list[Term] = []
+
+    def record(part: Term) -> Term:
+        found.append(part)
+        return part
+
+    rebuild(term, record)
+    return found
+
+
+def walk(term: Term) -> Iterator[Term]:
+    """Every node, parts before wholes."""
+    for part in parts(term):
+        yield from walk(part)
+    yield term
+
+
+def free_symbols(term: Term) -> list[Symbol]:
+    """The symbols that no integral binds, in the order of their first use."""
+    if isinstance(term, Symbol):
+        return [term]
+    found = [free_symbols(part) for part in parts(term)]
+    if isinstance(term, Integral | Root):
+        found[0] = [symbol for symbol in found[0] if symbol != term.variable]
+    return list(dict.fromkeys(symbol for symbols in found for symbol in symbols))
+
+
+def substitute(term: Term, changes: Mapping[Any, Operand]) -> Term:
+    """Replace sub-terms all at once. A variable of integration is renamed rather than captured."""
+    if term in changes:
+        return lift(changes[term])
+    if not isinstance(term, Integral):
+        return rebuild(term, lambda part: substitute(part, changes))
+    variable = term.variable
+    inner = {old: new for old, new in changes.items() if old != variable}
+    while any(variable in free_symbols(lift(new)) for new in inner.values()):
+        variable = Symbol(variable.name + "_", (variable.latex or variable.name) + "'")
+    body = substitute(term.body, {**inner, term.variable: variable})
+    return Integral(
+        body, variable, substitute(term.lower, changes), substitute(term.upper, changes)
+    )
+
+
+def inline(term: Term) -> Term:
+    """`term` with every defined symbol and function written out."""
+    if isinstance(term, Symbol) and term.definition:
+        return inline(term.definition)
+    if isinstance(term, Call) and term.function.definition:
+        return inline(term.filled(term.function.definition))
+    return rebuild(term, inline)

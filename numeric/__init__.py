@@ -1,0 +1,1 @@
+"""Numerical routines: `numeric.renewal` solves, and `numeric.formulas` compiles formulas."""

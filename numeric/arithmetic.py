@@ -1,0 +1,160 @@
+"""The two arithmetics that every algorithm here runs in: float64, and any number of digits.
+
+Both hold their numbers in numpy arrays, so that one piece of code serves both. High-precision
+arrays hold python-flint balls, on which `np.exp`, `np.log`, `np.sqrt` and `np.sin` work as usual.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import flint
+import mpmath
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Real: TypeAlias = int | float | str | Fraction | Decimal
+
+MAX_EXPONENT = 1000
+_GUARD_BITS = 40
+
+
+class ToleranceError(ArithmeticError):
+    """A computation could not reach the accuracy that was asked of it."""
+
+
+def exact(value: Real) -> Fraction:
+    """A number as a fraction. A float stands for the decimal that it prints as.
+
+    >>> exact(0.1), exact("1/3")
+    (Fraction(1, 10), Fraction(1, 3))
+    """
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, numbers.Integral):
+        return Fraction(int(value))
+    if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
+        return Fraction(*map(int, mpmath.libmp.to_rational(value._mpf_)))
+    text = str(value)
+    exponent = text.lower().partition("e")[2].strip().lstrip("+-").replace("_", "")
+    if exponent.isdecimal() and int(exponent[:20]) > MAX_EXPONENT:
+        raise ValueError(f"the exponent of {text} is past the limit of {MAX_EXPONENT}")
+    try:
+        return Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        raise ValueError(f"{text!r} is not a finite number, such as 0.016, 1e-9 or 1/3") from None
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    """float64 where `bits` is None, and otherwise numbers of that many bits."""
+
+    bits: int | None = None
+
+    @staticmethod
+    def for_digits(digits: int | None) -> Arithmetic:
+        """An arithmetic with room to spare for `digits` digits; float64 for None."""
+        if digits is None:
+            return FLOAT64
+        return Arithmetic(math.ceil(digits * math.log2(10)) + _GUARD_BITS)
+
+    @staticmethod
+    def of(array: Array) -> Arithmetic:
+        """The arithmetic that `array` is being computed in."""
+        return Arithmetic(flint.ctx.prec) if np.asarray(array).dtype == object else FLOAT64
+
+    @property
+    def digits(self) -> int:
+        return int((self.bits or 53) * math.log10(2))
+
+    @property
+    def epsilon(self) -> Any:
+        return self.number(Fraction(2, 2 ** (self.bits or 53)))
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """All computing happens inside this block. python-flint's precision is restored after."""
+        with flint.ctx.workprec(self.bits or flint.ctx.prec), np.errstate(all="ignore"):
+            yield
+
+    def number(self, value: Any) -> Any:
+        if self.bits is None:
+            return np.float64(exact(value) if isinstance(value, str) else value)
+        if isinstance(value, flint.arb):
+            return value
+        ratio = exact(value)
+        return flint.arb(flint.fmpq(ratio.numerator, ratio.denominator))
+
+    def array(self, values: Iterable[Any]) -> Array:
+        return np.array([self.number(v) for v in values], dtype=object if self.bits else float)
+
+    def full(self, shape: int | tuple[int, ...], value: Any) -> Array:
+        """`value`, a number or an array, spread over `shape`."""
+        if self.bits is None:
+            return np.full(shape, value, dtype=float)
+        return np.broadcast_to(_each(self.number, np.asarray(value, dtype=object)), shape).copy()
+
+    def centres(self, values: Any) -> Array:
+        """The values without their radii, which make comparisons fail and grow in a recurrence."""
+        return _each(lambda v: flint.arb(v).mid(), values) if self.bits else np.asarray(values)
+
+    def linear_map(self, matrix: Array) -> Callable[[Array], Array]:
+        """The function v ↦ matrix @ v, for a matrix that will be applied many times."""
+        if self.bits is None:
+            return matrix.__matmul__
+        packed = _packed(self.centres(matrix))
+        return lambda v: _unpacked(packed * _packed(v[:, None]))[:, 0]
+
+    def product(self, left: Array, right: Array) -> Array:
+        if self.bits is None or not left.size:
+            return np.asarray(left @ right)
+        return _unpacked(_packed(left) * _packed(right))
+
+    def solve(self, matrix: Array, vector: Array) -> Array:
+        if self.bits is None:
+            return np.linalg.solve(matrix, vector)
+        return _unpacked(_packed(matrix).solve(_packed(vector[:, None]), algorithm="approx"))[:, 0]
+
+    def export(self, values: Any) -> Any:
+        """What callers get: floats or mpmath numbers, in an array unless there is just one."""
+        return (_each(_to_mpf, values) if self.bits else np.asarray(values, dtype=float))[()]
+
+
+FLOAT64 = Arithmetic()
+
+
+def constant(value: Real, like: Array) -> Any:
+    """`value` in the arithmetic of `like`, for functions that must be exact at any precision."""
+    return Arithmetic.of(like).number(value)
+
+
+def floats(values: Any) -> NDArray[np.float64]:
+    return np.asarray(values, dtype=float)
+
+
+def _each(function: Callable[[Any], Any], values: Any) -> Array:
+    return np.asarray(np.frompyfunc(function, 1, 1)(values), dtype=object)
+
+
+def _packed(matrix: Array) -> Any:
+    return flint.arb_mat(*matrix.shape, matrix.ravel().tolist())
+
+
+def _unpacked(matrix: Any) -> Array:
+    return np.array(matrix.mid().entries(), dtype=object).reshape(matrix.nrows(), matrix.ncols())
+
+
+def _to_mpf(value: Any) -> Any:
+    centre = flint.arb(value).mid()
+    if not centre.is_finite():
+        return mpmath.mpf(float(centre))
+    # mpmath.mpf(...) would round to mpmath's global precision.
+    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(*map(int, centre.man_exp())))

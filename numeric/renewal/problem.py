@@ -1,0 +1,86 @@
+"""What the solver is asked: a renewal equation, with its jumps declared."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic import Arithmetic, Array, Real, constant, exact
+from numeric.schedules import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """B(t) = forcing(t) + ∫₀^∞ B(t−x) Φ(x,t) dx for t ≥ 0, with B = history before time 0.
+
+    The kernel is Φ(x,t) = schedule(x) · path(t) · factor(x,t). A part that is left out is 1, or 0
+    for `forcing` and `history`. Each function takes arrays. The kernel may jump in age at the
+    schedule's edges, and it and the forcing may jump or kink in time at `jumps`. Put what does not
+    depend on age in `path`, which is far cheaper than `factor`.
+
+    `settled` is the time from which the kernel is constant and the forcing zero, if there is one.
+    """
+
+    schedule: Schedule
+    _: KW_ONLY
+    path: Callable[[Array], Any] | None = None
+    factor: Callable[[Array, Array], Any] | None = None
+    forcing: Callable[[Array], Any] | None = None
+    history: Callable[[Array], Any] | None = None
+    jumps: Sequence[Real] = ()
+    settled: Real | None = None
+
+
+def stable_history(schedule: Schedule) -> Callable[[Array], Any]:
+    """Past births exp(rt) of the stable population of `schedule`, at any precision."""
+    return lambda t: np.exp(schedule._growth_rate(Arithmetic.of(t)) * t)
+
+
+def abrupt(schedule: Schedule) -> Problem:
+    """A stable population whose fertility falls to replacement at once."""
+    return _to_replacement(schedule, lambda t, final: final, until=0)
+
+
+def linear(schedule: Schedule, years: Real) -> Problem:
+    """A stable population whose fertility falls to replacement in a straight line."""
+    if exact(years) < 0:
+        raise ValueError(f"a transition cannot last {years} years; give 0 or more")
+    return _to_replacement(
+        schedule, lambda t, final: 1 - (1 - final) * t / constant(years, t), until=years
+    )
+
+
+def gradual(schedule: Schedule, rate: Real) -> Problem:
+    """A stable population whose fertility nears replacement as exp(−rate · t): Cerone's (4.15)."""
+    if exact(rate) <= 0:
+        raise ValueError(f"fertility never nears replacement at rate {rate}; give a rate above 0")
+    return _to_replacement(
+        schedule, lambda t, final: final + (1 - final) * np.exp(-constant(rate, t) * t), until=None
+    )
+
+
+def transition(
+    schedule: Schedule, path: Callable[[Array, Any], Any], *, until: Real | None = None
+) -> Problem:
+    """A stable population whose fertility is multiplied by path(t, R0), and 1/R0 from `until`."""
+    return _to_replacement(schedule, lambda t, final: path(t, 1 / final), until)
+
+
+def _to_replacement(
+    schedule: Schedule, shape: Callable[[Array, Any], Any], until: Real | None
+) -> Problem:
+    finals: dict[Arithmetic, Any] = {}
+
+    def path(t: Array) -> Array:
+        arithmetic = Arithmetic.of(t)
+        if arithmetic not in finals:
+            finals[arithmetic] = 1 / schedule._integral(lambda x: 1, arithmetic)
+        values = arithmetic.full(t.shape, finals[arithmetic])
+        changing = np.full(t.shape, True) if until is None else t < constant(until, t)
+        values[changing] = shape(t[changing], finals[arithmetic])
+        return values
+
+    return Problem(schedule, path=path, history=stable_history(schedule), settled=until)

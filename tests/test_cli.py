@@ -1,0 +1,77 @@
+import json
+
+import pytest
+
+INDIA = "b=0.0238 e0=65.3 mu=28 r=0.016 R0=1.546"
+
+
+@pytest.mark.parametrize(
+    ("line", "value"),
+    [
+        (f"yadava2014:27 {INDIA} A=10 k=0.01", "0.489691030328336"),
+        (f"yadava2014:M2 --corrected {INDIA} A=10 k=0.01", "1.30584274754223"),
+        (f"yadava2014:M1 {INDIA} sigma2=50.06 A1=5 A2=10 --corrected", "1.29141978642722"),
+        ("yadava1998:K r=0.026 sigma2=52.2938 R0=2.12 --digits 4", "0.4887"),
+        ("yadava1998:19 r=0.026 sigma2=52.2938 R0=2.12 t=10 Abar_t=0.3014 --digits 5", "1.0971"),
+    ],
+)
+def test_eval(run, line, value):
+    assert run(f"eval {line}")[:2] == (0, value + "\n")
+
+
+def test_numbers_beyond_double_precision_are_strings_in_json(run):
+    line = f"eval yadava2014:7 {INDIA} A=10 --format json"
+    short, long = (json.loads(run(line + more)[1])["value"] for more in ("", " --digits 40"))
+    assert (len(long), float(long)) == (41, short)
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("check yadava2014:277", "yadava2014:27"),
+        ("check yadava2041", "yadava2014"),
+        ("show m2", "yadava2014:M2"),
+        ("show yadava1998", "is a paper"),
+        ("latex yadava1998:table1", "is a table"),
+        ("frobnicate", "invalid choice"),
+        ("check --formt json", "--formt"),
+        (f"eval yadava2014:7 {INDIA}", "missing A"),
+        (f"eval yadava2014:7 {INDIA} A=20 alpha=15", "A <= alpha"),
+        (f"eval yadava2014:7 {INDIA} A=-1", "0 <= A"),
+        (f"eval yadava2014:7 {INDIA} A=nan", "A: 'nan'"),
+        (f"eval yadava2014:7 {INDIA} A=__import__('os')", "not a finite number"),
+        (f"eval yadava2014:7 {INDIA} A=1e999999999", "limit"),
+        (f"eval yadava2014:7 {INDIA} A=1e900", "limit"),
+        (f"eval yadava2014:7 {INDIA} A=1 A=2", "twice"),
+        (f"eval yadava2014:7 {INDIA} A", "name=value"),
+        (f"eval yadava2014:7 {INDIA} A=1 zeta=2", "zeta"),
+        (f"eval yadava2014:7 {INDIA} A=1 --digits 100000", "limit"),
+        (f"eval yadava2014:5 {INDIA} A=1 T=27", "T is computed"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_2(run, line, named):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert named in err
+
+
+def test_show(run):
+    status, out, _ = run("show yadava2014:M2")
+    assert status == 0
+    for part in ("refuted: derivation", "0.489691030328", "1.30584274754", "correction (proved)"):
+        assert part in out
+
+
+def test_latex_keeps_the_authors_order(run):
+    assert r"\frac{b e_0^0}{\mu r} \left(1 - \frac{1}{R_0}\right)" in run("latex yadava2014:1")[1]
+    assert r"{\mu r^*}" in run("latex yadava2014:27 --corrected")[1]
+
+
+@pytest.mark.parametrize("paper", ["yadava1998", "yadava2014"])
+def test_a_whole_paper_prints_as_balanced_latex(run, paper):
+    status, out, _ = run(f"latex {paper} --corrected")
+    assert (status, out.count("{"), out.count(r"\left")) == (
+        0,
+        out.count("}"),
+        out.count(r"\right"),
+    )

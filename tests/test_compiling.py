@@ -1,0 +1,106 @@
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from derive.catalogue import find, select
+from derive.claims import Formula
+from derive.errors import InputError
+from derive.model import x
+from derive.terms import exp
+from numeric.formulas import compile_formula
+from numeric.renewal import Schedule
+
+INDIA = {"b": 0.0238, "e0": 65.3, "mu": 28, "r": 0.016, "R0": 1.546}
+
+
+def compiled(name, **options):
+    return compile_formula(find(name).formula(corrected=True), **options)
+
+
+def test_cancellation_and_a_removable_singularity():
+    function = compile_formula(Formula("", "", x, (exp(x) - 1 - x) / x**2))
+    assert function(x=[0, 1e-9, 1]) == pytest.approx([0.5, 0.5 + 1e-9 / 6, math.e - 2], rel=1e-14)
+
+
+def test_an_int_gets_full_precision():
+    assert (
+        mpmath.nstr(compile_formula(Formula("", "", x, 1 / x)).precise(40, x=3), 40)
+        == "0." + "3" * 40
+    )
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(st.floats(-14, -1.5), st.floats(-14, 1), st.sampled_from([-1, 1]))
+def test_kulkarni_keeps_its_digits_as_r_and_A_vanish(log_r, log_A, sign):
+    r, A = sign * 10**log_r, 10**log_A
+    R0 = math.exp(27 * r)
+    expected = 0.02 * 60 / 28 * (R0 - 1) / (R0 * r) * math.expm1(r * A) / (r * A)
+    assert compiled("yadava2014:7")(b=0.02, e0=60, mu=28, r=r, R0=R0, A=A) == pytest.approx(
+        expected, rel=1e-12
+    )
+
+
+def test_m2_at_and_near_k_equal_to_r():
+    r, R0, A = 0.016, 1.546, 10
+    limit = 0.0238 * 65.3 / 28 * (A * (1 + 1 / R0) / 2 + (1 - math.exp(r * A) / R0) / r)
+    values = compiled("yadava2014:M2")(**INDIA, A=A, k=r + np.array([[0, 1e-15], [-1e-15, 1e-16]]))
+    assert values == pytest.approx(np.full((2, 2), limit), rel=1e-12)
+
+
+@pytest.mark.parametrize("label", ["1", "5", "7"])
+def test_a_stationary_population_stays_as_it_is(label):
+    function = compiled(f"yadava2014:{label}")
+    point = {
+        n: v
+        for n, v in {"b": 0.02, "e0": 50, "mu": 28, "r": 0, "R0": 1, "A": 7}.items()
+        if function.accepts(n)
+    }
+    assert function(**point) == pytest.approx(1, rel=1e-14)
+    assert mpmath.nstr(function.precise(40, **point), 40) == "1.0"
+
+
+def test_a_pole_is_an_error():
+    with pytest.raises(InputError, match="no finite value"):
+        compiled("yadava2014:1")(**{**INDIA, "r": 0})
+
+
+def test_integrals_over_a_schedule():
+    schedules = {"p": Schedule.histogram([0, 80], [80]), "m": Schedule.histogram([15, 45], [3])}
+    function = compiled("yadava1998:2", schedules=schedules)
+    point = {"b0": 1, "r": 0.02, "t": 0, "alpha": 15, "beta": 45}
+    with mpmath.workdps(40):
+        expected = 2.5 * (mpmath.exp("-0.6") - mpmath.exp("-1.8"))
+        assert abs(function.precise(30, **point) - expected) < 1e-30
+    assert function(**{**point, "t": [0, 10]}) == pytest.approx(
+        [float(expected) * g for g in (1, math.exp(0.2))]
+    )
+
+
+def test_float64_and_high_precision_agree_on_every_closed_form():
+    known = {
+        **INDIA,
+        "sigma2": 50,
+        "A": 9,
+        "A1": 4,
+        "A2": 9,
+        "k": 0.01,
+        "alpha": 15,
+        "beta": 50,
+        "R0_star": 1.2,
+    }
+    compared = 0
+    for entry in select():
+        for t in (7, 22, 37) if isinstance(entry.claim, Formula) else ():
+            function = compile_formula(entry.formula())
+            point = {name: {**known, "t": t}.get(name, 0.3) for name in function.parameters}
+            try:
+                expected = float(function.precise(20, **point))
+            except InputError:  # outside its conditions, or it needs a schedule
+                continue
+            assert function(**point) == pytest.approx(expected, rel=1e-12), entry.id
+            compared += 1
+    assert compared > 150

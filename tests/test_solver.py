@@ -1,0 +1,144 @@
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from numeric.renewal import (
+    Problem,
+    Schedule,
+    ToleranceError,
+    abrupt,
+    gradual,
+    linear,
+    solve,
+    transition,
+)
+
+TOTALS = ["0.24472", "0.53652", "0.50058", "0.42332", "0.25539", "0.13035", "0.04753"]
+SURVEY = Schedule.histogram(range(15, 55, 5), TOTALS)
+# Births at t = 17, 60 and 300, and their limit, from Taylor steps at 70 digits.
+REFERENCE = {
+    "P2": (
+        abrupt(SURVEY),
+        """0.718312709741873421922854013170 0.682624990466368227326622673696
+        0.681686556648955380396529976211 0.681686547004035165264022892018""",
+    ),
+    "P3": (
+        gradual(SURVEY, 0.05),
+        """1.10324028990129390495361727657 1.25666397683642169937769679068
+        1.27569110061998160065650554306 1.27569122699214935019954849134""",
+    ),
+    "P4": (
+        linear(SURVEY, 50),
+        """1.30099667991698566837754247489 1.44059195538188070695887920368
+        1.42664159062418232556183018214 1.42664163451444135768470152518""",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", REFERENCE)
+def test_reference_problems_in_float64(name):
+    problem, text = REFERENCE[name]
+    solution = solve(problem, 300)
+    errors = abs(
+        np.array([*solution.births([17, 60, 300]), solution.limit]) / np.array(text.split(), float)
+        - 1
+    )
+    assert errors[:3].max() <= solution.error <= 1e-12
+    assert errors[3] <= 1e-12
+
+
+@pytest.mark.parametrize("name", REFERENCE)
+def test_reference_problems_to_all_30_digits(name):
+    problem, text = REFERENCE[name]
+    solution = solve(problem, 300, digits=30)
+    values = [*solution.births([17, 60, 300]), solution.limit]
+    assert [mpmath.nstr(v, 30, strip_zeros=False) for v in values] == text.split()
+
+
+@pytest.mark.parametrize(("digits", "tolerance"), [(None, 1e-12), (30, 1e-31)])
+def test_p1_malthusian(digits, tolerance):
+    solution = solve(gradual(Schedule.malthusian(0.04, 0.02), 0.2), 300, digits=digits)
+    values = [*solution.births([0, 17, 60, 300]), solution.limit]
+    with mpmath.workdps(50):
+        for t, value in zip([0, 17, 60, 300, mpmath.inf], values, strict=True):
+            decay = mpmath.exp(-mpmath.mpf(t) / 5)
+            assert abs(value / ((1 + decay) / 2 * mpmath.exp((1 - decay) / 10)) - 1) < tolerance
+
+
+def test_limits_of_short_transitions():
+    quadratic = transition(SURVEY, lambda t, R0: 1 - (1 - 1 / R0) * (t / 10) ** 2, until=10)
+    limits = [solve(p, 0, digits=30).limit for p in (linear(SURVEY, 10), quadratic)]
+    assert [mpmath.nstr(v, 30, strip_zeros=False) for v in limits] == [
+        "0.783667367520489494762800010590",
+        "0.819233034124529403435071178053",
+    ]
+
+
+def test_jumps_that_share_no_step_match_a_manufactured_solution():
+    a, b, c, jump = 10 * math.sqrt(2), 9 * math.pi, 16 * math.e, math.sqrt(50)
+
+    def factor(x, t):
+        return np.where(t < jump, 1, 0.5 + x / (100 + t))
+
+    def forcing(t):  # makes B = 1 for t ≥ 0, with no history
+        def part(lower, upper):
+            top = np.clip(t, lower, upper)
+            late = (top - lower) / 2 + (top**2 - lower**2) / (200 + 2 * t)
+            return np.where(t < jump, top - lower, late) / (upper - lower)
+
+        return 1 - 0.8 * part(a, b) - 0.4 * part(b, c)
+
+    schedule = Schedule.histogram([a, b, c], [0.8, 0.4])
+    solution = solve(Problem(schedule, factor=factor, forcing=forcing, jumps=[jump]), 150)
+    assert abs(solution.births(np.arange(151)) - 1).max() <= solution.error <= 1e-12
+
+
+@settings(max_examples=10, derandomize=True, deadline=None)
+@given(
+    st.lists(st.floats(0.1, 1), min_size=3, max_size=3),
+    st.floats(1, 14),
+    st.sampled_from([20, 25, 30]),
+)
+def test_a_linear_decline_has_kulkarnis_limit_and_the_births_approach_it(totals, years, edge):
+    schedule = Schedule.histogram([15, edge, 35, 50], [*totals[:2], totals[2] + 1])
+    r, R0 = schedule.growth_rate(), schedule.total()
+    solution = solve(linear(schedule, years), 3000)
+    expected = (1 - 1 / R0) * math.expm1(r * years) / (schedule.mean_age() * r * r * years)
+    assert solution.limit == pytest.approx(expected, rel=1e-11)
+    assert solution.births(3000) == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_point_mass_repeats_each_generation():
+    solution = solve(abrupt(Schedule.points({27: 2})), 100)
+    assert solution.births([9, 63]) == pytest.approx(2 ** (1 / 3) / 2, rel=1e-12)
+    assert solution.limit == pytest.approx(0.5 / math.log(2), rel=1e-12)
+
+
+@pytest.mark.parametrize("digits", [None, 20])
+def test_population_of_a_stable_start(digits):
+    r = SURVEY.growth_rate()
+    solution = solve(transition(SURVEY, lambda t, R0: 1), 90, digits=digits)
+    sizes = solution.population([0, 90], Schedule.histogram([0, 80], [80]))
+    expected = [-math.expm1(-80 * r) / r * math.exp(r * t) for t in (0, 90)]
+    assert list(map(float, sizes)) == pytest.approx(expected, rel=1e-12)
+    assert solution.limit == math.inf
+
+
+def test_a_layer_thinner_than_any_panel_is_not_missed():
+    gain = solve(gradual(SURVEY, 1e4), 0).limit - solve(abrupt(SURVEY), 0).limit
+    assert gain == pytest.approx((1 - 1 / 2.13841) / SURVEY.mean_age() / 1e4, rel=1e-5)
+
+
+def test_what_cannot_be_reached_raises():
+    with pytest.raises(ToleranceError, match=r"near time 3\.14159"):
+        solve(transition(SURVEY, lambda t, R0: np.where(t < math.pi, 1, 0.5)), 50)
+    with pytest.raises(ToleranceError, match="more digits"):
+        solve(abrupt(SURVEY), 50, tolerance=1e-17)
+    with pytest.raises(ToleranceError, match="not settled"):
+        _ = solve(transition(SURVEY, lambda t, R0: 0.5 + 0.1 * np.sin(t)), 10).limit
+    with pytest.raises(ValueError, match="horizon"):
+        solve(abrupt(SURVEY), 50).births(51)

@@ -1,0 +1,1 @@
+"""Judges claims by symbolic and numeric evidence. See `verify.checking`."""

@@ -1,0 +1,234 @@
+"""Judges a formula by two routes: derived from the model in sympy, and evaluated on populations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from derive import model, printing, terms
+from derive.algebra import Undecided
+from derive.claims import Flat, Formula, Paper, Result
+from derive.errors import InputError
+from derive.reduction import Derivation, derivation
+from derive.terms import Condition, Term
+from numeric.arithmetic import ToleranceError
+from numeric.formulas import compile_formula
+from verify.populations import OTHERS, Population, from_data
+from verify.scenes import Scene, draw
+from verify.verdicts import Accuracy, Counterexample, Inconsistent, Judgement, Written
+
+AGREE = 1e-10
+"""Two values agree within this relative gap, and differ beyond DIFFER. Between, nothing follows."""
+DIFFER = 1e-7
+_SOLVER_DIGITS = 12
+_PAPERS_OWN = "the paper's illustration"
+
+
+def judge_result(claim: Result, paper: Paper, *, symbolic: bool = True) -> Judgement:
+    try:
+        judgement = _Trial(claim, paper, symbolic).judge()
+    except ToleranceError as error:
+        return Judgement("unchecked", reason=f"the numeric route failed: {error}")
+    if judgement.verdict != "refuted":
+        return judgement
+    if claim.correction is None:
+        return replace(judgement, cause="derivation")
+    corrected = judge_result(claim.corrected(), paper, symbolic=symbolic)
+    return replace(judgement, cause=claim.correction.cause, correction=corrected)
+
+
+def _gap(value: float, truth: float) -> float:
+    if math.isinf(truth):
+        return math.inf
+    return abs(value - truth) / (max(abs(value), abs(truth)) or 1)
+
+
+def _digits(gaps: Sequence[float]) -> int:
+    return math.floor(1e-9 - math.log10(max(10.0**-_SOLVER_DIGITS, *gaps)))
+
+
+class _Trial:
+    def __init__(self, claim: Result, paper: Paper, symbolic: bool) -> None:
+        self.claim, self.paper, self.own = claim, paper, from_data(paper.data)
+        self.derivation: Derivation | None = None
+        self.undecided = "the symbolic route ran out of time"
+        if symbolic and not (claim.order or claim.less):
+            try:
+                self.derivation = derivation(claim)
+            except Undecided as why:
+                self.undecided = f"the symbolic route stopped: {why}"
+        stated = [*(c.upper - c.lower for c in claim.given), claim.printed, claim.subject, model.r]
+        stated += filter(None, [claim.premise, self.derivation and self.derivation.derived])
+        stated += [term for a in claim.using if not isinstance(a, Flat) for term in a.exact_with]
+        self.symbols = model.symbols_behind(stated)
+
+    def judge(self) -> Judgement:
+        judgement = self._by_order() if self.claim.order else self._by_equality()
+        if judgement.verdict != "approximation":
+            return judgement
+        scene = max(self._own_scenes(), key=self._error)
+        accuracy = Accuracy(self.own.name, self._error(scene), scene.chosen)
+        if (order := self.claim.order) and not self.claim.premise:
+            measured = self._order(scene, self.claim.subject)
+            accuracy = replace(accuracy, order=round(measured, 1) + 0.0, small=order.small.name)
+        return replace(judgement, accuracy=accuracy)
+
+    def _scenes(self, populations: Sequence[Population], count: int) -> Iterator[Scene]:
+        """Scenes on each population, and in each case of the printed formula."""
+        printed = self.claim.printed
+        branches: list[tuple[Condition, ...]] = [()]
+        if isinstance(printed, terms.Cases):
+            branches += [conditions for _, conditions in printed.branches]
+        for population in populations:
+            for n, extra in enumerate(branches):
+                seed = f"{self.claim.label} {population.name} {n}"
+                yield from draw(
+                    population, self.symbols, (*self.claim.given, *extra), 1 if n else count, seed
+                )
+
+    def _own_scenes(self) -> Iterator[Scene]:
+        return self._scenes([self.own], 12)
+
+    def _error(self, scene: Scene) -> float:
+        return abs(scene.value(self.claim.printed) / scene.value(self.claim.subject) - 1)
+
+    def _idealised(self, scene: Scene) -> Scene:
+        """A scene like this one in which the claim's stated approximations are exact."""
+        for assumption in self.claim.using:
+            if isinstance(assumption, Flat):
+                flat = scene.population.shaped(
+                    scene.value(assumption.discount), scene.value(model.r)
+                )
+                scene = Scene(flat, self.symbols, scene.chosen)
+        for assumption in self.claim.using:
+            if not isinstance(assumption, Flat):
+                symbol, value = assumption.exact_with
+                scene = Scene(
+                    scene.population,
+                    self.symbols,
+                    {**scene.chosen, symbol.name: scene.value(value)},
+                )
+        return scene
+
+    def _by_equality(self) -> Judgement:
+        claim, found = self.claim, self.derivation
+        start = claim.premise if claim.using and claim.premise else claim.subject
+        real = list(self._scenes([self.own, *OTHERS], 2))
+        rows, derived_gaps = [], []
+        for scene in map(self._idealised, real):
+            truth, printed = scene.value(start), scene.value(claim.printed)
+            if found:
+                derived_gaps.append(_gap(scene.value(found.derived), truth))
+            if found and not derived_gaps[-1] <= DIFFER:
+                raise Inconsistent(
+                    f"({claim.label}): the derivation and the numeric route disagree on {scene.population.name}"
+                )
+            gap = _gap(printed, truth)
+            rows.append((0 if claim.less and truth < printed else gap, scene, printed, truth))
+        written = (
+            Written(printing.text(found.derived), printing.latex(found.derived)) if found else None
+        )
+        evidence = Judgement("unchecked", derived=written, samples=len(rows))
+        if failed := [row for row in rows if row[0] > DIFFER]:
+            if found and found.equal:
+                raise Inconsistent(
+                    f"({claim.label}) is derived, yet fails on {failed[0][1].population.name}"
+                )
+            witness = self._at_papers_figures() or self._counterexample(*failed[0][1:])
+            digits = _digits(derived_gaps) if found else None
+            return replace(evidence, verdict="refuted", counterexample=witness, digits=digits)
+        if found and claim.using and not found.equal:
+            # Making an approximation exact can hide a term, as k = 0 hides exp(kT).
+            for scene in real:
+                printed, derived = scene.value(claim.printed), scene.value(found.derived)
+                if _gap(printed, derived) > DIFFER and not any(
+                    isinstance(a, Flat) for a in claim.using
+                ):
+                    return replace(
+                        evidence,
+                        verdict="refuted",
+                        counterexample=self._counterexample(scene, printed, derived),
+                    )
+        if len(rows) < 3:
+            return replace(evidence, reason="too few samples lie inside its conditions")
+        if not all(row[0] <= AGREE for row in rows):
+            return replace(
+                evidence, reason="at some samples it has no value, or is too close to call"
+            )
+        evidence = replace(
+            evidence, digits=None if claim.less else _digits([row[0] for row in rows])
+        )
+        if claim.using:
+            return replace(
+                evidence, verdict="approximation", reason=None if found else self.undecided
+            )
+        if found and found.equal:
+            return replace(evidence, verdict="proved")
+        reason = "the two sides have different normal forms" if found else self.undecided
+        return replace(evidence, verdict="confirmed", reason=None if claim.less else reason)
+
+    def _by_order(self) -> Judgement:
+        """The error must vanish at the stated order, and stay below a factor of two throughout."""
+        claim = self.claim
+        assert claim.order
+        start = claim.premise or claim.subject
+        own = list(self._own_scenes())
+        if not own:
+            return Judgement("unchecked", reason="no sample lies inside its conditions")
+        edges = [
+            Scene(self.own, self.symbols, {**own[0].chosen, name: value / 16})
+            for name, value in own[0].chosen.items()
+        ]
+        for scene in [*own, *(edge for edge in edges if edge.allows(claim.given, {}))]:
+            printed, truth = scene.value(claim.printed), scene.value(start)
+            if not _gap(printed, truth) < 0.5:
+                witness = self._counterexample(scene, printed, truth)
+                return Judgement(
+                    "refuted", "it is out by more than a factor of two", counterexample=witness
+                )
+        scenes = [own[0], *self._scenes(OTHERS, 1)]
+        for scene in scenes:
+            if not (order := self._order(scene, start)) > claim.order.power - 0.25:
+                witness = self._counterexample(
+                    scene, scene.value(claim.printed), scene.value(start)
+                )
+                reason = f"its error is of order {order:.1f} in {claim.order.small.name}, not {claim.order.power}"
+                return Judgement("refuted", reason, counterexample=witness)
+        return Judgement("approximation", samples=len(scenes))
+
+    def _order(self, scene: Scene, truth: Term) -> float:
+        """The power of the small parameter in the error, from two small values of it."""
+        assert self.claim.order
+        small, gaps = self.claim.order.small, []
+        for shrink in (128, 256):
+            value = scene.value(small) / shrink
+            if small == model.r:
+                near = Scene(scene.population.growing_at(value), self.symbols, scene.chosen)
+            else:
+                near = Scene(scene.population, self.symbols, {**scene.chosen, small.name: value})
+            gaps.append(_gap(near.value(self.claim.printed), near.value(truth)))
+        return math.log2(gaps[0] / gaps[1]) if min(gaps) > 0 else math.inf
+
+    def _counterexample(self, scene: Scene, printed: float, expected: float) -> Counterexample:
+        shown = terms.free_symbols(terms.inline(self.claim.printed - self.claim.subject))
+        at = {name: float(scene.values[name]) for name in (*(s.name for s in shown), *scene.chosen)}
+        return Counterexample(scene.population.name, at, printed, expected)
+
+    def _at_papers_figures(self) -> Counterexample | None:
+        """A counterexample that a reader can redo by hand, where both sides are closed forms."""
+        if self.derivation is None:
+            return None
+        sides = (self.claim.printed, self.derivation.derived)
+        values, at = [], {}
+        try:
+            for side in sides:
+                function = compile_formula(Formula("", "", side, side, given=self.claim.given))
+                point = {
+                    name: v for name, v in self.paper.figures.items() if function.accepts(name)
+                }
+                values.append(float(function.precise(17, **point)))
+                at |= {name: float(point[name]) for name in function.parameters}
+        except InputError:
+            return None
+        return Counterexample(_PAPERS_OWN, at, *values) if _gap(*values) > DIFFER else None

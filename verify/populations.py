@@ -1,0 +1,108 @@
+"""Concrete populations on which claims about any schedule are tried."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from derive.claims import Data
+from numeric.arithmetic import FLOAT64, Array, exact, floats
+from numeric.formulas.evaluation import Curve
+from numeric.schedules import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    name: str
+    net_maternity: Schedule
+    survival: Schedule
+    alpha: Fraction
+    beta: Fraction
+    measured: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def curve(self, name: str) -> Curve:
+        """Survivorship p, or fertility m."""
+        knots = list(floats(self.survival.edges))
+        if name == "p":
+            return Curve(self.survival, knots)
+        masses = [
+            (np.float64(a), float(v) / self.survival(float(a)))
+            for a, v in self.net_maternity.masses
+        ]
+        breaks = [*floats(self.net_maternity.edges), *(age for age, _ in masses)]
+        return Curve(
+            self._fertility, [*breaks, *(k for k in knots if self.alpha < k < self.beta)], masses
+        )
+
+    def _fertility(self, ages: Array) -> Any:
+        net = self.net_maternity(ages)
+        return np.where(net == 0, 0, net / self.survival(ages))
+
+    def shaped(self, discount: float, rate: float) -> Population:
+        """The same ages and growth `rate`, with exp(−discount · x) φ(x) flat."""
+        shape = Schedule.from_function(lambda x: np.exp(discount * x), [self.alpha, self.beta])
+        return replace(self, name=f"{self.name}, made flat", net_maternity=shape).growing_at(rate)
+
+    def growing_at(self, rate: float) -> Population:
+        """The same shapes, with fertility scaled to give the growth rate `rate`."""
+        old = self.net_maternity
+        scale = 1 / old._integral(lambda x: np.exp(-rate * x), FLOAT64)
+        density = partial(_scaled, old, scale) if old.density else None
+        masses = tuple((age, exact(float(mass) * scale)) for age, mass in old.masses)
+        return replace(self, net_maternity=Schedule(old.edges, density, masses))
+
+
+def _scaled(schedule: Schedule, scale: float, ages: Array) -> Any:
+    return scale * schedule(ages)
+
+
+def from_data(data: Data) -> Population:
+    edges = range(data.first_age, data.first_age + 5 * len(data.net_maternity) + 1, 5)
+    survival = Schedule.polygon(data.survival.keys(), data.survival.values())
+    return Population(
+        data.name,
+        Schedule.histogram(edges, data.net_maternity),
+        survival,
+        exact(edges[0]),
+        exact(edges[-1]),
+    )
+
+
+def _spline(x: Array) -> Any:
+    """A cubic B-spline on the knots 13, 22, 31, 40 and 49, tilted towards the younger ages."""
+    u = abs(x - 31) / 9
+    return (np.maximum(2 - u, 0) ** 3 - 4 * np.maximum(1 - u, 0) ** 3) * (60 - x) / 2500
+
+
+def _population(
+    name: str, net_maternity: Schedule, alpha: int, beta: int, last_age: int
+) -> Population:
+    survival = Schedule.from_function(
+        lambda x: np.exp(-x / 310) * (1 - (x / last_age) ** 4), [0, last_age]
+    )
+    return Population(name, net_maternity, survival, exact(alpha), exact(beta))
+
+
+# Unlike each other and the papers' data, so that no coincidence is shared. One is shrinking.
+OTHERS = (
+    _population(
+        "a histogram below replacement",
+        Schedule.histogram([14, 22, 30, 46], [0.19, 0.37, 0.17]),
+        14,
+        46,
+        97,
+    ),
+    _population("a spline", Schedule.from_function(_spline, [13, 22, 31, 40, 49]), 13, 49, 83),
+    _population(
+        "a Malthusian schedule",
+        Schedule.from_function(lambda x: 0.23 * np.exp(-0.031 * x), [16, 52]),
+        16,
+        52,
+        88,
+    ),
+    _population("point masses", Schedule.points({18: 0.71, 27: 0.83, 39: 0.29}), 12, 45, 91),
+)

@@ -1,0 +1,59 @@
+"""One plain record for a claim and its judgement, from which JSON and text are both written."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from derive import printing
+from derive.catalogue import Entry
+from derive.claims import Formula, Result
+from verify.verdicts import Judgement
+
+Record = dict[str, Any]
+
+
+def record(entry: Entry, judgement: Judgement) -> Record:
+    claim, key = entry.claim, entry.paper.key
+    result: Record = {
+        "id": entry.id,
+        "aliases": [f"{key}:{a}" for a in claim.aliases],
+        "says": claim.says,
+    }
+    result |= _evidence(judgement)
+    if claim.reading:
+        result["reading"] = claim.reading
+    if claim.rests_on:
+        result["rests_on"] = [f"{key}:{earlier.label}" for earlier in claim.rests_on]
+    if isinstance(claim, Formula):
+        result |= _statement(claim)
+    if isinstance(claim, Result) and claim.correction and judgement.correction:
+        fix = {"says": claim.correction.says, **_statement(claim.corrected())}
+        result["correction"] = fix | _evidence(judgement.correction)
+    return result
+
+
+def _statement(claim: Formula) -> Record:
+    statement: Record = {
+        "text": printing.equation(claim),
+        "latex": printing.equation(claim, tex=True),
+        "conditions": [printing.condition(c) for c in claim.given],
+    }
+    if isinstance(claim, Result):
+        statement["using"] = [assumption.says for assumption in claim.using]
+    return statement
+
+
+def _evidence(judgement: Judgement) -> Record:
+    evidence: Record = _plain({**asdict(judgement), "correction": None})
+    return evidence
+
+
+def _plain(value: Any) -> Any:
+    """Without absent parts, and with the numbers that JSON lacks as strings."""
+    if isinstance(value, dict):
+        return {key: _plain(part) for key, part in value.items() if part is not None and part != ()}
+    if isinstance(value, tuple):
+        return [_plain(part) for part in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value

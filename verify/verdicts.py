@@ -1,0 +1,74 @@
+"""What a check yields."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from derive.claims import Cause
+
+Verdict: TypeAlias = Literal[
+    "proved", "confirmed", "approximation", "refuted", "definition", "unchecked"
+]
+
+
+class Inconsistent(RuntimeError):
+    """Symbolic and numeric evidence disagree: the fault is ours, and not the paper's."""
+
+
+@dataclass(frozen=True)
+class Written:
+    text: str
+    latex: str
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """`population` names the schedule that the values were read off, or the table's cell."""
+
+    population: str
+    at: dict[str, float]
+    printed: float
+    expected: float
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """An approximation against the exact model, on the paper's own data."""
+
+    population: str
+    relative_error: float
+    at: dict[str, float]
+    order: float | None = None
+    small: str | None = None
+
+
+@dataclass(frozen=True)
+class CellCheck:
+    name: str
+    printed: str
+    verdict: Verdict
+    value: float | None = None
+    low: float | None = None
+    high: float | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A verdict and its evidence.
+
+    `digits` is the least agreement of the numeric route with the formula or, where that is refuted,
+    with what was `derived` in its place.
+    """
+
+    verdict: Verdict
+    reason: str | None = None
+    cause: Cause | None = None
+    counterexample: Counterexample | None = None
+    correction: Judgement | None = None
+    derived: Written | None = None
+    digits: int | None = None
+    samples: int | None = None
+    accuracy: Accuracy | None = None
+    cells: tuple[CellCheck, ...] = ()
