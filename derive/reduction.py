@@ -146,9 +146,9 @@ class _Reducer:
             case terms.Operation(name, arguments):
                 return _OPERATIONS[name](*(self.reduce(part, facts) for part in arguments))
             case Cases(branches):
-                for value, conditions in branches:
+                for branch, conditions in branches:
                     if all(_positive(self._form(c, facts), facts) for c in conditions):
-                        return self.reduce(value, facts)
+                        return self.reduce(branch, facts)
                 raise Undecided("no case covers part of the range")
             case Call():
                 return self._call(term, facts)

@@ -73,7 +73,7 @@ def _basis(record: Record) -> Iterator[str]:
     for assumption in record.get("using", []):
         yield f"using: {assumption}"
     if "derived" in record:
-        yield f"derived from the model: {record['derived']['text']}"
+        yield f"derived: {record['derived']['text']}"
 
 
 def _name(record: Record) -> str:
@@ -112,10 +112,13 @@ def _finding(record: Record, every_cell: bool = False) -> Iterator[str]:
         yield f"on {witness['population']}" + (
             f", at {_point(witness['at'])}" if witness["at"] else ""
         )
-        yield f"  as printed      {float(witness['printed']):.12g}"
-        yield f"  from the model  {float(witness['expected']):.12g}"
+        yield f"  as printed  {float(witness['printed']):.12g}"
+        yield f"  as derived  {float(witness['expected']):.12g}"
         if "digits" in record:
-            yield f"the numeric route confirms the model's form to {record['digits']} digits at {record['samples']} samples"
+            yield (
+                f"the numeric route confirms the derivation to {record['digits']} digits "
+                f"at {record['samples']} samples"
+            )
     if "reason" in record:
         yield record["reason"]
     yield from _notes(record)

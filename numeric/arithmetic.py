@@ -145,7 +145,7 @@ def _each(function: Callable[[Any], Any], values: Any) -> Array:
 
 
 def _packed(matrix: Array) -> Any:
-    return flint.arb_mat(*matrix.shape, matrix.ravel().tolist())
+    return flint.arb_mat(matrix.shape[0], matrix.shape[1], matrix.ravel().tolist())
 
 
 def _unpacked(matrix: Any) -> Array:

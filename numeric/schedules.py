@@ -157,10 +157,11 @@ class Schedule:
             end = (self.edges[-1] or Fraction(1, 16)) * 2 ** (doubling + 1)
             ages = arithmetic.array(end * Fraction(n, 16) for n in range(8, 17))
             sizes = arithmetic.centres(abs(ages * weight(ages) * self(ages)))
-            edges.append(end)
             largest = max(largest, sizes.max())
-            if sizes[-2:].max() < largest * negligible:
-                return tuple(edges)
+            matters = np.flatnonzero(~(sizes < largest * negligible))
+            if not len(matters) or matters[-1] < len(ages) - 2:
+                return (*edges, end * Fraction(9 + int(max(matters, default=0)), 16))
+            edges.append(end)
         raise ValueError(
             f"the schedule has not died away by age {float(end):g}; give it a last age, or a "
             "faster decay"

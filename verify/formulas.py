@@ -59,7 +59,8 @@ class _Trial:
             except Undecided as why:
                 self.undecided = f"the symbolic route stopped: {why}"
         stated = [*(c.upper - c.lower for c in claim.given), claim.printed, claim.subject, model.r]
-        stated += filter(None, [claim.premise, self.derivation and self.derivation.derived])
+        stated += [claim.premise] if claim.premise else []
+        stated += [self.derivation.derived] if self.derivation else []
         stated += [term for a in claim.using if not isinstance(a, Flat) for term in a.exact_with]
         self.symbols = model.symbols_behind(stated)
 
@@ -122,7 +123,8 @@ class _Trial:
                 derived_gaps.append(_gap(scene.value(found.derived), truth))
             if found and not derived_gaps[-1] <= DIFFER:
                 raise Inconsistent(
-                    f"({claim.label}): the derivation and the numeric route disagree on {scene.population.name}"
+                    f"({claim.label}): the derivation and the numeric route disagree on "
+                    f"{scene.population.name}"
                 )
             gap = _gap(printed, truth)
             rows.append((0 if claim.less and truth < printed else gap, scene, printed, truth))
@@ -193,7 +195,10 @@ class _Trial:
                 witness = self._counterexample(
                     scene, scene.value(claim.printed), scene.value(start)
                 )
-                reason = f"its error is of order {order:.1f} in {claim.order.small.name}, not {claim.order.power}"
+                reason = (
+                    f"its error is of order {order:.1f} in {claim.order.small.name}, not "
+                    f"{claim.order.power}"
+                )
                 return Judgement("refuted", reason, counterexample=witness)
         return Judgement("approximation", samples=len(scenes))
 
@@ -220,7 +225,8 @@ class _Trial:
         if self.derivation is None:
             return None
         sides = (self.claim.printed, self.derivation.derived)
-        values, at = [], {}
+        values: list[float] = []
+        at: dict[str, float] = {}
         try:
             for side in sides:
                 function = compile_formula(Formula("", "", side, side, given=self.claim.given))

@@ -11,6 +11,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import mpmath
@@ -112,7 +113,8 @@ class Compiled:
         result = self._value(point, digits)
         if result and abs(mpmath.mag(result)) > MAX_EXPONENT * math.log2(10):
             raise InputError(
-                f"the value's exponent is past the limit of {MAX_EXPONENT}; check the parameters' units"
+                f"the value's exponent is past the limit of {MAX_EXPONENT}; check the parameters' "
+                "units"
             )
         return result
 
@@ -152,7 +154,8 @@ class Compiled:
                 and not self._evaluator(arithmetic).holds(condition, values).all()
             ):
                 raise InputError(
-                    f"the formula needs {printing.condition(condition)}; change {' or '.join(names)}"
+                    f"the formula needs {printing.condition(condition)}; change "
+                    f"{' or '.join(names)}"
                 )
 
     def _tracked(
@@ -162,19 +165,13 @@ class Compiled:
         if isinstance(term, Symbol | terms.Number):
             return self._evaluator(FLOAT64).value(term, values), 0.0
         if isinstance(term, terms.Cases):
-            value, error = np.float64(np.nan), np.float64(0)
+            value, error = np.array(np.nan), np.array(0.0)
             for formula, conditions in reversed(term.branches):
-                chosen = np.all(
-                    np.broadcast_arrays(
-                        *(self._evaluator(FLOAT64).holds(c, values) for c in conditions)
-                    ),
-                    axis=0,
-                )
-                branch = self._tracked(formula, values, done)
-                value, error = (
-                    np.where(chosen, new, old)
-                    for new, old in zip(branch, (value, error), strict=True)
-                )  # type: ignore[assignment]
+                holds = (self._evaluator(FLOAT64).holds(c, values) for c in conditions)
+                chosen = reduce(np.logical_and, holds)
+                if chosen.any():
+                    here, bound = self._tracked(formula, values, done)
+                    value, error = np.where(chosen, here, value), np.where(chosen, bound, error)
             return value, error
         if not isinstance(term, Operation):
             return self._evaluator(FLOAT64).value(term, values), 64.0
@@ -226,7 +223,7 @@ class Compiled:
         digits: int,
         origin: Mapping[str, Fraction] | None = None,
     ) -> Any:
-        """The value, or None. Near `origin`, a symbol that lies on its tie there follows the tie."""
+        """The value, or None. A symbol that lies on its tie at `origin` follows the tie."""
         working = digits + _length(point)
         for _ in range(4):
             arithmetic = Arithmetic.for_digits(working)
@@ -239,7 +236,7 @@ class Compiled:
                         there = {n: arithmetic.number(v) for n, v in origin.items()}
                         if evaluator.value(tie, there) == arithmetic.number(value):
                             values[name] = evaluator.value(tie, values)
-                ball = np.asarray(evaluator.value(self._term, values))[()]
+                ball: Any = np.asarray(evaluator.value(self._term, values)).item()
                 if ball.is_finite() and ball.rad() * 10 ** (digits + 2) <= abs(ball.mid()):
                     return arithmetic.export(ball)
             working *= 2

@@ -118,7 +118,7 @@ class Evaluator:
             np.minimum(np.maximum(b, low), high) for b in map(self.arithmetic.centres, breaks)
         ]
         cuts = np.sort(np.stack([low, high, *inside], axis=-1), axis=-1)
-        distinct = floats(np.diff(cuts)).reshape(-1, cuts.shape[-1] - 1).any(axis=0)
+        distinct = np.asarray(floats(np.diff(cuts)).reshape(-1, cuts.shape[-1] - 1).any(axis=0))
         distinct[0] = True
         cuts = cuts[..., np.append(True, distinct)]
         total = integrate(

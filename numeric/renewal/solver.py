@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -128,10 +129,10 @@ def _multiplier(problem: Problem, x: Any, t: Any) -> Any:
 def _refine(
     problem: Problem, horizon: Fraction, tolerance: float, arithmetic: Arithmetic
 ) -> tuple[Series, float]:
-    """Solve at two orders, on finer and finer meshes, until the two agree."""
+    """Solve at two orders, raising them or refining the mesh, until the two agree."""
     schedule = problem.schedule
-    size = max(10, round(0.7 * -math.log10(tolerance)) + 2)
-    rules = gauss(size, arithmetic), gauss(size + max(3, size // 6), arithmetic)
+    size = first_size = max(10, round(0.7 * -math.log10(tolerance)) + 2)
+    rules = _rules(size, arithmetic)
     masses = [age for age, _ in schedule.masses]
     ages = list(schedule.edges)
     step = mesh.common_step([*ages, *masses])
@@ -163,13 +164,13 @@ def _refine(
     knots = _time_knots(problem, edges(2), reach, rules[1], tolerance)
     if schedule.endless and knots:
         # Each shape of panel costs a row as long as the kernel, so one shape is cheapest.
-        width = _halved(width, max(min(np.diff(sorted({*knots, 0}))), reach / 1024))
+        width = _halved(width, max(_narrowest({*knots, Fraction(0)}), reach / 1024))
     seeds |= knots
-    error = math.inf
+    error, parts = math.inf, 1
     for level in range(_REFINEMENTS):
-        generations = size // 2 + level - 1
+        generations = first_size // 2 + level - 1
         coarse, fine = (
-            march(problem, ages, reach, mesh.subdivided(edges(generations + n), 2**level), rule)
+            march(problem, ages, reach, mesh.subdivided(edges(generations + n), parts), rule)
             for n, rule in enumerate(rules)
         )
         if not np.isfinite(floats(fine.values)).all():
@@ -177,10 +178,20 @@ def _refine(
         error = mesh.distance(coarse, fine) + rounding
         if error <= tolerance:
             return fine, error
+        # The error falls geometrically with the order, which is cheaper to raise than the panels.
+        needed = math.ceil(size * math.log(tolerance) / math.log(min(error, 0.5))) + 1
+        if needed <= 1.5 * first_size:
+            size, rules = needed, _rules(needed, arithmetic)
+        else:
+            parts *= 2
     raise ToleranceError(
         f"the error stays at {error:.0e}, above the tolerance of {tolerance:g}; declare every "
         "jump and kink, or ask for more digits or a looser tolerance"
     )
+
+
+def _rules(size: int, arithmetic: Arithmetic) -> tuple[Rule, Rule]:
+    return gauss(size, arithmetic), gauss(size + max(3, size // 6), arithmetic)
 
 
 def _widest_panel(
@@ -194,7 +205,11 @@ def _widest_panel(
     knots = mesh.resolving_knots(
         lambda x: problem.schedule(x) * _multiplier(problem, x, t), ages, rule, tolerance, "age"
     )
-    return _halved(width, np.diff(sorted({*ages, *knots})).min()) if knots else width
+    return _halved(width, _narrowest({*ages, *knots})) if knots else width
+
+
+def _narrowest(edges: set[Fraction]) -> Fraction:
+    return min(b - a for a, b in pairwise(sorted(edges)))
 
 
 def _halved(width: Fraction, at_most: Fraction) -> Fraction:

@@ -1,4 +1,4 @@
-"""Yadava, Yadava and Singh (1998): births and population up to 3α under Mitra's fertility change."""
+"""Yadava, Yadava and Singh (1998): births and population up to 3α."""
 
 from derive.claims import Paper
 from derive.papers.yadava1998 import births, illustration, population

@@ -186,7 +186,8 @@ CLAIMS = (
     ),
     Table(
         "s3/beta",
-        "Table 2 with beta = 50, where the appendix ends. The text gives no beta, and these cells need 45.",
+        "Table 2 with beta = 50, where the appendix ends. The text gives no beta, and "
+        "these cells need 45.",
         tuple(Cell(f"P({year})", TABLE_2[year], projected(year, last_age=50)) for year in (20, 25)),
         "derivation",
     ),
@@ -206,8 +207,10 @@ CLAIMS = (
         "The projected population.",
         tuple(Cell(f"P({year})", v, projected(year)) for year, v in TABLE_2.items()),
         "derivation",
-        reading="beta is 45, and mean ages come from the midpoints of Table 1's groups: neither is printed, but these give t = 20 and 25. "
-        "Midpoints overstate mean ages, and so give the most that P(t) can be. (24) is used as corrected.",
+        reading="beta is 45, and mean ages come from the midpoints of Table 1's groups: "
+        "neither is printed, but these give t = 20 and 25. "
+        "Midpoints overstate mean ages, and so give the most that P(t) can be. (24) is "
+        "used as corrected.",
     ),
     Table(
         "appendix",

@@ -99,7 +99,8 @@ up_to_3alpha = Result(
     using=both,
     reading="e^n is read as e^(rt). " + RADIX,
     correction=Correction(
-        "the first bracket closes after Abar(t), as in the worked example; as transcribed, the second term gets exp(rt) twice",
+        "the first bracket closes after Abar(t), as in the worked example; as "
+        "transcribed, the second term gets exp(rt) twice",
         "misprint",
         third_range(initial + middle),
     ),

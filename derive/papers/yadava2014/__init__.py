@@ -1,4 +1,4 @@
-"""Yadava, Shruti and Pandey (2014): the ultimate size of a population on several paths to replacement."""
+"""Yadava, Shruti and Pandey (2014): ultimate population size."""
 
 from derive.claims import Paper
 from derive.papers.yadava2014 import (

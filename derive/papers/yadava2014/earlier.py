@@ -62,7 +62,8 @@ coale = Result(
     order=Order(r, 1),
     aliases=("Coale",),
     correction=Correction(
-        "the first case grows without bound as A shrinks; the second serves for short transitions too",
+        "the first case grows without bound as A shrinks; the second serves for short "
+        "transitions too",
         "derivation",
         coale_long,
     ),

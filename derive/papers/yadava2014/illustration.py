@@ -48,7 +48,10 @@ APPENDIX = {  # age: ASFR, the proportion eligible, and the column headed m(x)
     40: ("0.015", "0.849", "0.796"),
     45: ("0.005", "0.823", "0.779"),
 }
-AS_SURVIVAL = "Appendix A's column headed m(x) is read as p(x): it falls slowly with age, and so read it gives the paper's R0."
+AS_SURVIVAL = (
+    "Appendix A's column headed m(x) is read as p(x): it falls slowly "
+    "with age, and so read it gives the paper's R0."
+)
 Q = Figure("Q", 0.489, 0.48, 0.5)  # the share of girls among births, which is not printed
 
 # Survivorship outside the fertile ages is a stand-in, chosen to give e0 near 65.3.
@@ -63,8 +66,8 @@ INDIA = Data(
         0: 1,
         1: 0.9,
         **{age: float(row[2]) for age, row in APPENDIX.items()},
-        70: 0.64,
-        85: 0.2,
+        70: 0.69,
+        85: 0.3,
         95: 0,
     },
 )
@@ -152,7 +155,10 @@ CLAIMS = (
         ),
         "derivation",
         reading=PER_THOUSAND
-        + " The headings are out of line, and are matched to the columns in order. Kumar's linear form has its divisor rA.",
+        + (
+            " The headings are out of line, and are matched to the columns in order. "
+            "Kumar's linear form has its divisor rA."
+        ),
     ),
     Table(
         "table2",
@@ -172,7 +178,7 @@ CLAIMS = (
     ),
     Result(
         "s5/linear-is-less",
-        "A linear decline gives a smaller population than an exponential one.",
+        "A linear decline (derived) gives a smaller size than an exponential one (printed).",
         only_linear.ultimate_size,
         only_exponential.ultimate_size,
         given=SHORT,

@@ -106,7 +106,8 @@ CLAIMS = (
         premise=renewal,
         given=(t > alpha, *RANGE),
         correction=Correction(
-            "this is G(t) alone; past alpha, B(t) also has the births to women born after time 0, as in (8)",
+            "this is G(t) alone; past alpha, B(t) also has the births to women born after "
+            "time 0, as in (8)",
             "misprint",
             integral(daughters, x, t, oo) + later_mothers,
         ),

@@ -136,7 +136,8 @@ CLAIMS = (
         damped.G(t),
         damped_G(m(x) / R0),
         given=TO_BETA,
-        reading="m(x,t) on the left is read as G(t), and the last two integrals, which have no dx, as integrals over x.",
+        reading="m(x,t) on the left is read as G(t), and the last two integrals, which "
+        "have no dx, as integrals over x.",
         correction=Correction(
             "the second m(x)/R0 in the last two cases stands for p(x) dx", "scan", damped_G(p(x))
         ),

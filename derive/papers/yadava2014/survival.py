@@ -115,7 +115,8 @@ survival_step = Result(
     given=FALLING,
     reading="The text cites (35) for (39).",
     correction=Correction(
-        "the new survival belongs in the denominator of v* too, which adds -kx to the outer exponent",
+        "the new survival belongs in the denominator of v* too, which adds -kx to the "
+        "outer exponent",
         "derivation",
         substitute(Y * integral(exp(-(r - r_star + k) * x) * psi, x, 0, beta), with_gain),
     ),
@@ -128,7 +129,8 @@ M6 = Result(
     aliases=("M6",),
     rests_on=(survival_step,),
     correction=Correction(
-        "for k > 0 that fertility is above replacement, so growth never ends; with fertility m(x)/R0_k, which does replace, "
+        "for k > 0 that fertility is above replacement, so growth never ends; with "
+        "fertility m(x)/R0_k, which does replace, "
         "the size follows from the new life table",
         "derivation",
         b * e0_k / (mu_k * (r + k)) * (1 - 1 / R0_k),
