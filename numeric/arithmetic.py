@@ -104,7 +104,7 @@ class Arithmetic:
 
     def centres(self, values: Any) -> Array:
         """The values without their radii, which make comparisons fail and grow in a recurrence."""
-        return _each(lambda v: flint.arb(v).mid(), values) if self.bits else np.asarray(values)
+        return _each(flint.arb.mid, values) if self.bits else np.asarray(values)
 
     def linear_map(self, matrix: Array) -> Callable[[Array], Array]:
         """The function v ↦ matrix @ v, for a matrix that will be applied many times."""

@@ -158,8 +158,8 @@ class Schedule:
             ages = arithmetic.array(end * Fraction(n, 16) for n in range(8, 17))
             sizes = arithmetic.centres(abs(ages * weight(ages) * self(ages)))
             largest = max(largest, sizes.max())
-            matters = np.flatnonzero(~(sizes < largest * negligible))
-            if not len(matters) or matters[-1] < len(ages) - 2:
+            matters = np.flatnonzero(sizes > largest * negligible)
+            if largest > 0 and max(matters, default=0) < len(ages) - 2:
                 return (*edges, end * Fraction(9 + int(max(matters, default=0)), 16))
             edges.append(end)
         raise ValueError(

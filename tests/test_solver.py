@@ -69,6 +69,14 @@ def test_p1_malthusian(digits, tolerance):
             assert abs(value / ((1 + decay) / 2 * mpmath.exp((1 - decay) / 10)) - 1) < tolerance
 
 
+@pytest.mark.parametrize("horizon", [0, 100])
+def test_an_endless_schedule_with_forcing_and_no_history(horizon):
+    problem = Problem(Schedule.malthusian(0.04, 0.02), forcing=lambda t: np.exp(-0.02 * t))
+    assert solve(problem, horizon).births(horizon) == pytest.approx(
+        math.exp(0.02 * horizon), rel=1e-12
+    )
+
+
 def test_limits_of_short_transitions():
     quadratic = transition(SURVEY, lambda t, R0: 1 - (1 - 1 / R0) * (t / 10) ** 2, until=10)
     limits = [solve(p, 0, digits=30).limit for p in (linear(SURVEY, 10), quadratic)]

@@ -29,14 +29,14 @@ LABELS = {
     "yadava2014": {
         "definition": "s1/T 4 6 8 9 s2/stable-births 16 24 29",
         "proved": """1 4/k 5 7 s1/males 28 28/reduction 28/Kulkarni 30/integrals 30 31 32
-            32/reduction 32/Keyfitz s3.4/G 34/X 34/Y 37 37/reduction 37/T 39 42/reduction""",
+            32/reduction 32/Keyfitz s3.4/G 34/X 34/Y 37 37/reduction 37/T 39 42/reduction 45/reduction""",
         "confirmed": "13 s4/R0",
         "approximation": """2 3/long 18/K 19 s3.1.1/small-r 33/ramp 33 34 35 36 38/linearised 38
-            41/middle 43 44 45 45/Singh""",
+            41/middle 43 44 45/series 45 45/Singh""",
         "derivation": """3 19/repeat 20 21 21/reduction 23 23/reduction 27 40 42 s4/moments table1
             table2 s5/linear-is-less s5/sizes""",
         "misprint": """11/reason s2/lotka 12 14 15 17 18 22 22/reduction s3.1.1/M12-reduction
-            s3.1.1/M13-reduction 26 34/Z 35/first 41 s5/M1 appendixA""",
+            s3.1.1/M13-reduction 26 34/Z 35/first 41 42/from-41 s5/M1 appendixA""",
         "scan": "10 11 25 41/first",
         "unchecked": "s5/bias",
     },
@@ -96,7 +96,7 @@ def test_the_summary_leads_with_faults_and_counts_scanning_damage_apart(claims):
     text = summary(list(claims.values()))
     order = ["refuted: derivation", "refuted: misprint", "refuted: scan", "== Not refuted"]
     assert sorted(order, key=text.index) == order
-    assert "40 refuted, 6 scanning damage" in text
+    assert "41 refuted, 6 scanning damage" in text
 
 
 @pytest.mark.skipif("LOTKA_DATA" not in os.environ, reason="LOTKA_DATA names no folder of data")

@@ -131,16 +131,16 @@ def _refine(
 ) -> tuple[Series, float]:
     """Solve at two orders, raising them or refining the mesh, until the two agree."""
     schedule = problem.schedule
-    size = first_size = max(10, round(0.7 * -math.log10(tolerance)) + 2)
+    # An endless schedule has no jumps to keep its panels narrow, so it needs a higher order.
+    per_digit = 1.0 if schedule.endless else 0.7
+    size = first_size = max(10, round(per_digit * -math.log10(tolerance)) + 2)
     rules = _rules(size, arithmetic)
     masses = [age for age, _ in schedule.masses]
     ages = list(schedule.edges)
     step = mesh.common_step([*ages, *masses])
     if schedule.endless:
-        history = problem.history or (lambda t: 0)
-        ages.append(
-            schedule._cut_edges(lambda x: 1 + abs(history(-x)), arithmetic, tolerance / 1000)[-1]
-        )
+        weight = partial(_births_behind, problem, horizon)
+        ages.append(schedule._cut_edges(weight, arithmetic, tolerance / 1000)[-1])
         step = ages[-1] if step == 0 else step
     reach = max([*ages, *masses])
     # Rounding errors add up over the generations.
@@ -188,6 +188,16 @@ def _refine(
         f"the error stays at {error:.0e}, above the tolerance of {tolerance:g}; declare every "
         "jump and kink, or ask for more digits or a looser tolerance"
     )
+
+
+def _births_behind(problem: Problem, horizon: Fraction, ages: Array) -> Array:
+    """About how large the births are that the kernel meets at each age, up to the horizon."""
+    arithmetic = Arithmetic.of(ages)
+    born = arithmetic.number(horizon) - ages
+    past, sizes = floats(born) < 0, arithmetic.full(ages.shape, 1)
+    if problem.history:
+        sizes[past] = abs(problem.history(born[past])) + abs(problem.history(-ages[past]))
+    return sizes
 
 
 def _rules(size: int, arithmetic: Arithmetic) -> tuple[Rule, Rule]:

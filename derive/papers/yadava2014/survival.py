@@ -121,6 +121,19 @@ survival_step = Result(
         substitute(Y * integral(exp(-(r - r_star + k) * x) * psi, x, 0, beta), with_gain),
     ),
 )
+Z = Result(
+    "41",
+    "Z: the same, with Y written out.",
+    forty,
+    lead * (1 - R0 / R0_star),
+    given=FALLING,
+    using=at_generation,
+    rests_on=(survival_step,),
+    correction=Correction(
+        "the ratio is R0*/R0, as (42) shows", "misprint", lead * (1 - R0_star / R0)
+    ),
+)
+STATIONARY = {r_star: lift(0), b_star: 1 / e0, K: mu, R0_star: lift(1)}
 M6 = Result(
     "42",
     "Ultimate size when fertility falls to m(x)/R0 and survival rises.",
@@ -181,19 +194,20 @@ CLAIMS = (
         rests_on=(survival_step,),
         reading="The text cites (36) for (40).",
     ),
+    Z,
+    M6,
     Result(
-        "41",
-        "Z: the same, with Y written out.",
-        forty,
-        lead * (1 - R0 / R0_star),
-        given=FALLING,
-        using=at_generation,
-        rests_on=(survival_step,),
+        "42/from-41",
+        "(41) reduces to (42) at r* = 0, b* = 1/e0, K = μ and R0* = 1.",
+        substitute(Z.printed, STATIONARY),
+        M6.printed,
+        rests_on=(Z,),
         correction=Correction(
-            "the ratio is R0*/R0, as (42) shows", "misprint", lead * (1 - R0_star / R0)
+            "it holds once (41) is corrected",
+            "misprint",
+            subject=substitute(Z.corrected().printed, STATIONARY),
         ),
     ),
-    M6,
     Result(
         "42/reduction",
         "(42) extends Keyfitz's form, which it is at k = 0.",
@@ -202,7 +216,20 @@ CLAIMS = (
     ),
     Result("43", "Frauenthal, quoted: R0 is about b e0.", R0, b * e0, order=Order(r, 1)),
     Result("44", "Coale, quoted: R0 is about exp(rμ).", R0, exp(r * mu), order=Order(r, 2)),
+    Result(
+        "45/series",
+        "The series step of (45).",
+        (exp(r * mu) - 1) / (mu * r),
+        exp(r * mu / 2),
+        order=Order(r, 2),
+    ),
     M7,
+    Result(
+        "45/reduction",
+        "(45) reduces to the square root of R0 at k = 0.",
+        substitute(M7.printed, {k: 0}),
+        root_R0,
+    ),
     Result(
         "45/Singh",
         "M7 at k = 0: the square root of R0.",
