@@ -133,6 +133,19 @@ def fertility(path: Term) -> Function:
     return Function("m", "m", (x, t), measure=path, support=(alpha, beta))
 
 
+def paths_behind(term: Term) -> list[Function]:
+    """The fertility paths m(x, t) that a term is computed from."""
+    found: list[Function] = []
+    for function in (node.function for node in walk(term) if isinstance(node, Call)):
+        if function.outcome:
+            found.append(function.outcome[1].fertility)
+        elif function.name == m.name and function.measure:
+            found.append(function)
+        elif function.measure:
+            found += paths_behind(function.measure)
+    return list(dict.fromkeys(found))
+
+
 def symbols_behind(terms: Iterable[Term]) -> list[Symbol]:
     """Every symbol that the terms rest on, each after those that it is computed from."""
     found: dict[Symbol, None] = {}

@@ -60,6 +60,8 @@ def detail(record: Record, citation: str) -> str:
     else:
         lines += [record["says"], *_cells(record.get("cells", [])), *_notes(record)]
         lines += [f"evidence: {brief}" for brief in [_brief(record)] if brief]
+        if record.get("using") and "digits" in record:
+            lines.append(f"exact to {record['digits']} digits where its approximations hold")
         if "reason" in record and record["verdict"] != "unchecked":
             lines.append(f"not proved because {record['reason']}")
     if fix := record.get("correction"):
@@ -70,6 +72,8 @@ def detail(record: Record, citation: str) -> str:
 def _basis(record: Record) -> Iterator[str]:
     if record.get("conditions"):
         yield f"conditions: {', '.join(record['conditions'])}"
+    for meaning in record.get("where", []):
+        yield f"where {meaning}"
     for assumption in record.get("using", []):
         yield f"using: {assumption}"
     if "derived" in record:

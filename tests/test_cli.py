@@ -58,7 +58,14 @@ def test_bad_input_gets_one_line_and_status_2(run, line, named):
 def test_show(run):
     status, out, _ = run("show yadava2014:M2")
     assert status == 0
-    for part in ("refuted: derivation", "0.489691030328", "1.30584274754", "correction (proved)"):
+    for part in (
+        "refuted: derivation",
+        "0.489691030328",
+        "1.30584274754",
+        "correction (proved)",
+        "where r_star = r - k",
+        "where m(x, t) = {m(x)*exp(-k*t)",
+    ):
         assert part in out
 
 

@@ -29,7 +29,8 @@ LABELS = {
     "yadava2014": {
         "definition": "s1/T 4 6 8 9 s2/stable-births 16 24 29",
         "proved": """1 4/k 5 7 s1/males 28 28/reduction 28/Kulkarni 30/integrals 30 31 32
-            32/reduction 32/Keyfitz s3.4/G 34/X 34/Y 37 37/reduction 37/T 39 42/reduction 45/reduction""",
+            32/reduction 32/Keyfitz s3.4/G 34/X 34/Y 37 37/reduction 37/T 39 42/reduction
+            45/reduction""",
         "confirmed": "13 s4/R0",
         "approximation": """2 3/long 18/K 19 s3.1.1/small-r 33/ramp 33 34 35 36 38/linearised 38
             41/middle 43 44 45/series 45 45/Singh""",

@@ -6,7 +6,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from derive import printing
+from derive import model, printing, terms
 from derive.catalogue import Entry
 from derive.claims import Formula, Result
 from verify.verdicts import Judgement
@@ -41,6 +41,15 @@ def _statement(claim: Formula) -> Record:
         "conditions": [printing.condition(c) for c in claim.given],
     }
     if isinstance(claim, Result):
+        letters = terms.free_symbols(claim.printed)
+        statement["where"] = [
+            *(f"{s.name} = {printing.text(s.definition)}" for s in letters if s.definition),
+            *(
+                f"m(x, t) = {printing.text(terms.inline(f.measure))}"
+                for f in model.paths_behind(claim.subject)
+                if f.measure
+            ),
+        ]
         statement["using"] = [assumption.says for assumption in claim.using]
     return statement
 
