@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from derive import terms
 from derive.claims import Formula, Result
 from derive.terms import Condition, Number, Operation, Term
@@ -22,9 +24,23 @@ def latex(term: Term) -> str:
     return _write(term, True)[0]
 
 
-def condition(relation: Condition, *, tex: bool = False) -> str:
-    sign = "<" if relation.strict else r"\le" if tex else "<="
-    return f"{_write(relation.lower, tex)[0]} {sign} {_write(relation.upper, tex)[0]}"
+def conditions(relations: Sequence[Condition], *, tex: bool = False) -> str:
+    """A list of conditions, with a < b and b < c run together as a < b < c."""
+    written, last = "", None
+    for relation in relations:
+        if relation.lower != last:
+            written += ((r",\ " if tex else ", ") if written else "") + _write(relation.lower, tex)[
+                0
+            ]
+        sign = "<" if relation.strict else r"\le" if tex else "<="
+        written, last = f"{written} {sign} {_write(relation.upper, tex)[0]}", relation.upper
+    return written
+
+
+def display(claim: Formula) -> str:
+    """The claim in LaTeX, with the conditions that it holds under."""
+    given = rf" \qquad ({conditions(claim.given, tex=True)})" if claim.given else ""
+    return equation(claim, tex=True) + given
 
 
 def equation(claim: Formula, *, tex: bool = False) -> str:
@@ -93,7 +109,7 @@ def _write(term: Term, tex: bool) -> tuple[str, int]:
                 _ATOM,
             )
         case terms.Cases(branches):
-            rows = [(inner(v), ", ".join(condition(c, tex=tex) for c in cs)) for v, cs in branches]
+            rows = [(inner(v), conditions(cs, tex=tex)) for v, cs in branches]
             if tex:
                 lines = r" \\ ".join(f"{value} & {when}" for value, when in rows)
                 return rf"\begin{{cases}} {lines} \end{{cases}}", _PRODUCT

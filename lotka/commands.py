@@ -106,9 +106,7 @@ def latex(options: Namespace) -> str:
     entries = select(options.target)
     if len(entries) > 1:
         entries = [entry for entry in entries if isinstance(entry.claim, Formula)]
-    written = {
-        e.id: printing.equation(e.formula(corrected=options.corrected), tex=True) for e in entries
-    }
+    written = {e.id: printing.display(e.formula(corrected=options.corrected)) for e in entries}
     if options.format == "json":
         return _json(claims=[{"id": name, "latex": text} for name, text in written.items()])
     return "\n\n".join(f"% {name}\n\\[\n  {text}\n\\]" for name, text in written.items())

@@ -11,6 +11,7 @@ INDIA = "b=0.0238 e0=65.3 mu=28 r=0.016 R0=1.546"
         (f"yadava2014:27 {INDIA} A=10 k=0.01", "0.489691030328336"),
         (f"yadava2014:M2 --corrected {INDIA} A=10 k=0.01", "1.30584274754223"),
         (f"yadava2014:M1 {INDIA} sigma2=50.06 A1=5 A2=10 --corrected", "1.29141978642722"),
+        ("yadava2014:M7 k=0.01 r=0 R0=1 mu=100", "2.71828182845905"),
         ("yadava1998:K r=0.026 sigma2=52.2938 R0=2.12 --digits 4", "0.4887"),
         ("yadava1998:19 r=0.026 sigma2=52.2938 R0=2.12 t=10 Abar_t=0.3014 --digits 5", "1.0971"),
     ],
@@ -33,6 +34,7 @@ def test_numbers_beyond_double_precision_are_strings_in_json(run):
         ("show m2", "yadava2014:M2"),
         ("show yadava1998", "is a paper"),
         ("latex yadava1998:table1", "is a table"),
+        ("eval yadava2014:M7 k=0.01 r=0 R0=1", "give mu"),
         ("frobnicate", "invalid choice"),
         ("check --formt json", "--formt"),
         (f"eval yadava2014:7 {INDIA}", "missing A"),
@@ -71,6 +73,7 @@ def test_show(run):
 
 def test_latex_keeps_the_authors_order(run):
     assert r"\frac{b e_0^0}{\mu r} \left(1 - \frac{1}{R_0}\right)" in run("latex yadava2014:1")[1]
+    assert r"\qquad (\alpha \le t \le 2 \alpha" in run("latex yadava1998:B*")[1]
     assert r"{\mu r^*}" in run("latex yadava2014:27 --corrected")[1]
 
 

@@ -38,7 +38,7 @@ def _statement(claim: Formula) -> Record:
     statement: Record = {
         "text": printing.equation(claim),
         "latex": printing.equation(claim, tex=True),
-        "conditions": [printing.condition(c) for c in claim.given],
+        "conditions": [printing.conditions([c]) for c in claim.given],
     }
     if isinstance(claim, Result):
         letters = terms.free_symbols(claim.printed)

@@ -154,7 +154,7 @@ class Compiled:
                 and not self._evaluator(arithmetic).holds(condition, values).all()
             ):
                 raise InputError(
-                    f"the formula needs {printing.condition(condition)}; change "
+                    f"the formula needs {printing.conditions([condition])}; change "
                     f"{' or '.join(names)}"
                 )
 
@@ -215,7 +215,10 @@ class Compiled:
             if max(abs(first), abs(second)) ** 2 * tiny.denominator < 1:
                 return first * 0
         at = " ".join(f"{n}={printing.text(terms.Number(point[n]))[:24]}" for n in self.parameters)
-        raise InputError(f"the formula has no finite value at {at}; move off its singularity")
+        ties = [tie for name in self.parameters if (tie := self._accepted[name].tie)]
+        absent = [s.name for tie in ties for s in terms.free_symbols(tie) if s.name not in point]
+        other = f", or give {' and '.join(absent)} to settle the limit" if absent else ""
+        raise InputError(f"the formula has no finite value at {at}; move off that point{other}")
 
     def _enclosed(
         self,

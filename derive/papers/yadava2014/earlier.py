@@ -85,7 +85,7 @@ kulkarni_linear = Result(
     given=SHORT,
     aliases=("Kulkarni-linear",),
 )
-srb = Symbol("srb", meaning="boys born per girl", typical=(1.02, 1.08), sign=">")
+srb = Symbol("srb", "s", "boys born per girl", typical=(1.02, 1.08), sign=">")
 e0_male = Symbol("e0_male", "e_m", "male life expectancy", typical=(40, 80), sign=">")
 
 CLAIMS = (
