@@ -104,7 +104,7 @@ class Arithmetic:
 
     def centres(self, values: Any) -> Array:
         """The values without their radii, which make comparisons fail and grow in a recurrence."""
-        return _each(flint.arb.mid, values) if self.bits else np.asarray(values)
+        return _each(_centre, values) if self.bits else np.asarray(values)
 
     def linear_map(self, matrix: Array) -> Callable[[Array], Array]:
         """The function v ↦ matrix @ v, for a matrix that will be applied many times."""
@@ -144,6 +144,11 @@ def _each(function: Callable[[Any], Any], values: Any) -> Array:
     return np.asarray(np.frompyfunc(function, 1, 1)(values), dtype=object)
 
 
+def _centre(value: Any) -> Any:
+    # A user's function may return a plain number, on which the unbound flint.arb.mid segfaults.
+    return (value if isinstance(value, flint.arb) else flint.arb(value)).mid()
+
+
 def _packed(matrix: Array) -> Any:
     return flint.arb_mat(matrix.shape[0], matrix.shape[1], matrix.ravel().tolist())
 
@@ -153,7 +158,7 @@ def _unpacked(matrix: Any) -> Array:
 
 
 def _to_mpf(value: Any) -> Any:
-    centre = flint.arb(value).mid()
+    centre = _centre(value)
     if not centre.is_finite():
         return mpmath.mpf(float(centre))
     # mpmath.mpf(...) would round to mpmath's global precision.

@@ -150,3 +150,15 @@ def test_what_cannot_be_reached_raises():
         _ = solve(transition(SURVEY, lambda t, R0: 0.5 + 0.1 * np.sin(t)), 10).limit
     with pytest.raises(ValueError, match="horizon"):
         solve(abrupt(SURVEY), 50).births(51)
+
+
+def test_functions_may_return_plain_numbers_at_high_precision():
+    schedule = Schedule.from_function(lambda x: 1, [1, 3])
+    problem = Problem(
+        schedule,
+        path=lambda t: 0.25,
+        factor=lambda x, t: 1,
+        forcing=lambda t: 1,
+        history=lambda t: 2,
+    )
+    assert abs(solve(problem, 4, digits=20).births(4) - 2) < 1e-20
