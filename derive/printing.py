@@ -26,15 +26,15 @@ def latex(term: Term) -> str:
 
 def conditions(relations: Sequence[Condition], *, tex: bool = False) -> str:
     """A list of conditions, with a < b and b < c run together as a < b < c."""
-    written, last = "", None
+    chains: list[str] = []
+    last = None
     for relation in relations:
         if relation.lower != last:
-            written += ((r",\ " if tex else ", ") if written else "") + _write(relation.lower, tex)[
-                0
-            ]
+            chains.append(_write(relation.lower, tex)[0])
         sign = "<" if relation.strict else r"\le" if tex else "<="
-        written, last = f"{written} {sign} {_write(relation.upper, tex)[0]}", relation.upper
-    return written
+        chains[-1] += f" {sign} {_write(relation.upper, tex)[0]}"
+        last = relation.upper
+    return (r",\ " if tex else ", ").join(chains)
 
 
 def display(claim: Formula) -> str:
