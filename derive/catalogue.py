@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import difflib
 from dataclasses import dataclass
+from functools import cache
 
 from derive.claims import Claim, Formula, Paper, Result
 from derive.errors import InputError
-from derive.papers import PAPERS
+from derive.papers import KEYS, load
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,25 +28,30 @@ class Entry:
         )
 
 
-_ENTRIES = [Entry(paper, claim) for paper in PAPERS for claim in paper.claims]
-_BY_NAME = {
-    f"{e.paper.key}:{name}": e for e in _ENTRIES for name in (e.claim.label, *e.claim.aliases)
-}
+@cache
+def _entries(key: str) -> list[Entry]:
+    paper = load(key)
+    return [Entry(paper, claim) for claim in paper.claims]
+
+
+@cache
+def _names(key: str) -> dict[str, Entry]:
+    return {f"{key}:{n}": e for e in _entries(key) for n in (e.claim.label, *e.claim.aliases)}
 
 
 def find(name: str) -> Entry:
     """The claim with this id or alias."""
-    if name in _BY_NAME:
-        return _BY_NAME[name]
-    keys = [paper.key for paper in PAPERS]
-    if name in keys:
+    key = name.partition(":")[0]
+    if key in KEYS and name in _names(key):
+        return _names(key)[name]
+    if name in KEYS:
         raise InputError(f"{name} is a paper; name one of its claims, such as {select(name)[0].id}")
-    lowered = {known.lower(): known for known in (*keys, *_BY_NAME)}
+    lowered = {known.lower(): known for key in KEYS for known in (key, *_names(key))}
     wanted = name.lower()[:80]
     near = [known for known in lowered if wanted in (known, known.partition(":")[2])]
     near = near or difflib.get_close_matches(wanted, lowered, n=3, cutoff=0.6)
     hint = (
-        f"nearest: {', '.join(lowered[n] for n in near)}" if near else f"papers: {', '.join(keys)}"
+        f"nearest: {', '.join(lowered[n] for n in near)}" if near else f"papers: {', '.join(KEYS)}"
     )
     raise InputError(f"no paper or claim is called {name[:80]!r}; {hint}")
 
@@ -54,7 +60,7 @@ def select(*targets: str) -> list[Entry]:
     """The claims of the named papers and ids, each once; all claims if none is named."""
     chosen = (
         entry
-        for target in targets
-        for entry in [e for e in _ENTRIES if e.paper.key == target] or [find(target)]
+        for target in targets or KEYS
+        for entry in (_entries(target) if target in KEYS else [find(target)])
     )
-    return list(dict.fromkeys(chosen)) if targets else list(_ENTRIES)
+    return list(dict.fromkeys(chosen))

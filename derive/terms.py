@@ -7,7 +7,7 @@ as a Term, and `derive.reduction` takes it to sympy when there is algebra to do.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -43,6 +43,9 @@ class Term:
 
     def __pow__(self, other: Operand) -> Term:
         return apply("^", self, other)
+
+    def __rpow__(self, other: Operand) -> Term:
+        return apply("^", other, self)
 
     def __neg__(self) -> Term:
         return apply("neg", self)
@@ -80,6 +83,13 @@ class Number(Term):
 @dataclass(frozen=True)
 class Infinity(Term):
     pass
+
+
+@dataclass(frozen=True)
+class Constant(Term):
+    """pi, or the imaginary unit i."""
+
+    name: str
 
 
 @dataclass(frozen=True)
@@ -147,16 +157,59 @@ class Call(Term):
 
 @dataclass(frozen=True)
 class Operation(Term):
+    """One of + - * / ^ neg, or a function by its LaTeX name: exp, ln, sqrt, sin, Gamma, and so on.
+
+    abs, factorial, binomial, floor, conj, Re and Im are functions too.
+    """
+
     operator: str
     arguments: tuple[Term, ...]
 
 
 @dataclass(frozen=True)
-class Integral(Term):
+class Ranged(Term):
+    """A body in which `variable` runs from `lower` to `upper`."""
+
     body: Term
     variable: Symbol
     lower: Term
     upper: Term
+
+
+class Integral(Ranged):
+    pass
+
+
+class Sum(Ranged):
+    pass
+
+
+class Product(Ranged):
+    pass
+
+
+class Bracket(Ranged):
+    """The body at the upper end, less the body at the lower."""
+
+
+@dataclass(frozen=True)
+class Derivative(Term):
+    """The derivative of the body by `variable`, taken where that is `at`: often itself."""
+
+    body: Term
+    variable: Symbol
+    at: Term
+    order: Term
+
+
+@dataclass(frozen=True)
+class Limit(Term):
+    """The limit as `variable` nears `at`. `side` is "+" or "-" for a limit from one side."""
+
+    body: Term
+    variable: Symbol
+    at: Term
+    side: str = ""
 
 
 @dataclass(frozen=True)
@@ -174,7 +227,11 @@ class Cases(Term):
     branches: tuple[tuple[Term, tuple[Condition, ...]], ...]
 
 
+Binder: TypeAlias = Ranged | Derivative | Limit | Root
+"""The terms that bind a variable in their body, which is their first part."""
+
 oo = Infinity()
+pi, imaginary = Constant("pi"), Constant("i")
 
 
 def lift(value: Operand) -> Term:
@@ -201,6 +258,24 @@ def integral(body: Term, variable: Symbol, lower: Operand, upper: Operand) -> Te
     return Integral(body, variable, lift(lower), lift(upper))
 
 
+def summation(body: Term, variable: Symbol, lower: Operand, upper: Operand) -> Term:
+    return Sum(body, variable, lift(lower), lift(upper))
+
+
+def product(body: Term, variable: Symbol, lower: Operand, upper: Operand) -> Term:
+    return Product(body, variable, lift(lower), lift(upper))
+
+
+def derivative(
+    body: Term, variable: Symbol, order: Operand = 1, *, at: Operand | None = None
+) -> Term:
+    return Derivative(body, variable, variable if at is None else lift(at), lift(order))
+
+
+def limit(body: Term, variable: Symbol, at: Operand, side: str = "") -> Term:
+    return Limit(body, variable, lift(at), side)
+
+
 def between(lower: Operand, middle: Term, upper: Operand) -> tuple[Condition, ...]:
     return (middle >= lower, middle <= upper)
 
@@ -216,8 +291,12 @@ def rebuild(term: Term, change: Callable[[Term], Term]) -> Term:
             return Operation(operator, tuple(map(change, arguments)))
         case Call(function, arguments):
             return Call(function, tuple(map(change, arguments)))
-        case Integral(body, variable, lower, upper):
-            return Integral(change(body), variable, change(lower), change(upper))
+        case Ranged(body, variable, lower, upper):
+            return type(term)(change(body), variable, change(lower), change(upper))
+        case Derivative(body, variable, at, order):
+            return Derivative(change(body), variable, change(at), change(order))
+        case Limit(body, variable, at, side):
+            return Limit(change(body), variable, change(at), side)
         case Root(body, variable):
             return Root(change(body), variable)
         case Cases(branches):
@@ -252,29 +331,29 @@ def walk(term: Term) -> Iterator[Term]:
 
 
 def free_symbols(term: Term) -> list[Symbol]:
-    """The symbols that no integral binds, in the order of their first use."""
+    """The symbols that nothing binds, in the order of their first use."""
     if isinstance(term, Symbol):
         return [term]
     found = [free_symbols(part) for part in parts(term)]
-    if isinstance(term, Integral | Root):
+    if isinstance(term, Binder):
         found[0] = [symbol for symbol in found[0] if symbol != term.variable]
     return list(dict.fromkeys(symbol for symbols in found for symbol in symbols))
 
 
 def substitute(term: Term, changes: Mapping[Any, Operand]) -> Term:
-    """Replace sub-terms all at once. A variable of integration is renamed rather than captured."""
+    """Replace sub-terms all at once. A bound variable is renamed rather than captured."""
     if term in changes:
         return lift(changes[term])
-    if not isinstance(term, Integral):
+    if not isinstance(term, Binder):
         return rebuild(term, lambda part: substitute(part, changes))
     variable = term.variable
     inner = {old: new for old, new in changes.items() if old != variable}
     while any(variable in free_symbols(lift(new)) for new in inner.values()):
         variable = Symbol(variable.name + "_", (variable.latex or variable.name) + "'")
     body = substitute(term.body, {**inner, term.variable: variable})
-    return Integral(
-        body, variable, substitute(term.lower, changes), substitute(term.upper, changes)
-    )
+    outer: Any = rebuild(replace(term, body=oo), lambda part: substitute(part, changes))
+    renamed: Term = replace(outer, body=body, variable=variable)
+    return renamed
 
 
 def inline(term: Term) -> Term:

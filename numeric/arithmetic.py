@@ -27,10 +27,6 @@ MAX_EXPONENT = 1000
 _GUARD_BITS = 40
 
 
-class ToleranceError(ArithmeticError):
-    """A computation could not reach the accuracy that was asked of it."""
-
-
 def exact(value: Real) -> Fraction:
     """A number as a fraction. A float stands for the decimal that it prints as.
 

@@ -10,7 +10,8 @@ from typing import Any
 import flint
 import numpy as np
 
-from numeric.arithmetic import Arithmetic, Array, ToleranceError, floats
+from numeric.arithmetic import Arithmetic, Array, floats
+from numeric.errors import ToleranceError
 
 _MOST_PARTS = 256
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from numeric.arithmetic import Arithmetic, ToleranceError
+from numeric.arithmetic import Arithmetic
+from numeric.errors import ToleranceError
 
 
 def secant(function: Callable[[Any], Any], first: Any, second: Any, arithmetic: Arithmetic) -> Any:

@@ -93,7 +93,7 @@ def test_float64_and_high_precision_agree_on_every_closed_form():
         "R0_star": 1.2,
     }
     compared = 0
-    for entry in select():
+    for entry in select("yadava1998", "yadava2014"):
         for t in (7, 22, 37) if isinstance(entry.claim, Formula) else ():
             function = compile_formula(entry.formula())
             point = {name: {**known, "t": t}.get(name, 0.3) for name in function.parameters}

@@ -1,24 +1,16 @@
-"""Checks claims on all cores, each under a time limit in a process that can be ended."""
+"""Checks the papers' claims."""
 
 from __future__ import annotations
 
-import os
-import pickle
-import queue
-import subprocess
-import sys
-import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from functools import partial
 
-from derive.catalogue import select
+from derive.catalogue import find, select
 from derive.claims import Definition
 from verify.verdicts import Inconsistent, Judgement
+from verify.workers import run_all
 
 __all__ = ["check"]
-
-_MOST_WORKERS = 8
 
 
 def check(
@@ -32,95 +24,19 @@ def check(
     entries = select(*targets)
     judgements = {entry.id: Judgement("definition") for entry in entries}
     names = [entry.id for entry in entries if not isinstance(entry.claim, Definition)]
-    workers = [_Worker() for _ in range(min(os.cpu_count() or 1, _MOST_WORKERS))]
-    idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
-    for worker in workers:
-        idle.put(worker)
-
-    def judge(name: str) -> Judgement:
-        worker = idle.get()
-        try:
-            answer = worker.ask(name, True, time_limit) or worker.ask(name, False, time_limit)
-            return answer or Judgement("unchecked", f"out of time after {time_limit:g} s")
-        finally:
-            idle.put(worker)
-
-    pool = ThreadPoolExecutor(len(workers))
-    try:
-        jobs = {pool.submit(judge, name): name for name in names}
-        for done, job in enumerate(as_completed(jobs), 1):
-            judgements[jobs[job]] = job.result()
-            if progress:
-                progress(done, len(names))
-    finally:
-        for worker in workers:
-            worker.retire()
-        pool.shutdown(cancel_futures=True)
-        for worker in workers:
-            worker.close()
+    jobs = [[partial(_judge, name, symbolic) for symbolic in (True, False)] for name in names]
+    late = Judgement("unchecked", f"out of time after {time_limit:g} s")
+    for name, answer in zip(names, run_all(jobs, time_limit, progress), strict=True):
+        judgements[name] = answer or late
     return judgements
 
 
-class _Worker:
-    """A plain subprocess, since multiprocessing would run the caller's script again."""
+def _judge(name: str, symbolic: bool) -> Judgement:
+    # Imported here, so that only the workers pay for sympy.
+    from verify.judging import judge
 
-    def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
-        self._lock = threading.Lock()
-        self._retired = False
-
-    def ask(self, name: str, symbolic: bool, time_limit: float) -> Judgement | None:
-        """The judgement, or None if time ran out."""
-        with self._lock:
-            if self._retired:
-                return None
-            process = self._process = self._process or _start()
-        assert process.stdin
-        assert process.stdout
-        late = threading.Event()
-
-        def end() -> None:
-            late.set()
-            process.kill()
-
-        timer = threading.Timer(time_limit, end)
-        timer.start()
-        try:
-            pickle.dump((name, symbolic), process.stdin)
-            process.stdin.flush()
-            answer: Judgement | Inconsistent | None = pickle.load(process.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            answer = None if late.is_set() else Inconsistent(f"{name}: the worker process died")
-        finally:
-            timer.cancel()
-        if late.is_set():
-            self.close()
-        if isinstance(answer, Inconsistent):
-            raise answer
-        return answer
-
-    def retire(self) -> None:
-        with self._lock:
-            self._retired = True
-            if self._process:
-                self._process.kill()
-
-    def close(self) -> None:
-        with self._lock:
-            process, self._process = self._process, None
-        if process:
-            with suppress(OSError), process:
-                process.kill()
-
-
-def _start() -> subprocess.Popen[bytes]:
-    root = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
-    paths = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
-    return subprocess.Popen(
-        # -P keeps a user's own verify.py or numeric.py, in the working folder, from being run.
-        [sys.executable, "-P", "-c", "from verify.worker import serve; serve()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        start_new_session=True,
-        env={**os.environ, "PYTHONPATH": paths, "PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1"},
-    )
+    entry = find(name)
+    try:
+        return judge(entry.claim, entry.paper, symbolic)
+    except Exception as error:
+        raise Inconsistent(f"{name}: {type(error).__name__}: {error}") from error

@@ -12,7 +12,7 @@ from derive.claims import Flat, Formula, Paper, Result
 from derive.errors import InputError
 from derive.reduction import Derivation, derivation
 from derive.terms import Condition, Term
-from numeric.arithmetic import ToleranceError
+from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
 from verify.populations import OTHERS, Population, from_data
 from verify.scenes import Scene, draw

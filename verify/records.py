@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 from derive import model, printing, terms
-from derive.catalogue import Entry
+from derive.catalogue import Entry, select
 from derive.claims import Formula, Result
+from verify.checking import check
 from verify.verdicts import Judgement
 
 Record = dict[str, Any]
+
+
+def checked(*targets: str, progress: Callable[[int, int], None] | None = None) -> list[Record]:
+    """The records of the named papers and claims, or of all, freshly judged."""
+    judged = check(*targets, progress=progress)
+    return [record(entry, judged[entry.id]) for entry in select(*targets)]
 
 
 def record(entry: Entry, judgement: Judgement) -> Record:

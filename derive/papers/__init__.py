@@ -1,5 +1,13 @@
-"""The encoded papers."""
+"""The papers. Each is a package with a `PAPER`, and is loaded only when it is asked for."""
 
-from derive.papers import yadava1998, yadava2014
+import importlib
+import pkgutil
 
-PAPERS = (yadava1998.PAPER, yadava2014.PAPER)
+from derive.claims import Paper
+
+KEYS = tuple(sorted(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg))
+
+
+def load(key: str) -> Paper:
+    paper: Paper = importlib.import_module(f"{__name__}.{key}").PAPER
+    return paper

@@ -12,7 +12,8 @@ import numpy as np
 
 from derive import terms
 from derive.terms import Call, Condition, Function, Integral, Operation, Symbol, Term
-from numeric.arithmetic import Arithmetic, ToleranceError, floats
+from numeric.arithmetic import Arithmetic, floats
+from numeric.errors import ToleranceError
 from numeric.legendre import integrate
 from numeric.roots import secant
 

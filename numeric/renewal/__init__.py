@@ -6,7 +6,8 @@
 True
 """
 
-from numeric.arithmetic import ToleranceError, constant
+from numeric.arithmetic import constant
+from numeric.errors import ToleranceError
 from numeric.renewal.problem import Problem, abrupt, gradual, linear, transition
 from numeric.renewal.solver import Solution, solve
 from numeric.schedules import Schedule

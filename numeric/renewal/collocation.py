@@ -9,7 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from numeric.arithmetic import Array, ToleranceError, floats
+from numeric.arithmetic import Array, floats
+from numeric.errors import ToleranceError
 from numeric.legendre import Rule, Series
 from numeric.renewal.problem import Problem
 

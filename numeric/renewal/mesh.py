@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic import Array, ToleranceError, floats
+from numeric.arithmetic import Array, floats
+from numeric.errors import ToleranceError
 from numeric.legendre import Rule, Series
 
 MAX_PANELS = 200_000

@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic import Arithmetic, Array, Real, ToleranceError, exact, floats
+from numeric.arithmetic import Arithmetic, Array, Real, exact, floats
+from numeric.errors import ToleranceError
 from numeric.legendre import Rule, Series, gauss
 from numeric.renewal import mesh
 from numeric.renewal.collocation import march

@@ -1,0 +1,69 @@
+"""`lotka eval`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+import mpmath
+
+from derive import model, printing
+from derive.catalogue import Entry, find
+from derive.claims import Formula, Result
+from derive.errors import InputError
+from derive.terms import Symbol
+from lotka.output import as_json, note
+from numeric.formulas import compile_formula
+
+
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("id", metavar="ID", help="a formula, such as yadava2014:27")
+    parser.add_argument("values", nargs="*", default=[], metavar="name=value")
+    parser.add_argument(
+        "--digits", type=int, default=15, metavar="N", help="significant digits (default: 15)"
+    )
+    parser.add_argument(
+        "--corrected", action="store_true", help="use the correction, where there is one"
+    )
+    parser.add_argument("--format", choices=("text", "json"), default="text")
+
+
+def run(options: Namespace) -> str:
+    entry = find(options.id)
+    function = compile_formula(entry.formula(corrected=options.corrected))
+    letters = _letters(entry)
+    values: dict[str, str] = {}
+    notes = []
+    for pair in options.values:
+        name, sign, text = pair.partition("=")
+        if not sign or not name:
+            raise InputError(f"{pair[:40]!r} is not of the form name=value, as in r=0.016")
+        if name in values:
+            raise InputError(f"{name} is given twice; give it once")
+        if function.accepts(name) or name not in letters:
+            values[name] = text
+        elif definition := letters[name].definition:
+            raise InputError(f"{name} is computed as {printing.text(definition)}; leave it out")
+        else:
+            notes.append(f"{entry.id} does not use {name}")
+    value = function.precise(options.digits, **values)
+    if isinstance(entry.claim, Result) and entry.claim.correction and not options.corrected:
+        notes.append(f"this is {entry.id} as printed; --corrected gives its correction")
+    for message in notes:
+        note(message)
+    written = str(mpmath.nstr(value, options.digits))
+    if options.format == "text":
+        return written
+    is_double = options.digits <= 15 and (value == 0 or 1e-300 < abs(value) < 1e300)
+    return as_json(
+        id=entry.id, corrected=options.corrected, value=float(value) if is_double else written
+    )
+
+
+def _letters(entry: Entry) -> dict[str, Symbol]:
+    """The paper's letters. One that it uses in two ways has the sense that it has in this claim."""
+
+    def behind(*claims: object) -> list[Symbol]:
+        return model.symbols_behind(c.printed for c in claims if isinstance(c, Formula))
+
+    others = [s for s in behind(*entry.paper.claims) if not s.definition]
+    return {symbol.name: symbol for symbol in (*others, *behind(entry.claim))}

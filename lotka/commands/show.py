@@ -1,0 +1,23 @@
+"""`lotka show`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from derive.catalogue import find
+from lotka import rendering
+from lotka.output import as_json
+from verify.records import checked
+
+
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("id", metavar="ID", help="a claim, such as yadava2014:27 or yadava2014:M2")
+    parser.add_argument("--format", choices=("text", "json"), default="text")
+
+
+def run(options: Namespace) -> str:
+    entry = find(options.id)
+    (found,) = checked(entry.id)
+    if options.format == "json":
+        return as_json(**found)
+    return rendering.detail(found, entry.paper.citation)

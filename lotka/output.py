@@ -1,0 +1,98 @@
+"""Results as JSON, CSV, a table or a file, and notes for standard error."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from derive.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SCHEMA = 1
+_PICTURES = ("png", "svg", "pdf")
+
+
+def note(message: str) -> None:
+    print(f"lotka: note: {printable(message)}", file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """`text` with control characters written out, so that a terminal does not obey them."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def as_json(**fields: Any) -> str:
+    return json.dumps({"schema": SCHEMA, **fields}, indent=2, allow_nan=False)
+
+
+def as_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def inert(cell: Any) -> Any:
+        runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{cell}" if runs else cell
+
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in (columns, *rows))
+    return buffer.getvalue().rstrip("\n")
+
+
+def as_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Aligned text: the first column to the left, and the rest to the right."""
+    lines = [[printable(cell).replace("\n", " ") for cell in row] for row in (columns, *rows)]
+    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+    return "\n".join(
+        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
+        for name, *cells in lines
+    )
+
+
+def write_file(path: str | Path, content: str | bytes) -> None:
+    """Replace the file whole or not at all."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        target = Path(path)
+        if target.exists() and not target.is_file():
+            target.write_bytes(data)
+            return
+        target = target.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+        try:
+            draft.write_bytes(data)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
+
+
+def save_figure(figure: Figure, path: str | Path) -> None:
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in _PICTURES:
+        raise InputError(f"cannot draw to {path}; end the name in .{', .'.join(_PICTURES)}")
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=150)
+    write_file(path, buffer.getvalue())
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    """A function of the numbers done and in all, which draws only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,140 @@
+"""Runs tasks on all cores, each under a time limit in a process that can be ended."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from typing import TypeVar
+
+from verify.verdicts import Inconsistent
+
+T = TypeVar("T")
+_MOST_WORKERS = 8
+
+
+def run_all(
+    jobs: Sequence[Sequence[Callable[[], T]]],
+    time_limit: float,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[T | None]:
+    """For each job, the value of the first of its tasks to end in time, or None.
+
+    Tasks are pickled, so each is a partial of a module's function. One that raises is our fault,
+    and raises Inconsistent here.
+    """
+    workers = [_Worker() for _ in range(min(os.cpu_count() or 1, _MOST_WORKERS))]
+    idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
+    for worker in workers:
+        idle.put(worker)
+
+    def attempt(tasks: Sequence[Callable[[], T]]) -> T | None:
+        worker = idle.get()
+        try:
+            answers = (worker.ask(task, time_limit) for task in tasks)
+            return next((answer for answer in answers if answer is not None), None)
+        finally:
+            idle.put(worker)
+
+    pool = ThreadPoolExecutor(len(workers))
+    try:
+        futures = [pool.submit(attempt, tasks) for tasks in jobs]
+        for done, future in enumerate(as_completed(futures), 1):
+            future.result()
+            if progress:
+                progress(done, len(jobs))
+        return [future.result() for future in futures]
+    finally:
+        for worker in workers:
+            worker.retire()
+        pool.shutdown(cancel_futures=True)
+        for worker in workers:
+            worker.close()
+
+
+def serve() -> None:
+    """The worker's side. Tasks and answers are pickled over its standard streams."""
+    while True:
+        try:
+            task = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
+        try:
+            answer = task()
+        except Inconsistent as error:
+            answer = error
+        except Exception as error:
+            answer = Inconsistent(f"{type(error).__name__}: {error}")
+        pickle.dump(answer, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+
+class _Worker:
+    """A plain subprocess, since multiprocessing would run the caller's script again."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
+        self._retired = False
+
+    def ask(self, task: Callable[[], T], time_limit: float) -> T | None:
+        """The task's value, or None if time ran out."""
+        with self._lock:
+            if self._retired:
+                return None
+            process = self._process = self._process or _start()
+        assert process.stdin
+        assert process.stdout
+        late = threading.Event()
+
+        def end() -> None:
+            late.set()
+            process.kill()
+
+        timer = threading.Timer(time_limit, end)
+        timer.start()
+        try:
+            pickle.dump(task, process.stdin)
+            process.stdin.flush()
+            answer: T | Inconsistent | None = pickle.load(process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            answer = None if late.is_set() else Inconsistent("a worker process died")
+        finally:
+            timer.cancel()
+        if late.is_set():
+            self.close()
+        if isinstance(answer, Inconsistent):
+            raise answer
+        return answer
+
+    def retire(self) -> None:
+        with self._lock:
+            self._retired = True
+            if self._process:
+                self._process.kill()
+
+    def close(self) -> None:
+        with self._lock:
+            process, self._process = self._process, None
+        if process:
+            with suppress(OSError), process:
+                process.kill()
+
+
+def _start() -> subprocess.Popen[bytes]:
+    root = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    paths = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
+    return subprocess.Popen(
+        # -P keeps a user's own verify.py or numeric.py, in the working folder, from being run.
+        [sys.executable, "-P", "-c", "from verify.workers import serve; serve()"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        env={**os.environ, "PYTHONPATH": paths, "PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1"},
+    )
