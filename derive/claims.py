@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
-from decimal import Decimal
 from typing import Literal, TypeAlias
 
-from derive.terms import Condition, Figure, Symbol, Term
+from derive.terms import Condition, Symbol, Term
 
 Cause: TypeAlias = Literal["derivation", "misprint", "scan"]
 
@@ -109,23 +108,6 @@ class Result(Formula):
         )
 
 
-@dataclass(frozen=True, eq=False)
-class Cell:
-    """A printed number, and the formula in Figures that gives it, or the reason there is none."""
-
-    name: str
-    printed: str
-    formula: Term | str
-
-
-@dataclass(frozen=True, eq=False)
-class Table(Claim):
-    """Printed numbers. `cause` is the kind of fault that a cell would be if it failed."""
-
-    cells: tuple[Cell, ...]
-    cause: Cause = "misprint"
-
-
 @dataclass(frozen=True)
 class Data:
     """A population in five-year groups from `first_age`, with survivorship at exact ages."""
@@ -145,13 +127,3 @@ class Paper:
     claims: tuple[Claim, ...]
     data: Data
     figures: Mapping[str, str] = field(default_factory=dict)
-
-
-def half_unit(printed: str) -> float:
-    """How far rounding may have moved a printed number."""
-    return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
-
-
-def rounded(name: str, printed: str) -> Figure:
-    value, slack = float(printed), half_unit(printed)
-    return Figure(name, value, value - slack, value + slack)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from derive.claims import Claim, Paper, Result, Table
+from derive.claims import Claim, Paper, Result
+from derive.tables import Table
 from verify.formulas import judge_result
 from verify.tables import judge_table
 from verify.verdicts import Judgement

@@ -6,7 +6,7 @@ from itertools import product
 from typing import NoReturn
 
 from derive import terms
-from derive.claims import Cell, Table, half_unit
+from derive.tables import Cell, Table, half_unit
 from numeric.arithmetic import FLOAT64
 from numeric.formulas.evaluation import Evaluator
 from verify.verdicts import CellCheck, Counterexample, Judgement

@@ -3,7 +3,7 @@
 from functools import reduce
 from operator import add
 
-from derive.claims import Cell, Data, Definition, Order, Result, Table, half_unit, rounded
+from derive.claims import Data, Definition, Order, Result
 from derive.model import R0, a, alpha, beta, fertile, m, mu, p, r, sigma2, t
 from derive.papers.yadava1998.births import B2, b0
 from derive.papers.yadava1998.population import (
@@ -16,6 +16,7 @@ from derive.papers.yadava1998.population import (
     up_to_3alpha,
     up_to_alpha,
 )
+from derive.tables import Cell, Table, half_unit, rounded
 from derive.terms import Figure, Function, Symbol, Term, exp, inline, lift, ln, number, substitute
 
 APPENDIX = {  # age: p(a), m(a), p(a) m(a)

@@ -3,7 +3,7 @@
 from functools import reduce
 from operator import add
 
-from derive.claims import Cell, Correction, Data, Result, Table, rounded
+from derive.claims import Correction, Data, Result
 from derive.model import R0, b, e0, mu, r, sigma2
 from derive.papers.yadava2014 import scaled_paths, survival
 from derive.papers.yadava2014.earlier import (
@@ -22,6 +22,7 @@ from derive.papers.yadava2014.mitra_paths import (
     only_exponential,
     only_linear,
 )
+from derive.tables import Cell, Table, rounded
 from derive.terms import Figure, Operand, Symbol, Term, exp, inline, number, substitute
 
 FIGURES = {
