@@ -1,0 +1,138 @@
+"""A fertility path on a schedule, as a problem for the renewal solver."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from typing import Any, NoReturn
+
+import numpy as np
+
+from derive import printing, terms
+from derive.errors import InputError
+from derive.paths import Path, parse_path, rational
+from derive.terms import Operation, Term
+from numeric.arithmetic import FLOAT64, Arithmetic, Array, Real, exact, floats
+from numeric.formulas.evaluation import Evaluator
+from numeric.renewal import Problem
+from numeric.renewal.problem import stable_history
+from numeric.schedules import Schedule
+
+_PROBES = 2001
+
+
+def path_problem(
+    path: Path | str, schedule: Schedule, *, horizon: Real = 0, digits: int | None = None
+) -> Problem:
+    """The stable population of `schedule`, with its fertility multiplied by `path` from time 0.
+
+    The path is checked to be finite and not negative up to `horizon`, and in every piece that
+    ends. The problem serves any precision, except that a piece which ends at an irrational time
+    needs `digits`.
+
+    >>> from numeric.renewal import solve
+    >>> problem = path_problem("linear:10", Schedule.histogram([15, 25, 45], [1, 1]))
+    >>> round(float(solve(problem, 50).limit), 6)
+    0.795259
+    """
+    path = parse_path(path) if isinstance(path, str) else path
+    if path.symbols:
+        names = ", ".join(symbol.name for symbol in path.symbols)
+        raise InputError(
+            f"the path has no value for {names[:80]}; write numbers in place of all but t and R0"
+        )
+    value = _valuer(schedule)
+    starts = [_time(piece.start, value, digits) for piece in path.pieces]
+    if starts != sorted(starts):
+        raise InputError(
+            f"the path's pieces start at {floats(starts).tolist()}; give times that increase"
+        )
+
+    def multiplier(t: Array) -> Array:
+        arithmetic = Arithmetic.of(t)
+        changes = arithmetic.centres(arithmetic.array(starts[1:]))
+        which = np.searchsorted(changes, arithmetic.centres(t), side="right")
+        values = arithmetic.full(t.shape, 0)
+        for index, piece in enumerate(path.pieces):
+            if (here := which == index).any():
+                values[here] = value(piece.shape, t[here])
+        return values
+
+    _require_feasible(multiplier, max(starts[-1], exact(horizon)))
+    kinks = [kink for piece in path.pieces for kink in _kinks(piece.shape)]
+    return Problem(
+        schedule,
+        path=multiplier,
+        history=stable_history(schedule),
+        jumps=[*starts[1:], *kinks],
+        settled=None if path.settled is None else starts[-1],
+    )
+
+
+def _valuer(schedule: Schedule) -> Callable[[Term, Array], Any]:
+    """A function that gives a term's value at times, with the schedule's R0, r, kappa and alpha."""
+
+    @cache
+    def measured(name: str, arithmetic: Arithmetic) -> Any:
+        if name == "r":
+            return schedule._growth_rate(arithmetic)
+        if name == "alpha":
+            return arithmetic.number(min([*schedule.edges, *(a for a, _ in schedule.masses)]))
+        if name == "kappa":
+            return schedule._integral(lambda x: x, arithmetic) / measured("R0", arithmetic)
+        return schedule._integral(lambda x: 1, arithmetic)
+
+    @cache
+    def names(term: Term) -> list[str]:
+        return [symbol.name for symbol in terms.free_symbols(term) if symbol.name != "t"]
+
+    def value(term: Term, t: Array) -> Any:
+        arithmetic = Arithmetic.of(t)
+        values = {name: measured(name, arithmetic) for name in names(term)}
+        return Evaluator(arithmetic, _no_curve).value(term, {**values, "t": t})
+
+    return value
+
+
+def _no_curve(function: terms.Function) -> NoReturn:
+    raise InputError(f"a path cannot use the function {function.name}")
+
+
+def _time(term: Term, value: Callable[[Term, Array], Any], digits: int | None) -> Fraction:
+    if (known := rational(term)) is not None:
+        return known
+    arithmetic = Arithmetic.for_digits(digits)
+    with arithmetic.active():
+        time = arithmetic.export(value(term, arithmetic.array([0])))
+    if not np.isfinite(float(time)):
+        raise InputError(f"the time {printing.text(term)[:80]} has no finite value; change it")
+    return exact(time)
+
+
+def _kinks(shape: Term) -> list[Fraction]:
+    """Where abs meets a zero of a straight line in t."""
+    found = []
+    for node in terms.walk(shape):
+        if isinstance(node, Operation) and node.operator == "abs":
+            line = node.arguments[0]
+            a, b, c = (rational(terms.substitute(line, {terms.Symbol("t"): n})) for n in range(3))
+            if a is not None and b is not None and a != b and c == 2 * b - a:
+                found.append(a / (a - b))
+    return found
+
+
+def _require_feasible(multiplier: Callable[[Array], Array], end: Fraction) -> None:
+    times = (np.arange(_PROBES) + 0.5) * float(min(end, Fraction(10**9)) or 1) / _PROBES
+    with FLOAT64.active():
+        values = multiplier(times)
+    if not np.isfinite(values).all():
+        raise InputError(
+            f"the path has no finite value near t = {times[~np.isfinite(values)][0]:.3g}; change "
+            "it, or end it sooner with --until"
+        )
+    if (negative := values < -1e-12).any():
+        raise InputError(
+            f"the path makes fertility negative near t = {times[negative][0]:.3g}; change it, or "
+            "end it sooner with --until"
+        )
