@@ -1,0 +1,91 @@
+"""What one cell says: a column's name, a number, or nothing."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import TypeAlias
+
+# Workbooks and data frames hold true numbers, which have no decimal mark to misread.
+Cell: TypeAlias = str | float
+
+_MISSING = frozenset(
+    ["", ".", "..", "...", "…", ":", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan"]
+) | {"null", "none", "<na>", "\\n"}
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_NUMBERS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:([{other} '’])\d{{2,3}}(?=[{other} '’]))*"
+        rf"[{other} '’]\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_PLAIN = {
+    ".": str.maketrans("", "", ", '’"),
+    ",": str.maketrans(",", ".", ". '’"),
+}
+
+
+def tidy(text: str) -> str:
+    """`text` without padding or invisible marks, and with its accents composed."""
+    if text.isascii():
+        return text.strip().strip("\x1a")
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+@lru_cache(maxsize=1024)
+def spellings(name: str) -> tuple[str, str]:
+    """A column's name as bare small letters and digits, with and without its remark or unit.
+
+    >>> spellings("ASFR (per 1,000)"), spellings("q(x)")
+    (('asfrper1000', 'asfr'), ('qx', 'q'))
+    """
+    whole = unicodedata.normalize("NFKD", name).casefold()
+    short = re.sub(r"[(\[][^()\[\]]*[)\]]|per[ _]?(1[ ,._]?000|thousand|mille|woman).*", "", whole)
+    return "".join(filter(str.isalnum, whole)), "".join(filter(str.isalnum, short))
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.casefold() in _MISSING
+
+
+def number(cell: Cell, mark: str) -> float | None:
+    """The cell's value where `mark` is the decimal mark, or None if it is no finite number.
+
+    >>> number("1.234,5", ","), number("12,34,567", "."), number("0,5", ".")
+    (1234.5, 1234567.0, None)
+    """
+    if isinstance(cell, str):
+        if not cell.isascii():
+            cell = re.sub(r"\s", " ", cell).replace("−", "-")
+        cell = cell.removeprefix("'")
+        if len(cell) > 400 or not _NUMBERS[mark].fullmatch(cell):
+            return None
+        cell = float(cell.translate(_PLAIN[mark]))
+    return cell if math.isfinite(cell) else None
+
+
+def is_number(cell: Cell) -> bool:
+    return number(cell, ".") is not None or number(cell, ",") is not None
+
+
+def decimal_mark(cells: Iterable[Cell]) -> str | None:
+    """The mark that most of the telling cells use. 0,5 and 1.234,5 tell; 12 and 1,234 do not."""
+    votes: Counter[str] = Counter()
+    for cell in cells:
+        if isinstance(cell, str) and not cell.isdigit():
+            marks = [mark for mark in ".," if number(cell, mark) is not None]
+            if len(marks) == 1:
+                votes[marks[0]] += 1
+                if votes.total() == 99:
+                    break
+    return votes.most_common(1)[0][0] if votes else None

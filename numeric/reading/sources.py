@@ -1,0 +1,211 @@
+"""Finding the table in a source: its delimiter or sheet, its header, and where its rows end."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from statistics import median_low
+from typing import Any, NamedTuple, TypeAlias
+
+from numeric.errors import DataError
+from numeric.reading import grids
+from numeric.reading.cells import Cell, as_text, is_missing, is_number, spellings
+from numeric.reading.tables import Sheet, Table, abridged, matches
+
+# A path, a data frame, a structured array, or a mapping from names to columns.
+Source: TypeAlias = Any
+
+_HEADER_WITHIN = 100
+_REMARK = re.compile(r"[#*†©]|(sources?|(foot)?notes?)\b ?\d* ?[:.]|\(?\w[)/] ", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a file may not say for itself. `columns` maps a role to the name of its column."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise DataError(f"the decimal mark is '.' or ','; got {self.decimal!r}")
+
+
+class _Header(NamedTuple):
+    """A row that may be the header. The greater is the likelier."""
+
+    score: int
+    fits_the_rows: bool
+    numbers_below: int
+    position: int
+
+
+def read_table(source: Source, known: Mapping[str, str], layout: Layout | None = None) -> Table:
+    """The table in `source`.
+
+    `known` maps each role that a column may play to a regular expression for its names, written
+    as bare small letters and digits. The header is the row with the most such names.
+    """
+    layout = layout or Layout()
+    for role in layout.columns:
+        if role not in known:
+            raise DataError(f"no column plays the role {role!r}; choose from {', '.join(known)}")
+    is_file = isinstance(source, str | os.PathLike)
+    sheet = _file(Path(source), known, layout) if is_file else _frame(source, known, layout)
+    if not sheet.rows:
+        raise DataError(f"{sheet.name} has a header but no rows; add the data below it")
+    return Table(sheet, range(len(sheet.rows)))
+
+
+def _frame(frame: Any, known: Mapping[str, str], layout: Layout) -> Sheet:
+    if hasattr(frame, "reset_index") and any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    try:
+        if hasattr(frame, "items"):
+            pairs = list(frame.items())
+        else:
+            names = frame.columns if hasattr(frame, "columns") else frame.dtype.names
+            pairs = [(name, frame[name]) for name in names]
+        columns = [
+            grids.as_cell(values)
+            if isinstance(values, str | int | float)
+            else list(map(grids.as_cell, values))
+            for _, values in pairs
+        ]
+    except (AttributeError, TypeError):
+        raise DataError(
+            f"cannot read a table from this {type(frame).__name__}; give a file's name, a data "
+            "frame, or a dictionary of columns"
+        ) from None
+    header = [str(name).strip() for name, _ in pairs]
+    lengths = {n: len(c) for n, c in zip(header, columns, strict=True) if isinstance(c, list)}
+    if len(set(lengths.values())) > 1:
+        counts = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise DataError(f"the columns differ in length: {counts}; give each one value a row")
+    count = max(lengths.values(), default=0)
+    rows = list(zip(*(c if isinstance(c, list) else [c] * count for c in columns), strict=True))
+    numbers = range(1, count + 1)
+    return Sheet("the table", header, rows, numbers, known, layout.columns, decimal=layout.decimal)
+
+
+def _file(path: Path, known: Mapping[str, str], layout: Layout) -> Sheet:
+    data, notes = grids.load(path), list[str]()
+    is_workbook = data.startswith(b"PK\x03\x04")
+    if is_workbook:
+        choices = _sheets(grids.sheet_grids(data, path), path, layout.sheet)
+    else:
+        choices = grids.text_grids(grids.decode(data, path, layout.encoding, notes), path)
+    chosen = (re.escape(spellings(name)[0]) for name in layout.columns.values())
+    pattern = "|".join([*known.values(), *chosen])
+    headers = {key: found for key, grid in choices.items() if (found := _header(grid, pattern))}
+    if not headers:
+        raise DataError(f"{path} holds no table; it needs a header row and two columns or more")
+    key = max(headers, key=lambda key: headers[key][:3])
+    if is_workbook:
+        alike = [own for own in headers if headers[own].score == headers[key].score]
+        if len(alike) > 1:
+            raise DataError(f"{path} has tables on {abridged(alike)}; choose one with --sheet")
+        if len(choices) > 1:
+            notes.append(f"{path}: read the sheet {key!r}; --sheet names another")
+    filled = [row for row in choices[key]() if _filled(row[1])]
+    position = headers[key].position
+    header = [" ".join(as_text(cell).split()) for cell in filled[position][1]]
+    header[0] = header[0].lstrip("# ")
+    body = [row for row in filled[position + 1 :] if row[1] != filled[position][1]]
+    body = _without_remarks(body, len(header), path, notes)
+    rows = [cells for _, cells in body]
+    if all(len(c) == len(header) + 1 and c[0] == str(i) for i, c in enumerate(rows, 1)):
+        header.insert(0, "")  # R leaves the column of row names out of the header.
+    spaced = not is_workbook and key == grids.SPACES
+    return Sheet(
+        str(path),
+        header,
+        [cells + [""] * (len(header) - len(cells)) for cells in rows],
+        [number for number, _ in body],
+        known,
+        layout.columns,
+        title=" ".join(as_text(cell) for _, cells in filled[:position] for cell in cells if cell),
+        decimal=layout.decimal,
+        point_is_usual=key != ";",
+        faults={} if is_workbook else _misfits(rows, header, spaced),
+        notes=notes,
+    )
+
+
+def _sheets(sheets: dict[str, grids.Grid], path: Path, name: str | None) -> dict[str, grids.Grid]:
+    if name is None:
+        return sheets
+    if chosen := {own: grid for own, grid in sheets.items() if own.casefold() == name.casefold()}:
+        return chosen
+    raise DataError(f"{path} has no sheet {name!r}; choose from {abridged(list(sheets))}")
+
+
+def _filled(cells: Sequence[Cell]) -> int:
+    return len(cells) - cells.count("")
+
+
+def _header(grid: grids.Grid, pattern: str) -> _Header | None:
+    filled = (cells[: grids.MAX_COLUMNS] for _, cells in grid() if _filled(cells))
+    rows = list(islice(filled, _HEADER_WITHIN))
+    figures = [sum(map(is_number, cells)) for cells in rows]
+    data = [cells for cells, count in zip(rows, figures, strict=True) if 2 * count >= max(figures)]
+    usual = median_low([len(cells) for cells in data] or [0])
+    usually_filled = median_low([_filled(cells) for cells in data] or [0])
+    best = None
+    for position, cells in enumerate(rows):
+        # Words that a wrong delimiter has left joined are no name, though their letters match.
+        names = {c for c in cells if isinstance(c, str) and "\t" not in c and ";" not in c}
+        count = sum(matches(name, pattern) for name in names)
+        fits = usually_filled - 1 <= _filled(cells) <= usual + 1
+        if _filled(cells) >= 2 and (count or fits):
+            found = _Header(
+                count * (2 if fits else 1), fits, sum(figures[position + 1 :]), position
+            )
+            best = found if best is None or found[:2] > best[:2] else best
+    return best
+
+
+def _without_remarks(
+    body: list[grids.Row], width: int, path: Path, notes: list[str]
+) -> list[grids.Row]:
+    """The rows less comments, rules, a row of units below the header, and footnotes."""
+
+    def is_remark(cells: list[Cell]) -> bool:
+        first = next(as_text(cell) for cell in cells if cell != "")
+        figures = sum(map(is_number, cells))
+        if _REMARK.match(first) and not is_missing(first):
+            return figures < max(2, width // 2) and not (figures and _filled(cells) == width)
+        is_label = re.fullmatch(r"[\d\W]+", first) and any(map(str.isdigit, first))
+        return not is_label and (not figures or (len(cells) > 2 * width and figures < width - 1))
+
+    body = [
+        (number, cells)
+        for number, cells in body
+        if not (as_text(cells[0]).startswith(("#", "---", "===")) and is_remark(cells))
+    ]
+    end = len(body)
+    while end and is_remark(body[end - 1][1]):
+        end -= 1
+    if end and end < len(body):
+        notes.append(f"{path}: took the text from row {body[end][0]} on as footnotes")
+    return body[:end] if end else body
+
+
+def _misfits(rows: Sequence[Sequence[Cell]], header: Sequence[str], spaced: bool) -> dict[int, str]:
+    """What is wrong with each row whose cells cannot be told to their columns."""
+    faults, width = {}, len(header)
+    for i, cells in enumerate(rows):
+        if len(cells) > width and _filled(cells[width:]):
+            fix = "put quotes round any cell that holds the delimiter"
+        elif spaced and len(cells) < width:
+            fix = "write . for a missing value"
+        else:
+            continue
+        faults[i] = f"there are {len(cells)} cells under {width} names; {fix}"
+    return faults
