@@ -2,20 +2,70 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
+from functools import reduce
+from operator import add
+from typing import Any
 
 from derive.claims import Cause, Claim
-from derive.terms import Figure, Term
+from derive.terms import Figure, Term, number
+
+ILLEGIBLE = "?"
+
+
+@dataclass(frozen=True, eq=False)
+class Step(Term):
+    """A value that later formulas share. It is worked out once, so a recurrence stays small."""
+
+    formula: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Routine(Term):
+    """The result of a function of `numeric`, named as "numeric.module:function".
+
+    Terms among the keyword `arguments`, alone or in tuples, are evaluated; the rest is passed as
+    it stands. Where the result is not one number, index the routine to pick one.
+    """
+
+    function: str
+    arguments: Mapping[str, Any]
+
+    def __getitem__(self, key: Hashable) -> Term:
+        return Pick(self, key)
+
+
+@dataclass(frozen=True, eq=False)
+class Pick(Term):
+    routine: Routine
+    key: Hashable
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """All that is known of a number that cannot be recomputed. An end may be left open."""
+
+    lower: Term | None = None
+    upper: Term | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """A printed number, and the formula in Figures that gives it, or the reason there is none."""
+    """A printed number, and the formula in Figures that gives it, or the reason there is none.
+
+    A "?" in `printed` marks what cannot be read. `cause` overrides the table's, and `corrected`
+    is the number that the figures around it show. It is checked like the printed one.
+    """
 
     name: str
     printed: str
-    formula: Term | str
+    formula: Term | Bound | str
+    _: KW_ONLY
+    cause: Cause | None = None
+    corrected: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +76,65 @@ class Table(Claim):
     cause: Cause = "misprint"
 
 
+class Grid:
+    """A table laid out as it is printed, with two or more spaces between columns.
+
+    "-" is a blank, and "615>685" is a 615 that should be 685. Indexing gives a number as an input
+    to other cells: corrected, so that one slip is found once, and with its rounding.
+
+    >>> grid = Grid('''
+    ...     year  men    all
+    ...     1981  1,200  2,900>2,400
+    ... ''')
+    >>> grid["1981", "all"].low, grid.cell("1981", "all", 2 * grid["1981", "men"]).printed
+    (2399.5, '2,900')
+    """
+
+    def __init__(self, text: str) -> None:
+        header, *lines = (re.split(r" {2,}", line.strip()) for line in text.strip().splitlines())
+        self.columns = tuple(header[1:])
+        self.rows = tuple(line[0] for line in lines)
+        self._entries = {
+            (row, column): entry
+            for row, *entries in lines
+            for column, entry in zip(self.columns, entries, strict=True)
+            if entry != "-"
+        }
+
+    def __contains__(self, place: tuple[str, str]) -> bool:
+        return place in self._entries
+
+    def __getitem__(self, place: tuple[str, str]) -> Figure:
+        return rounded(", ".join(place), self._corrected(*place))
+
+    def exact(self, row: str, column: str) -> Term:
+        """A number that was calculated with just as it stands, and so carries no rounding."""
+        return number(self._corrected(row, column).replace(",", ""))
+
+    def cell(
+        self, row: str, column: str, formula: Term | Bound | str, cause: Cause | None = None
+    ) -> Cell:
+        printed, _, corrected = self._entries[row, column].partition(">")
+        return Cell(f"{row}, {column}", printed, formula, cause=cause, corrected=corrected or None)
+
+    def _corrected(self, row: str, column: str) -> str:
+        return self._entries[row, column].rpartition(">")[2]
+
+
+def decimal(printed: str) -> Decimal:
+    """A printed number, in which commas separate thousands."""
+    return Decimal(printed.replace(",", ""))
+
+
 def half_unit(printed: str) -> float:
     """How far rounding may have moved a printed number."""
-    return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
+    return 0.5 * 10.0 ** int(decimal(printed).as_tuple().exponent)
 
 
 def rounded(name: str, printed: str) -> Figure:
-    value, slack = float(printed), half_unit(printed)
+    value, slack = float(decimal(printed)), half_unit(printed)
     return Figure(name, value, value - slack, value + slack)
+
+
+def total(parts: Iterable[Term]) -> Term:
+    return reduce(add, parts)
