@@ -29,25 +29,31 @@ class Notation(ABC):
     COMMA: str
 
     @abstractmethod
-    def form(self, term: Term) -> Form: ...
+    def form(self, term: Term) -> Form:
+        """A tidy term as it is written, and how tightly that binds."""
 
     @abstractmethod
-    def bracketed(self, written: str) -> str: ...
+    def enclosed(self, written: str) -> str:
+        """A part in the brackets that keep it together."""
 
     def write(self, term: Term, at_least: Binding = Binding.SUM) -> str:
-        written, binding = self.form(tidy(term))
-        return written if binding >= at_least else self.bracketed(written)
+        return self.held(self.form(tidy(term)), at_least)
+
+    def held(self, form: Form, at_least: Binding) -> str:
+        written, binding = form
+        return written if binding >= at_least else self.enclosed(written)
 
     def conditions(self, relations: Sequence[Condition]) -> str:
-        chains: list[str] = []
-        last = None
+        chains: list[list[Condition]] = []
         for relation in relations:
-            if relation.lower != last:
-                chains.append(self.write(relation.lower))
-            sign = "<" if relation.strict else self.AT_MOST
-            chains[-1] += f" {sign} {self.write(relation.upper)}"
-            last = relation.upper
-        return self.COMMA.join(chains)
+            if not chains or relation.lower != chains[-1][-1].upper:
+                chains.append([])
+            chains[-1].append(relation)
+        return self.COMMA.join(map(self.chain, chains))
+
+    def chain(self, links: Sequence[Condition]) -> str:
+        steps = (f" {'<' if c.strict else self.AT_MOST} {self.write(c.upper)}" for c in links)
+        return self.write(links[0].lower) + "".join(steps)
 
 
 def tidy(term: Term) -> Term:

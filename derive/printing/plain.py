@@ -10,7 +10,7 @@ from derive.terms import Operation, Term
 class Plain(Notation):
     AT_MOST, COMMA = "<=", ", "
 
-    def bracketed(self, written: str) -> str:
+    def enclosed(self, written: str) -> str:
         return f"({written})"
 
     def form(self, term: Term) -> Form:

@@ -1,92 +1,174 @@
-"""Terms as LaTeX."""
+"""Terms as LaTeX, the way that an author writes them."""
 
 from __future__ import annotations
 
-from derive import terms
-from derive.printing.notation import Binding, Form, Notation, decimal
-from derive.terms import Operation, Term
+import re
+from collections.abc import Sequence
 
+from derive import terms
+from derive.printing.boxes import Row, parse, script
+from derive.printing.notation import Binding, Form, Notation, decimal, tidy
+from derive.terms import Condition, Number, Operation, Symbol, Term
+
+BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
+NAMED = re.compile(r"ln|log|exp|min|max|arg|(arc)?(sin|cos|tan)|(sin|cos|tan|cot)h|cot|sec|csc")
+"""The functions that LaTeX has a macro for."""
+GREEK = re.compile(
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|"
+    "upsilon|phi|chi|psi|omega|var(epsilon|theta|pi|rho|sigma|phi)|"
+    "Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
+)
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor"), "ceil": (r"\lceil ", r"\rceil")}
-_MACROS = "ln log sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos arctan min max Gamma"
+_TALL = re.compile(r"\\(frac|int|sum|prod|lim|binom|begin|left|sqrt)(?![a-z])")
+_SPARE_SPACE = re.compile(r"(\\[A-Za-z]+ (?=[A-Za-z])|\\ )| ")
 
 
 class TeX(Notation):
     AT_MOST, COMMA = r"\le", r",\ "
 
-    def bracketed(self, written: str) -> str:
-        return rf"\left({written}\right)"
+    def enclosed(self, written: str) -> str:
+        return _fenced(written, BRACKETS[_depth(parse(written)) % len(BRACKETS)])
+
+    def chain(self, links: Sequence[Condition]) -> str:
+        """A lone bound starts with the letter that it bounds: A > 0."""
+        lower, upper = tidy(links[0].lower), links[0].upper
+        bounded = isinstance(upper, Symbol) and not isinstance(lower, Symbol)
+        if len(links) == 1 and (bounded or isinstance(lower, Number)):
+            sign = ">" if links[0].strict else r"\ge"
+            return f"{self.write(upper)} {sign} {self.write(lower)}"
+        return super().chain(links)
 
     def form(self, term: Term) -> Form:
-        write = self.write
         match term:
-            case terms.Number(value):
+            case Number(value):
                 return decimal(value), Binding.ATOM
             case terms.Infinity():
                 return r"\infty", Binding.ATOM
             case terms.Constant(name):
-                return r"\pi" if name == "pi" else name, Binding.ATOM
-            case terms.Symbol(name, spelling):
-                return spelling or name, Binding.POWER if "^" in spelling else Binding.ATOM
+                return spelled(name), Binding.ATOM
+            case Symbol(name, spelling):
+                letter = spelling or spelled(name)
+                return letter, Binding.POWER if re.search("['^]", letter) else Binding.ATOM
             case terms.Call(function, arguments):
-                listed = f"({', '.join(map(write, arguments))})" if arguments else ""
-                return function.latex + listed, Binding.ATOM
-            case Operation("+" | "-" as operator, (left, right)):
-                return f"{write(left)} {operator} {write(right, Binding.OPEN)}", Binding.SUM
-            case Operation("neg", (value,)):
-                return f"-{write(value, Binding.OPEN)}", Binding.SUM
-            case Operation("*", (left, right)):
-                second = write(right, Binding.OPEN)
-                gap = r" \cdot " if second[0].isdigit() else " "
-                is_open = self.form(right)[1] == Binding.OPEN
-                return write(left, Binding.PRODUCT) + gap + second, (
-                    Binding.OPEN if is_open else Binding.PRODUCT
-                )
-            case Operation("/", (top, bottom)):
-                return rf"\frac{{{write(top)}}}{{{write(bottom)}}}", Binding.POWER
-            case Operation("^", (base, power)):
-                return f"{write(base, Binding.ATOM)}^{{{write(power)}}}", Binding.POWER
-            case Operation("exp", (power,)):
-                return f"e^{{{write(power)}}}", Binding.POWER
-            case Operation("sqrt", (value,)):
-                return rf"\sqrt{{{write(value)}}}", Binding.POWER
-            case Operation("conj", (value,)):
-                return rf"\overline{{{write(value)}}}", Binding.ATOM
-            case Operation("factorial", (value,)):
-                return write(value, Binding.ATOM) + "!", Binding.POWER
-            case Operation("binomial", (top, bottom)):
-                return rf"\binom{{{write(top)}}}{{{write(bottom)}}}", Binding.ATOM
-            case Operation(name, (value,)) if name in _FENCES:
-                opening, closing = _FENCES[name]
-                return rf"\left{opening}{write(value)}\right{closing}", Binding.ATOM
-            case Operation(name, arguments):
-                macro = rf"\{name}" if name in _MACROS.split() else rf"\operatorname{{{name}}}"
-                return macro + self.bracketed(", ".join(map(write, arguments))), Binding.POWER
-            case terms.Integral(body, variable, lower, upper):
-                sign = rf"\int_{{{write(lower)}}}^{{{write(upper)}}}"
-                return rf"{sign} {write(body, Binding.OPEN)} \, d{write(variable)}", Binding.PRODUCT
-            case terms.Bracket(body, variable, lower, upper):
-                ends = f"_{{{write(variable)} = {write(lower)}}}^{{{write(upper)}}}"
-                return rf"\left[{write(body)}\right]{ends}", Binding.POWER
-            case terms.Ranged(body, variable, lower, upper):
-                sign = r"\sum" if isinstance(term, terms.Sum) else r"\prod"
-                ends = f"_{{{write(variable)} = {write(lower)}}}^{{{write(upper)}}}"
-                return f"{sign}{ends} {write(body, Binding.OPEN)}", Binding.OPEN
-            case terms.Derivative(body, variable, at, order):
-                times = "" if order == terms.lift(1) else f"^{{{write(order)}}}"
-                slope = rf"\frac{{d{times}}}{{d{write(variable)}{times}}} "
-                slope += write(body, Binding.POWER)
-                if at == variable:
-                    return slope, Binding.OPEN
-                return rf"\left.{slope}\right|_{{{write(variable)} = {write(at)}}}", Binding.POWER
-            case terms.Limit(body, variable, at, side):
-                goal = f"{write(at, Binding.ATOM)}^{side}" if side else write(at)
-                sign = rf"\lim_{{{write(variable)} \to {goal}}}"
-                return f"{sign} {write(body, Binding.OPEN)}", Binding.OPEN
-            case terms.Root(body, variable):
-                return rf"\left\{{{write(variable)} : {write(body)} = 1\right\}}", Binding.ATOM
+                listed = _fenced(", ".join(map(self.write, arguments))) if arguments else ""
+                return (function.latex or spelled(function.name)) + listed, Binding.ATOM
             case terms.Cases(branches):
                 otherwise = r"\text{otherwise}"
-                rows = (f"{write(v)} & {self.conditions(cs) or otherwise}" for v, cs in branches)
-                lines = r" \\ ".join(rows)
-                return rf"\begin{{cases}} {lines} \end{{cases}}", Binding.OPEN
-        raise TypeError(f"a {type(term).__name__} has no written form")
+                rows = (f"{self.write(v)} & {self.conditions(c) or otherwise}" for v, c in branches)
+                return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}", Binding.OPEN
+            case Operation(operator) if operator.isalnum() and operator != "neg":
+                return self._function(term)
+            case Operation():
+                return self._arithmetic(term)
+        return self._binder(term)
+
+    def _arithmetic(self, term: Operation) -> Form:
+        write = self.write
+        match term.operator, term.arguments:
+            case "neg", (value,):
+                return f"-{write(value, Binding.OPEN)}", Binding.SUM
+            case "*", (left, right):
+                last = self.form(tidy(right))
+                first, second = write(left, Binding.PRODUCT), self.held(last, Binding.OPEN)
+                binding = Binding.OPEN if last[1] == Binding.OPEN else Binding.PRODUCT
+                return first + _gap(first, second) + second, binding
+            case "/", (top, bottom):
+                return rf"\frac{{{write(top)}}}{{{write(bottom)}}}", Binding.POWER
+            case "^", (base, power):
+                return write(base, Binding.ATOM) + _script("^", write(power)), Binding.POWER
+            case sign, (left, right):
+                return f"{write(left)} {sign} {write(right, Binding.OPEN)}", Binding.SUM
+        raise TypeError(f"{term.operator} has no written form")
+
+    def _function(self, term: Operation) -> Form:
+        write, name = self.write, term.operator
+        match name, term.arguments:
+            case "exp", (power,):
+                return "e" + _script("^", write(power)), Binding.POWER
+            case "sqrt", (value,):
+                return rf"\sqrt{{{write(value)}}}", Binding.POWER
+            case "conj", (value,):
+                return rf"\overline{{{write(value)}}}", Binding.ATOM
+            case "factorial", (value,):
+                return write(value, Binding.ATOM) + "!", Binding.POWER
+            case "binomial", (top, bottom):
+                return rf"\binom{{{write(top)}}}{{{write(bottom)}}}", Binding.ATOM
+            case _, (value,) if name in _FENCES:
+                opening, closing = _FENCES[name]
+                return rf"\left{opening}{write(value)}\right{closing}", Binding.ATOM
+            case "ln" | "log", (Symbol() | Number() as value,):
+                return rf"\{name} {write(value, Binding.POWER)}", Binding.OPEN
+        known = NAMED.fullmatch(name) or GREEK.fullmatch(name)
+        macro = rf"\{name}" if known else rf"\operatorname{{{name}}}"
+        return macro + _fenced(", ".join(map(write, term.arguments))), Binding.POWER
+
+    def _binder(self, term: Term) -> Form:
+        if not isinstance(term, terms.Binder):
+            raise TypeError(f"a {type(term).__name__} has no written form")
+        write, body, letter = self.write, term.body, self.write(term.variable)
+        match term:
+            case terms.Integral(lower=lower, upper=upper):
+                ends = _script("_", write(lower)) + _script("^", write(upper))
+                return rf"\int{ends} {write(body, Binding.OPEN)} \, d{letter}", Binding.PRODUCT
+            case terms.Ranged(lower=lower, upper=upper):
+                ends = _script("_", f"{letter} = {write(lower)}") + _script("^", write(upper))
+                if isinstance(term, terms.Bracket):
+                    return rf"\left[{write(body)}\right]{ends}", Binding.POWER
+                sign = r"\sum" if isinstance(term, terms.Sum) else r"\prod"
+                return f"{sign}{ends} {write(body, Binding.OPEN)}", Binding.OPEN
+            case terms.Derivative(at=at, order=order):
+                times = "" if order == terms.lift(1) else _script("^", write(order))
+                slope = rf"\frac{{d{times}}}{{d{letter}{times}}} {write(body, Binding.ATOM)}"
+                if at == term.variable:
+                    return slope, Binding.OPEN
+                where = _script("_", f"{letter} = {write(at)}")
+                return rf"\left.{slope}\right|{where}", Binding.POWER
+            case terms.Limit(at=at, side=side):
+                goal = f"{write(at, Binding.ATOM)}^{side}" if side else write(at)
+                return rf"\lim_{{{letter} \to {goal}}} {write(body, Binding.OPEN)}", Binding.OPEN
+        return _fenced(f"{letter} : {write(body)} = 1", BRACKETS[2]), Binding.ATOM
+
+
+def spelled(name: str) -> str:
+    r"""LaTeX for a name that comes with none.
+
+    >>> print(*map(spelled, ["lam", "A1", "mu_k", "r_star", "years"]))
+    \lambda A_1 \mu_k r^* \mathit{years}
+    """
+    if name.endswith("_star"):
+        return spelled(name.removesuffix("_star")) + "^*"
+    if indexed := re.fullmatch(r"([A-Za-z]+)(?:_([A-Za-z0-9]+)|([0-9]+))", name):
+        return spelled(indexed[1]) + _script("_", indexed[3] or spelled(indexed[2]))
+    if name == "lam" or GREEK.fullmatch(name):
+        return r"\lambda" if name == "lam" else rf"\{name}"
+    letters = re.sub("[^A-Za-z0-9]", r"\\_", name)
+    return letters if len(letters) == 1 or letters.isdigit() else rf"\mathit{{{letters}}}"
+
+
+def _script(mark: str, written: str) -> str:
+    return script(mark, _SPARE_SPACE.sub(r"\1", written))
+
+
+def _gap(first: str, second: str) -> str:
+    """What stands between two factors, so that they are not read as one."""
+    mixed_number = re.search(r"(^| )[\d.]+$", first) and re.match(r"\\frac\{\d", second)
+    if mixed_number or second[0].isdigit():
+        return r" \cdot "
+    return r" \, " if re.search(r"\\, d\S+$", first) else " "
+
+
+def _fenced(written: str, pair: tuple[str, str] = BRACKETS[0]) -> str:
+    opening, closing = pair
+    if _TALL.search(written):
+        return rf"\left{opening}{written}\right{closing}"
+    return f"{opening}{written}{closing}"
+
+
+def _depth(row: Row) -> int:
+    """How deep the brackets nest on the line itself, apart from those of a function's arguments."""
+    deepest = 0
+    for before, box in zip((None, *row), row, strict=False):
+        fence = box.rows[0][0] if box.kind == "scripts" else box
+        if fence.kind == "fence" and (box.space or before is None or before.head == "-"):
+            deepest = max(deepest, 1 + _depth(fence.rows[0]))
+    return deepest

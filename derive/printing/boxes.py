@@ -1,0 +1,162 @@
+"""The LaTeX that lotka prints, as a tree of boxes that can be measured, broken and marked.
+
+Layout starts from LaTeX rather than from terms, since that is what a record keeps of a formula.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+Row: TypeAlias = "tuple[Box, ...]"
+
+RELATIONS = frozenset(("=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx", r"\sim", r"\to", ":"))
+SIGNS = frozenset(("+", "-", r"\pm", r"\mp"))
+TIMES = frozenset((r"\cdot", r"\times"))
+STACKED = frozenset((r"\sum", r"\prod", r"\lim"))
+"""The signs whose limits stand above and below them."""
+SPACES = {r"\,": 0.17, r"\;": 0.28, "\\ ": 0.33, r"\quad": 1.0, r"\qquad": 2.0}
+"""Widths in em."""
+WORDS = frozenset((r"\text", r"\operatorname", r"\mathit", r"\mathrm"))
+ACCENTS = {
+    r"\bar": "¯", r"\overline": "‾", r"\hat": "^", r"\tilde": "~", r"\dot": "˙", r"\ddot": "¨",
+    r"\vec": "→",
+}  # fmt: skip
+_ARGUMENTS = {r"\frac": 2, r"\binom": 2} | dict.fromkeys(
+    (r"\sqrt", r"\mathbf", r"\mathcal", *ACCENTS), 1
+)
+_CLOSING = {"(": ")", "[": "]", r"\{": r"\}"}
+_ENDS = frozenset(("", "}", "&", r"\\", r"\right", r"\end{cases}", *_CLOSING.values()))
+_TOKEN = re.compile(r"(\s*)(\\(?:begin|end)\{cases\}|\\[A-Za-z]+|\\.|.|$)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Box:
+    """`space` is the white space before it in the source, and `colour` marks it.
+
+    The rows of scripts are base, subscript and superscript; those of cases are value and condition
+    by turns. A word keeps its letters in `tail`, and a fence its closing bracket.
+    """
+
+    kind: Literal["token", "word", "command", "fence", "scripts", "cases"]
+    head: str = ""
+    rows: tuple[Row, ...] = ()
+    tail: str = ""
+    space: str = ""
+    colour: str = ""
+
+
+_PRIME = (Box("token", "'"),)
+
+
+def parse(latex: str) -> Row:
+    r"""Raises ValueError if the brackets do not match.
+
+    >>> [box.kind for box in parse(r"\frac{1}{R_0} (e^{rA} - 1)")]
+    ['command', 'fence']
+    """
+    return _Parser(latex).until("")
+
+
+def source(row: Row) -> str:
+    """The inverse of `parse`."""
+    return "".join(box.space + _coloured(box) for box in row).lstrip()
+
+
+def script(mark: str, latex: str) -> str:
+    """A subscript or superscript, in braces only where it needs them."""
+    single = re.fullmatch(r"[A-Za-z0-9*+-]|\\[A-Za-z]+", latex)
+    return latex and mark + (latex if single else f"{{{latex}}}")
+
+
+def _coloured(box: Box) -> str:
+    if not box.colour:
+        return _source(box)
+    kind = r"\mathbin" if box.head in SIGNS | TIMES else r"\mathrel" * (box.head in RELATIONS)
+    return rf"{kind}{{\color{{{box.colour}}} {_source(box)}}}"
+
+
+def _source(box: Box) -> str:
+    rows = [source(row) for row in box.rows]
+    match box.kind:
+        case "word":
+            return f"{box.head}{{{box.tail}}}"
+        case "command":
+            return box.head + "".join(f"{{{row}}}" for row in rows)
+        case "fence":
+            return box.head + " " * box.head[-1].isalpha() + rows[0] + box.tail
+        case "scripts":
+            base, below, above = rows
+            primes = above[: len(above) - len(above.lstrip("'"))]
+            return base + script("_", below) + primes + script("^", above.removeprefix(primes))
+        case "cases":
+            lines = map(" & ".join, zip(rows[::2], rows[1::2], strict=True))
+            return r"\begin{cases} " + r" \\ ".join(lines) + r" \end{cases}"
+    return box.head
+
+
+class _Parser:
+    def __init__(self, latex: str) -> None:
+        self._latex, self._at = latex, 0
+
+    def _peek(self) -> re.Match[str]:
+        found = _TOKEN.match(self._latex, self._at)
+        assert found
+        return found
+
+    def _take(self) -> str:
+        found = self._peek()
+        self._at = found.end()
+        return found[2]
+
+    def until(self, end: str) -> Row:
+        row = self._row()
+        if (found := self._take()) != end:
+            raise ValueError(f"expected {end or 'the end'}, not {found or 'the end'}")
+        return row
+
+    def _row(self) -> Row:
+        boxes: list[Box] = []
+        while (ahead := self._peek())[2] not in _ENDS:
+            box = self._box()
+            while box.head[:1].isdigit() and (more := self._peek())[0] in set("0123456789."):
+                self._take()
+                box = replace(box, head=box.head + more[0])
+            boxes.append(replace(self._scripted(box), space=" " * bool(ahead[1])))
+        return tuple(boxes)
+
+    def _scripted(self, base: Box) -> Box:
+        scripts: dict[str, Row] = {"_": (), "^": ()}
+        while (mark := self._peek()[2]) in ("_", "^", "'"):
+            self._take()
+            scripts[mark.replace("'", "^")] += _PRIME if mark == "'" else self._argument()
+        return Box("scripts", rows=((base,), *scripts.values())) if any(scripts.values()) else base
+
+    def _argument(self) -> Row:
+        box = self._box()
+        return box.rows[0] if (box.kind, box.head) == ("command", "") else (box,)
+
+    def _box(self) -> Box:
+        token = self._take()
+        if token in _ENDS:
+            raise ValueError(f"{token or 'the end'} comes too soon")
+        if token == "{":
+            return Box("command", rows=(self.until("}"),))
+        if token in _CLOSING:
+            return Box("fence", token, (self.until(_CLOSING[token]),), _CLOSING[token])
+        if token == r"\left":
+            opening = token + self._take()
+            return Box("fence", opening, (self.until(r"\right"),), r"\right" + self._take())
+        if token in _ARGUMENTS:
+            return Box("command", token, tuple(self._argument() for _ in range(_ARGUMENTS[token])))
+        if token in WORDS:
+            return Box("word", token, tail=source(self._argument()))
+        return self._cases() if token == r"\begin{cases}" else Box("token", token)
+
+    def _cases(self) -> Box:
+        rows: list[Row] = []
+        while True:
+            rows += [self.until("&"), self._row()]
+            if self._take() != r"\\":
+                return Box("cases", rows=tuple(rows))

@@ -1,0 +1,205 @@
+"""Long formulas across lines: before a sign, and as far outside the brackets as can be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from derive.printing.boxes import RELATIONS, SIGNS, SPACES, STACKED, TIMES, Box, Row, parse, source
+from derive.printing.tex import BRACKETS, NAMED
+from derive.printing.widths import CASES, width
+
+COLUMN = 31.0
+"""In em: a line of the standard article class, less the room for an equation number."""
+_INDENT = 2.3
+_TIMES = parse(r"\times")
+_LINE, _FACTOR, _LEVEL, _TOO_WIDE = 30, 70, 22, 1000  # what each costs
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A run of boxes with no break inside. A break before it has a `cost`, and adds `lead`."""
+
+    row: Row
+    cost: float = 0
+    lead: Row = ()
+
+
+def pieces(row: Row, room: float) -> list[Piece]:
+    """The row cut wherever a line may end. What is wider than `room` is opened up if it can be."""
+    found: list[Piece] = []
+    before = None
+    for box, depth in _opened(row, room, 0):
+        cost = None if before is None else _cost(before, box)
+        if found and cost is None:
+            found[-1] = replace(found[-1], row=(*found[-1].row, box))
+        else:
+            lead = _TIMES if cost == _FACTOR and box.head not in TIMES else ()
+            found.append(Piece((box,), (cost or 0) + _LEVEL * depth, lead))
+        before = box
+    return found
+
+
+def _base(box: Box) -> Box:
+    return box.rows[0][0] if box.kind == "scripts" else box
+
+
+def _cost(before: Box, box: Box) -> float | None:
+    head, last = _base(box).head, _base(before).head
+    if last in RELATIONS | SIGNS | TIMES or last.startswith(r"\biggl") or last == r"\qquad":
+        return None
+    if head in RELATIONS or head == r"\qquad":
+        return 0 if head != r"\qquad" else -_LINE / 2
+    if last == "\\ ":
+        return _LEVEL
+    if head in SIGNS:
+        return 5
+    derivative = before.head == r"\frac" and source(before.rows[1]).startswith("d")
+    applies = derivative or last in (r"\int", *STACKED) or NAMED.fullmatch(last[1:])
+    spaced = head in SPACES or last in SPACES or head.startswith(r"\biggr")
+    return None if applies or spaced or not box.space else _FACTOR
+
+
+def _opened(row: Row, room: float, depth: int) -> Iterator[tuple[Box, int]]:
+    for box in row:
+        base = _base(box)
+        if width((box,)) <= room:
+            yield box, depth
+        elif base.kind == "fence":
+            opening = Box("token", _big(base.head, "l"), space=box.space, colour=box.colour)
+            closing = Box("token", _big(base.tail, "r"), colour=box.colour)
+            if box is not base:
+                closing = replace(box, rows=((closing,), *box.rows[1:]), space="")
+            first, *rest = (replace(b, colour=b.colour or box.colour) for b in base.rows[0])
+            yield opening, depth
+            yield from _opened((replace(first, space=" "), *rest), room, depth + 1)
+            yield closing, depth
+        elif flat := _on_the_line(box):
+            first, *rest = (replace(b, colour=box.colour) for b in flat)
+            yield from _opened((replace(first, space=box.space), *rest), room, depth)
+        else:
+            yield box, depth
+
+
+def _big(bracket: str, side: str) -> str:
+    r"""A bracket of fixed size, since \left and \right must share a line."""
+    return rf"\bigg{side}" + bracket.removeprefix(r"\left").removeprefix(r"\right")
+
+
+def _on_the_line(box: Box) -> Row:
+    """A fraction, root or exponential, rewritten with brackets that can be broken."""
+
+    def fenced(row: Row) -> str:
+        opening, closing = BRACKETS[1]
+        return rf"\left{opening}{source(row)}\right{closing}"
+
+    if box.head == r"\frac":
+        top, bottom = box.rows
+        if 3 * width(bottom) < 2 * width(top):
+            return parse(rf"\frac{{1}}{{{source(bottom)}}} {fenced(top)}")
+        return parse(("" if source(top) == "1" else fenced(top)) + f" {fenced(bottom)}^{{-1}}")
+    if box.head == r"\sqrt":
+        return parse(fenced(box.rows[0]) + "^{1/2}")
+    if box.kind == "scripts" and _base(box).head == "e" and not box.rows[1]:
+        return parse(r"\exp" + fenced(box.rows[2]))
+    return ()
+
+
+def _lines(row: Row, room: float) -> list[Row]:
+    """The cheapest way to break the row. Lines after the first are indented."""
+    if width(row) <= room:
+        return [row]
+    options = (_cheapest(pieces(row, room * share), room) for share in (0.85, 0.6))
+    return min(options, key=lambda option: option[0])[1]
+
+
+def _cheapest(parts: Sequence[Piece], room: float) -> tuple[float, list[Row]]:
+    sizes = [width(part.row) for part in parts]
+    best: list[tuple[float, int]] = [(0, 0)]
+    for end in range(1, len(parts) + 1):
+        options: list[tuple[float, int]] = []
+        used = 0.0
+        for start in reversed(range(end)):
+            used += sizes[start]
+            spare = room - used - (start and _INDENT + width(parts[start].lead))
+            if spare < 0 and options:
+                break
+            fit = -spare * _TOO_WIDE if spare < 0 else 20 * (spare / room) ** 2
+            options.append((best[start][0] + _LINE + parts[start].cost + fit, start))
+        best.append(min(options))
+    lines: list[Row] = []
+    end = len(parts)
+    while end:
+        start = best[end][1]
+        lines.insert(0, sum((p.row for p in parts[start:end]), parts[start].lead if start else ()))
+        end = start
+    return best[-1][0], lines
+
+
+def _written(line: Row, room: float) -> str:
+    """A line as LaTeX, with the rows of any cases broken to fit."""
+    if width(line) <= room:
+        return source(line)
+    return source(
+        tuple(
+            Box("token", _cases(box, room - width(line) + width((box,))), space=box.space)
+            if box.kind == "cases"
+            else box
+            for box in line
+        )
+    )
+
+
+def _cases(box: Box, room: float) -> str:
+    """Conditions are stacked where they would take more than a third of the room."""
+    values, conditions = box.rows[::2], box.rows[1::2]
+    spare = room - CASES - max(map(width, values))
+    stacks = [_lines(condition, max(spare, room / 3)) for condition in conditions]
+    room -= CASES + max(width(line) for stack in stacks for line in stack)
+    rows = []
+    for value, stack in zip(values, stacks, strict=True):
+        lines = [_written(line, room - _INDENT) for line in _lines(value, room)]
+        when = _stacked([source(line).removesuffix("\\ ") for line in stack], "")
+        rows.append(_stacked(lines, r"\quad ") + f" & {when}")
+    return "\\begin{cases}\n    " + " \\\\\n    ".join(rows) + "\n  \\end{cases}"
+
+
+def _stacked(lines: Sequence[str], indent: str) -> str:
+    if len(lines) == 1:
+        return lines[0]
+    return r"\begin{aligned}[t] &" + rf" \\ &{indent}".join(lines) + r" \end{aligned}"
+
+
+def broken(latex: str, room: float = COLUMN) -> str:
+    r"""A formula as it is, or as an `aligned` block whose lines fit in `room` em.
+
+    >>> print(broken("y = a b c + d e f + g h i", room=8))
+    \begin{aligned}
+      y &= a b c + d e f \\
+      &\quad + g h i
+    \end{aligned}
+    """
+    return latex if width(parse(latex)) <= room else aligned(_chain(parse(latex), room))
+
+
+def _chain(row: Row, room: float) -> list[str]:
+    """Lines that meet at the first relation sign, if what comes before it is short."""
+    cut = next((n for n, box in enumerate(row) if box.head in RELATIONS), 0)
+    if width(row[:cut]) > room / 4:
+        cut = 0
+    first, *rest = continued(row[cut:], room - width(row[:cut]))
+    return [f"{source(row[:cut])} {first}".lstrip(), *rest]
+
+
+def continued(row: Row, room: float) -> list[str]:
+    """The row as lines of an alignment, each starting at its &."""
+    first, *rest = _lines(row, room)
+    lines = ["&" + _written(first, room)]
+    for line in rest:
+        indent = "" if line[0].head == r"\qquad" else r"\quad "
+        lines.append(f"&{indent}{_written(line, room - _INDENT)}")
+    return lines
+
+
+def aligned(lines: Sequence[str]) -> str:
+    return "\\begin{aligned}\n  " + " \\\\\n  ".join(lines) + "\n\\end{aligned}"
