@@ -1,0 +1,328 @@
+"""The grammar of integrals, sums, products, limits, derivatives and evaluation bars."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from derive import terms
+from derive.reading.cursor import split
+from derive.reading.names import ACCENTS, FONTS, sequences
+from derive.reading.notation import commands, is_letter
+from derive.reading.tokens import Token, Unreadable, argument, spelled
+from derive.terms import Derivative, Number, Symbol, Term
+
+if TYPE_CHECKING:
+    from derive.reading.grammar import Parser
+
+OPERATORS = commands("int sum prod lim")
+ANYWHERE = Symbol(".", r"\cdot")
+"""The lower limit of an indefinite integral."""
+NOTHING = Number(Fraction(1))
+"""What a differential leaves behind as a factor."""
+_TIME = Symbol("t", "t")
+
+
+@dataclass(frozen=True)
+class Display:
+    """What a whole display says about its letters."""
+
+    sequences: frozenset[str]
+    integrated: frozenset[str]
+    transposes: bool
+
+    @staticmethod
+    def of(tokens: Sequence[Token]) -> Display:
+        pairs = [(first.text, second.text) for first, second in pairwise(tokens)]
+        texts = [token.text for token in tokens if token.text not in ("{", "}")]
+        return Display(
+            sequences(tokens),
+            frozenset(second.lstrip("\\") for first, second in pairs if first == "d"),
+            all(first == "^" for first, second in pairwise(["", *texts]) if second == "T"),
+        )
+
+
+@dataclass
+class Differential:
+    variable: Symbol | None = None
+
+
+def operator(parser: Parser) -> Term:
+    sign = parser.next().text
+    below, above = _limits(parser)
+    if sign == r"\int":
+        return _integral(parser, below, above)
+    return _limit(parser, below) if sign == r"\lim" else _series(parser, sign, below, above)
+
+
+def _limits(parser: Parser) -> tuple[list[Token], list[Token]]:
+    found: dict[str, list[Token]] = {}
+    while parser.peek() in ("_", "^") and parser.peek() not in found:
+        mark = parser.next().text
+        found[mark] = parser.argument()
+    return found.get("_", []), found.get("^", [])
+
+
+def _variable(parser: Parser, tokens: Sequence[Token]) -> Symbol:
+    return parser.vocabulary.symbol(parser.within(tokens, parser.name))
+
+
+def at_differential(parser: Parser) -> bool:
+    if not (parser.integrals and parser.peek() == "d"):
+        return False
+    following = parser.peek(1)
+    if following == "{":
+        following = parser.peek(2)
+    named = is_letter(following) or following in ACCENTS | FONTS
+    return named and following != "d" and parser.integrals[-1].variable is None
+
+
+def _differential(parser: Parser) -> None:
+    parser.next()
+    parser.integrals[-1].variable = parser.vocabulary.symbol(parser.name())
+
+
+def with_differential(parser: Parser, term: Term) -> Term:
+    """`term`, having taken any differential after it, as in the numerator x dx."""
+    if at_differential(parser):
+        _differential(parser)
+    return term
+
+
+def _integral(parser: Parser, below: list[Token], above: list[Token]) -> Term:
+    parser.integrals.append(frame := Differential())
+    try:
+        body = parser.product() if at_differential(parser) or parser.peek() != "-" else None
+        # A differential inside the first term, as in dx/x, ends the integrand with that term.
+        if frame.variable is None:
+            start = parser.position
+            if body is None:
+                body = parser.sum()
+            while parser.peek() in ("+", "-") and frame.variable is None:
+                body = terms.apply(parser.next().text, body, parser.product())
+            if frame.variable is None and not at_differential(parser):
+                parser.position = start
+                parser.fail("the integral has no differential")
+            if frame.variable is None:
+                _differential(parser)
+    finally:
+        parser.integrals.pop()
+    assert body
+    assert frame.variable
+    variable = frame.variable
+    if parser.peek() == "(" and not parser.token().gap and variable not in terms.free_symbols(body):
+        parser.fail("integrals against a measure are not read")
+    if not below and not above:
+        return terms.Integral(body, variable, ANYWHERE, variable)
+    if "".join(token.text for token in below) in (r"\mathbb{R}", r"\mathbbR") and not above:
+        return terms.Integral(body, variable, -terms.oo, terms.oo)
+    if not (below and above):
+        raise Unreadable("an integral over a region, or with one limit, is not read")
+    lower, upper = (parser.inner(split(end, "=")[-1]) for end in (below, above))
+    return terms.Integral(body, variable, lower, upper)
+
+
+def _body(parser: Parser, variable: Symbol) -> Term:
+    parser.bound.append(variable.name)
+    try:
+        return -parser.product(of=variable) if parser.accept("-") else parser.product(of=variable)
+    finally:
+        parser.bound.pop()
+
+
+def ends_body(parser: Parser, variable: Symbol, dividing: bool) -> bool:
+    """Whether the operator that comes next stands beside the one over `variable`, not inside."""
+    ahead = [
+        token.text.lstrip("\\") for token in split(parser.tokens[parser.position :], "+", "-")[0]
+    ]
+    rebinds = ahead[1:5] == ["_", "{", variable.name, "="] or ahead[3:5] == [variable.name, "to"]
+    return (
+        rebinds or variable.name not in ahead or (dividing and not parser.choices.choose("ratio"))
+    )
+
+
+def _series(parser: Parser, sign: str, below: list[Token], above: list[Token]) -> Term:
+    upper = parser.inner(split(above, "=")[-1]) if above else None
+    if len(ends := split(below, "=")) == 2 and upper:
+        variable, lower = _variable(parser, ends[0]), parser.inner(ends[1])
+    elif len(ends := split(below, r"\ge")) == 2:
+        variable, lower, upper = (
+            _variable(parser, ends[0]),
+            parser.inner(ends[1]),
+            upper or terms.oo,
+        )
+    elif len(ends := split(below, r"\le")) == 3:
+        variable, lower, upper = _variable(parser, ends[1]), *map(parser.inner, ends[::2])
+    else:
+        raise Unreadable(f"a {sign} needs an index with both its limits")
+    body = _body(parser, variable)
+    kind = terms.Sum if sign == r"\sum" else terms.Product
+    match body:
+        case terms.Operation("*" | "/" as times, (first, last)) if kind is terms.Product:
+            beside = variable not in terms.free_symbols(last)
+            if beside and parser.choices.choose("factor after a product"):
+                return terms.apply(times, kind(first, variable, lower, upper), last)
+    return kind(body, variable, lower, upper)
+
+
+def _limit(parser: Parser, below: list[Token]) -> Term:
+    arrows = {r"\to": "", r"\downarrow": "+", r"\searrow": "+", r"\uparrow": "-", r"\nearrow": "-"}
+    if len(halves := split(below, *arrows)) != 2 or not halves[1]:
+        raise Unreadable(r"a limit needs a subscript such as x \to 0")
+    side, goal = arrows[below[len(halves[0])].text], halves[1]
+    for ending in ("^{+}", "^{-}", "^+", "^-", "+", "-"):
+        if "".join(token.text for token in goal).endswith(ending):
+            side, goal = ending.strip("^{}"), goal[: -len(ending)]
+            break
+    variable = _variable(parser, halves[0])
+    return terms.Limit(_body(parser, variable), variable, parser.inner(goal), side)
+
+
+def joined(parser: Parser, sign: str, total: Term, term: Term) -> Term:
+    """A term that uses the index of the sum or limit before it belongs to that one's body."""
+    if (
+        isinstance(total, terms.Sum | terms.Limit)
+        and total.variable in terms.free_symbols(term)
+        and not parser.choices.choose(f"scope of {total.variable.name}")
+    ):
+        return replace(total, body=terms.apply(sign, total.body, term))
+    return terms.apply(sign, total, term)
+
+
+def derivative(parser: Parser) -> Term | None:
+    """A derivative in any notation but primes, or a differential, if one starts here."""
+    start, text = parser.position, parser.peek()
+    if at_differential(parser):
+        _differential(parser)
+        return NOTHING
+    if text in (r"\dot", r"\ddot"):
+        parser.next()
+        dotted = parser.argument()
+        if parser.peek() == "_":
+            parser.next(), parser.argument()
+            dotted = [
+                *dotted,
+                *parser.tokens[argument(parser.tokens, start + 1)[1] : parser.position],
+            ]
+        if parser.peek() == "(" and parser.peek(2) == ")":
+            dotted += [parser.next() for _ in range(3)]
+        return _derived(parser, parser.inner(dotted), [(_TIME, terms.lift(len(text) - 3))])
+    if text == r"\partial" and parser.peek(1) == "_":
+        parser.position += 2
+        variable = _variable(parser, parser.argument())
+        order = parser.inner(parser.argument()) if parser.accept("^") else terms.lift(1)
+        return _derived(parser, parser.factor(), [(variable, order)])
+    slashed = text in ("d", r"\partial") and (parser.peek(2), parser.peek(3)) == ("/", text)
+    if slashed and is_letter(parser.peek(1)) and is_letter(parser.peek(4)):
+        parser.position += 5
+        body, by = parser.inner([parser.token(-4)]), _variable(parser, [parser.token(-1)])
+        return _derived(parser, body, [(by, terms.lift(1))])
+    if text == r"\frac":
+        parser.next()
+        top, bottom = parser.argument(), parser.argument()
+        mark = top[0].text if top else ""
+        if mark in ("d", r"\partial") and bottom[1:] and bottom[0].text == mark:
+            try:
+                variables = parser.within(bottom, lambda: _denominator(parser, mark))
+            except Unreadable:
+                variables = []
+            if variables:
+                rest = top[argument(top, 2)[1] :] if spelled(top[1:2]) == "^" else top[1:]
+                return _derived(parser, parser.inner(rest) if rest else _operand(parser), variables)
+    parser.position = start
+    return None
+
+
+def _denominator(parser: Parser, mark: str) -> list[tuple[Symbol, Term]]:
+    variables = []
+    while parser.accept(mark):
+        name = parser.head()
+        if parser.accept("_"):
+            name = name.subscripted(parser.argument())
+        order = parser.inner(parser.argument()) if parser.accept("^") else terms.lift(1)
+        variables.append((parser.vocabulary.symbol(name), order))
+    return variables
+
+
+def _operand(parser: Parser) -> Term:
+    """d/dx takes the product after it, or only a bracket that comes first."""
+    start, bracket = parser.position, parser.peek() in ("(", "[", r"\{")
+    first = parser.factor()
+    end, parser.position = parser.position, start
+    if not parser.tokens[end:] or parser.tokens[end].text in ("+", "-"):
+        parser.position = end
+        return first
+    whole = parser.product()
+    if parser.position != end and bracket != bool(parser.choices.choose("operand of d/dx")):
+        parser.position = end
+        return first
+    return whole
+
+
+def _derived(parser: Parser, body: Term, variables: list[tuple[Symbol, Term]]) -> Term:
+    if isinstance(body, Symbol):
+        varying = parser.choices.usage.varying.setdefault(body.name, set())
+        varying.update(variable.name for variable, _ in variables if variable != body)
+    for variable, order in reversed(variables):
+        body = Derivative(body, variable, variable, order)
+    return body
+
+
+def primed(parser: Parser, body: Term) -> Term:
+    order = 0
+    while parser.accept("'"):
+        order += 1
+    if len(terms.free_symbols(body)) > 1:
+        parser.doubt("a prime does not say which letter varies")
+    variable = _running(parser, body, [])
+    return Derivative(body, variable, variable, terms.lift(order))
+
+
+def at_limits(parser: Parser, ahead: int = 0) -> bool:
+    """Whether ^b_a comes next, with the upper limit first."""
+    if parser.peek(ahead) != "^":
+        return False
+    return (
+        parser.peek(argument(parser.tokens, parser.position + ahead + 1)[1] - parser.position)
+        == "_"
+    )
+
+
+def at_bar(parser: Parser) -> bool:
+    return at_limits(parser, 1)
+
+
+def bar(parser: Parser, body: Term) -> Term:
+    parser.next()
+    return evaluated(parser, body)
+
+
+def evaluated(parser: Parser, body: Term) -> Term:
+    """The body between the limits that come next, or at the one point that they give."""
+    below, above = _limits(parser)
+    halves = split(below, "=")
+    if not below or not (above or len(halves) == 2):
+        parser.fail("a bar or a subscripted bracket needs limits, or a point such as x = 0")
+    ends = [parser.inner(split(end, "=")[-1]) for end in (below, above) if end]
+    variable = _variable(parser, halves[0]) if halves[1:] else _running(parser, body, ends)
+    if above:
+        return terms.Bracket(body, variable, *ends)
+    if isinstance(body, Derivative) and body.at == variable:
+        return replace(body, at=ends[0])
+    return terms.substitute(body, {variable: ends[0]})
+
+
+def _running(parser: Parser, body: Term, ends: list[Term]) -> Symbol:
+    """The variable that the notation leaves out."""
+    letters = terms.free_symbols(body)
+    fixed = [symbol for end in ends for symbol in terms.free_symbols(end)]
+    candidates = [s for s in letters if s.name in parser.display.integrated]
+    candidates = candidates or [s for s in letters if s not in fixed] or letters
+    if not candidates:
+        parser.fail("nothing varies here")
+    candidates.sort(key=lambda symbol: "xtusyz".find(symbol.name) % 7)
+    question = "variable among " + " ".join(symbol.name for symbol in candidates)
+    return candidates[parser.choices.choose(question, len(candidates)) if candidates[1:] else 0]

@@ -1,0 +1,59 @@
+"""Where notation can be read in more than one way, every way is read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from derive.reading.names import Usage
+from derive.reading.tokens import Unreadable
+
+T = TypeVar("T")
+MAX_READINGS = 24
+
+
+@dataclass
+class Choices:
+    """One pass over a formula: the forks that it met, and what it noticed.
+
+    A doubt is a reason why the formula may not mean what it was read as.
+    """
+
+    taken: dict[str, int] = field(default_factory=dict)
+    met: dict[str, int] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+    usage: Usage = field(default_factory=Usage)
+
+    def choose(self, question: str, options: int = 2) -> int:
+        """The answer in this pass. The likeliest is 0, and one question has one answer."""
+        self.met[question] = options
+        return min(self.taken.get(question, 0), options - 1)
+
+
+def every_reading(read: Callable[[Choices], T]) -> tuple[list[T], list[str]]:
+    """The distinct results, likeliest first, and the doubts about them."""
+    results: list[T] = []
+    doubts: list[str] = []
+    pending: list[dict[str, int]] = [{}]
+    faults: list[Unreadable] = []
+    for _ in range(MAX_READINGS):
+        choices = Choices(pending.pop(0))
+        try:
+            if (result := read(choices)) not in results:
+                results.append(result)
+            doubts += choices.doubts
+        except Unreadable as fault:
+            faults.append(fault)
+        settled = dict(choices.taken)
+        for question, options in choices.met.items():
+            if question not in settled:
+                pending += [{**settled, question: answer} for answer in range(1, options)]
+                settled[question] = 0
+        if not pending:
+            break
+    else:
+        doubts.append(f"its notation allows more than {MAX_READINGS} readings")
+    if not results:
+        raise faults[0]
+    return results, list(dict.fromkeys(doubts))
