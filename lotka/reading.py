@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import asdict
+from typing import Any
 
 from derive.errors import InputError
+from lotka.output import note
 from numeric.reading import Layout
+from numeric.schedules import Schedule
+from numeric.vital.groups import SHAPES
+from verify.transitions.sources import read_population
 
 _MARKS = {"point": ".", "comma": ","}
 
@@ -27,6 +33,50 @@ def layout_arguments(parser: argparse.ArgumentParser) -> None:
 def layout(options: argparse.Namespace) -> Layout:
     columns = pairs(options.column, "--column", "age=Alter")
     return Layout(columns, _MARKS.get(options.decimal), options.encoding, options.sheet)
+
+
+def population_arguments(parser: argparse.ArgumentParser) -> None:
+    """The flags that say how to read a population, but not the files themselves."""
+    group = parser.add_argument_group("the population")
+    group.add_argument("--year", help="the year or period to read, where a file has several")
+    group.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="the rows to read, such as country=India; may be repeated",
+    )
+    group.add_argument(
+        "--shape",
+        choices=SHAPES,
+        default="flat",
+        help="net maternity within an age group: flat (the default), at the midpoint, or a curve",
+    )
+    group.add_argument(
+        "--srb",
+        type=float,
+        metavar="RATIO",
+        help="boys born per girl (default: the file's, or 1.05)",
+    )
+    for rates in ("fertility", "mortality"):
+        group.add_argument(
+            f"--{rates}-per", type=int, metavar="N", help=f"the {rates} rates are per N, as 1000"
+        )
+    layout_arguments(parser)
+
+
+def reading(options: argparse.Namespace) -> dict[str, Any]:
+    """The flags of `population_arguments`, as the library's keywords."""
+    names = ("year", "shape", "srb", "fertility_per", "mortality_per")
+    where = pairs(options.where, "--where", "country=India")
+    return asdict(layout(options)) | {"where": where} | {n: getattr(options, n) for n in names}
+
+
+def net_maternity(files: list[str], options: argparse.Namespace) -> Schedule:
+    population = read_population(files, **reading(options))
+    for message in population.notes:
+        note(message)
+    return population.net_maternity
 
 
 def pairs(texts: list[str], flag: str, example: str) -> dict[str, str]:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from numeric.reading.tables import Table
 
 # The names of a column of ages.
-AGE = r"ages?(x|group|groups|grp|class|interval|band|range|years|inyears)?|x|agegrpstart|agestart"
+AGE = ("ages?(x|groups?|grp|class|interval|band|range|years|inyears)?", "x|age(grp)?start|exactage")
 OLDEST = 150
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 from numeric.errors import DataError
 from numeric.reading import grids
 from numeric.reading.cells import Cell, as_text, is_missing, is_number, spellings
-from numeric.reading.tables import Sheet, Table, abridged, matches
+from numeric.reading.tables import Known, Sheet, Table, abridged, matches, tiers
 
 # A path, a data frame, a structured array, or a mapping from names to columns.
 Source: TypeAlias = Any
@@ -46,7 +46,7 @@ class _Header(NamedTuple):
     position: int
 
 
-def read_table(source: Source, known: Mapping[str, str], layout: Layout | None = None) -> Table:
+def read_table(source: Source, known: Known, layout: Layout | None = None) -> Table:
     """The table in `source`.
 
     `known` maps each role that a column may play to a regular expression for its names, written
@@ -63,7 +63,7 @@ def read_table(source: Source, known: Mapping[str, str], layout: Layout | None =
     return Table(sheet, range(len(sheet.rows)))
 
 
-def _frame(frame: Any, known: Mapping[str, str], layout: Layout) -> Sheet:
+def _frame(frame: Any, known: Known, layout: Layout) -> Sheet:
     if hasattr(frame, "reset_index") and any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     try:
@@ -94,7 +94,7 @@ def _frame(frame: Any, known: Mapping[str, str], layout: Layout) -> Sheet:
     return Sheet("the table", header, rows, numbers, known, layout.columns, decimal=layout.decimal)
 
 
-def _file(path: Path, known: Mapping[str, str], layout: Layout) -> Sheet:
+def _file(path: Path, known: Known, layout: Layout) -> Sheet:
     data, notes = grids.load(path), list[str]()
     is_workbook = data.startswith(b"PK\x03\x04")
     if is_workbook:
@@ -102,7 +102,7 @@ def _file(path: Path, known: Mapping[str, str], layout: Layout) -> Sheet:
     else:
         choices = grids.text_grids(grids.decode(data, path, layout.encoding, notes), path)
     chosen = (re.escape(spellings(name)[0]) for name in layout.columns.values())
-    pattern = "|".join([*known.values(), *chosen])
+    pattern = "|".join([*(p for patterns in known.values() for p in tiers(patterns)), *chosen])
     headers = {key: found for key, grid in choices.items() if (found := _header(grid, pattern))}
     if not headers:
         raise DataError(f"{path} holds no table; it needs a header row and two columns or more")

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,14 @@ from numpy.typing import NDArray
 from numeric.errors import DataError
 from numeric.reading.cells import Cell, as_text, decimal_mark, is_missing, number, spellings
 
+# For each role, a regular expression for its columns' names, or several with the best first.
+Known: TypeAlias = Mapping[str, str | tuple[str, ...]]
+
 _TOTAL = re.compile(r"(grand|sub)?totals?|all(ages?)?|sum")
+
+
+def tiers(patterns: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (patterns,) if isinstance(patterns, str) else patterns
 
 
 def matches(name: str, pattern: str) -> bool:
@@ -28,7 +36,7 @@ class Sheet:
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     row_numbers: Sequence[int]
-    known: Mapping[str, str]
+    known: Known
     chosen: Mapping[str, str]
     title: str = ""
     decimal: str | None = None
@@ -94,13 +102,14 @@ class Table:
         return exact or [i for i, own in enumerate(self.header) if bare and bare in spellings(own)]
 
     def candidates(self, role: str) -> list[int]:
-        """The column that the user chose for `role`, or else all whose names suit it."""
+        """The column that the user chose for `role`, or else those whose names suit it best."""
         chosen = self.sheet.chosen
         if role in chosen and (columns := self.named(chosen[role])):
             return columns
         taken = {column for name in chosen.values() for column in self.named(name)}
-        pattern = self.sheet.known[role]
-        return [i for i, own in enumerate(self.header) if i not in taken and matches(own, pattern)]
+        free = [(i, name) for i, name in enumerate(self.header) if i not in taken]
+        suited = ([i for i, n in free if matches(n, p)] for p in tiers(self.sheet.known[role]))
+        return next(filter(None, suited), [])
 
     def find(self, role: str) -> int | None:
         columns = self.candidates(role)

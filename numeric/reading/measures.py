@@ -1,0 +1,202 @@
+"""Which columns of a table hold mortality, fertility and women, and their values by age."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import SupportsInt
+
+import numpy as np
+
+from numeric.arithmetic import Array, exact
+from numeric.errors import DataError
+from numeric.reading.ages import AGE, Ages, by_age
+from numeric.reading.cells import spellings
+from numeric.reading.tables import Known, Table
+
+OLD_AGE = 60
+"""A last group with a bare label is open if it starts at this age or later."""
+
+_FEMALE = "(f|females?|wom[ae]n)"
+
+
+def _of_women(names: str) -> tuple[str, str]:
+    """A column that says it is for females is preferred to one that does not say."""
+    return rf"({_FEMALE}({names})|({names}){_FEMALE})(\d{{4}})?", rf"({names})(\d{{4}})?"
+
+
+_POPULATION = "pop|population|n[kn]x|kx|observedshare|popshare|populationshare"
+MEASURES: Known = {
+    "nLx": _of_women("[n15]lx|lxn|personyears(lived)?"),
+    "lx": _of_women("lx|survivors|survivorship"),
+    "qx": _of_women("[n15]?qx|qxn|probabilityofdying"),
+    "mx": _of_women("[n15]?mx|mxn|asmr|asdr|(central)?(death|mortality)rates?"),
+    "deaths": _of_women("deaths"),
+    "ax": _of_women("[n15]?ax|axn"),
+    "ex": _of_women("ex|lifeexpectancy|expectationoflife"),
+    "maternity": "maternity(rates?|function)?|(femaleasfr|asfrfemale|asfrdaughters)",
+    "asfr": r"(asfr|n?fx|(agespecific)?fertility(rates?)?)(\d{4})?",
+    "daughters": "daughters|girlsborn|femalebirths|birthsfemale",
+    "births": "(live|total|all)?births(bothsexes|total)?",
+    "population": (
+        _of_women(_POPULATION)[0],
+        r"(females?|women)(\d{4})?",
+        _of_women(_POPULATION)[1],
+    ),
+    "exposure": _of_women("exposures?"),
+    "srb": "srb|sexratio(atbirth)?",
+}
+KNOWN: Known = {
+    "age": AGE,
+    **MEASURES,
+    "year": ("years?", "time|period|timeperiod|timelabel"),
+    "sex": "sex|gender",
+    "country": ("country(name|orarea)?", "location(name)?|region|area|geo|name"),
+    "indicator": "indicator(name)?|variable|measure",
+    "value": "value|obsvalue",
+}
+# How a title or an indicator describes a measure. The first to fit decides.
+_DESCRIPTIONS = {
+    "asfr": r"fertility rate|\basfr\b",
+    "mx": r"(death|mortality) rate|\bm\(x",
+    "qx": r"probability of dying|\bq\(x",
+    "nLx": r"person.years lived",
+    "lx": r"survivors",
+    "srb": r"sex ratio at birth",
+    "exposure": r"exposure",
+    "deaths": r"\bdeaths\b",
+    "births": r"\bbirths\b",
+    "population": r"population",
+}
+_PER = re.compile(r"(?:per|‰)(1000+|thousand|mille|100|cent)?")
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """A column for one population. `label` is the text that says what it is."""
+
+    role: str
+    rows: Table
+    column: int
+    age: int
+    label: str
+
+    @cached_property
+    def _sorted(self) -> tuple[Table, Ages]:
+        return by_age(self.rows, self.age)
+
+    @property
+    def table(self) -> Table:
+        return self._sorted[0]
+
+    @property
+    def ages(self) -> Ages:
+        return self._sorted[1]
+
+    @cached_property
+    def values(self) -> Array:
+        """In order of age, with NaN where a cell is empty."""
+        return self.table.numbers(self.column, missing=np.nan)
+
+    @property
+    def reaches_old_age(self) -> bool:
+        ages = self.ages
+        return ages.open or (ages.end is None and ages.starts[-1] >= OLD_AGE)
+
+    @cached_property
+    def edges(self) -> list[Fraction]:
+        """Where no label ends the last group, it is as wide as the one before."""
+        starts = [exact(int(age) if age.is_integer() else age) for age in self.ages.starts.tolist()]
+        if self.ages.end is not None:
+            return [*starts, exact(self.ages.end)]
+        if len(starts) == 1:
+            raise self.error("one age alone has no width; write the group as 15-49", 0)
+        return [*starts, 2 * starts[-1] - starts[-2]]
+
+    def error(self, message: str, row: SupportsInt | None = None) -> DataError:
+        return self.table.error(message, None if row is None else int(row), self.column)
+
+    def filled(self) -> Measure:
+        """Without the empty rows at either end. One in between is an error."""
+        rows = np.flatnonzero(~np.isnan(self.values))
+        if not len(rows):
+            raise self.error("there are no values; fill them in")
+        first, last = int(rows[0]), int(rows[-1]) + 1
+        if last - first > len(rows):
+            gap = first + np.isnan(self.values[first:]).argmax()
+            raise self.error("the value is missing; fill it in", gap)
+        return self.between(first, last)
+
+    def between(self, first: int, last: int) -> Measure:
+        """Some of the rows, whose last group keeps its end."""
+        if (first, last) == (0, len(self.table)):
+            return self
+        ages = replace(self.ages, starts=self.ages.starts[first:last])
+        if last < len(self.table):
+            ages = replace(ages, open=False, end=float(self.ages.starts[last]))
+        part = replace(self, rows=self.table.take(range(first, last)))
+        part.__dict__["_sorted"] = part.rows, ages
+        return part
+
+    def per(self, told: int | None) -> int | None:
+        """The number of women that the rates are for, as told or as the label says."""
+        if told is not None:
+            return told
+        bare = "".join(c for c in self.label.casefold() if c.isalnum() or c in "‰%")
+        units = (match[1] or match[0] for match in _PER.finditer(bare.replace("%", "percent")))
+        words = {"thousand": 1000, "mille": 1000, "‰": 1000, "cent": 100}
+        unit = next((words.get(u) or int(u) for u in units if u != "per"), None)
+        if unit:
+            self.table.note(f"read {self.label[:60]!r} as rates per {unit}")
+        return unit
+
+
+def measure_columns(table: Table) -> dict[str, int]:
+    """The column of each measure that the table has."""
+    found = {role: table.find(role) for role in MEASURES if role not in ("lx", "nLx")}
+    found |= _survivors_and_years(table)
+    return {role: column for role, column in found.items() if column is not None}
+
+
+def _survivors_and_years(table: Table) -> dict[str, int | None]:
+    """lx and Lx differ only in case. Where even that is lost, they come in the usual order."""
+    years, alike = table.find("nLx"), table.candidates("lx")
+    if years is None and len(alike) == 2 and "lx" not in table.sheet.chosen:
+        names = [table.header[column] for column in alike]
+        if spellings(names[0])[0] == spellings(names[1])[0]:
+            survivors, years = alike[::-1] if _capital(names[0]) > _capital(names[1]) else alike
+            return {"lx": survivors, "nLx": years}
+    return {"lx": table.find("lx"), "nLx": years}
+
+
+def _capital(name: str) -> bool:
+    return re.search(r"L[_(]?x", name) is not None
+
+
+def settled(measure: Measure) -> Measure:
+    """A lone column named Lx or LX, with the role that its name and its first value show."""
+    if "lx" in measure.rows.sheet.chosen or not re.search(r"L[_(]?[xX]", measure.label):
+        return measure
+    filled = measure.filled()
+    if filled.edges[0] == 0 and filled.values[0] > 0 and np.log10(filled.values[0]).is_integer():
+        measure.table.note(f"read {measure.label} as survivors, lx, since it starts at a radix")
+        return measure
+    if _capital(measure.label):
+        return replace(measure, role="nLx")
+    raise measure.error(
+        f"this could be survivors or years lived; say which with --column lx={measure.label} or "
+        f"--column nLx={measure.label}"
+    )
+
+
+def described(text: str) -> str | None:
+    """The measure that a title or an indicator names."""
+    if text in MEASURES:
+        return text
+    bare = spellings(text)[1]
+    for role, patterns in MEASURES.items():
+        if re.fullmatch(patterns if isinstance(patterns, str) else "|".join(patterns), bare):
+            return role
+    return next((r for r, words in _DESCRIPTIONS.items() if re.search(words, text, re.I)), None)

@@ -1,0 +1,278 @@
+"""Populations from one or more tables: choosing their rows, and joining their measures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from numeric.errors import DataError
+from numeric.reading import mortality, rates
+from numeric.reading.cells import spellings
+from numeric.reading.measures import KNOWN, Measure, described, measure_columns, settled
+from numeric.reading.sources import Layout, Source, read_table
+from numeric.reading.tables import Table, abridged, matches
+from numeric.vital.population import Population
+
+_FEMALE, _MALE = "f|females?|wom[ae]n|w|girls", "m|males?|m[ae]n|boys"
+
+
+@dataclass(frozen=True)
+class Reading(Layout):
+    """Which rows to read, and what the tables may not say about them."""
+
+    year: int | str | None = None
+    where: Mapping[str, object] = field(default_factory=dict)
+    shape: str = "flat"
+    srb: float | None = None
+    fertility_per: int | None = None
+    mortality_per: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.srb is not None:
+            rates.checked_srb(self.srb)
+        for per in (self.fertility_per, self.mortality_per):
+            if per is not None and not per >= 1:
+                raise DataError(f"rates cannot be per {per} women; give 1, 1000 or the like")
+
+
+@dataclass(frozen=True)
+class _Part:
+    """Rows of a table, and the column and label of each measure in them."""
+
+    rows: Table
+    age: int
+    columns: Mapping[str, tuple[int, str]]
+
+
+def read_one(
+    sources: Sequence[Source], reading: Reading, base: Population | None = None
+) -> Population:
+    """The one population in the sources. Fertility or mortality that they lack is `base`'s."""
+    tables = _tables(sources, reading)
+    parts = [part for table in tables for part in _parts(table)]
+    population = _population(_name(tables), parts, reading, base)
+    return replace(population, notes=_notes(tables))
+
+
+def read_many(
+    sources: Sequence[Source], by: Sequence[str], reading: Reading
+) -> tuple[dict[str, Population | DataError], tuple[str, ...]]:
+    """For each value of the columns `by`, a population or what is wrong with it; and the notes."""
+    tables = _tables(sources, reading)
+    for name in by:
+        _require_somewhere(tables, name)
+    parts = [part for table in tables for part in _parts(table)]
+    grouped = [_grouped(part, by) for part in parts]
+    most = max(len(columns) for columns, _ in grouped)
+    keys = dict.fromkeys(key for columns, rows in grouped if len(columns) == most for key in rows)
+    widest = next(columns for columns, _ in grouped if len(columns) == most)
+    if most < len(by):
+        raise DataError(f"no table has all of {', '.join(by)}; group by fewer columns")
+    found: dict[str, Population | DataError] = {}
+    for key in keys:
+        name, values = ", ".join(key), dict(zip(widest, key, strict=True))
+        own = [
+            replace(part, rows=rows[wanted])
+            for part, (columns, rows) in zip(parts, grouped, strict=True)
+            if (wanted := tuple(values[column] for column in columns)) in rows
+        ]
+        try:
+            if not all(key):
+                raise own[0].rows.error(f"{' or '.join(by)} is empty; fill it in on every row", 0)
+            found[name] = _population(name, own, reading, None)
+        except DataError as error:
+            found[name] = error
+    return found, _notes(tables)
+
+
+def _notes(tables: Sequence[Table]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(note for table in tables for note in table.notes))
+
+
+def _column(table: Table, name: str) -> int | None:
+    """The column with this name or, as for Location when country is asked for, this role."""
+    if columns := table.named(name):
+        return columns[0]
+    roles = (role for role in ("year", "country", "sex") if matches(name, role))
+    return next((column for role in roles for column in table.candidates(role)), None)
+
+
+def _require_somewhere(tables: Sequence[Table], name: str) -> None:
+    if all(_column(table, name) is None for table in tables):
+        raise tables[0].error(f"no column is called {name[:40]}; choose from {tables[0].listing()}")
+
+
+def _tables(sources: Sequence[Source], reading: Reading) -> list[Table]:
+    """The rows that were asked for."""
+    tables = [read_table(source, KNOWN, reading) for source in sources]
+    for name in reading.columns.values():
+        _require_somewhere(tables, name)
+    wanted = {**reading.where, **({} if reading.year is None else {"year": reading.year})}
+    for name, value in wanted.items():
+        _require_somewhere(tables, name)
+        tables = [_where(table, name, str(value)) for table in tables]
+    return tables
+
+
+def _where(table: Table, name: str, value: str) -> Table:
+    if (column := _column(table, name)) is None:
+        return table
+    groups = table.groups(column)
+    if value in groups:
+        return groups[value]
+    alike = [text for text in groups if spellings(text)[0] == spellings(value)[0]]
+    if len(alike) == 1:
+        return groups[alike[0]]
+    near = [text for text in groups if value.casefold() in text.casefold()]
+    raise table.error(
+        f"no row has {value[:40]!r}; choose from {abridged(near or list(groups))}", column=column
+    )
+
+
+def _parts(table: Table) -> Iterator[_Part]:
+    age = table.require("age")
+    columns = {role: (c, table.header[c]) for role, c in measure_columns(table).items()}
+    indicator, value = table.find("indicator"), table.find("value")
+    if indicator is not None and value is not None:
+        for text, rows in table.groups(indicator).items():
+            if role := described(text):
+                yield _Part(_females(rows), age, {role: (value, text)})
+        return
+    # The Human Mortality Database says in the title what its Female column counts.
+    title = table.sheet.title
+    role = None if table.sheet.chosen.keys() & columns.keys() else described(title)
+    lone = [*table.named("Female"), *(table.named("Total") if role == "births" else ()), value]
+    if role and lone[0] is not None and {c for c, _ in columns.values()} <= {lone[0]}:
+        columns = {role: (lone[0], title)}
+    if not columns:
+        raise table.error(
+            f"none of {table.listing()} is known as mortality, fertility or population; name one "
+            "as in --column asfr=NAME"
+        )
+    words = [spellings(word)[0] for word in title.split()]
+    if "males" in words and "females" not in words:
+        raise table.error("the title says that this is for males; give the table for females")
+    yield _Part(_females(table), age, columns)
+
+
+def _females(table: Table) -> Table:
+    if (column := table.find("sex")) is None:
+        return table
+    groups = table.groups(column)
+    for text, rows in groups.items():
+        if matches(text, _FEMALE):
+            if len(groups) > 1:
+                table.note(f"read the rows whose {table.header[column]} is {text}")
+            return rows
+    if all(matches(text, _MALE) for text in groups):
+        raise table.error("the rows are for males; give those for females", column=column)
+    return table
+
+
+def _grouped(part: _Part, by: Sequence[str]) -> tuple[list[str], dict[tuple[str, ...], Table]]:
+    """Those of the columns `by` that the part has, and its rows for each of their values."""
+    columns = {name: c for name in by if (c := _column(part.rows, name)) is not None}
+    groups: dict[tuple[str, ...], Table] = {(): part.rows}
+    for column in columns.values():
+        groups = {
+            (*key, text): own
+            for key, rows in groups.items()
+            for text, own in rows.groups(column).items()
+        }
+    if len(columns) < len(by):
+        part.rows.note(f"has no {' or '.join(n for n in by if n not in columns)}, so it serves all")
+    return list(columns), groups
+
+
+def _name(tables: Sequence[Table]) -> str:
+    for table in tables:
+        if (column := _column(table, "country")) is not None and table.texts(column)[0]:
+            return table.texts(column)[0]
+    return Path(tables[0].name).stem
+
+
+def _measures(parts: Sequence[_Part]) -> dict[str, Measure]:
+    found: dict[str, Measure] = {}
+    for part in parts:
+        _require_one_population(part)
+        for role, (column, label) in part.columns.items():
+            if not part.rows.has_values(column):
+                continue
+            measure = Measure(role, part.rows, column, part.age, label)
+            if role == "lx" and "nLx" not in part.columns:
+                measure = settled(measure)
+            if (other := found.get(measure.role)) is not None:
+                raise measure.error(
+                    f"{other.rows.name} also gives {measure.role}, as {other.label[:40]}; give it "
+                    "once, or put the populations in one table and use --by"
+                )
+            found[measure.role] = measure
+    return found
+
+
+def _require_one_population(part: _Part) -> None:
+    rows, measured = part.rows, {column for column, _ in part.columns.values()}
+    ages = rows.texts(part.age)
+    if len(set(ages)) > len(ages) * 0.75:
+        return
+    usual = [column for role in ("country", "year") for column in rows.candidates(role)]
+    for column in [*usual, *range(len(rows.header))]:
+        values = list(dict.fromkeys(rows.texts(column)))
+        if (
+            column not in measured | {part.age}
+            and 1 < len(values) <= len(ages) / len(set(ages)) * 2
+        ):
+            name = rows.header[column]
+            one = "--year " if column in rows.candidates("year") else f"--where {name}="
+            raise rows.error(
+                f"there are rows for {abridged(values, 3)}; choose one with {one}{values[0][:40]}, "
+                f"or take each with lotka momentum --by {name}",
+                column=column,
+            )
+
+
+def _population(
+    name: str, parts: Sequence[_Part], reading: Reading, base: Population | None
+) -> Population:
+    measures = _measures(parts)
+
+    def first(roles: Sequence[str]) -> Measure | None:
+        ranked = sorted(roles, key=lambda role: role not in reading.columns)
+        return next((measures[role] for role in ranked if role in measures), None)
+
+    deaths, births = first(mortality.MORTALITY), first(rates.FERTILITY)
+    files = abridged(list(dict.fromkeys(part.rows.name for part in parts))) or "the table"
+    if births is not None:
+        fertility, srb = rates.fertility(births, measures, reading.fertility_per, reading.srb)
+    elif base is not None and deaths is not None:
+        fertility, srb = base.fertility, base.srb
+    else:
+        hint = (
+            "maternity=mx" if deaths and deaths.role != "mx" and "mx" in measures else "asfr=NAME"
+        )
+        raise DataError(
+            f"{files}: there is no fertility; add a column or a file with asfr (all births), "
+            f"maternity (daughters) or births, or name one as in --column {hint}"
+        )
+    if deaths is not None:
+        life_table = mortality.life_table(deaths, measures, reading.mortality_per)
+    elif base is not None:
+        life_table = base.life_table
+    else:
+        raise DataError(
+            f"{files}: there is no mortality; add a column or a file with nLx, lx, qx, mx or "
+            "deaths, or name one as in --column mx=NAME"
+        )
+    ages, fertile = life_table.closed.edges, fertility.edges
+    runs_on = life_table.complete or life_table.open_years
+    if ages[0] > fertile[0] or (ages[-1] < fertile[-1] and not runs_on):
+        raise DataError(
+            f"{files}: mortality covers ages {float(ages[0]):g} to {float(ages[-1]):g}, but "
+            f"fertility {float(fertile[0]):g} to {float(fertile[-1]):g}; extend the life table"
+        )
+    women = None
+    if "population" in measures and life_table.complete:
+        women = rates.women(measures["population"], ages[-1])
+    return Population(name, fertility, life_table, women, reading.shape, srb)
