@@ -13,12 +13,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import flint
 import mpmath
 import numpy as np
 from numpy.typing import NDArray
+
+from numeric.errors import DataError
 
 Array: TypeAlias = NDArray[Any]
 Real: TypeAlias = int | float | str | Fraction | Decimal
@@ -35,18 +38,20 @@ def exact(value: Real) -> Fraction:
     """
     if isinstance(value, Fraction):
         return value
-    if isinstance(value, numbers.Integral):
+    if isinstance(value, float) and math.isfinite(value):
+        return Fraction(*Decimal(str(value)).as_integer_ratio())
+    if isinstance(value, int | numbers.Integral):
         return Fraction(int(value))
     if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
         return Fraction(*map(int, mpmath.libmp.to_rational(value._mpf_)))
     text = str(value)
     exponent = text.lower().partition("e")[2].strip().lstrip("+-").replace("_", "")
     if exponent.isdecimal() and int(exponent[:20]) > MAX_EXPONENT:
-        raise ValueError(f"the exponent of {text} is past the limit of {MAX_EXPONENT}")
+        raise DataError(f"the exponent of {text} is past the limit of {MAX_EXPONENT}")
     try:
         return Fraction(text)
     except (ValueError, ZeroDivisionError):
-        raise ValueError(f"{text!r} is not a finite number, such as 0.016, 1e-9 or 1/3") from None
+        raise DataError(f"{text!r} is not a finite number, such as 0.016, 1e-9 or 1/3") from None
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,7 @@ class Arithmetic:
     def digits(self) -> int:
         return int((self.bits or 53) * math.log10(2))
 
-    @property
+    @cached_property
     def epsilon(self) -> Any:
         return self.number(Fraction(2, 2 ** (self.bits or 53)))
 
@@ -92,6 +97,12 @@ class Arithmetic:
     def array(self, values: Iterable[Any]) -> Array:
         return np.array([self.number(v) for v in values], dtype=object if self.bits else float)
 
+    def ratios(self, numerators: Iterable[int], denominator: int) -> Array:
+        """The nearest number to each fraction, without a radius."""
+        if self.bits is None:
+            return np.array([n / denominator for n in numerators])
+        return np.array([flint.arb(flint.fmpq(n, denominator)).mid() for n in numerators], object)
+
     def full(self, shape: int | tuple[int, ...], value: Any) -> Array:
         """`value`, a number or an array, spread over `shape`."""
         if self.bits is None:
@@ -102,21 +113,21 @@ class Arithmetic:
         """The values without their radii, which make comparisons fail and grow in a recurrence."""
         return _each(_centre, values) if self.bits else np.asarray(values)
 
-    def linear_map(self, matrix: Array) -> Callable[[Array], Array]:
-        """The function v ↦ matrix @ v, for a matrix that will be applied many times."""
-        if self.bits is None:
-            return matrix.__matmul__
-        packed = _packed(self.centres(matrix))
-        return lambda v: _unpacked(packed * _packed(v[:, None]))[:, 0]
+    def operator(self, matrix: Array) -> Any:
+        """`matrix`, made ready to stand on either side of @ many times."""
+        return _Matrix(self.centres(matrix)) if self.bits else matrix
 
     def product(self, left: Array, right: Array) -> Array:
+        """left @ right, where `left` may be a stack of matrices, and if so `right` may be too."""
         if self.bits is None or not left.size:
             return np.asarray(left @ right)
-        return _unpacked(_packed(left) * _packed(right))
+        if right.ndim > 2:
+            return np.stack([self.product(a, b) for a, b in zip(left, right, strict=True)])
+        return (_Matrix(left.reshape(-1, len(right))) @ right).reshape(*left.shape[:-1], -1)
 
     def solve(self, matrix: Array, vector: Array) -> Array:
         if self.bits is None:
-            return np.linalg.solve(matrix, vector)
+            return np.linalg.solve(matrix, vector[..., None])[..., 0]
         return _unpacked(_packed(matrix).solve(_packed(vector[:, None]), algorithm="approx"))[:, 0]
 
     def export(self, values: Any) -> Any:
@@ -143,6 +154,22 @@ def _each(function: Callable[[Any], Any], values: Any) -> Array:
 def _centre(value: Any) -> Any:
     # A user's function may return a plain number, on which the unbound flint.arb.mid segfaults.
     return (value if isinstance(value, flint.arb) else flint.arb(value)).mid()
+
+
+class _Matrix:
+    """A matrix of balls, which flint multiplies ten times faster than numpy can."""
+
+    __array_ufunc__ = None  # so that numpy leaves `array @ matrix` to us
+
+    def __init__(self, entries: Array) -> None:
+        self._entries = _packed(entries)
+
+    def __matmul__(self, other: Array) -> Array:
+        columns = _packed(other.reshape(len(other), -1))
+        return _unpacked(self._entries * columns).reshape(-1, *other.shape[1:])
+
+    def __rmatmul__(self, other: Array) -> Array:
+        return _unpacked(_packed(other) * self._entries)
 
 
 def _packed(matrix: Array) -> Any:

@@ -13,7 +13,7 @@ import numpy as np
 from numeric.arithmetic import Arithmetic, Array, floats
 from numeric.errors import ToleranceError
 
-_MOST_PARTS = 256
+_MOST_BISECTIONS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +30,31 @@ class Rule:
         half = ((upper - lower) / 2)[..., None]
         return lower[..., None] + half * (self.nodes + 1), half * self.weights
 
-    def polynomials(self, points: Array) -> Array:
-        """P₀ … P_{size-1} at each point, along a new last axis."""
+    def polynomials(self, points: Array, count: int | None = None) -> Array:
+        """The first `count` Legendre polynomials, or `size` of them, along a new last axis."""
         rows = [points * 0 + 1, points]
-        for n in range(1, self.size - 1):
+        count = count or self.size
+        for n in range(1, count - 1):
             rows.append(((2 * n + 1) * points * rows[n] - n * rows[n - 1]) / (n + 1))
-        return self.arithmetic.centres(np.stack(rows, axis=-1))
+        return self.arithmetic.centres(np.stack(rows[:count], axis=-1))
+
+    def basis(self, points: Array) -> Array:
+        """What each node's value counts for in the interpolant at each point, along a last axis."""
+        gaps = points[..., None] - self.nodes
+        if self.arithmetic.bits:
+            gaps = self.arithmetic.centres(gaps)
+        gaps[gaps == 0] = self.arithmetic.epsilon**2
+        terms = self._barycentric / gaps
+        return np.asarray(terms / self.arithmetic.product(terms, self._ones))
+
+    @cached_property
+    def _barycentric(self) -> Array:
+        signs = self.arithmetic.array((-1) ** n for n in range(self.size))
+        return self.arithmetic.centres(signs * np.sqrt((1 - self.nodes**2) * self.weights))
+
+    @cached_property
+    def _ones(self) -> Array:
+        return self.arithmetic.full((self.size, 1), 1)
 
     @cached_property
     def to_series(self) -> Array:
@@ -57,65 +76,116 @@ def integrate(function: Callable[[Array], Any], cuts: Array, arithmetic: Arithme
 
     `function` gets points of shape (..., n). Two rules must agree to working precision.
     """
-    size = 4 + arithmetic.digits // 2
-    rules = gauss(size, arithmetic), gauss(size + size // 3, arithmetic)
-    parts = 1
-    while parts <= _MOST_PARTS:
-        lower, upper = cuts[..., :-1], cuts[..., 1:]
-        terms = []
-        for rule in rules:
-            points, weights = (a.reshape(*cuts.shape[:-1], -1) for a in rule.on(lower, upper))
+    return np.asarray(quadrature(function, cuts, arithmetic)[1].sum(axis=-1))
+
+
+def quadrature(
+    function: Callable[[Array], Any], cuts: Array, arithmetic: Arithmetic
+) -> tuple[Array, Array]:
+    """The points, and the terms at them, whose sum `integrate` gives."""
+    nodes, weights, sums = _rule_pair(arithmetic)
+    flat, lower, upper = (*cuts.shape[:-1], -1), cuts[..., :-1], cuts[..., 1:]
+    fine, settled, scale = slice(_coarse_size(arithmetic), None), [], 0
+    for _ in range(_MOST_BISECTIONS + 1):
+        width = (upper - lower)[..., None]
+        points, shares = lower[..., None] + width * nodes, width * weights
+        terms = shares.reshape(flat) * function(points.reshape(flat))
+        terms = terms.reshape(*terms.shape[:-1], -1, len(nodes))
+        if not (filled := floats(width) != 0).all():
             # An empty piece may sit where the function has no value.
-            terms.append(np.where(floats(weights) == 0, weights, weights * function(points)))
-        coarse, fine = (term.sum(axis=-1) for term in terms)
-        if not np.isfinite(floats(fine)).all():
-            return np.asarray(fine)
-        allowed = 512 * arithmetic.epsilon * arithmetic.centres(abs(terms[1]).sum(axis=-1)).max()
-        if np.all(abs(arithmetic.centres(fine - coarse)) <= arithmetic.centres(allowed)):
-            return np.asarray(fine)
-        halves = np.stack([lower, (lower + upper) / 2], axis=-1).reshape(*cuts.shape[:-1], -1)
-        cuts = np.concatenate([halves, cuts[..., -1:]], axis=-1)
-        parts *= 2
+            terms = np.where(filled, terms, shares)
+        gaps = abs(arithmetic.product(terms.reshape(-1, len(nodes)), sums))
+        gaps, terms = gaps.reshape(-1, lower.shape[-1]), terms[..., fine]
+        points = points[..., fine]
+        scale = max(arithmetic.centres(abs(terms).sum(axis=(-2, -1))).max(), scale)
+        gaps = floats(gaps / (512 * arithmetic.epsilon * scale)) if scale else floats(gaps)
+        if not gaps.sum(axis=-1).max() > 1:
+            settled.append((points, terms))
+            points, terms = (
+                _joined([a.reshape(*a.shape[:-2], -1) for a in found])
+                for found in zip(*settled, strict=True)
+            )
+            return points, terms
+        rough = gaps.max(axis=0) > 1 / gaps.shape[-1]
+        if not rough.all():
+            settled.append((points[..., ~rough, :], terms[..., ~rough, :]))
+        lower, upper = lower[..., rough], upper[..., rough]
+        middle = (lower + upper) / 2
+        lower, upper = _joined([lower, middle]), _joined([middle, upper])
     raise ToleranceError(
         "an integral does not converge: its integrand jumps, or is singular, between the points "
         "that were declared"
     )
 
 
+def _coarse_size(arithmetic: Arithmetic) -> int:
+    return 4 + arithmetic.digits // 2
+
+
+@lru_cache(maxsize=16)
+def _rule_pair(arithmetic: Arithmetic) -> tuple[Array, Array, Array]:
+    """Nodes and weights on [0, 1] of a rule and then a finer one, and the signs of their gap."""
+    size = _coarse_size(arithmetic)
+    rules = gauss(size, arithmetic), gauss(size + size // 3, arithmetic)
+    nodes, weights = _joined([r.nodes for r in rules]), _joined([r.weights for r in rules])
+    signs = arithmetic.array([-1] * size + [1] * rules[1].size)
+    return (nodes + 1) / 2, weights / 2, signs[:, None]
+
+
+def _joined(arrays: list[Array]) -> Array:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays, axis=-1)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A function held as its values at a rule's nodes on each of a run of panels."""
+    """A function held as its values at a rule's nodes on each of a run of panels.
+
+    `values` has one row a panel. A batch of functions has a further axis in front.
+    """
 
     rule: Rule
     edges: Array
     values: Array
 
-    @cached_property
-    def _coefficients(self) -> Array:
-        return self.rule.arithmetic.product(self.values, self.rule.to_series.T)
-
     def __call__(self, points: Array) -> Array:
         """Values at any points; at an edge, the value just after it."""
-        arithmetic = self.rule.arithmetic
-        panel = np.searchsorted(self.edges, arithmetic.centres(points), side="right") - 1
-        panel = np.clip(panel, 0, len(self.values) - 1)
+        flat = np.ravel(points)
+        panel = np.searchsorted(self.edges[1:-1], self.rule.arithmetic.centres(flat), side="right")
         lower, upper = self.edges[panel], self.edges[panel + 1]
-        local = np.asarray((2 * points - lower - upper) / (upper - lower))
-        return np.asarray((self.rule.polynomials(local) * self._coefficients[panel]).sum(axis=-1))
+        basis = self.rule.basis(((flat - lower) - (upper - flat)) / (upper - lower))
+        if self.values.ndim == 2:
+            return np.asarray(np.einsum("ij,ij->i", basis, self.values[panel])).reshape(
+                np.shape(points)
+            )
+        values = np.empty((len(flat), len(self.values)))
+        for n in np.unique(panel):
+            values[panel == n] = basis[panel == n] @ self.values[:, n].T
+        return values.T.reshape(len(self.values), *np.shape(points))
 
     def at(self, local: Array) -> Array:
         """Values at the same points of [-1, 1] in every panel, one row a panel."""
-        return self.rule.arithmetic.product(self._coefficients, self.rule.polynomials(local).T)
+        return self.rule.arithmetic.product(self.values, self.rule.basis(local).T)
+
+    def since(self, time: Any) -> Series:
+        """The panels that end after `time`."""
+        first = np.searchsorted(self.edges[1:-1], self.rule.arithmetic.centres(time), side="right")
+        return Series(self.rule, self.edges[first:], self.values[..., first:, :])
 
     def integral_to_end(self) -> Series:
         """The function t ↦ ∫ from t to the last edge."""
-        rule = self.rule
-        arithmetic = rule.arithmetic
-        finer = gauss(rule.size + 1, arithmetic)
-        points, weights = rule.on(finer.nodes, arithmetic.full(finer.size, 1))
-        tails = (rule.polynomials(points) * weights[..., None]).sum(axis=1)
-        half = np.diff(self.edges) / 2
-        wholes = 2 * half * self._coefficients[:, 0]
-        later = np.cumsum(wholes[::-1])[::-1] - wholes
-        within = half[:, None] * arithmetic.product(self._coefficients, tails.T)
-        return Series(finer, self.edges, within + later[:, None])
+        arithmetic = self.rule.arithmetic
+        half = (np.diff(self.edges) / 2)[:, None]
+        wholes = half * arithmetic.product(self.values, self.rule.weights[:, None])
+        later = np.flip(np.cumsum(np.flip(wholes, -2), -2), -2) - wholes
+        within = half * arithmetic.product(self.values, _tail_integrals(self.rule))
+        return Series(gauss(self.rule.size + 1, arithmetic), self.edges, within + later)
+
+
+@lru_cache(maxsize=16)
+def _tail_integrals(rule: Rule) -> Array:
+    """The matrix from values at the nodes to ∫ up to 1 from each node of the next larger rule."""
+    nodes = gauss(rule.size + 1, rule.arithmetic).nodes
+    p = rule.polynomials(nodes, rule.size + 1).T
+    # (2n + 1) Pₙ is the derivative of Pₙ₊₁ − Pₙ₋₁, and every Pₙ is 1 at 1.
+    odd = rule.arithmetic.array(range(1, 2 * rule.size, 2))[:, None]
+    return rule.arithmetic.product(rule.to_series.T, (np.vstack([p[:1], p[:-2]]) - p[1:]) / odd)

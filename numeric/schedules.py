@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import pairwise
+from functools import cached_property
+from itertools import islice, pairwise, zip_longest
 from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic import Arithmetic, Array, Real, constant, exact, floats
-from numeric.legendre import integrate
-from numeric.roots import secant
+from numeric.errors import DataError, ToleranceError
+from numeric.legendre import quadrature
+from numeric.roots import discount_rate
 
+MAX_AGES = 10_000
 _MOST_DOUBLINGS = 24
 
 
@@ -21,14 +24,21 @@ _MOST_DOUBLINGS = 24
 class Schedule:
     """A function of age that is smooth between its edges and zero outside, plus point masses.
 
-    Build one with `histogram`, `polygon`, `points`, `malthusian` or `from_function`.
+    Build one with `histogram`, `polygon`, `piecewise`, `points`, `malthusian` or
+    `from_function`, or a batch of them with `histograms`.
+
+    `batch` is the shape that a batch puts in front of every result.
+    `polynomials` are the exact coefficients that `piecewise` takes, where the schedule has them.
     """
 
     edges: tuple[Fraction, ...]
     density: Callable[[Array], Any] | None
     masses: tuple[tuple[Fraction, Fraction], ...] = ()
     endless: bool = False
+    batch: tuple[int, ...] = ()
+    polynomials: tuple[tuple[Fraction, ...], ...] | None = None
     _rates: dict[Arithmetic, Any] = field(default_factory=dict, init=False, repr=False)
+    _measures: dict[Arithmetic, Any] = field(default_factory=dict, init=False, repr=False)
 
     @staticmethod
     def from_function(
@@ -49,21 +59,58 @@ class Schedule:
         """
         ages = _ages(edges, at_least=2)
         amounts = _amounts(totals, len(ages) - 1, "age groups")
-        heights = [total / (b - a) for total, (a, b) in zip(amounts, pairwise(ages), strict=True)]
-        return Schedule(ages, lambda x: Arithmetic.of(x).array(heights)[_piece(ages, x)])
+        groups = zip(amounts, pairwise(ages), strict=True)
+        return _piecewise(ages, tuple((total / (b - a),) for total, (a, b) in groups))
+
+    @staticmethod
+    def histograms(edges: Iterable[Real], totals: Any) -> Schedule:
+        """A batch of histograms on the same edges, one for each row of `totals`, in float64.
+
+        >>> Schedule.histograms([15, 25, 45], [[1, 1], [1, 3]]).mean_age().round(9).tolist()
+        [27.5, 31.25]
+        """
+        at = _Numbers(_ages(edges, at_least=2))
+        try:
+            sums = floats(totals)
+        except (TypeError, ValueError):
+            raise DataError("the totals must be rows of numbers, all of one length") from None
+        if sums.ndim != 2 or sums.shape[1] != len(at.exact) - 1 or not len(sums):
+            raise DataError(
+                f"give one row of {len(at.exact) - 1} totals for each schedule; got an array of "
+                f"shape {sums.shape}"
+            )
+        if not (sound := (np.isfinite(sums) & (sums >= 0)).all(axis=1)).all():
+            raise DataError(f"totals must be finite and not negative; see row {sound.argmin()}")
+        heights = sums / np.diff(at.like(sums))
+
+        def density(x: Array) -> Array:
+            if Arithmetic.of(x).bits:
+                raise DataError("a batch works in float64 only; for digits, take one at a time")
+            return heights.take(at.piece(x), axis=1)
+
+        return Schedule(tuple(at.exact), density, batch=(len(sums),))
 
     @staticmethod
     def polygon(ages: Iterable[Real], values: Iterable[Real]) -> Schedule:
         """Straight lines between values at exact ages."""
         knots = _ages(ages, at_least=2)
-        heights = _amounts(values, len(knots), "ages")
+        corners = zip(knots, _amounts(values, len(knots), "ages"), strict=True)
+        return _piecewise(
+            knots, tuple((u, (v - u) / (b - a)) for (a, u), (b, v) in pairwise(corners))
+        )
 
-        def density(x: Array) -> Any:
-            at, height = map(Arithmetic.of(x).array, (knots, heights))
-            i = _piece(knots, x)
-            return height[i] + (x - at[i]) * (np.diff(height) / np.diff(at))[i]
+    @staticmethod
+    def piecewise(edges: Iterable[Real], coefficients: Iterable[Iterable[Real]]) -> Schedule:
+        """A polynomial on each piece, in the age past its left edge, lowest power first.
 
-        return Schedule(knots, density)
+        >>> Schedule.piecewise([10, 20, 30], [[0, 0.5], [5]])([12, 25]).tolist()
+        [1.0, 5.0]
+        """
+        ages = _ages(edges, at_least=2)
+        polynomials = tuple(tuple(map(exact, piece)) for piece in coefficients)
+        if len(polynomials) != len(ages) - 1 or not all(polynomials):
+            raise DataError(f"give at least one coefficient for each of the {len(ages) - 1} pieces")
+        return _piecewise(ages, polynomials)
 
     @staticmethod
     def points(masses: Mapping[Any, Real]) -> Schedule:
@@ -71,16 +118,16 @@ class Schedule:
         pairs = sorted((exact(age), mass) for age, mass in masses.items())
         ages = _ages((age for age, _ in pairs), at_least=1)
         if ages[0] == 0:
-            raise ValueError("a point mass at age 0 would give birth at birth; use an age above 0")
+            raise DataError("a point mass at age 0 would give birth at birth; use an age above 0")
         amounts = _amounts((mass for _, mass in pairs), len(ages), "ages")
-        return Schedule((), None, tuple(zip(ages, amounts, strict=True)))
+        return Schedule((), None, tuple(zip(ages, amounts, strict=True)), polynomials=())
 
     @staticmethod
     def malthusian(height: Real, decay: Real) -> Schedule:
         """height · exp(−decay · x) at every age."""
         top, rate = exact(height), exact(decay)
         if top <= 0 or rate <= 0:
-            raise ValueError(f"height and decay must be above 0; got {height} and {decay}")
+            raise DataError(f"height and decay must be above 0; got {height} and {decay}")
         return Schedule.from_function(
             lambda x: constant(top, x) * np.exp(-constant(rate, x) * x), [0], endless=True
         )
@@ -89,62 +136,116 @@ class Schedule:
         """The density at each age, without the point masses."""
         ages = np.asarray(ages)
         arithmetic = Arithmetic.of(ages)
-        values = arithmetic.full(ages.shape, 0)
+        values = arithmetic.full((*self.batch, *ages.shape), 0)
         if self.density is not None:
-            at = arithmetic.centres(ages)
-            first, last = arithmetic.centres(arithmetic.array([self.edges[0], self.edges[-1]]))
-            inside = (at >= first) & (self.endless | (at < last))
-            values[inside] = self.density(ages[inside] if arithmetic.bits else floats(ages[inside]))
+            at, edges = arithmetic.centres(ages), self._edges.like(ages)
+            inside = (at >= edges[0]) if self.endless else (at >= edges[0]) & (at < edges[-1])
+            ages = ages if arithmetic.bits else floats(ages)
+            if inside.all():
+                values.reshape(*self.batch, -1)[...] = self.density(ages.ravel())
+            else:
+                values[..., inside] = self.density(ages[inside])
         return values
 
     def total(self, *, digits: int | None = None) -> Any:
         """The integral over all ages: R₀ for net maternity, e₀ for survivorship."""
-        return _exported(lambda a: self._integral(lambda x: 1, a), digits)
+        return _exported(self._total, digits)
 
     def mean_age(self, *, digits: int | None = None) -> Any:
-        return _exported(
-            lambda a: self._integral(lambda x: x, a) / self._integral(lambda x: 1, a), digits
-        )
+        return _exported(self._mean_age, digits)
 
     def growth_rate(self, *, digits: int | None = None) -> Any:
         """Lotka's r: the root of ∫ exp(−rx) φ(x) dx = 1."""
         return _exported(self._growth_rate, digits)
 
+    @cached_property
+    def _edges(self) -> _Numbers:
+        return _Numbers(self.edges)
+
+    @property
+    def _degree(self) -> float:
+        """The highest degree of a piece: infinite unless the pieces are known to be polynomials."""
+        if self.batch:
+            return 0
+        return (
+            np.inf if self.polynomials is None else max(map(len, self.polynomials), default=1) - 1
+        )
+
+    def _measure(self, arithmetic: Arithmetic) -> tuple[Array, Array]:
+        """Point masses that stand in for the schedule under a weight of low degree."""
+        if arithmetic not in self._measures:
+            self._measures[arithmetic] = self._terms(lambda x: 1, arithmetic)
+        ages, amounts = self._measures[arithmetic]
+        return ages, amounts
+
+    def _total(self, arithmetic: Arithmetic) -> Any:
+        return self._measure(arithmetic)[1].sum(axis=-1)
+
+    def _mean_age(self, arithmetic: Arithmetic) -> Any:
+        ages, amounts = self._measure(arithmetic)
+        return amounts @ ages / self._positive_total(arithmetic, "mean age")
+
+    def _positive_total(self, arithmetic: Arithmetic, wanted: str) -> Any:
+        total = self._total(arithmetic)
+        if not (sound := (floats(total) > 0) & (floats(total) < np.inf)).all():
+            which = f"row {sound.argmin()} of the batch" if self.batch else "the schedule"
+            fault = "is zero at every age" if not floats(total).all() else "has no positive total"
+            raise DataError(f"{which} {fault}, so it has no {wanted}")
+        return total
+
     def _growth_rate(self, arithmetic: Arithmetic) -> Any:
         if arithmetic not in self._rates:
-            total = self._integral(lambda x: 1, arithmetic)
-            if not total > 0:
-                raise ValueError("the schedule is zero at every age, so it has no growth rate")
-            mean = self._integral(lambda x: x, arithmetic) / total
-
-            def surplus(rate: Any) -> Any:
-                return np.log(self._integral(lambda x: np.exp(-rate * x), arithmetic))
-
-            # Jensen's inequality puts ln R₀ / mean below the root, perhaps where the integral of
-            # an endless schedule diverges. Its tail decays no slower than exp(−x / mean), roughly.
-            guess = max(float(np.log(total) / mean), -0.5 / float(mean))
-            first = arithmetic.number(guess)
-            self._rates[arithmetic] = secant(surplus, first, first + 1 / (16 * mean), arithmetic)
+            self._positive_total(arithmetic, "growth rate")
+            self._rates[arithmetic] = self._find_rate(arithmetic)
         return self._rates[arithmetic]
+
+    def _find_rate(self, arithmetic: Arithmetic) -> Any:
+        """Solve on a quadrature, and again on one that suits the answer, until it is the same."""
+        ages, amounts = self._measure(arithmetic)
+        rate, change = 0, discount_rate(ages, amounts, arithmetic)
+        for _ in range(100):
+            trial, before = np.asarray(rate + change), ages
+            try:
+                ages, amounts = self._terms(lambda x: np.exp(-trial[..., None] * x), arithmetic)  # noqa: B023
+            except _Lingers:  # The integral of an endless schedule diverges below some rate.
+                change = change / 2
+                continue
+            rate = arithmetic.centres(trial)[()]
+            if not self.endless and len(ages) == len(before):
+                return rate
+            change = discount_rate(ages, amounts, arithmetic)
+            if np.all(abs(floats(change * (amounts @ ages))) < 512 * float(arithmetic.epsilon)):
+                return arithmetic.centres(rate + change)[()]
+        raise ToleranceError("the search for the growth rate did not converge")
 
     def _integral(
         self, weight: Callable[[Array], Any], arithmetic: Arithmetic, cuts: Iterable[Any] = ()
     ) -> Any:
         """∫ weight(x) φ(x) dx, where `weight` is smooth between the `cuts`."""
-        total = arithmetic.number(0)
+        return self._terms(weight, arithmetic, cuts)[1].sum(axis=-1)
+
+    def _terms(
+        self, weight: Callable[[Array], Any], arithmetic: Arithmetic, cuts: Iterable[Any] = ()
+    ) -> tuple[Array, Array]:
+        """The ages, and the terms at them, whose sum is `_integral`."""
+        found = []
         if self.masses:
             ages, amounts = (arithmetic.array(part) for part in zip(*self.masses, strict=True))
-            total += (weight(ages) * amounts).sum()
+            found.append((ages, weight(ages) * amounts))
         if self.density is not None:
-            edges = arithmetic.centres(
-                arithmetic.array(self._cut_edges(weight, arithmetic, arithmetic.epsilon))
-            )
-            inner = [
-                c for c in arithmetic.centres(arithmetic.array(cuts)) if edges[0] < c < edges[-1]
-            ]
-            points = np.sort(arithmetic.array([*edges, *inner]))
-            total += integrate(lambda x: weight(x) * self(x), points, arithmetic)[()]
-        return total
+            edges = self._edges.given(arithmetic)
+            if self.endless:
+                edges = _Numbers(self._cut_edges(weight, arithmetic, arithmetic.epsilon)).given(
+                    arithmetic
+                )
+            if len(inner := cuts if isinstance(cuts, np.ndarray) else arithmetic.array(cuts)):
+                inner = arithmetic.centres(inner)
+                edges = np.unique([*edges, *inner[(edges[0] < inner) & (inner < edges[-1])]])
+            found.append(quadrature(lambda x: weight(x) * self(x), edges, arithmetic))
+        if len(found) == 1:
+            return found[0]
+        ages, terms = (np.concatenate(both, axis=-1) for both in zip(*found, strict=True))
+        return ages, terms
 
     def _cut_edges(
         self, weight: Callable[[Array], Any], arithmetic: Arithmetic, negligible: Any
@@ -152,20 +253,63 @@ class Schedule:
         """The edges, with an endless schedule cut where weight × density stops mattering."""
         if not self.endless:
             return self.edges
-        edges, largest = list(self.edges), arithmetic.number(0)
-        for doubling in range(_MOST_DOUBLINGS):
-            end = (self.edges[-1] or Fraction(1, 16)) * 2 ** (doubling + 1)
-            ages = arithmetic.array(end * Fraction(n, 16) for n in range(8, 17))
-            sizes = arithmetic.centres(abs(ages * weight(ages) * self(ages)))
-            largest = max(largest, sizes.max())
-            matters = np.flatnonzero(sizes > largest * negligible)
-            if largest > 0 and max(matters, default=0) < len(ages) - 2:
-                return (*edges, end * Fraction(9 + int(max(matters, default=0)), 16))
-            edges.append(end)
-        raise ValueError(
-            f"the schedule has not died away by age {float(end):g}; give it a last age, or a "
-            "faster decay"
-        )
+        start = self.edges[-1] or Fraction(1, 16)
+        eighths = [n << doubling for doubling in range(_MOST_DOUBLINGS) for n in range(8, 16)]
+        ages = arithmetic.ratios((n * start.numerator for n in eighths), 8 * start.denominator)
+        sizes = abs(floats(ages * weight(ages) * self(ages))).reshape(-1, len(ages))
+        largest = np.maximum.accumulate(sizes, axis=1)
+        spent = ((sizes <= largest * float(negligible)) & (largest < np.inf)).all(axis=0)
+        spent &= largest.any(axis=0) | ~largest.any()
+        lasting = spent[:-2] & spent[1:-1] & spent[2:]
+        if not lasting.any():
+            raise _Lingers(
+                f"the schedule has not died away by age {float(ages[-1]):g}; give it a last age, "
+                "or a faster decay"
+            )
+        last = max(int(lasting.argmax()), 1)
+        doublings = (start * 2**n for n in range(1, (last + 7) // 8))
+        return (*self.edges, *doublings, start * eighths[last] / 8)
+
+
+class _Lingers(DataError):
+    """An integral over an endless schedule has no end."""
+
+
+class _Numbers:
+    """Exact numbers, converted once for each arithmetic that asks."""
+
+    def __init__(self, values: Sequence[Fraction]) -> None:
+        self.exact = values
+        self._arrays: dict[int | None, Array] = {}
+
+    def given(self, arithmetic: Arithmetic) -> Array:
+        if arithmetic.bits not in self._arrays:
+            self._arrays[arithmetic.bits] = arithmetic.centres(arithmetic.array(self.exact))
+        return self._arrays[arithmetic.bits]
+
+    def like(self, array: Array) -> Array:
+        return self.given(Arithmetic.of(array))
+
+    def piece(self, ages: Array) -> Array:
+        """Which of the intervals between the numbers each age is in."""
+        arithmetic = Arithmetic.of(ages)
+        return self.given(arithmetic)[1:-1].searchsorted(arithmetic.centres(ages), side="right")
+
+
+def _piecewise(
+    ages: tuple[Fraction, ...], polynomials: tuple[tuple[Fraction, ...], ...]
+) -> Schedule:
+    edges = _Numbers(ages)
+    *lower, highest = map(_Numbers, zip_longest(*polynomials, fillvalue=Fraction(0)))
+
+    def density(x: Array) -> Any:
+        piece = edges.piece(x)
+        value = highest.like(x)[piece]
+        for coefficients in reversed(lower):
+            value = value * (x - edges.like(x)[piece]) + coefficients.like(x)[piece]
+        return value
+
+    return Schedule(ages, density, polynomials=polynomials)
 
 
 def _exported(compute: Callable[[Arithmetic], Any], digits: int | None) -> Any:
@@ -174,25 +318,21 @@ def _exported(compute: Callable[[Arithmetic], Any], digits: int | None) -> Any:
         return arithmetic.export(compute(arithmetic))
 
 
-def _piece(edges: tuple[Fraction, ...], ages: Array) -> Array:
-    arithmetic = Arithmetic.of(ages)
-    inner = arithmetic.centres(arithmetic.array(edges[1:-1]))
-    return np.searchsorted(inner, arithmetic.centres(ages), side="right")
-
-
 def _ages(values: Iterable[Real], at_least: int) -> tuple[Fraction, ...]:
-    ages = tuple(map(exact, values))
+    ages = tuple(map(exact, islice(values, MAX_AGES + 1)))
+    if len(ages) > MAX_AGES:
+        raise DataError(f"the schedule is past the limit of {MAX_AGES} ages; group them")
     if len(ages) < at_least:
-        raise ValueError(f"a schedule needs at least {at_least} ages; got {len(ages)}")
+        raise DataError(f"a schedule needs at least {at_least} ages; got {len(ages)}")
     if ages[0] < 0 or any(a >= b for a, b in pairwise(ages)):
-        raise ValueError(f"ages must start at 0 or above and increase; got {floats(ages).tolist()}")
+        raise DataError(f"ages must start at 0 or above and increase; got {floats(ages).tolist()}")
     return ages
 
 
 def _amounts(values: Iterable[Real], count: int, of: str) -> list[Fraction]:
     amounts = [exact(value) for value in values]
     if len(amounts) != count:
-        raise ValueError(f"there are {count} {of} but {len(amounts)} values; give one for each")
+        raise DataError(f"there are {count} {of} but {len(amounts)} values; give one for each")
     if min(amounts) < 0:
-        raise ValueError(f"a schedule cannot be negative; got {float(min(amounts)):g}")
+        raise DataError(f"a schedule cannot be negative; got {float(min(amounts)):g}")
     return amounts

@@ -162,3 +162,52 @@ def test_functions_may_return_plain_numbers_at_high_precision():
         history=lambda t: 2,
     )
     assert abs(solve(problem, 4, digits=20).births(4) - 2) < 1e-20
+
+
+BATCH = np.array(TOTALS, float) * np.random.default_rng(0).uniform(0.2, 1.3, (5, 7))
+
+
+@pytest.mark.parametrize(
+    "pose",
+    [
+        abrupt,
+        lambda s: linear(s, 12.3),
+        lambda s: gradual(s, 0.4),
+        lambda s: transition(s, lambda t, R0: 1 + 0 * R0 * t, until=7),
+    ],
+)
+def test_a_batch_agrees_with_its_members(pose):
+    edges, times, survival = range(15, 55, 5), [0, 12.3, 80], Schedule.polygon([0, 90], [1, 0])
+    batch = Schedule.histograms(edges, BATCH)
+    together = solve(pose(batch), 80)
+    for n, totals in enumerate(BATCH):
+        schedule = Schedule.histogram(edges, totals)
+        alone = solve(pose(schedule), 80)
+        assert batch.growth_rate()[n] == pytest.approx(schedule.growth_rate(), abs=1e-16)
+        assert together.limit[n] == pytest.approx(alone.limit, rel=1e-12)
+        assert together.births(times)[n] == pytest.approx(alone.births(times), rel=1e-12)
+        assert together.population(50, survival)[n] == pytest.approx(
+            alone.population(50, survival), rel=1e-12
+        )
+
+
+def test_a_batch_from_a_history_that_jumps_has_a_limit_for_each_row():
+    batch = Schedule.histograms([10, 30], [[1], [2], [0.5]])
+    problem = Problem(batch, history=lambda t: np.where(t < -7, 0, 1), jumps=[-7], settled=0)
+    assert solve(problem, 0).limit == pytest.approx([7 / 20, math.inf, 0], rel=1e-12)
+
+
+@pytest.mark.parametrize("digits", [None, 18])
+@pytest.mark.parametrize("factor", [None, lambda x, t: 1])
+def test_a_second_schedule_takes_over_from_the_first(digits, factor):
+    problem = Problem(
+        Schedule.histogram([10, 30], [2]),
+        path=lambda t: np.where(t < 5, 1, 0),
+        also=[(Schedule.points({20: 1}), lambda t: np.where(t < 5, 0, 1))],
+        factor=factor,
+        history=lambda t: 1,
+        settled=5,
+    )
+    solution = solve(problem, 50, digits=digits)
+    values = [*solution.births([4, 5, 44, 46]), solution.limit]
+    assert list(map(float, values)) == pytest.approx([2, 1, 2, 1, 1.25], rel=1e-12)

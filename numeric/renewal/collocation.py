@@ -1,4 +1,4 @@
-"""Gauss–Legendre collocation on a given mesh: one polynomial a panel, one panel at a time."""
+"""Gauss–Legendre collocation on any mesh, for any kernel: one panel at a time."""
 
 from __future__ import annotations
 
@@ -6,13 +6,17 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic import Array, floats
 from numeric.errors import ToleranceError
-from numeric.legendre import Rule, Series
+from numeric.legendre import Rule
+from numeric.renewal.mesh import Mesh
 from numeric.renewal.problem import Problem
+from numeric.schedules import Schedule
 
 MAX_WORK = 400_000_000
 """Kernel values that one pass may need in float64; high precision gets a hundredth."""
@@ -21,78 +25,67 @@ _CACHED_ROWS = 256
 
 def march(
     problem: Problem,
-    ages: Sequence[Fraction],
+    supports: Sequence[Sequence[Fraction]],
+    paths: Sequence[Array | None],
+    births: Array,
     reach: Fraction,
-    mesh: Sequence[Fraction],
+    mesh: Mesh,
     rule: Rule,
-) -> Series:
-    """Births on the whole mesh. `ages` are the edges of the kernel's density."""
-    arithmetic, size = rule.arithmetic, rule.size
-    scale = math.lcm(reach.denominator, *{edge.denominator for edge in mesh})
-    ticks = [edge.numerator * (scale // edge.denominator) for edge in mesh]
-    start, span = ticks.index(0), int(reach * scale)
-    edges = arithmetic.centres(arithmetic.array(mesh))
-    times, _ = rule.on(edges[:-1], edges[1:])
-    births, path = arithmetic.full(times.shape, 0), arithmetic.full(times.shape, 1)
-    if problem.history:
-        births[:start] = problem.history(times[:start])
-    if problem.forcing:
-        births[start:] = problem.forcing(times[start:])
-    if problem.path:
-        path[start:] = problem.path(times[start:])
-    births = arithmetic.centres(births)
+) -> None:
+    """Complete `births`, which holds the history and then the forcing, one row a panel.
 
-    budget = MAX_WORK // (100 if arithmetic.bits else 1)
+    `supports` are the edges of each schedule's density, and `reach` is the last fertile age.
+    """
+    arithmetic, size, ticks, start = rule.arithmetic, rule.size, mesh.ticks, mesh.start
+    span = math.ceil(reach * mesh.scale)
+    firsts = [max(bisect_right(ticks, tick - span) - 1, 0) for tick in ticks[start:-1]]
+    repeats = mesh.period if mesh.period and not problem.factor else len(firsts)
+    work = sum(start + n + 1 - first for n, first in enumerate(firsts[:repeats])) * size * size
+    if work * len(paths) > MAX_WORK // (100 if arithmetic.bits else 1):
+        raise ToleranceError(
+            "the problem is past the solver's limit on work; shorten the horizon, ask for fewer "
+            "digits, or round the jumps to a common step"
+        )
+
+    def row(n: int, part: int) -> tuple[Any, Array | None]:
+        """The weights of the past at the nodes of the nth panel, and those of the panel itself."""
+        origin, window = ticks[start + n], ticks[firsts[n] : start + n + 2]
+        edges = arithmetic.ratios((tick - origin for tick in window), mesh.scale)
+        factor = partial(_shifted, problem, arithmetic.ratios([origin], mesh.scale)[0])
+        weights = _weights(problem._parts[part][0], supports[part], factor, edges, rule)
+        own = weights[:, -size:]
+        return arithmetic.operator(weights[:, :-size]), own if floats(own).any() else None
+
+    rows = lru_cache(maxsize=_CACHED_ROWS if repeats < len(firsts) else 0)(row)
     identity = arithmetic.full((size, size), np.eye(size))
-    rows: dict[tuple[int, ...], tuple[Callable[[Array], Array], Array | None]] = {}
-    for n in range(start, len(times)):
-        first = max(bisect_right(ticks, ticks[n] - span) - 1, 0)
-        window = tuple(tick - ticks[n] for tick in ticks[first : n + 2])
-        if problem.factor or window not in rows:
-            budget -= len(window) * size * size
-            if budget < 0:
-                raise ToleranceError(
-                    "the problem is past the solver's limit on work; shorten the horizon, ask for "
-                    "fewer digits, or round the jumps to a common step"
-                )
-            if len(rows) > _CACHED_ROWS:
-                rows.clear()
-            relative = arithmetic.array(Fraction(tick, scale) for tick in window)
-            row = _weights(problem, ages, arithmetic.centres(relative), edges[n], rule)
-            last = row[:, -size:]
-            rows[window] = (
-                arithmetic.linear_map(row[:, :-size]),
-                last if floats(last).any() else None,
-            )
-        past, own = rows[window]
-        known = births[n] + path[n] * past(births[first:n].ravel())
-        if own is not None:
-            known = arithmetic.solve(identity - path[n][:, None] * own, known)
-        births[n] = arithmetic.centres(known)
-    return Series(rule, edges, births)
+    for n, first in enumerate(firsts):
+        known, matrix = births[start + n], identity
+        for part, path in enumerate(paths):
+            past, own = rows(n % repeats, part)
+            level = 1 if path is None else path[n][:, None]
+            known = known + (level * (past @ births[first : start + n].reshape(-1, 1)))[:, 0]
+            if own is not None:
+                matrix = matrix - level * own
+        births[start + n] = known if matrix is identity else arithmetic.solve(matrix, known)
+
+
+def _shifted(problem: Problem, origin: Any, age: Array, time: Array) -> Any:
+    return problem._factor(age, origin + time)
 
 
 def _weights(
-    problem: Problem, ages: Sequence[Fraction], edges: Array, origin: Array, rule: Rule
-) -> Array:
-    """The matrix from births at the nodes between `edges` to ∫ BΦ at the last panel's nodes.
-
-    Time is counted from `origin`, where the last panel starts.
-    """
+    schedule: Schedule, ages: Sequence[Fraction], factor: Callable[[Array, Array], Any],
+    edges: Array, rule: Rule,
+) -> Array:  # fmt: skip
+    """The matrix from births at the nodes between `edges` to ∫ BΦ at the last panel's nodes."""
     arithmetic, size, panels = rule.arithmetic, rule.size, len(edges) - 1
     targets = rule.on(edges[-2:-1], edges[-1:])[0][0]
     row = arithmetic.full((size, panels, size), 0)
 
-    def factor(age: Array, target: Array) -> Array | int:
-        if problem.factor is None:
-            return 1
-        return np.asarray(problem.factor(*np.broadcast_arrays(age, origin + target)))
-
     def add(node: Array, panel: Array, points: Array, weights: Array) -> None:
         lower, upper = edges[panel][:, None], edges[panel + 1][:, None]
-        basis = rule.polynomials((2 * points - lower - upper) / (upper - lower))
-        moments = (basis * weights[..., None]).sum(axis=1)
-        np.add.at(row, (node, panel), arithmetic.product(moments, rule.to_series))
+        basis = rule.basis(((points - lower) - (upper - points)) / (upper - lower))
+        np.add.at(row, (node, panel), arithmetic.product(weights[:, None], basis)[:, 0])
 
     if ages:
         # Cut each node's past at the panel edges, and wherever the kernel jumps in age.
@@ -106,11 +99,11 @@ def _weights(
         node, piece = np.nonzero(fertile)
         points, weights = rule.on(cuts[node, piece], cuts[node, piece + 1])
         age = targets[node, None] - points
-        weights = weights * problem.schedule(age) * factor(age, targets[node, None])
+        weights = weights * schedule(age) * factor(age, targets[node, None])
         panel, whole = panel_of[node, piece], is_edge[node, piece] & is_edge[node, piece + 1]
         row[node[whole], panel[whole]] = weights[whole]
         add(node[~whole], panel[~whole], points[~whole], weights[~whole])
-    for at, mass in problem.schedule.masses:
+    for at, mass in schedule.masses:
         age = arithmetic.full((size, 1), at)
         points = arithmetic.centres(targets[:, None] - age)
         panel = np.searchsorted(edges, points[:, 0], side="right") - 1

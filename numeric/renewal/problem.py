@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic import Arithmetic, Array, Real, constant, exact
+from numeric.errors import DataError
 from numeric.schedules import Schedule
 
 
@@ -19,7 +20,9 @@ class Problem:
     The kernel is Φ(x,t) = schedule(x) · path(t) · factor(x,t). A part that is left out is 1, or 0
     for `forcing` and `history`. Each function takes arrays. The kernel may jump in age at the
     schedule's edges, and it and the forcing may jump or kink in time at `jumps`. Put what does not
-    depend on age in `path`, which is far cheaper than `factor`.
+    depend on age in `path`, which is far cheaper than `factor`. `also` adds further products
+    (schedule, path) to the first, before `factor` multiplies them all. A negative time in `jumps`
+    is a jump or kink of the history.
 
     `settled` is the time from which the kernel is constant and the forcing zero, if there is one.
     """
@@ -32,11 +35,26 @@ class Problem:
     history: Callable[[Array], Any] | None = None
     jumps: Sequence[Real] = ()
     settled: Real | None = None
+    also: Sequence[tuple[Schedule, Callable[[Array], Any] | None]] = ()
+
+    @property
+    def _parts(self) -> list[tuple[Schedule, Callable[[Array], Any] | None]]:
+        return [(self.schedule, self.path), *self.also]
+
+    @property
+    def _batch(self) -> tuple[int, ...]:
+        shapes = {schedule.batch for schedule, _ in self._parts} - {()}
+        if len(shapes) > 1:
+            raise DataError(f"batches must be of one size; got {sorted(n for (n,) in shapes)}")
+        return shapes.pop() if shapes else ()
+
+    def _factor(self, x: Any, t: Any) -> Any:
+        return 1 if self.factor is None else self.factor(*np.broadcast_arrays(x, t))
 
 
 def stable_history(schedule: Schedule) -> Callable[[Array], Any]:
     """Past births exp(rt) of the stable population of `schedule`, at any precision."""
-    return lambda t: np.exp(schedule._growth_rate(Arithmetic.of(t)) * t)
+    return lambda t: np.exp(np.multiply.outer(schedule._growth_rate(Arithmetic.of(t)), t))
 
 
 def abrupt(schedule: Schedule) -> Problem:
@@ -46,8 +64,6 @@ def abrupt(schedule: Schedule) -> Problem:
 
 def linear(schedule: Schedule, years: Real) -> Problem:
     """A stable population whose fertility falls to replacement in a straight line."""
-    if exact(years) < 0:
-        raise ValueError(f"a transition cannot last {years} years; give 0 or more")
     return _to_replacement(
         schedule, lambda t, final: 1 - (1 - final) * t / constant(years, t), until=years
     )
@@ -56,7 +72,7 @@ def linear(schedule: Schedule, years: Real) -> Problem:
 def gradual(schedule: Schedule, rate: Real) -> Problem:
     """A stable population whose fertility nears replacement as exp(−rate · t): Cerone's (4.15)."""
     if exact(rate) <= 0:
-        raise ValueError(f"fertility never nears replacement at rate {rate}; give a rate above 0")
+        raise DataError(f"fertility never nears replacement at rate {rate}; give a rate above 0")
     return _to_replacement(
         schedule, lambda t, final: final + (1 - final) * np.exp(-constant(rate, t) * t), until=None
     )
@@ -72,15 +88,19 @@ def transition(
 def _to_replacement(
     schedule: Schedule, shape: Callable[[Array, Any], Any], until: Real | None
 ) -> Problem:
-    finals: dict[Arithmetic, Any] = {}
+    if until is not None and exact(until) < 0:
+        raise DataError(f"a transition cannot last {until} years; give 0 or more")
+    end = None if until is None else exact(until)
 
-    def path(t: Array) -> Array:
+    def path(t: Array) -> Any:
         arithmetic = Arithmetic.of(t)
-        if arithmetic not in finals:
-            finals[arithmetic] = 1 / schedule._integral(lambda x: 1, arithmetic)
-        values = arithmetic.full(t.shape, finals[arithmetic])
-        changing = np.full(t.shape, True) if until is None else t < constant(until, t)
-        values[changing] = shape(t[changing], finals[arithmetic])
+        final = 1 / schedule._positive_total(arithmetic, "replacement level")
+        final = final[:, None] if schedule.batch else final
+        if end is None:
+            return shape(t, final)
+        values = arithmetic.full((*schedule.batch, *t.shape), final)
+        if (changing := t < constant(end, t)).any():
+            values[..., changing] = shape(t[changing], final)
         return values
 
     return Problem(schedule, path=path, history=stable_history(schedule), settled=until)

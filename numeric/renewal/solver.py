@@ -1,4 +1,4 @@
-"""Error control around the collocation, and what can be asked of a solution."""
+"""Solving a problem, and what can be asked of its solution."""
 
 from __future__ import annotations
 
@@ -6,23 +6,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, partial
-from itertools import pairwise
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic import Arithmetic, Array, Real, exact, floats
-from numeric.errors import ToleranceError
-from numeric.legendre import Rule, Series, gauss
-from numeric.renewal import mesh
-from numeric.renewal.collocation import march
+from numeric.errors import DataError, ToleranceError
+from numeric.legendre import Series
 from numeric.renewal.problem import Problem
+from numeric.renewal.refinement import refine
 from numeric.schedules import Schedule
 
 MAX_DIGITS = 200
 MAX_HORIZON = 100_000
-_REFINEMENTS = 6
 
 
 def solve(
@@ -35,16 +32,16 @@ def solve(
     """
     end = exact(horizon)
     if not 0 <= end <= MAX_HORIZON:
-        raise ValueError(f"the horizon must be from 0 to the limit of {MAX_HORIZON}; got {horizon}")
+        raise DataError(f"the horizon must be from 0 to the limit of {MAX_HORIZON}; got {horizon}")
     if digits is not None and not 1 <= digits <= MAX_DIGITS:
-        raise ValueError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
+        raise DataError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
     if tolerance is None:
         tolerance = 1e-12 if digits is None else 10.0 ** -(digits + 2)
     if not 0 < tolerance < 1:
-        raise ValueError(f"the tolerance must lie between 0 and 1; got {tolerance}")
+        raise DataError(f"the tolerance must lie between 0 and 1; got {tolerance}")
     arithmetic = Arithmetic.for_digits(digits)
     with arithmetic.active():
-        return Solution(problem, end, tolerance, *_refine(problem, end, tolerance, arithmetic))
+        return Solution(problem, end, tolerance, *refine(problem, end, tolerance, arithmetic))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +70,12 @@ class Solution:
             )
 
         with arithmetic.active():
-            return arithmetic.export(np.frompyfunc(size, 1, 1)(self._times(times)))
+            at = self._times(times)
+            batch = np.broadcast_shapes(self.problem._batch, survival.batch)
+            sizes = arithmetic.full((*batch, at.size), 0)
+            for n, t in enumerate(at.ravel()):
+                sizes[..., n] = size(t)
+            return arithmetic.export(sizes.reshape((*batch, *at.shape)))
 
     @cached_property
     def limit(self) -> Any:
@@ -82,31 +84,41 @@ class Solution:
         Where point masses make the births cycle for ever, it is their long-run average. The solver
         runs on past the horizon if the kernel has not settled by then.
         """
-        arithmetic, schedule = self._series.rule.arithmetic, self.problem.schedule
+        arithmetic, problem = self._series.rule.arithmetic, self.problem
         with arithmetic.active():
-            settled = _settling_time(self.problem, self.tolerance, arithmetic)
+            settled = _settling_time(problem, self.tolerance, arithmetic)
             series = self._series
             if settled > self.horizon:
-                series, _ = _refine(self.problem, settled, self.tolerance, arithmetic)
+                series, _ = refine(problem, settled, self.tolerance, arithmetic)
             end = series.edges[-1]
-            final = partial(_multiplier, self.problem, t=end)
-            surplus = schedule._integral(final, arithmetic) - 1
-            if abs(float(surplus)) > self.tolerance:
-                grows = surplus > 0 and floats(series.values).any()
-                return arithmetic.export(math.inf if grows else 0)
-            # At replacement, the births still owed by all who are alive no longer change.
-            born_since = series.integral_to_end()
-            owed = schedule._integral(
-                lambda x: final(x) * born_since(np.maximum(end - x, series.edges[0])),
-                arithmetic,
-                end - series.edges,
-            )
-            return arithmetic.export(owed / schedule._integral(lambda x: x * final(x), arithmetic))
+
+            def final(weight: Callable[[Array], Any], cuts: Any = ()) -> Any:
+                """∫ weight(x) Φ(x, ∞) dx."""
+                return sum(
+                    _level(path, arithmetic.array([end]))[..., 0]
+                    * schedule._integral(
+                        lambda x: weight(x) * problem._factor(x, end), arithmetic, cuts
+                    )
+                    for schedule, path in problem._parts
+                )
+
+            surplus = floats(final(lambda x: 1) - 1)
+            grows = (surplus > 0) & floats(series.values).any(axis=(-2, -1))
+            limits = arithmetic.full(grows.shape, 0)
+            if (balanced := abs(surplus) <= self.tolerance).any():
+                # At replacement, the births still owed by all who are alive no longer change.
+                recent = series.since(end + series.edges[0])
+                born_since = recent.integral_to_end()
+                owed = final(
+                    lambda x: born_since(np.maximum(end - x, recent.edges[0])), end - recent.edges
+                )
+                limits = np.where(balanced, owed / final(lambda x: x), limits)
+            return arithmetic.export(np.where(grows & ~balanced, math.inf, limits))
 
     def _times(self, times: Any) -> Array:
         at = self._series.rule.arithmetic.full(np.shape(times), times)
-        if not np.all(floats(at) <= float(self.horizon)) or np.any(floats(at) < 0):
-            raise ValueError(
+        if at.size and not 0 <= floats(at).min() <= floats(at).max() <= float(self.horizon):
+            raise DataError(
                 f"times must lie from 0 to the horizon, {float(self.horizon):g}; solve with a "
                 "longer horizon to go further"
             )
@@ -114,154 +126,42 @@ class Solution:
 
     def _births(self, times: Array) -> Array:
         arithmetic = self._series.rule.arithmetic
-        values, before = arithmetic.full(times.shape, 0), arithmetic.centres(times) < 0
-        values[~before] = self._series(times[~before])
+        before = arithmetic.centres(times) < 0
+        if not before.any():
+            return self._series(times)
+        values = arithmetic.full((*self.problem._batch, *times.shape), 0)
+        values[..., ~before] = self._series(times[~before])
         if self.problem.history:
-            values[before] = self.problem.history(times[before])
+            values[..., before] = self.problem.history(times[before])
         return values
 
 
-def _multiplier(problem: Problem, x: Any, t: Any) -> Any:
-    x, t = np.broadcast_arrays(x, t)
-    value = Arithmetic.of(t).full(t.shape, problem.path(t) if problem.path else 1)
-    return value * problem.factor(x, t) if problem.factor else value
-
-
-def _refine(
-    problem: Problem, horizon: Fraction, tolerance: float, arithmetic: Arithmetic
-) -> tuple[Series, float]:
-    """Solve at two orders, raising them or refining the mesh, until the two agree."""
-    schedule = problem.schedule
-    # An endless schedule has no jumps to keep its panels narrow, so it needs a higher order.
-    per_digit = 1.0 if schedule.endless else 0.7
-    size = first_size = max(10, round(per_digit * -math.log10(tolerance)) + 2)
-    rules = _rules(size, arithmetic)
-    masses = [age for age, _ in schedule.masses]
-    ages = list(schedule.edges)
-    step = mesh.common_step([*ages, *masses])
-    if schedule.endless:
-        weight = partial(_births_behind, problem, horizon)
-        ages.append(schedule._cut_edges(weight, arithmetic, tolerance / 1000)[-1])
-        step = ages[-1] if step == 0 else step
-    reach = max([*ages, *masses])
-    # Rounding errors add up over the generations.
-    rounding = float(arithmetic.epsilon) * (64 + 4 * float(horizon / reach))
-    if tolerance < 2 * rounding:
-        raise ToleranceError(
-            f"rounding alone comes to about {rounding:.0e}, too near the tolerance of "
-            f"{tolerance:g}; ask for more digits, or a looser tolerance"
-        )
-
-    seeds = {Fraction(0), *(t for t in map(exact, problem.jumps) if 0 < t <= horizon + reach)}
-    if problem.settled is not None:
-        seeds.add(exact(problem.settled))
-    width = _widest_panel(problem, ages, step or reach / 8, horizon, rules[1], tolerance)
-
-    def edges(generations: int) -> list[Fraction]:
-        if step:
-            return mesh.periodic(seeds, width, reach, horizon)
-        return mesh.echoes(seeds, ages, masses, generations, width, reach, horizon)
-
-    knots = _time_knots(problem, edges(2), reach, rules[1], tolerance)
-    if schedule.endless and knots:
-        # Each shape of panel costs a row as long as the kernel, so one shape is cheapest.
-        width = _halved(width, max(_narrowest({*knots, Fraction(0)}), reach / 1024))
-    seeds |= knots
-    error, parts = math.inf, 1
-    for level in range(_REFINEMENTS):
-        generations = first_size // 2 + level - 1
-        coarse, fine = (
-            march(problem, ages, reach, mesh.subdivided(edges(generations + n), parts), rule)
-            for n, rule in enumerate(rules)
-        )
-        if not np.isfinite(floats(fine.values)).all():
-            raise ToleranceError("the births overflow before the horizon; shorten the horizon")
-        error = mesh.distance(coarse, fine) + rounding
-        if error <= tolerance:
-            return fine, error
-        # The error falls geometrically with the order, which is cheaper to raise than the panels.
-        needed = math.ceil(size * math.log(tolerance) / math.log(min(error, 0.5))) + 1
-        if needed <= 1.5 * first_size:
-            size, rules = needed, _rules(needed, arithmetic)
-        else:
-            parts *= 2
-    raise ToleranceError(
-        f"the error stays at {error:.0e}, above the tolerance of {tolerance:g}; declare every "
-        "jump and kink, or ask for more digits or a looser tolerance"
-    )
-
-
-def _births_behind(problem: Problem, horizon: Fraction, ages: Array) -> Array:
-    """About how large the births are that the kernel meets at each age, up to the horizon."""
-    arithmetic = Arithmetic.of(ages)
-    born = arithmetic.number(horizon) - ages
-    past, sizes = floats(born) < 0, arithmetic.full(ages.shape, 1)
-    if problem.history:
-        sizes[past] = abs(problem.history(born[past])) + abs(problem.history(-ages[past]))
-    return sizes
-
-
-def _rules(size: int, arithmetic: Arithmetic) -> tuple[Rule, Rule]:
-    return gauss(size, arithmetic), gauss(size + max(3, size // 6), arithmetic)
-
-
-def _widest_panel(
-    problem: Problem, ages: list[Fraction], width: Fraction, horizon: Fraction, rule: Rule,
-    tolerance: float,
-) -> Fraction:  # fmt: skip
-    """`width`, halved until a panel resolves the kernel in age."""
-    if not ages:
-        return width
-    t = rule.arithmetic.number(horizon * Fraction(5, 11))
-    knots = mesh.resolving_knots(
-        lambda x: problem.schedule(x) * _multiplier(problem, x, t), ages, rule, tolerance, "age"
-    )
-    return _halved(width, _narrowest({*ages, *knots})) if knots else width
-
-
-def _narrowest(edges: set[Fraction]) -> Fraction:
-    return min(b - a for a, b in pairwise(sorted(edges)))
-
-
-def _halved(width: Fraction, at_most: Fraction) -> Fraction:
-    while width > at_most:
-        width /= 2
-    return width
-
-
-def _time_knots(
-    problem: Problem, edges: list[Fraction], reach: Fraction, rule: Rule, tolerance: float
-) -> set[Fraction]:
-    """Extra edges where the path, the forcing or the history changes too fast for the mesh."""
-    now = edges.index(Fraction(0))
-    age = rule.arithmetic.number(reach * Fraction(7, 11))
-    inputs: list[tuple[Callable[[Array], Any] | None, list[Fraction]]] = [
-        (partial(_multiplier, problem, age), edges[now:]),
-        (problem.forcing, edges[now:]),
-        (problem.history, edges[: now + 1]),
-    ]
-    return {
-        knot
-        for function, span in inputs
-        if function
-        for knot in mesh.resolving_knots(function, span, rule, tolerance, "time")
-    }
+def _level(path: Callable[[Array], Any] | None, times: Array) -> Array:
+    values = path(times) if path else 1
+    return Arithmetic.of(times).full((*np.shape(values)[:-1], len(times)), values)
 
 
 def _settling_time(problem: Problem, tolerance: float, arithmetic: Arithmetic) -> Fraction:
     """A time after which what is left of the change cannot move the limit."""
     if problem.settled is not None:
         return exact(problem.settled)
-    schedule = problem.schedule
-    mean = float(schedule.mean_age())
+    schedules = [schedule for schedule, _ in problem._parts]
+    totals = [floats(schedule._total(arithmetic)) for schedule in schedules]
+    moments = (
+        floats(amounts @ ages) for ages, amounts in (s._measure(arithmetic) for s in schedules)
+    )
+    mean = float(sum(m.mean() for m in moments) / sum(total.mean() for total in totals))
+    if not mean > 0:
+        mean = 1.0
     ages = arithmetic.array(mean * share for share in (0.71, 1.0, 1.37))[:, None]
+    multiples = arithmetic.ratios((100, 113, 171, 330, 1000), 100)
     time = max([exact(f"{mean:.2g}"), *map(exact, problem.jumps)])
     while time <= MAX_HORIZON:
-        later = arithmetic.array(time * exact(n) for n in ("1", "1.13", "1.71", "3.3", "10"))
-        values = _multiplier(problem, ages, later[None, :])
-        left = abs(floats(values - values[:, -1:])).max() * float(schedule.total())
-        if problem.forcing:
-            left += abs(floats(problem.forcing(later))).max()
+        later = arithmetic.number(time) * multiples
+        left = abs(floats(problem.forcing(later))).max() if problem.forcing else 0.0
+        for total, (_, path) in zip(totals, problem._parts, strict=True):
+            values = _level(path, later) * problem._factor(ages, later)
+            left += abs(floats(values - values[..., -1:])).max() * total.max()
         if left * float(time) / mean < tolerance / 10:
             return time
         time = exact(f"{float(time) * 1.2:.2g}")

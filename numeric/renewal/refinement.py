@@ -1,0 +1,203 @@
+"""Error control: the mesh and the order that bring the births within a tolerance."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from numeric.arithmetic import Arithmetic, Array, exact, floats
+from numeric.errors import DataError, ToleranceError
+from numeric.legendre import Rule, Series, gauss
+from numeric.renewal import collocation, convolution, mesh
+from numeric.renewal.mesh import Mesh
+from numeric.renewal.problem import Problem
+from numeric.renewal.resolution import Sample, distance, sample, truncation
+from numeric.schedules import Schedule
+
+MAX_VALUES = 12_000_000
+"""Values of the births that one solve may hold in float64; high precision gets a thirtieth."""
+_REFINEMENTS = 6
+
+
+def refine(
+    problem: Problem, horizon: Fraction, tolerance: float, arithmetic: Arithmetic
+) -> tuple[Series, float]:
+    """The births and their error. The order is raised, or the mesh refined, until it is small."""
+    # An endless schedule has no jumps to keep its panels narrow, so it needs a higher order.
+    per_digit = 0.85 if any(schedule.endless for schedule, _ in problem._parts) else 0.62
+    size = first_size = max(10, round(per_digit * -math.log10(tolerance)) + 3)
+    plan = _Plan(problem, horizon, tolerance, gauss(size, arithmetic))
+    error, parts = math.inf, 1
+    for level in range(_REFINEMENTS):
+        generations = first_size // 2 + level
+        rule = gauss(size, arithmetic)
+        grid = plan.mesh(generations).subdivided(parts)
+        inputs = plan.inputs(grid, rule)
+        if knots := {knot for found in inputs for knot in found.knots}:
+            # These only just resolve the inputs, and the births are a little rougher still.
+            plan.add(knots)
+            size += size // 3
+            rule = gauss(size, arithmetic)
+            grid = plan.mesh(generations).subdivided(parts)
+            inputs = plan.inputs(grid, rule)
+        if plan.convolves(grid, rule):
+            births = plan.march(grid, rule, inputs)
+            error = truncation(births)
+        else:
+            # Nothing has vouched for the factor, or for the echoes left out, but a finer solution.
+            coarse = plan.march(grid, rule, inputs)
+            grid = plan.mesh(generations + 1).subdivided(parts)
+            rule = gauss(size + max(3, size // 6), arithmetic)
+            inputs = plan.inputs(grid, rule)
+            births = plan.march(grid, rule, inputs)
+            error = distance(coarse, births)
+        if not math.isfinite(error):
+            raise ToleranceError("the births overflow before the horizon; shorten the horizon")
+        error += plan.rounding + max(found.misfit for found in inputs)
+        if error <= tolerance:
+            return births, error
+        # The error falls geometrically with the order, which is cheaper to raise than the panels.
+        needed = math.ceil(size * math.log(tolerance) / math.log(min(error, 0.5))) + 1
+        if needed <= 2 * first_size:
+            size = needed
+        else:
+            parts *= 2
+    raise ToleranceError(
+        f"the error stays at {error:.0e}, above the tolerance of {tolerance:g}; declare every "
+        "jump and kink, or ask for more digits or a looser tolerance"
+    )
+
+
+class _Plan:
+    """Where a problem's panels must have their edges, and how wide they may be."""
+
+    def __init__(self, problem: Problem, horizon: Fraction, tolerance: float, rule: Rule) -> None:
+        self.problem, self.horizon, self.tolerance = problem, horizon, tolerance
+        self.batch = problem._batch
+        self.schedules = [schedule for schedule, _ in problem._parts]
+        self.endless = any(schedule.endless for schedule in self.schedules)
+        self.masses = [age for schedule in self.schedules for age, _ in schedule.masses]
+        self.ages = [age for schedule in self.schedules for age in schedule.edges]
+        weight = partial(_births_behind, problem, horizon)
+        self.supports = [
+            s._cut_edges(weight, rule.arithmetic, tolerance / 1000) for s in self.schedules
+        ]
+        self.reach = max([*self.masses, *(edges[-1] for edges in self.supports if edges)])
+        self.step = mesh.common_step([*self.ages, *self.masses])
+        if self.step == 0:
+            self.step = self.reach
+        if self.batch and (problem.factor or not self.step or rule.arithmetic.bits):
+            raise DataError(
+                "a batch needs ages that share a step, float64 and no `factor`; otherwise solve "
+                "its schedules one at a time"
+            )
+        # Rounding errors add up over the generations.
+        self.rounding = float(rule.arithmetic.epsilon) * (64 + 4 * float(horizon / self.reach))
+        if tolerance < 2 * self.rounding:
+            raise ToleranceError(
+                f"rounding alone comes to about {self.rounding:.0e}, too near the tolerance of "
+                f"{tolerance:g}; ask for more digits, a looser tolerance or a shorter horizon"
+            )
+        declared = [*problem.jumps, *([] if problem.settled is None else [problem.settled])]
+        self.seeds = {Fraction(0)} | {
+            t for t in map(exact, declared) if -self.reach < t <= horizon + self.reach
+        }
+        self.width = self.step or self.reach / 8
+        for schedule, edges in zip(self.schedules, self.supports, strict=True):
+            if edges:
+                self._resolve(schedule, edges, rule)
+
+    def _resolve(self, schedule: Schedule, edges: tuple[Fraction, ...], rule: Rule) -> None:
+        """Halve the width until a panel resolves the kernel in age."""
+        factor = self.problem.factor
+        if factor is None and schedule._degree < rule.size:
+            return
+        t = rule.arithmetic.number(self.horizon * Fraction(5, 11))
+        ends = (*schedule.edges, edges[-1]) if schedule.endless else edges
+        knots = sample(
+            (lambda x: schedule(x) * self.problem._factor(x, t)) if factor else schedule,
+            Mesh.through(ends), rule, self.tolerance / 4, "age",
+        ).knots  # fmt: skip
+        if knots:
+            self._narrow(_narrowest({*ends, *knots}))
+
+    def _narrow(self, at_most: Fraction) -> None:
+        while self.width > at_most:
+            self.width /= 2
+
+    def add(self, knots: set[Fraction]) -> None:
+        if self.endless:
+            # The knots would repeat all along a long kernel, where even panels cost less.
+            self._narrow(max(_narrowest({*knots, Fraction(0)}), self.reach / 1024))
+        self.seeds |= knots
+
+    def mesh(self, generations: int) -> Mesh:
+        if self.step:
+            return mesh.periodic(self.seeds, self.width, self.reach, self.horizon)
+        return mesh.echoes(
+            self.seeds, self.ages, self.masses, generations, self.width, self.reach, self.horizon
+        )
+
+    def convolves(self, grid: Mesh, rule: Rule) -> bool:
+        if self.problem.factor or grid.period is None:
+            return False
+        return grid.period * rule.size <= convolution.MAX_NODES
+
+    def inputs(self, grid: Mesh, rule: Rule) -> list[Sample]:
+        """The history, the forcing, the factor at one age, and then each path."""
+        problem, start = self.problem, grid.start
+        limit = MAX_VALUES // (30 if rule.arithmetic.bits else 1)
+        if math.prod(self.batch) * len(grid.ticks) * rule.size > limit:
+            raise ToleranceError(
+                f"the births need more than the limit of {limit} values; shorten the horizon, or "
+                + ("split the batch" if self.batch else "ask for fewer digits")
+            )
+        factor = None
+        if problem.factor:
+            factor = partial(problem._factor, rule.arithmetic.number(self.reach * Fraction(7, 11)))
+        later: list[Callable[[Array], Any] | None] = [problem.forcing, factor]
+        later += [path for _, path in problem._parts]
+        spans = [(problem.history, grid[: start + 1]), *((f, grid[start:]) for f in later)]
+        return [
+            sample(function, span, rule, self.tolerance / 4, "time") if function else _ABSENT
+            for function, span in spans
+        ]
+
+    def march(self, grid: Mesh, rule: Rule, inputs: list[Sample]) -> Series:
+        history, forcing, _, *paths = (found.values for found in inputs)
+        births = rule.arithmetic.full((*self.batch, len(grid.ticks) - 1, rule.size), 0)
+        if history is not None:
+            births[..., : grid.start, :] = history
+        if forcing is not None:
+            births[..., grid.start :, :] = forcing
+        if self.convolves(grid, rule):
+            convolution.march(self.schedules, paths, births, grid, rule, self.tolerance / 100)
+        elif self.batch:
+            raise ToleranceError(
+                "the paths of the batch jump too often, or change too fast, to share a mesh; solve "
+                "its schedules one at a time"
+            )
+        else:
+            collocation.march(self.problem, self.supports, paths, births, self.reach, grid, rule)
+        return Series(rule, grid.edges(rule.arithmetic), births)
+
+
+_ABSENT = Sample(None, 0, [])
+
+
+def _births_behind(problem: Problem, horizon: Fraction, ages: Array) -> Array:
+    """About how large the births are that the kernel meets at each age, up to the horizon."""
+    arithmetic = Arithmetic.of(ages)
+    born = arithmetic.number(horizon) - ages
+    past, sizes = floats(born) < 0, arithmetic.full((*problem._batch, len(ages)), 1)
+    if problem.history:
+        sizes[..., past] = abs(problem.history(born[past])) + abs(problem.history(-ages[past]))
+    return sizes
+
+
+def _narrowest(edges: set[Fraction]) -> Fraction:
+    return min(b - a for a, b in pairwise(sorted(edges)))

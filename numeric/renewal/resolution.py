@@ -1,0 +1,133 @@
+"""Whether panels resolve a function, and by how much they fail to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic import Array, floats
+from numeric.errors import DataError, ToleranceError
+from numeric.legendre import Rule, Series
+from numeric.renewal.mesh import Mesh, within_limit
+
+_MOST_BISECTIONS = 30
+_INSET = 16  # roundings between an edge and the point that stands for it
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A function's `values` at the nodes, one row a panel.
+
+    `knots` are the points to add to the mesh if it is to resolve the function. If there are none,
+    `misfit` is the largest error of interpolation, relative to the largest value.
+    """
+
+    values: Array | None
+    misfit: float
+    knots: list[Fraction]
+
+
+def sample(
+    function: Callable[[Array], Any], mesh: Mesh, rule: Rule, tolerance: float, variable: str
+) -> Sample:
+    """Resolved means that the interpolant holds off the grid, and just inside both ends, where a
+    thin layer would hide from every node."""
+    arithmetic, edges = rule.arithmetic, mesh.edges(rule.arithmetic)
+    values, misfits, largest = _fit(function, edges[:-1], edges[1:], rule, 0, variable)
+    if (worst := float(misfits.max())) <= tolerance:
+        return Sample(values, worst, [])
+    panels, scale, knots = list(pairwise(mesh.ticks)), mesh.scale, []
+    for _ in range(_MOST_BISECTIONS):
+        rough = [panels[n] for n in np.flatnonzero(misfits > tolerance)]
+        if not rough:
+            return Sample(values, worst, knots)
+        within_limit(len(knots) + len(rough))
+        scale *= 2
+        knots += [Fraction(a + b, scale) for a, b in rough]
+        panels = [half for a, b in rough for half in ((2 * a, a + b), (a + b, 2 * b))]
+        lower, upper = (arithmetic.ratios(side, scale) for side in zip(*panels, strict=True))
+        _, misfits, largest = _fit(function, lower, upper, rule, largest, variable)
+    raise ToleranceError(
+        f"the problem is not smooth near {variable} {panels[0][0] / scale:.6g}; declare that point "
+        f"in {'the edges of the schedule' if variable == 'age' else 'jumps'}"
+    )
+
+
+def _fit(
+    function: Callable[[Array], Any], lower: Array, upper: Array, rule: Rule, largest: Any,
+    variable: str,
+) -> tuple[Array, Array, Array]:  # fmt: skip
+    """The values at the nodes, each panel's relative misfit, and the largest value so far."""
+    arithmetic, (local, residuals) = rule.arithmetic, _probes(rule)
+    width = upper - lower
+    inset = _INSET * arithmetic.epsilon * (abs(lower) + abs(upper))
+    points = lower[:, None] + width[:, None] * local
+    points[:, -2] += inset
+    points[:, -1] -= inset
+    values = np.asarray(function(points.ravel()))
+    if arithmetic.bits or values.dtype != float or values.shape[-1:] != (points.size,):
+        values = arithmetic.full((*values.shape[:-1], points.size), values)
+    rounded = floats(values)
+    largest = np.maximum(largest, np.maximum(rounded.max(axis=-1), -rounded.min(axis=-1)))
+    if not np.isfinite(largest).all():
+        where = floats(points).ravel()[np.nonzero(~np.isfinite(rounded))[-1][0]]
+        raise DataError(f"the problem has no finite value at {variable} {where:g}")
+    gaps = abs(floats(arithmetic.product(residuals, values.reshape(-1, len(local)).T)))
+    gaps = gaps.reshape(len(residuals), -1, len(points))
+    # The insets move the values at the ends by as much as the slope there explains.
+    gaps[1:3] -= gaps[3:] * floats(inset / width)
+    misfits = gaps[:3].max(axis=0) / (np.reshape(largest, (-1, 1)) + 1e-300)
+    values = values.reshape(*values.shape[:-1], *points.shape)[..., : rule.size]
+    return values, np.maximum(misfits.max(axis=0), 0), largest
+
+
+@lru_cache(maxsize=64)
+def _probes(rule: Rule) -> tuple[Array, Array]:
+    """The nodes on [0, 1], a point off the grid and both ends; and a matrix from the values there
+    to the three errors of interpolation, and to twice the slope at each end."""
+    arithmetic, size = rule.arithmetic, rule.size
+    probes = arithmetic.ratios([3, 0, 7], 7)
+    local = np.concatenate([(rule.nodes + 1) / 2, probes])
+    unit = arithmetic.full((size + 3, size + 3), np.eye(size + 3))
+    errors = unit[size:] - arithmetic.product(rule.basis(2 * probes - 1), unit[:size])
+    slopes = 2 * (unit[-2:] - unit[[0, size - 1]]) / local[0]
+    return arithmetic.centres(local), arithmetic.centres(np.vstack([errors, slopes]))
+
+
+def truncation(births: Series) -> float:
+    """The last two Legendre coefficients of the worst panel, relative to the births there."""
+    rule = births.rule
+    values = births.values.reshape(-1, rule.size).T
+    terms = abs(floats(rule.arithmetic.product(rule.to_series[[0, 1, -2, -1]], values)))
+    mean, slope, *last = terms.reshape(4, -1, len(births.edges) - 1)[..., _first(births) :]
+    return _relative(last[0] + last[1], np.maximum(mean, slope))
+
+
+def distance(coarse: Series, fine: Series) -> float:
+    """The largest gap between two solutions, relative to the births there."""
+    local = fine.rule.arithmetic.ratios((-999, -500, 0, 500, 999), 1000)
+    future = slice(_first(fine), None)
+    values = fine.at(local)[future]
+    if len(coarse.edges) == len(fine.edges):
+        others = coarse.at(local)[future]
+    else:
+        others = coarse(
+            (fine.edges[:-1, None] + np.diff(fine.edges)[:, None] * (local + 1) / 2)[future]
+        )
+    return _relative(abs(floats(values - others)).max(axis=1), abs(floats(values)).max(axis=1))
+
+
+def _first(births: Series) -> int:
+    return int(floats(births.edges).searchsorted(0))
+
+
+def _relative(errors: Array, sizes: Array) -> float:
+    """A size counts as at least a thousandth of the largest so far, since births may vanish."""
+    floor = np.maximum.accumulate(sizes, axis=-1) / 1000 + 1e-300
+    return float((errors / np.maximum(sizes, floor)).max())
