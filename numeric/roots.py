@@ -40,7 +40,7 @@ def discount_rate(ages: Array, amounts: Array, arithmetic: Arithmetic) -> Any:
     correction, held within bounds, saves half of the steps.
     """
     powers = np.stack([ages * 0 + 1, ages, ages * ages], axis=-1)
-    rate, terms = 0, amounts
+    rate, terms = arithmetic.full((), 0), amounts
     for _ in range(100):
         total, first, second = arithmetic.product(terms, powers).T
         mean = first / total

@@ -202,7 +202,7 @@ class Schedule:
     def _find_rate(self, arithmetic: Arithmetic) -> Any:
         """Solve on a quadrature, and again on one that suits the answer, until it is the same."""
         ages, amounts = self._measure(arithmetic)
-        rate, change = 0, discount_rate(ages, amounts, arithmetic)
+        rate, change = arithmetic.number(0), discount_rate(ages, amounts, arithmetic)
         for _ in range(100):
             trial, before = np.asarray(rate + change), ages
             try:
@@ -258,7 +258,7 @@ class Schedule:
         ages = arithmetic.ratios((n * start.numerator for n in eighths), 8 * start.denominator)
         sizes = abs(floats(ages * weight(ages) * self(ages))).reshape(-1, len(ages))
         largest = np.maximum.accumulate(sizes, axis=1)
-        spent = ((sizes <= largest * float(negligible)) & (largest < np.inf)).all(axis=0)
+        spent = np.asarray(((sizes <= largest * float(negligible)) & (largest < np.inf)).all(0))
         spent &= largest.any(axis=0) | ~largest.any()
         lasting = spent[:-2] & spent[1:-1] & spent[2:]
         if not lasting.any():

@@ -57,7 +57,7 @@ def march(
         .swapaxes(-1, -2)
         for share in (shares if delay == 0 else ())
     ]
-    identity = arithmetic.full((size, size), np.eye(size)) if own else None
+    identity = arithmetic.full((size, size), np.eye(size)) if own else np.empty(0)
 
     periods = births.reshape(*batch, -1, size)
     levels = [p if p is None else p.reshape(*p.shape[:-2], -1, size) for p in paths]

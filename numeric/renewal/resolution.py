@@ -42,7 +42,8 @@ def sample(
     values, misfits, largest = _fit(function, edges[:-1], edges[1:], rule, 0, variable)
     if (worst := float(misfits.max())) <= tolerance:
         return Sample(values, worst, [])
-    panels, scale, knots = list(pairwise(mesh.ticks)), mesh.scale, []
+    panels, scale = list(pairwise(mesh.ticks)), mesh.scale
+    knots: list[Fraction] = []
     for _ in range(_MOST_BISECTIONS):
         rough = [panels[n] for n in np.flatnonzero(misfits > tolerance)]
         if not rough:
