@@ -70,6 +70,11 @@ class Formula(Claim):
     _: KW_ONLY
     given: tuple[Condition, ...] = ()
 
+    def _repr_latex_(self) -> str:
+        from derive.printing import display
+
+        return rf"$\displaystyle {display(self)}$"
+
 
 @dataclass(frozen=True, eq=False)
 class Definition(Formula):
@@ -108,7 +113,7 @@ class Result(Formula):
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Data:
     """A population in five-year groups from `first_age`, with survivorship at exact ages."""
 
@@ -125,5 +130,5 @@ class Paper:
     key: str
     citation: str
     claims: tuple[Claim, ...]
-    data: Data
+    data: Data | None = None
     figures: Mapping[str, str] = field(default_factory=dict)

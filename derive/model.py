@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from derive import renewal
+from derive.renewal import Renewal
 from derive.terms import (
     Call,
     Function,
@@ -16,19 +18,19 @@ from derive.terms import (
     free_symbols,
     integral,
     lift,
-    substitute,
     walk,
 )
 
-x, a, y, z = (Symbol(name, meaning="an age or a time") for name in "xayz")
+x, y, t = renewal.x, renewal.y, renewal.t
+a, z = (Symbol(name, meaning="an age or a time") for name in "az")
 _rate = Symbol("s")
-t = Symbol("t", meaning="years since fertility began to change", typical=(0, 50), sign=">=")
 alpha = Symbol("alpha", r"\alpha", "the first fertile age", sign=">")
 beta = Symbol("beta", r"\beta", "the last fertile age", sign=">")
 w = Symbol("w", meaning="the last age of life", sign=">")
 
 p = Function("p", "p", (x,), support=(lift(0), w))
 m = Function("m", "m", (x,), support=(alpha, beta))
+delta = Function("delta", r"\delta", (x,))
 AGES = (alpha > 0, alpha < beta, beta < w)
 
 
@@ -95,16 +97,24 @@ class Regime:
     def kernel(self, age: Term, time: Term) -> Term:
         return self.survival(age) * self.fertility(age, time)
 
-    def final_kernel(self, age: Term) -> Term:
-        return self.kernel(age, self.until + 1)
-
     def discount(self, time: Term) -> Term:
         return exp(-self.growth * time) if self.growth else lift(1)
 
     @cached_property
+    def equation(self) -> Renewal:
+        return Renewal(
+            self.fertility,
+            self.kernel(x, t),
+            self.history(t),
+            until=self.until,
+            settled=self.until,
+            growth=self.growth,
+            stepped=not self.fertility.example,
+        )
+
+    @property
     def B(self) -> Function:
-        """Births at a time."""
-        return Function("B", "B", (t,), outcome=("births", self))
+        return self.equation.B
 
     @cached_property
     def G(self) -> Function:
@@ -120,7 +130,7 @@ class Regime:
     @cached_property
     def ultimate_births(self) -> Term:
         """The limit of the births, with any lasting growth divided out."""
-        return Function("B_infinity", r"B(\infty)", (), outcome=("limit", self))()
+        return self.equation.limit("B_infinity", r"B(\infty)")
 
     @cached_property
     def ultimate_size(self) -> Term:
@@ -134,11 +144,11 @@ def fertility(path: Term) -> Function:
 
 
 def paths_behind(term: Term) -> list[Function]:
-    """The fertility paths m(x, t) that a term is computed from."""
+    """The rates, as functions of age and time, that a term is computed from."""
     found: list[Function] = []
     for function in (node.function for node in walk(term) if isinstance(node, Call)):
         if function.outcome:
-            found.append(function.outcome[1].fertility)
+            found.append(function.outcome[1].rates)
         elif function.name == m.name and function.measure:
             found.append(function)
         elif function.measure:
@@ -148,7 +158,19 @@ def paths_behind(term: Term) -> list[Function]:
 
 def symbols_behind(terms: Iterable[Term]) -> list[Symbol]:
     """Every symbol that the terms rest on, each after those that it is computed from."""
-    found: dict[Symbol, None] = {}
+    return [found for found in _behind(terms) if isinstance(found, Symbol)]
+
+
+def functions_behind(terms: Iterable[Term]) -> list[Function]:
+    return [found for found in _behind(terms) if isinstance(found, Function)]
+
+
+def needs_population(terms: Iterable[Term]) -> bool:
+    return any(found is of for found in _behind(terms) for of in (p, m, alpha, beta, w))
+
+
+def _behind(terms: Iterable[Term]) -> list[Symbol | Function]:
+    found: list[Symbol | Function] = []
     seen: set[object] = set()
 
     def visit(term: Term, bound: tuple[Symbol, ...] = ()) -> None:
@@ -157,18 +179,17 @@ def symbols_behind(terms: Iterable[Term]) -> list[Symbol]:
                 seen.add(symbol)
                 if source := symbol.definition or symbol.measure:
                     visit(source)
-                found[symbol] = None
+                found.append(symbol)
         for node in walk(term):
             if isinstance(node, Call) and node.function not in seen:
                 function = node.function
                 seen.add(function)
-                if body := function.definition or function.measure or function.example:
-                    visit(body, function.parameters)
+                if function.body:
+                    visit(function.body, function.parameters)
                 if function.outcome:
-                    regime = function.outcome[1]
-                    rates = regime.history(x) * regime.final_kernel(x) * regime.discount(x)
-                    visit(substitute(rates, {x: 0}))
+                    visit(function.outcome[1].stated)
+                found.append(function)
 
     for term in terms:
         visit(term)
-    return list(found)
+    return found

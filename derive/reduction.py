@@ -1,7 +1,5 @@
-"""Derives a term from the model in sympy, with the schedules left abstract.
+"""Takes terms to sympy and back, with the schedules left abstract.
 
-An integral over a schedule becomes Cumulative(f, origin, u) = ∫ f from the origin to u. The measure
-of each symbol (R₀ = ∫ pm, and so on) and each stated approximation then names one such integral.
 Where the form of a term depends on a sign that the conditions leave open, the integral or the
 claim around it is split in two there.
 """
@@ -9,59 +7,38 @@ claim around it is split in two there.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import lru_cache, reduce
-from typing import Any
 
 import sympy
 
 from derive import model, terms
-from derive.algebra import Expr, Undecided, antiderivative, collected, feasible, is_zero, shapes
-from derive.claims import Flat, Result
-from derive.model import Regime
-from derive.terms import Call, Cases, Condition, Integral, Symbol, Term
+from derive.algebra import Expr, Undecided, feasible, is_zero, shapes
+from derive.claims import Flat, Replace
+from derive.integration import AGE, Applied, Calculus, Cumulative, outermost
+from derive.renewal import Renewal
+from derive.terms import Call, Cases, Condition, Function, Integral, Symbol, Term
 
 Facts = tuple[Expr, ...]
 """Linear forms known to be positive."""
 
-_Cumulative = sympy.Function("Cumulative")
-_AGE = sympy.Symbol("u")
 _MOST_GENERATIONS = 3
 _MOST_CASES = 12
 _OPERATIONS: dict[str, Callable[..., Expr]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "^": operator.pow, "neg": operator.neg, "exp": sympy.exp, "ln": sympy.log,
+    "^": operator.pow, "neg": operator.neg, "exp": sympy.exp, "ln": sympy.log, "sqrt": sympy.sqrt,
+    "sech": lambda u: 2 / (sympy.exp(u) + sympy.exp(-u)), "factorial": sympy.factorial,
 }  # fmt: skip
 _feasible = lru_cache(maxsize=50_000)(feasible)
 
 
-@dataclass(frozen=True)
-class Derivation:
-    """What the model gives for a claim, and whether the printed form equals it."""
-
-    derived: Term
-    equal: bool
-
-
-def derivation(claim: Result) -> Derivation:
-    """Raises Undecided where the rules do not reach."""
-    start = claim.premise or claim.subject
-    reducer = _Reducer(claim)
-    branches, equal = [], True
-    for extra, (derived, printed) in reducer.by_cases(start, claim.printed):
-        equal = equal and is_zero(derived - printed)
-        branches.append(
-            (reducer.term(collected(derived)), tuple(reducer.term(e) >= 0 for e in extra))
-        )
-    return Derivation(branches[0][0] if len(branches) == 1 else Cases(tuple(branches)), equal)
-
-
-class _Split(Exception):
+class Split(Undecided):
     """The sign of `form` is needed, and the facts leave it open."""
 
     def __init__(self, form: Expr) -> None:
+        super().__init__("the conditions leave a sign open")
         self.form = form
 
 
@@ -74,58 +51,59 @@ def _positive(form: Expr, facts: Facts) -> bool:
         return True
     if not _feasible((*facts, form)):
         return False
-    raise _Split(form)
+    raise Split(form)
 
 
-class _Reducer:
-    def __init__(self, claim: Result) -> None:
-        stated = [claim.printed, claim.premise or claim.subject, model.R0, model.r, model.e0]
-        behind = model.symbols_behind([*stated, model.alpha, model.beta, model.w])
+class Reducer:
+    """Knows the letters behind the `stated` terms, the conditions, and any approximations."""
+
+    def __init__(
+        self, stated: Sequence[Term], given: Sequence[Condition], using: Sequence[Replace | Flat]
+    ) -> None:
+        ages = model.AGES if model.needs_population(stated) else ()
+        if model.p in model.functions_behind(stated) and using:
+            stated = [*stated, model.R0, model.r, model.e0]
+        stated = [*stated, *(c.upper - c.lower for c in (*ages, *given))]
+        behind = model.symbols_behind(stated)
         self.symbols = {symbol.name: symbol for symbol in behind}
-        self.functions: dict[str, terms.Function] = {}
-        self.known: dict[Expr, Expr] = {}
-        self.flat_rates: list[Expr] = []
-        self.generation = self.depth = 0
+        self.functions: dict[str, Function] = {}
+        self.calculus = Calculus(self._primed, sympy.Symbol(model.beta.name))
+        self._names: dict[Function, str] = {}
+        self._primes: dict[Function, Function] = {}
+        self._sums: dict[tuple[Expr, Expr], tuple[Expr, Symbol]] = {}
+        self._generation = self._depth = 0
         signs = [symbol > 0 for symbol in behind if symbol.sign and not symbol.definition]
         self.facts: Facts = ()
-        for condition in (*model.AGES, *signs, *claim.given):
-            self.facts += (self._form(condition, self.facts),)
+        for condition in (*ages, *signs, *given):
+            with suppress(Undecided):
+                self.facts += (self._form(condition, self.facts),)
+        for function in model.functions_behind(stated):
+            for left, right in function.known(function) if function.known else ():
+                self._learn(left, terms.lift(right))
         # Twice, since a mean can name its integral only once the total has been named.
         for symbol in behind * 2:
-            if isinstance(symbol.measure, terms.Root):
-                root = symbol.measure
+            if isinstance(root := symbol.measure, terms.Root):
                 self._learn(terms.substitute(root.body, {root.variable: symbol}), terms.lift(1))
             elif symbol.measure:
                 self._learn(symbol.measure, symbol)
-        for assumption in claim.using:
+        for assumption in using:
             if isinstance(assumption, Flat):
-                self.flat_rates.append(-self.reduce(assumption.discount, ()))
+                self.calculus.flat_rates.append(-self.reduce(assumption.discount, ()))
             else:
                 self._learn(assumption.integral, assumption.by)
 
-    def by_cases(self, *targets: Term) -> Iterator[tuple[Facts, list[Expr]]]:
+    def by_cases(self, work: Callable[[Facts], Expr]) -> Iterator[tuple[Facts, Expr]]:
+        """The result of `work` in each case that it asks for, with the forms that mark the case."""
         pending: list[Facts] = [()]
         for _ in range(_MOST_CASES):
             extra = pending.pop()
             try:
-                yield extra, [self.reduce(target, self.facts + extra) for target in targets]
-            except _Split as split:
+                yield extra, work(self.facts + extra)
+            except Split as split:
                 pending += [(*extra, split.form), (*extra, -split.form)]
             if not pending:
                 return
         raise Undecided("the conditions leave too many cases")
-
-    def _learn(self, integral: Term, value: Term) -> None:
-        gap = self.reduce(integral, self.facts) - self.reduce(value, self.facts)
-        unknown = gap.atoms(_Cumulative)
-        if len(unknown) == 1:
-            atom, name = unknown.pop(), sympy.Dummy()
-            top = sympy.numer(sympy.together(gap.xreplace({atom: name})))
-            if not top.diff(name).has(name):
-                self.known[atom] = -top.subs(name, 0) / top.diff(name)
-
-    def _form(self, condition: Condition, facts: Facts) -> Expr:
-        return sympy.expand(self.reduce(condition.upper - condition.lower, facts))
 
     def reduce(self, term: Term, facts: Facts) -> Expr:
         match term:
@@ -133,18 +111,18 @@ class _Reducer:
                 return sympy.Rational(value.numerator, value.denominator)
             case terms.Infinity():
                 return sympy.oo
-            case Symbol():
-                return (
-                    self.reduce(term.definition, facts)
-                    if term.definition
-                    else sympy.Symbol(term.name)
-                )
+            case Symbol(definition=Term() as definition):
+                return self.reduce(definition, facts)
+            case Symbol(measure=Term() as measure) if _is_plain(measure):
+                return self.reduce(measure, facts)
+            case Symbol(name):
+                return sympy.Symbol(name)
             case terms.Operation("*", (left, right)):
                 # Fertility comes last in a product, and where it is zero the rest need not exist.
                 last = self.reduce(right, facts)
-                return last if last == 0 else last * self.reduce(left, facts)
-            case terms.Operation(name, arguments):
-                return _OPERATIONS[name](*(self.reduce(part, facts) for part in arguments))
+                return last if last == 0 else self.linear(_times(self.reduce(left, facts), last))
+            case terms.Operation(name, arguments) if name in _OPERATIONS:
+                return self.linear(_OPERATIONS[name](*(self.reduce(a, facts) for a in arguments)))
             case Cases(branches):
                 for branch, conditions in branches:
                     if all(_positive(self._form(c, facts), facts) for c in conditions):
@@ -153,152 +131,109 @@ class _Reducer:
             case Call():
                 return self._call(term, facts)
             case Integral():
-                self.depth += 1
-                try:
-                    variable = Symbol(f"_{self.depth}")
-                    body = terms.substitute(term.body, {term.variable: variable})
-                    lower, upper = self.reduce(term.lower, facts), self.reduce(term.upper, facts)
-                    return self._integral(body, sympy.Symbol(variable.name), lower, upper, facts)
-                finally:
-                    self.depth -= 1
-        raise Undecided("an equation would have to be solved")
+                lower, upper = self.reduce(term.lower, facts), self.reduce(term.upper, facts)
+                with self._variable() as (variable, x):
+                    return self._integral(term.at(variable), x, lower, upper, facts)
+            case terms.Bracket():
+                return self.reduce(term.at(term.upper) - term.at(term.lower), facts)
+            case terms.Sum() | terms.Product():
+                return self._series(term, facts)
+            case terms.Derivative(body, variable, at, terms.Number(order)):
+                with self._variable() as (near, x):
+                    # The cases are those of the point itself.
+                    point = self.reduce(at, facts)
+                    close = [f.subs(point, x) for f in facts if point.is_Symbol and f.has(point)]
+                    close += [x] if point == 0 else []
+                    expr = self.reduce(terms.substitute(body, {variable: near}), (*facts, *close))
+                    for _ in range(int(order)):
+                        expr = self.calculus.slope(self.renewed(expr, (*facts, *close)), x)
+                    return self.calculus.at(self.renewed(expr, (*facts, *close)), x, point)
+            case terms.Limit(body, variable, at) if at != terms.oo:
+                return self._quotient_limit(body, variable, self.reduce(at, facts), facts)
+        kind = getattr(term, "operator", type(term).__name__.lower())
+        raise Undecided(f"there is no closed rule for the {kind} in it")
 
-    def _call(self, call: Call, facts: Facts) -> Expr:
-        function = call.function
-        arguments = [sympy.expand(self.reduce(part, facts)) for part in call.arguments]
-        if function.support:
-            first, last = (self.reduce(end, facts) for end in function.support)
-            if not (
-                _positive(arguments[0] - first, facts) and _positive(last - arguments[0], facts)
-            ):
-                return sympy.S.Zero
-        if body := function.definition or function.measure:
-            return self.reduce(call.filled(body), facts)
-        if function.outcome:
-            kind, regime = function.outcome
-            if kind == "limit":
-                return self._limit(regime, facts)
-            if not _positive(arguments[0], facts):
-                return self.reduce(regime.history(call.arguments[0]), facts)
-            if not regime.fertility.example:
-                return self._births(regime, call.arguments[0], facts)
-        name = f"{function.name}{len(arguments)}"
-        self.functions[name] = function
-        return sympy.Function(name)(*arguments)
+    def outcomes(self, expr: Expr, kind: str) -> list[tuple[Expr, Renewal]]:
+        """The births, or their transforms, that stand in `expr` outside any integral."""
+        calls = ((atom, self.functions.get(atom.name)) for atom in sorted(outermost(expr), key=str))
+        return [(a, f.outcome[1]) for a, f in calls if f and f.outcome and f.outcome[0] == kind]
 
-    def _births(self, regime: Regime, time: Term, facts: Facts) -> Expr:
-        """The renewal equation, one generation at a time."""
-        if self.generation >= _MOST_GENERATIONS:
-            raise Undecided(f"it spans more than {_MOST_GENERATIONS} generations")
-        self.generation += 1
-        try:
-            age = Symbol(f"_age{self.generation}")
-            return self.reduce(
-                model.fertile(regime.B(time - age) * regime.kernel(age, time), age), facts
-            )
-        finally:
-            self.generation -= 1
-
-    def _limit(self, regime: Regime, facts: Facts) -> Expr:
-        """The final value theorem, with all that the final kernel leaves out taken as forcing."""
-        x, t = model.x, model.t
-        final = regime.discount(x) * regime.final_kernel(x)
-        if not is_zero(self.reduce(model.fertile(final) - 1, facts)):
-            raise Undecided("the final regime is not known to be at replacement")
-        excess = regime.B(t - x) * (regime.kernel(x, t) - regime.final_kernel(x))
-        forcing = terms.integral(regime.discount(t) * regime.G(t), t, 0, model.beta)
-        late = terms.integral(
-            regime.discount(t) * terms.integral(excess, x, 0, t), t, 0, regime.until
+    def renewed(self, expr: Expr, facts: Facts) -> Expr:
+        """`expr` with its births written as the right side of their equation."""
+        return expr.xreplace(
+            {
+                atom: self.reduce(renewal.by_time_of_birth(self.term(atom.args[0])), facts)
+                for atom, renewal in self.outcomes(expr, "births")
+            }
         )
-        return self.reduce((forcing + late) / model.fertile(x * final), facts)
 
-    def _integral(self, body: Term, x: Expr, lower: Expr, upper: Expr, facts: Facts) -> Expr:
-        if sympy.expand(upper - lower) == 0:
-            return sympy.S.Zero
-        if not _positive(upper - lower, facts):
-            return -self._integral(body, x, upper, lower, facts)
-        bounds = (sympy.expand(form) for form in (x - lower, upper - x) if not form.has(sympy.oo))
-        try:
-            integrand = self.reduce(body, (*facts, *bounds))
-        except _Split as split:
-            slope = split.form.diff(x)
-            if slope == 0:
-                raise
-            if not slope.is_number:
-                raise Undecided("a condition is not linear") from None
-            cut = sympy.expand(x - split.form / slope)
-            if not (_positive(cut - lower, facts) and _positive(upper - cut, facts)):
-                raise Undecided("the limits cannot be put in order") from None
-            return self._integral(body, x, lower, cut, facts) + self._integral(
-                body, x, cut, upper, facts
-            )
-        if integrand != 0 and upper.has(sympy.oo):
-            raise Undecided("an integral has no last point")
-        return self._closed(integrand, x, lower, upper)
+    def transformed(self, renewal: Renewal, p: Term) -> tuple[Term, dict[Term, Term]]:
+        """(f, {s: k}) such that Σ k · B*(p + s) = f, from the Laplace transform of the equation."""
+        x, t = model.x, model.t
+        weight, until = renewal.weight or terms.lift(1), renewal.until or terms.lift(0)
+        if not model.needs_population([renewal.kernel]):
+            raise Undecided("the transform is derived only for a schedule left abstract")
+        age, time = sympy.symbols(f"{x.name} {t.name}")
+        facts = (
+            *(fact for fact in self.facts if not fact.has(age, time)),
+            *(self._form(c, self.facts) for c in (x > model.alpha, x < model.beta, t > until)),
+            time,
+        )
+        late = self.reduce(weight * renewal.kernel, facts)
+        factors: dict[Term, Term] = {}
+        for sign, side in ((1, self.reduce(weight, facts)), (-1, late)):
+            for (n, c, f), part in shapes(side, time).items():
+                if n or f != 1:
+                    raise Undecided("the kernel is not a sum of exponentials in time")
+                shift, factor = self.term(-c), self.term(part)
+                if sign < 0:
+                    factor = -model.fertile(terms.exp(-(p + shift) * x) * factor)
+                factors[shift] = factors[shift] + factor if shift in factors else factor
+        discount = terms.exp(-p * t)
+        parents = renewal.parents or renewal.kernel
+        old = terms.integral(renewal.before(t - x) * (weight * parents), x, t, model.beta)
+        forcing = terms.integral(discount * old, t, 0, model.beta)
+        if renewal.forcing:
+            forcing += terms.integral(discount * weight * renewal.forcing, t, 0, terms.oo)
+        if until != terms.lift(0):
+            excess = renewal.B(t - x) * (weight * renewal.kernel - self.term(late))
+            if self.reduce(early := _double(discount, excess, until), self.facts) != 0:
+                forcing += early
+        return forcing, factors
 
-    def _closed(self, integrand: Expr, x: Expr, lower: Expr, upper: Expr) -> Expr:
-        total = sympy.S.Zero
-        for (n, c, f), coefficient in shapes(integrand, x).items():
-            if coefficient == 0:
-                continue
-            if f != 1 and not f.has(_Cumulative):
-                total += coefficient * self._abstract(x**n * sympy.exp(c * x) * f, x, lower, upper)
-                continue
-            primitive = antiderivative(n, c, x)
-            total += coefficient * (
-                self._at(primitive * f, x, upper) - self._at(primitive * f, x, lower)
-            )
-            if f != 1:  # by parts
-                if f.func != _Cumulative or f.args[0].has(x):
-                    raise Undecided("one integral over the schedule is convolved with another")
-                slope = f.args[0].xreplace({_AGE: f.args[2]}) * f.args[2].diff(x)
-                total -= coefficient * self._closed(primitive * slope, x, lower, upper)
-        return total
+    def residue(self, call: Call) -> Term:
+        """A limit or an amplitude: the residue of B* at a root of the final kernel."""
+        assert call.function.outcome
+        renewal = call.function.outcome[1]
+        root = call.arguments[0] if call.arguments else renewal.growth or terms.lift(0)
+        near = Symbol("_p")
+        forcing, factors = self.transformed(renewal, near)
+        own = factors.pop(terms.lift(0))
+        if not is_zero(self.reduce(terms.substitute(own, {near: root}), self.facts)):
+            raise Undecided("the final kernel is not known to have that root")
+        for shift, factor in factors.items():
+            forcing = forcing - factor * renewal.B_star(near + shift)
+        slope = self.term(self.reduce(terms.derivative(own, near, at=root), self.facts))
+        return _tidy(terms.substitute(forcing, {near: root})) / slope
 
-    def _at(self, expr: Expr, x: Expr, value: Expr) -> Expr:
-        return expr.xreplace({x: value}).replace(_Cumulative, self._cumulative)
-
-    def _abstract(self, integrand: Expr, x: Expr, lower: Expr, upper: Expr) -> Expr:
-        """Change variable to the age in the schedule, and name what is left."""
-        calls = [
-            call for call in integrand.atoms(sympy.core.function.AppliedUndef)
-            if call.args[0].has(x) and self.functions[call.name].support
-        ]  # fmt: skip
-        if not calls:
-            raise Undecided("an integrand is outside the class of polynomials times exponentials")
-        call = min(calls, key=str)
-        age, support = call.args[0], self.functions[call.name].support
-        slope = age.diff(x)
-        assert support
-        origin = self.reduce(support[0], ())
-        shifted = integrand.xreplace({x: sympy.expand(x + (_AGE - age) / slope)})
-        total = sympy.S.Zero
-        for (n, c, f), coefficient in shapes(shifted, _AGE).items():
-            part = _AGE**n * sympy.exp(c * _AGE) * f
-            top, bottom = (
-                self._cumulative(part, origin, age.subs(x, end)) for end in (upper, lower)
-            )
-            total += coefficient * (top - bottom) / slope
-        return total
-
-    def _cumulative(self, part: Expr, origin: Expr, end: Expr) -> Expr:
-        end = sympy.expand(end)
-        if end == origin:
-            return sympy.S.Zero
-        atom = _Cumulative(part, origin, end)
-        if atom in self.known:
-            return self.known[atom]
-        ((n, c, f),) = shapes(part, _AGE)
-        last = sympy.Symbol(model.beta.name)
-        if c in self.flat_rates and (n, end) != (0, last):
-            whole = self._cumulative(sympy.exp(c * _AGE) * f, origin, last)
-            return whole * (end ** (n + 1) - origin ** (n + 1)) / ((n + 1) * (last - origin))
-        return atom
+    def linear(self, expr: Expr) -> Expr:
+        """`expr`, provided that no sum in it multiplies another or lies inside a function."""
+        marks = [mark for mark, _ in self._sums.values()]
+        if expr.has(*marks) and any(expr.diff(mark).has(*marks) for mark in marks):
+            raise Undecided("a sum of unknown length is not a plain term")
+        return expr
 
     def term(self, expr: Expr) -> Term:
         """A sympy expression as a term again."""
+        for (lower, upper), (mark, index) in self._sums.items():
+            if expr.has(mark):
+                body, rest = self.term(self.linear(expr).diff(mark)), expr.subs(mark, 0)
+                total = terms.summation(body, index, self.term(lower), self.term(upper))
+                return total if rest == 0 else self.term(rest) + total
         if expr.is_Rational:
             return -self.term(-expr) if expr < 0 else terms.Number(Fraction(expr.p, expr.q))
+        if expr == sympy.oo:
+            return terms.oo
         if expr.is_Symbol:
             return self.symbols.get(expr.name, Symbol(expr.name))
         if expr.is_Add:
@@ -314,17 +249,182 @@ class _Reducer:
             factors = expr.as_ordered_factors()
             below = [1 / f for f in factors if f.is_Pow and f.exp.is_negative]
             above = [f for f in factors if not (f.is_Pow and f.exp.is_negative)]
-            top = self._product(above or [sympy.S.One])
-            return top / self._product(below) if below else top
+            top = reduce(operator.mul, map(self.term, above or [sympy.S.One]))
+            whole: Term = top / reduce(operator.mul, map(self.term, below)) if below else top
+            return whole
         parts = [self.term(part) for part in expr.args]
-        if expr.func == _Cumulative:
-            return Integral(parts[0], Symbol(_AGE.name), parts[1], parts[2])
-        names = {sympy.Pow: "^", sympy.exp: "exp", sympy.log: "ln"}
+        if expr.func == Cumulative:
+            return Integral(parts[0], Symbol(AGE.name), parts[1], parts[2])
+        names = {sympy.Pow: "^", sympy.exp: "exp", sympy.log: "ln", sympy.factorial: "factorial"}
         if expr.func in names:
             return terms.apply(names[expr.func], *parts)
-        if expr.func.__name__ not in self.functions:
+        if expr == sympy.E:
+            return terms.exp(terms.lift(1))
+        if not isinstance(expr, Applied):
             raise Undecided("the derivation has no finite value")
-        return self.functions[expr.func.__name__](*parts)
+        return self.functions[expr.name](*parts)
 
-    def _product(self, factors: list[Any]) -> Term:
-        return reduce(operator.mul, map(self.term, factors))
+    def _learn(self, left: Term, right: Term) -> None:
+        with suppress(Undecided):
+            self.calculus.learn(self.reduce(left, self.facts) - self.reduce(right, self.facts))
+
+    def _form(self, condition: Condition, facts: Facts) -> Expr:
+        return sympy.expand(self.reduce(condition.upper - condition.lower, facts))
+
+    @contextmanager
+    def _variable(self) -> Iterator[tuple[Symbol, Expr]]:
+        self._depth += 1
+        try:
+            yield Symbol(f"_{self._depth}"), sympy.Symbol(f"_{self._depth}")
+        finally:
+            self._depth -= 1
+
+    def _call(self, call: Call, facts: Facts) -> Expr:
+        function = call.function
+        if function is model.delta or function.recurrence:
+            raise Undecided(f"there is no closed rule for {function.name}")
+        arguments = [sympy.expand(self.reduce(part, facts)) for part in call.arguments]
+        if function.support:
+            first, last = (self.reduce(end, facts) for end in function.support)
+            if not (
+                _positive(arguments[0] - first, facts) and _positive(last - arguments[0], facts)
+            ):
+                return sympy.S.Zero
+        if body := function.definition or function.measure:
+            return self.reduce(call.filled(body), facts)
+        match function.outcome:
+            case "limit" | "amplitude", _:
+                return self.reduce(self.residue(call), facts)
+            case "births", renewal if not _positive(arguments[0], facts):
+                return self.reduce(renewal.before(call.arguments[0]), facts)
+            case "births", renewal if renewal.stepped:
+                return self._generations(renewal, call.arguments[0], facts)
+        return self._abstract(function, arguments)
+
+    def _abstract(self, function: Function, arguments: Sequence[Expr]) -> Expr:
+        name = self._names.setdefault(function, f"{function.name}_{len(self._names):02}")
+        self.functions[name] = function
+        if function.support:
+            self.calculus.origins[name] = self.reduce(function.support[0], ())
+        atom = sympy.Function(name)(*arguments)
+        return self.calculus.known.get(atom, atom)
+
+    def _primed(self, atom: Expr) -> Expr:
+        f = self.functions[atom.name]
+        if f not in self._primes:
+            slope = terms.derivative(f(*f.parameters), f.parameters[0])
+            self._primes[f] = Function(
+                f"{f.name}_prime", f"{f.latex}'", f.parameters, example=slope
+            )
+        return self._abstract(self._primes[f], atom.args)
+
+    def _generations(self, renewal: Renewal, time: Term, facts: Facts) -> Expr:
+        if self._generation >= _MOST_GENERATIONS:
+            raise Undecided(f"it spans more than {_MOST_GENERATIONS} generations")
+        self._generation += 1
+        try:
+            age = Symbol(f"_age{self._generation}")
+            births = model.fertile(renewal.B(time - age) * renewal.at(age, time), age)
+            return self.reduce(births, facts)
+        finally:
+            self._generation -= 1
+
+    def _series(self, term: terms.Sum | terms.Product, facts: Facts) -> Expr:
+        """A sum of unknown length is a mark times its general term, which holds by linearity."""
+        lower, upper = self.reduce(term.lower, facts), self.reduce(term.upper, facts)
+        if lower.is_Integer and upper.is_Integer:
+            parts = [self.reduce(term.at(n), facts) for n in range(int(lower), int(upper) + 1)]
+            return sympy.Add(*parts) if isinstance(term, terms.Sum) else sympy.Mul(*parts)
+        if isinstance(term, terms.Product) or upper.has(sympy.oo):
+            raise Undecided("there is no closed rule for an endless series or a product")
+        if not all(
+            end.free_symbols <= set(sympy.symbols([*self.symbols])) for end in (lower, upper)
+        ):
+            raise Undecided("the length of a sum varies")
+        fresh = sympy.Dummy(), Symbol(f"{term.variable.name}_{len(self._sums)}", term.variable.name)
+        mark, index = self._sums.setdefault((lower, upper), fresh)
+        body = self.reduce(term.at(index), facts)
+        self.symbols[index.name] = index
+        return self.linear(mark * body)
+
+    def _quotient_limit(self, body: Term, variable: Symbol, at: Expr, facts: Facts) -> Expr:
+        """By l'Hôpital's rule."""
+        with self._variable() as (near, x):
+            expr = self.reduce(terms.substitute(body, {variable: near}), facts)
+            if self.outcomes(expr, "transform"):
+                raise Undecided("the limit is taken at a pole")
+            sides = sympy.fraction(sympy.together(expr))
+            for _ in range(3):
+                top, bottom = (self.calculus.at(side, x, at) for side in sides)
+                if top.has(sympy.nan, sympy.zoo) or bottom.has(sympy.nan, sympy.zoo):
+                    break
+                if not is_zero(bottom):
+                    return top / bottom
+                if not is_zero(top):
+                    break
+                sides = [self.calculus.slope(side, x) for side in sides]
+        raise Undecided("l'Hôpital's rule does not settle a limit")
+
+    def _integral(self, body: Term, x: Expr, lower: Expr, upper: Expr, facts: Facts) -> Expr:
+        if sympy.expand(upper - lower) == 0:
+            return sympy.S.Zero
+        if not _positive(upper - lower, facts):
+            return -self._integral(body, x, upper, lower, facts)
+        bounds = (sympy.expand(form) for form in (x - lower, upper - x) if not form.has(sympy.oo))
+        try:
+            integrand = self.reduce(body, (*facts, *bounds))
+        except Split as split:
+            slope = split.form.diff(x)
+            if slope == 0:
+                raise
+            if not slope.is_number:
+                raise Undecided("a condition is not linear") from None
+            cut = sympy.expand(x - split.form / slope)
+            if not (_positive(cut - lower, facts) and _positive(upper - cut, facts)):
+                raise Undecided("the limits cannot be put in order") from None
+            return self._integral(body, x, lower, cut, facts) + self._integral(
+                body, x, cut, upper, facts
+            )
+        return self.calculus.integral(
+            integrand,
+            x,
+            lower,
+            upper,
+            lambda c: c != 0 and not _feasible((*facts, sympy.expand(c))),
+        )
+
+
+def _is_plain(term: Term) -> bool:
+    return not any(isinstance(part, Call | terms.Binder) for part in terms.walk(term))
+
+
+def _times(first: Expr, second: Expr) -> Expr:
+    """The product, with a sum cancelled against each of its reciprocals in the other factor."""
+    if first.is_Add and second.is_Add and second.has(1 / first):
+        return sympy.Add(
+            *(
+                first * part if part.has(1 / first) else sympy.Mul(first, part)
+                for part in second.args
+            )
+        )
+    return first * second
+
+
+def _double(discount: Term, excess: Term, until: Term) -> Term:
+    x, t = model.x, model.t
+    return terms.integral(discount * terms.integral(excess, x, 0, t), t, 0, until)
+
+
+def _tidy(term: Term) -> Term:
+    """Without the zeros and ones that setting a root to 0 leaves behind."""
+    zero, one = terms.lift(0), terms.lift(1)
+    match term := terms.rebuild(term, _tidy):
+        case terms.Operation("*", (u, v)) if {u, v} & {zero, one}:
+            return zero if zero in (u, v) else v if u == one else u
+        case terms.Operation("+", (u, v)) if zero in (u, v):
+            return v if u == zero else u
+        case terms.Operation("neg" | "exp" as name, (u,)) if u == zero:
+            return one if name == "exp" else zero
+        case terms.Operation("-", (u, terms.Operation("*", (terms.Operation("neg", (v,)), w)))):
+            return u + v * w
+    return term

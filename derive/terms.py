@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
 Operand: TypeAlias = "Term | int"
@@ -62,6 +63,11 @@ class Term:
     def __ge__(self, other: Operand) -> Condition:
         return Condition(lift(other), self, strict=False)
 
+    def _repr_latex_(self) -> str:
+        from derive.printing import latex
+
+        return rf"$\displaystyle {latex(self)}$"
+
 
 @dataclass(frozen=True)
 class Condition:
@@ -110,6 +116,7 @@ class Symbol(Term):
     tie: Term | None = field(default=None, compare=False, repr=False)
     typical: tuple[float, float] | None = field(default=None, compare=False, repr=False)
     sign: str = field(default="", compare=False, repr=False)  # ">", ">=" or "", against zero
+    whole: bool = field(default=False, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -127,8 +134,11 @@ class Function:
     """A named function, zero outside its `support`.
 
     `definition` and `measure` are as for a symbol. One with an `example` stands for any function,
-    and the example serves for numeric evidence. One with an `outcome`, a (kind, regime) pair, is
-    what the population model yields. Any other is given by the population.
+    and the example serves for numeric evidence. One with an `outcome`, a (kind, Renewal) pair, is
+    what that renewal equation yields. Any other is given by the population.
+
+    Two parts refer to the function itself, and so are made from it: `recurrence` gives its body,
+    and `known` gives pairs of equal terms, such as (f(0), 1), that hold for any such function.
     """
 
     name: str
@@ -140,6 +150,15 @@ class Function:
     example: Term | None = None
     outcome: tuple[str, Any] | None = None
     support: tuple[Term, Term] | None = None
+    recurrence: Callable[[Function], Term] | None = None
+    known: Callable[[Function], tuple[tuple[Term, Operand], ...]] | None = None
+
+    @cached_property
+    def body(self) -> Term | None:
+        """The formula that gives its numeric values, if it has one."""
+        if self.recurrence:
+            return self.recurrence(self)
+        return self.definition or self.measure or self.example
 
     def __call__(self, *arguments: Operand) -> Call:
         return Call(self, tuple(map(lift, arguments)))
@@ -153,6 +172,10 @@ class Call(Term):
     def filled(self, body: Term) -> Term:
         """One of the function's bodies, with these arguments put in."""
         return substitute(body, dict(zip(self.function.parameters, self.arguments, strict=True)))
+
+    @cached_property
+    def body(self) -> Term | None:
+        return self.filled(self.function.body) if self.function.body else None
 
 
 @dataclass(frozen=True)
@@ -174,6 +197,9 @@ class Ranged(Term):
     variable: Symbol
     lower: Term
     upper: Term
+
+    def at(self, value: Operand) -> Term:
+        return substitute(self.body, {self.variable: value})
 
 
 class Integral(Ranged):
@@ -214,10 +240,14 @@ class Limit(Term):
 
 @dataclass(frozen=True)
 class Root(Term):
-    """The value of `variable` at which `body`, a positive monotone function of it, equals 1."""
+    """The value of `variable` at which `body` equals 1.
+
+    With `near` it is a root near that value. Otherwise the body is positive and monotone.
+    """
 
     body: Term
     variable: Symbol
+    near: Term | None = None
 
 
 @dataclass(frozen=True)
@@ -297,8 +327,8 @@ def rebuild(term: Term, change: Callable[[Term], Term]) -> Term:
             return Derivative(change(body), variable, change(at), change(order))
         case Limit(body, variable, at, side):
             return Limit(change(body), variable, change(at), side)
-        case Root(body, variable):
-            return Root(change(body), variable)
+        case Root(body, variable, near):
+            return Root(change(body), variable, near and change(near))
         case Cases(branches):
             return Cases(
                 tuple(
@@ -342,18 +372,26 @@ def free_symbols(term: Term) -> list[Symbol]:
 
 def substitute(term: Term, changes: Mapping[Any, Operand]) -> Term:
     """Replace sub-terms all at once. A bound variable is renamed rather than captured."""
-    if term in changes:
-        return lift(changes[term])
-    if not isinstance(term, Binder):
-        return rebuild(term, lambda part: substitute(part, changes))
-    variable = term.variable
-    inner = {old: new for old, new in changes.items() if old != variable}
-    while any(variable in free_symbols(lift(new)) for new in inner.values()):
-        variable = Symbol(variable.name + "_", (variable.latex or variable.name) + "'")
-    body = substitute(term.body, {**inner, term.variable: variable})
-    outer: Any = rebuild(replace(term, body=oo), lambda part: substitute(part, changes))
-    renamed: Term = replace(outer, body=body, variable=variable)
-    return renamed
+    kinds = {type(old) for old in changes}
+
+    def visit(part: Term) -> Term:
+        if type(part) in kinds and part in changes:
+            return lift(changes[part])
+        if not isinstance(part, Binder):
+            return rebuild(part, visit)
+        variable = part.variable
+        inner = {old: new for old, new in changes.items() if old != variable}
+        taken = {s for new in inner.values() for s in free_symbols(lift(new))}
+        if variable in taken:
+            taken |= set(free_symbols(part.body))
+        while variable in taken:
+            variable = Symbol(variable.name + "_", (variable.latex or variable.name) + "'")
+        body = substitute(part.body, {**inner, part.variable: variable})
+        outer: Any = rebuild(replace(part, body=oo), visit)
+        renamed: Term = replace(outer, body=body, variable=variable)
+        return renamed
+
+    return visit(term)
 
 
 def inline(term: Term) -> Term:

@@ -8,9 +8,9 @@ import sympy
 from derive.algebra import is_zero
 from derive.catalogue import find
 from derive.claims import Result
+from derive.derivation import Derivation
 from derive.model import R0, r, t, x
 from derive.papers.yadava2014.survival import k
-from derive.reduction import Derivation
 from derive.tables import Cell, Table, rounded
 from derive.terms import cases, exp, integral, lift, number
 from verify import formulas

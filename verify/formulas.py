@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,19 +10,20 @@ from dataclasses import replace
 from derive import model, printing, terms
 from derive.algebra import Undecided
 from derive.claims import Flat, Formula, Paper, Result
+from derive.derivation import Derivation, derivation
 from derive.errors import InputError
-from derive.reduction import Derivation, derivation
 from derive.terms import Condition, Term
 from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
 from verify.populations import OTHERS, Population, from_data
 from verify.scenes import Scene, draw
-from verify.verdicts import Accuracy, Counterexample, Inconsistent, Judgement, Written
+from verify.verdicts import Accuracy, Counterexample, Inconsistent, Judgement, Step, Written
 
 AGREE = 1e-10
 """Two values agree within this relative gap, and differ beyond DIFFER. Between, nothing follows."""
 DIFFER = 1e-7
 _SOLVER_DIGITS = 12
+_UNPOPULATED = 4  # times as many samples, where there are no populations to go through
 _PAPERS_OWN = "the paper's illustration"
 
 
@@ -38,10 +40,20 @@ def judge_result(claim: Result, paper: Paper, *, symbolic: bool = True) -> Judge
     return replace(judgement, cause=claim.correction.cause, correction=corrected)
 
 
-def _gap(value: float, truth: float) -> float:
-    if math.isinf(truth):
+def _gap(value: complex, truth: complex, scale: float = 0) -> float:
+    if cmath.isinf(truth):
         return math.inf
-    return abs(value - truth) / (max(abs(value), abs(truth)) or 1)
+    return abs(value - truth) / (max(abs(value), abs(truth), scale) or 1)
+
+
+def _summands(term: Term) -> list[Term]:
+    if isinstance(term, terms.Operation) and term.operator in ("+", "-"):
+        return [summand for part in term.arguments for summand in _summands(part)]
+    return [term]
+
+
+def _written(term: Term) -> Written:
+    return Written(printing.text(term), printing.latex(term))
 
 
 def _digits(gaps: Sequence[float]) -> int:
@@ -50,7 +62,7 @@ def _digits(gaps: Sequence[float]) -> int:
 
 class _Trial:
     def __init__(self, claim: Result, paper: Paper, symbolic: bool) -> None:
-        self.claim, self.paper, self.own = claim, paper, from_data(paper.data)
+        self.claim, self.paper = claim, paper
         self.derivation: Derivation | None = None
         self.undecided = "the symbolic route ran out of time"
         if symbolic and not (claim.order or claim.less):
@@ -58,10 +70,15 @@ class _Trial:
                 self.derivation = derivation(claim)
             except Undecided as why:
                 self.undecided = f"the symbolic route stopped: {why}"
-        stated = [*(c.upper - c.lower for c in claim.given), claim.printed, claim.subject, model.r]
+        stated = [*(c.upper - c.lower for c in claim.given), claim.printed, claim.subject]
         stated += [claim.premise] if claim.premise else []
         stated += [self.derivation.derived] if self.derivation else []
         stated += [term for a in claim.using if not isinstance(a, Flat) for term in a.exact_with]
+        self.populations: Sequence[Population | None] = [None]
+        if model.needs_population(stated):
+            self.populations = [from_data(paper.data), *OTHERS] if paper.data else OTHERS
+            stated.append(model.r)
+        self.own = self.populations[0]
         self.symbols = model.symbols_behind(stated)
 
     def judge(self) -> Judgement:
@@ -69,13 +86,13 @@ class _Trial:
         if judgement.verdict != "approximation":
             return judgement
         scene = max(self._own_scenes(), key=self._error)
-        accuracy = Accuracy(self.own.name, self._error(scene), scene.chosen)
+        accuracy = Accuracy(scene.name, self._error(scene), scene.chosen)
         if (order := self.claim.order) and not self.claim.premise:
             measured = self._order(scene, self.claim.subject)
             accuracy = replace(accuracy, order=round(measured, 1) + 0.0, small=order.small.name)
         return replace(judgement, accuracy=accuracy)
 
-    def _scenes(self, populations: Sequence[Population], count: int) -> Iterator[Scene]:
+    def _scenes(self, populations: Sequence[Population | None], count: int) -> Iterator[Scene]:
         """Scenes on each population, and in each case of the printed formula."""
         printed = self.claim.printed
         branches: list[tuple[Condition, ...]] = [()]
@@ -83,21 +100,20 @@ class _Trial:
             branches += [conditions for _, conditions in printed.branches]
         for population in populations:
             for n, extra in enumerate(branches):
-                seed = f"{self.claim.label} {population.name} {n}"
-                yield from draw(
-                    population, self.symbols, (*self.claim.given, *extra), 1 if n else count, seed
-                )
+                seed, many = population.name if population else "", 1 if n else count
+                many *= 1 if population else _UNPOPULATED
+                yield from draw(population, self.symbols, (*self.claim.given, *extra), many, seed)
 
     def _own_scenes(self) -> Iterator[Scene]:
         return self._scenes([self.own], 12)
 
     def _error(self, scene: Scene) -> float:
-        return abs(scene.value(self.claim.printed) / scene.value(self.claim.subject) - 1)
+        return float(abs(scene.value(self.claim.printed) / scene.value(self.claim.subject) - 1))
 
     def _idealised(self, scene: Scene) -> Scene:
         """A scene like this one in which the claim's stated approximations are exact."""
         for assumption in self.claim.using:
-            if isinstance(assumption, Flat):
+            if isinstance(assumption, Flat) and scene.population:
                 flat = scene.population.shaped(
                     scene.value(assumption.discount), scene.value(model.r)
                 )
@@ -115,28 +131,31 @@ class _Trial:
     def _by_equality(self) -> Judgement:
         claim, found = self.claim, self.derivation
         start = claim.premise if claim.using and claim.premise else claim.subject
-        real = list(self._scenes([self.own, *OTHERS], 2))
+        real = list(self._scenes(self.populations, 2))
         rows, derived_gaps = [], []
         for scene in map(self._idealised, real):
             truth, printed = scene.value(start), scene.value(claim.printed)
-            if found:
-                derived_gaps.append(_gap(scene.value(found.derived), truth))
-            if found and not derived_gaps[-1] <= DIFFER:
-                raise Inconsistent(
-                    f"({claim.label}): the derivation and the numeric route disagree on "
-                    f"{scene.population.name}"
-                )
-            gap = _gap(printed, truth)
+            # A sum that should be zero is small only beside its own terms.
+            vanishes = claim.printed == terms.lift(0)
+            scale = sum(abs(scene.value(part)) for part in _summands(start)) if vanishes else 0
+            if found and not found.equal:
+                derived_gaps.append(_gap(scene.value(found.derived), truth, scale))
+                if not derived_gaps[-1] <= DIFFER:
+                    raise Inconsistent(
+                        f"({claim.label}): the derivation and the numeric route disagree on "
+                        f"{scene.name}"
+                    )
+            gap = _gap(printed, truth, scale)
             rows.append((0 if claim.less and truth < printed else gap, scene, printed, truth))
-        written = (
-            Written(printing.text(found.derived), printing.latex(found.derived)) if found else None
+        evidence = Judgement(
+            "unchecked",
+            derived=_written(found.derived) if found else None,
+            steps=self._steps(),
+            samples=len(rows),
         )
-        evidence = Judgement("unchecked", derived=written, samples=len(rows))
         if failed := [row for row in rows if row[0] > DIFFER]:
             if found and found.equal:
-                raise Inconsistent(
-                    f"({claim.label}) is derived, yet fails on {failed[0][1].population.name}"
-                )
+                raise Inconsistent(f"({claim.label}) is derived, yet fails on {failed[0][1].name}")
             witness = self._at_papers_figures() or self._counterexample(*failed[0][1:])
             digits = _digits(derived_gaps) if found else None
             return replace(evidence, verdict="refuted", counterexample=witness, digits=digits)
@@ -170,6 +189,26 @@ class _Trial:
         reason = "the two sides have different normal forms" if found else self.undecided
         return replace(evidence, verdict="confirmed", reason=None if claim.less else reason)
 
+    def _steps(self) -> tuple[Step, ...]:
+        claim, found = self.claim, self.derivation
+        if not found:
+            return ()
+        stages = [("from the earlier result", claim.premise)] if claim.premise else []
+        stages += [*found.stages, ("collecting terms", found.derived)]
+        stages += [("rearranging", claim.printed)] if found.equal else []
+        steps: list[Step] = []
+        last, assumed = _written(claim.subject), [assumption.says for assumption in claim.using]
+        for reason, term in stages:
+            # The stated approximations enter where the integrals are done.
+            loose = bool(assumed) and not reason.startswith(("by", "from"))
+            if (written := _written(term)) != last:
+                reason += f", taking it that {'; '.join(assumed)}" * loose
+                steps.append(
+                    Step(reason, written.text, written.latex, loose or term is claim.premise)
+                )
+                last, assumed = written, [] if loose else assumed
+        return tuple(steps)
+
     def _by_order(self) -> Judgement:
         """The error must vanish at the stated order, and stay below a factor of two throughout."""
         claim = self.claim
@@ -182,14 +221,14 @@ class _Trial:
             Scene(self.own, self.symbols, {**own[0].chosen, name: value / 16})
             for name, value in own[0].chosen.items()
         ]
-        for scene in [*own, *(edge for edge in edges if edge.allows(claim.given, {}))]:
+        for scene in [*own, *(edge for edge in edges if not edge.breaches(claim.given))]:
             printed, truth = scene.value(claim.printed), scene.value(start)
             if not _gap(printed, truth) < 0.5:
                 witness = self._counterexample(scene, printed, truth)
                 return Judgement(
                     "refuted", "it is out by more than a factor of two", counterexample=witness
                 )
-        scenes = [own[0], *self._scenes(OTHERS, 1)]
+        scenes = [own[0], *self._scenes(self.populations[1:], 1)]
         for scene in scenes:
             if not (order := self._order(scene, start)) > claim.order.power - 0.25:
                 witness = self._counterexample(
@@ -208,21 +247,31 @@ class _Trial:
         small, gaps = self.claim.order.small, []
         for shrink in (128, 256):
             value = scene.value(small) / shrink
-            if small == model.r:
+            if small == model.r and scene.population:
                 near = Scene(scene.population.growing_at(value), self.symbols, scene.chosen)
             else:
                 near = Scene(scene.population, self.symbols, {**scene.chosen, small.name: value})
             gaps.append(_gap(near.value(self.claim.printed), near.value(truth)))
         return math.log2(gaps[0] / gaps[1]) if min(gaps) > 0 else math.inf
 
-    def _counterexample(self, scene: Scene, printed: float, expected: float) -> Counterexample:
+    def _counterexample(self, scene: Scene, printed: complex, expected: complex) -> Counterexample:
+        """Of complex values it gives the parts, real or imaginary, that differ more."""
         shown = terms.free_symbols(terms.inline(self.claim.printed - self.claim.subject))
-        at = {name: float(scene.values[name]) for name in (*(s.name for s in shown), *scene.chosen)}
-        return Counterexample(scene.population.name, at, printed, expected)
+        at: dict[str, float] = {}
+        for name in (*(s.name for s in shown), *scene.chosen):
+            value = complex(scene.values[name])
+            at |= (
+                {f"Re_{name}": value.real, f"Im_{name}": value.imag}
+                if value.imag
+                else {name: value.real}
+            )
+        if abs((printed - expected).imag) > abs((printed - expected).real):
+            return Counterexample(scene.name, at, printed.imag, expected.imag)
+        return Counterexample(scene.name, at, printed.real, expected.real)
 
     def _at_papers_figures(self) -> Counterexample | None:
         """A counterexample that a reader can redo by hand, where both sides are closed forms."""
-        if self.derivation is None:
+        if self.derivation is None or not self.paper.figures:
             return None
         sides = (self.claim.printed, self.derivation.derived)
         values: list[float] = []
@@ -235,6 +284,6 @@ class _Trial:
                 }
                 values.append(float(function.precise(17, **point)))
                 at |= {name: float(point[name]) for name in function.parameters}
-        except InputError:
+        except (InputError, ToleranceError):
             return None
         return Counterexample(_PAPERS_OWN, at, *values) if _gap(*values) > DIFFER else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -60,6 +60,7 @@ def _scaled(schedule: Schedule, scale: float, ages: Array) -> Any:
     return scale * schedule(ages)
 
 
+@cache
 def from_data(data: Data) -> Population:
     edges = range(data.first_age, data.first_age + 5 * len(data.net_maternity) + 1, 5)
     survival = Schedule.polygon(data.survival.keys(), data.survival.values())

@@ -1,23 +1,23 @@
-"""The numeric route: a population and parameter values, at which any term has a value.
+"""The numeric route: parameter values, and any population, at which terms have values.
 
-Integrals are done by quadrature, and births by the renewal solver, which is handed the vital rates
-and nothing else.
+Integrals are done by quadrature, and births by the renewal solver.
 """
 
 from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
-from derive import model, terms
-from derive.model import Regime
+from derive import model
+from derive.renewal import Renewal
 from derive.terms import Condition, Function, Symbol, Term
-from numeric.arithmetic import FLOAT64, Array, floats
+from numeric.arithmetic import FLOAT64
 from numeric.formulas.evaluation import Curve, Evaluator
-from numeric.renewal import Problem, Solution, solve
+from verify.births import Births
 from verify.populations import Population
 
 _ATTEMPTS = 400
@@ -27,79 +27,62 @@ class Scene:
     """`chosen` sets free symbols. `symbols` come each after those that it is measured from."""
 
     def __init__(
-        self, population: Population, symbols: Sequence[Symbol], chosen: Mapping[str, float]
+        self, population: Population | None, symbols: Sequence[Symbol], chosen: Mapping[str, float]
     ) -> None:
         self.population, self.symbols, self.chosen = population, symbols, dict(chosen)
+        self.name = population.name if population else "sampled values"
         self.values: dict[str, Any] = {
             **_ages(population),
             **{n: np.float64(v) for n, v in chosen.items()},
         }
         self._evaluator = Evaluator(FLOAT64, self._curve)
-        self._solutions: dict[Regime, Solution] = {}
         for symbol in symbols:
             if symbol.measure and symbol.name not in self.values:
                 self.values[symbol.name] = self._measured(symbol.measure)
 
+    def value(self, term: Term) -> Any:
+        """A float, or a complex number."""
+        with FLOAT64.active():
+            return np.asarray(self._evaluator.value(term, self.values)).item()
+
+    def breaches(self, conditions: Sequence[Condition]) -> list[Condition]:
+        with FLOAT64.active():
+            return [c for c in conditions if not self._evaluator.holds(c, self.values)]
+
     def _measured(self, measure: Term) -> Any:
+        if not self.population:
+            return np.asarray(self.value(measure))[()]
         key = (measure, *(self.values.get(s.name) for s in model.symbols_behind([measure])))
         if key not in self.population.measured:
-            self.population.measured[key] = np.float64(self.value(measure))
+            self.population.measured[key] = np.asarray(self.value(measure))[()]
         return self.population.measured[key]
-
-    def value(self, term: Term) -> float:
-        with FLOAT64.active():
-            return float(self._evaluator.value(term, self.values))
-
-    def allows(self, conditions: Sequence[Condition], chosen: Mapping[str, float]) -> bool:
-        with FLOAT64.active():
-            return all(self._evaluator.holds(c, {**self.values, **chosen}) for c in conditions)
 
     def _curve(self, function: Function) -> Curve:
         if function.outcome is None:
+            assert self.population
             return self.population.curve(function.name)
-        kind, regime = function.outcome
-        if regime not in self._solutions:
-            horizon = (
-                self.values.get(model.t.name, 0) if kind == "births" else self.value(regime.until)
-            )
-            self._solutions[regime] = solve(self._problem(regime), horizon)
-        solution = self._solutions[regime]
-        if kind == "limit":
-            return Curve(lambda: solution.limit)
-        edges = floats(solution._series.edges)
-        return Curve(
-            lambda t: solution._births(t) / self._function(regime.discount(model.t))(0 * t, t),
-            list(edges[edges >= 0]),
-        )
-
-    def _function(self, term: Term) -> Any:
-        def at(x: Array, t: Array) -> Array:
-            value = self._evaluator.value(term, {**self.values, model.x.name: x, model.t.name: t})
-            return FLOAT64.full(np.shape(t), value)
-
-        return at
-
-    def _problem(self, regime: Regime) -> Problem:
-        """The renewal equation for the births, with any lasting growth divided out."""
-        x, t, rate = model.x, model.t, regime.fertility
-        path = rate.measure or rate.example
-        assert path
-        relative = terms.substitute(path * regime.survival(x), {model.m(x): 1, model.p(x): 1})
-        history = self._function(regime.history(t) * regime.discount(t))
-        with FLOAT64.active():
-            jumps = self._evaluator._breaks(
-                path, t.name, {n: v for n, v in self.values.items() if n != t.name}
-            )
-        return Problem(
-            self.population.net_maternity,
-            factor=self._function(relative * regime.discount(x)),
-            history=lambda time: history(0 * time, time),
-            jumps=[round(float(jump), 12) for jump in jumps],
-            settled=self.value(regime.until),
-        )
+        kind, renewal = function.outcome
+        names, populated = _needs(renewal)
+        values = tuple((name, self.values[name]) for name in names if name in self.values)
+        return _births(renewal, self.population if populated else None, values).curve(kind)
 
 
-def _ages(population: Population) -> dict[str, Any]:
+@cache
+def _needs(renewal: Renewal) -> tuple[list[str], bool]:
+    letters = [s for s in model.symbols_behind([renewal.stated]) if not s.definition]
+    return [s.name for s in letters], model.needs_population([renewal.stated])
+
+
+@lru_cache(maxsize=128)
+def _births(
+    renewal: Renewal, population: Population | None, values: tuple[tuple[str, Any], ...]
+) -> Births:
+    return Births(renewal, population, dict(values))
+
+
+def _ages(population: Population | None) -> dict[str, Any]:
+    if population is None:
+        return {}
     ages = {
         model.alpha: population.alpha,
         model.beta: population.beta,
@@ -109,29 +92,36 @@ def _ages(population: Population) -> dict[str, Any]:
 
 
 def draw(
-    population: Population,
+    population: Population | None,
     symbols: Sequence[Symbol],
     conditions: Sequence[Condition],
     count: int,
     seed: str,
 ) -> Iterator[Scene]:
-    """Up to `count` scenes inside the conditions, the same for the same seed."""
-    generator = random.Random(seed)
+    """Up to `count` scenes inside the conditions, the same for the same seed.
+
+    Each letter has its own stream of values, so that claims about one model share its solutions.
+    """
     free = [s for s in symbols if not (s.definition or s.measure or s.name in _ages(population))]
-
-    def choose() -> dict[str, float]:
-        ranges = {s.name: s.typical or (0, float(population.beta)) for s in free}
-        # The last digit keeps a sample off the round ages at which schedules jump.
-        return {
-            n: float(f"{generator.uniform(*span):.2e}".replace("e", "3e"))
-            for n, span in ranges.items()
-        }
-
-    probe = Scene(population, symbols, choose())
-    for _ in range(count if free else 1):
-        chosen = next(
-            (c for c in (choose() for _ in range(_ATTEMPTS)) if probe.allows(conditions, c)), None
-        )
-        if chosen is None:
+    for sample in range(count if free else 1):
+        streams = {s: random.Random(f"{seed} {sample} {s.name}") for s in free}
+        chosen: dict[str, float] = {}
+        again = free
+        for _ in range(_ATTEMPTS):
+            chosen |= {s.name: _pick(s, streams[s], population) for s in again}
+            scene = Scene(population, symbols, chosen)
+            breached = scene.breaches(conditions)
+            behind = model.symbols_behind(c.upper - c.lower for c in breached)
+            if not (again := [s for s in free if s in behind]):
+                break
+        if breached:
             return
-        yield Scene(population, symbols, chosen)
+        yield scene
+
+
+def _pick(symbol: Symbol, stream: random.Random, population: Population | None) -> float:
+    low, high = symbol.typical or (0, float(population.beta) if population else 50)
+    if symbol.whole:
+        return stream.randint(int(low), int(high))
+    # The last digit keeps a sample off the round ages at which schedules jump.
+    return float(f"{stream.uniform(low, high):.2e}".replace("e", "3e"))

@@ -23,6 +23,16 @@ class Written:
 
 
 @dataclass(frozen=True)
+class Step:
+    """The next right side in a chain that starts at a claim's subject."""
+
+    reason: str
+    text: str
+    latex: str
+    approximate: bool
+
+
+@dataclass(frozen=True)
 class Counterexample:
     """`population` names the schedule that the values were read off, or the table's cell."""
 
@@ -68,6 +78,7 @@ class Judgement:
     counterexample: Counterexample | None = None
     correction: Judgement | None = None
     derived: Written | None = None
+    steps: tuple[Step, ...] = ()
     digits: int | None = None
     samples: int | None = None
     accuracy: Accuracy | None = None

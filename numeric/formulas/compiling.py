@@ -61,7 +61,7 @@ def _calls_as_inputs(term: Term) -> Term:
         return Symbol(
             re.sub(r"\W+", "_", name).strip("_"), meaning=f"the value of {printing.text(term)}"
         )
-    return term if isinstance(term, terms.Integral) else terms.rebuild(term, _calls_as_inputs)
+    return term if isinstance(term, terms.Binder) else terms.rebuild(term, _calls_as_inputs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,6 +173,9 @@ class Compiled:
                     here, bound = self._tracked(formula, values, done)
                     value, error = np.where(chosen, here, value), np.where(chosen, bound, error)
             return value, error
+        if isinstance(term, terms.Sum | terms.Product | terms.Derivative | terms.Limit):
+            # Their terms may cancel unseen, so they always go to ball arithmetic.
+            return np.nan, np.inf
         if not isinstance(term, Operation):
             return self._evaluator(FLOAT64).value(term, values), 64.0
         if term not in done:
@@ -190,8 +193,12 @@ class Compiled:
                     bound = abs(u) * du
                 case "ln":
                     bound = du / abs(result)
-                case _:
+                case "neg" | "abs" | "sqrt" | "tanh":
                     bound = du
+                case _:
+                    # Any other function: its condition number, from a nearby value.
+                    nudged = OPERATIONS[term.operator](u * (1 + 2**-26))
+                    bound = du * (2 * abs(nudged / result - 1) * 2**26 + 1) + 8
             done[term] = result, bound + 1
         return done[term]
 

@@ -2,26 +2,40 @@
 
 from __future__ import annotations
 
+import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, reduce
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
 
-from derive import terms
+from derive import calculus, model, terms
 from derive.terms import Call, Condition, Function, Integral, Operation, Symbol, Term
 from numeric.arithmetic import Arithmetic, floats
 from numeric.errors import ToleranceError
+from numeric.formulas import limits
 from numeric.legendre import integrate
 from numeric.roots import secant
 
+
+def _gamma(value: Any) -> Any:
+    if np.asarray(value).dtype == object:
+        return np.frompyfunc(lambda ball: ball.gamma(), 1, 1)(value)
+    return np.vectorize(math.gamma, otypes=[float])(value)[()]
+
+
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "^": operator.pow, "neg": operator.neg, "exp": np.exp, "ln": np.log,
+    "^": operator.pow, "neg": operator.neg, "abs": abs, "exp": np.exp, "ln": np.log,
+    "sqrt": np.sqrt, "sin": np.sin, "cos": np.cos, "tan": np.tan, "sinh": np.sinh,
+    "cosh": np.cosh, "tanh": np.tanh, "sech": lambda u: 1 / np.cosh(u), "Re": np.real,
+    "Im": np.imag, "conj": np.conj, "Gamma": _gamma, "factorial": lambda n: _gamma(n + 1),
 }  # fmt: skip
 Values = Mapping[str, Any]
+_MOST_TERMS = 5000
 
 
 @dataclass(frozen=True)
@@ -40,6 +54,7 @@ class Evaluator:
     arithmetic: Arithmetic
     curve: Callable[[Function], Curve]
     fixed: tuple[Call, Any] | None = None
+    _calls: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def value(self, term: Term, values: Values) -> Any:
         match term:
@@ -54,129 +69,276 @@ class Evaluator:
             ):
                 # A power of a ball that contains zero is undefined; a product is not.
                 return reduce(operator.mul, [self.value(base, values)] * int(power))
-            case Operation("*", (left, right)) if not self.arithmetic.bits:
+            case Operation("*", (left, Call() as right)) if not self.arithmetic.bits:
                 # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
-                first, last = self.value(left, values), self.value(right, values)
-                return (
-                    np.where(last == 0, 0, first * last)
-                    if isinstance(right, Call)
-                    else first * last
-                )
+                last = self.value(right, values)
+                return np.where(last == 0, 0, self.value(left, values) * last)[()]
             case Operation(name, arguments):
                 return OPERATIONS[name](*(self.value(part, values) for part in arguments))
             case terms.Figure(name):
                 return values[name]
-            case Call(function, arguments):
-                if self.fixed and term == self.fixed[0]:
-                    return self.fixed[1]
-                if body := _body(function):
-                    return self.value(term.filled(body), values)
-                return self.curve(function).at(
-                    *(np.asarray(self.value(a, values)) for a in arguments)
-                )
+            case terms.Constant("pi"):
+                one = self.arithmetic.number(1)
+                return one.pi() if self.arithmetic.bits else one * np.pi
+            case terms.Constant() if not self.arithmetic.bits:
+                return np.complex128(1j)
+            case Call():
+                return self._call(term, values)
             case terms.Cases(branches):
                 result = self.arithmetic.number(0) / self.arithmetic.number(0)
-                for formula, conditions in reversed(branches):
-                    chosen = reduce(operator.and_, (self.holds(c, values) for c in conditions))
-                    if np.any(chosen):
-                        result = np.where(chosen, self.value(formula, values), result)[()]
+                for formula, chosen in self._branches(branches, values):
+                    result = np.where(chosen, self.value(formula, values), result)[()]
                 return result
             case Integral():
                 return self._integral(term, values)
-            case terms.Root(body, variable):
+            case terms.Sum() | terms.Product():
+                return self._series(term, values)
+            case terms.Derivative() | terms.Bracket():
+                return self.value(self.opened(term, values) or term, values)
+            case terms.Limit(body, variable, at, side):
+                return limits.limit(
+                    lambda v: self.value(body, {**values, variable.name: v}),
+                    None if at == terms.oo else self.value(at, values),
+                    side,
+                    self.arithmetic,
+                )
+            case terms.Root(body, variable, None):
                 return secant(
                     lambda s: np.log(self.value(body, {**values, variable.name: s})),
                     self.arithmetic.number(0),
                     self.arithmetic.number("0.01"),
                     self.arithmetic,
                 )
-        raise ToleranceError("infinity has no value outside a limit of integration")
+            case terms.Root(body, variable, Term() as near):
+                first = self.value(near, values)
+                return secant(
+                    lambda s: self.value(body, {**values, variable.name: s}) - 1,
+                    first,
+                    first + first / 64,
+                    self.arithmetic,
+                )
+        raise ToleranceError(f"{type(term).__name__} has no value in this place or precision")
 
     def holds(self, condition: Condition, values: Values) -> Any:
         gap = np.asarray(self.value(condition.upper - condition.lower, values))
         # Phrased so that a ball which contains zero counts as zero.
         return np.asarray(gap > 0) if condition.strict else ~np.asarray(gap < 0)
 
+    def opened(self, term: Term, values: Values) -> Term | None:
+        """What a defined function, a derivative, a bracket or a finite sum stands for."""
+        match term:
+            case Call(function) if not function.recurrence:
+                return term.body
+            case terms.Derivative(order=order):
+                done = vars(term).setdefault("_carried_out", {})
+                if (times := self._whole(order, values)) not in done:
+                    done[times] = calculus.carried_out(term, times)
+                opened: Term = done[times]
+                return opened
+            case terms.Bracket(lower=lower, upper=upper):
+                return term.at(upper) - term.at(lower)
+            case terms.Sum() | terms.Product() if term.upper != terms.oo:
+                join, start = _joining(term)
+                return reduce(join, map(term.at, self._indices(term, values)), terms.lift(start))
+        return None
+
+    def breaks(self, term: Term, name: str, values: Values) -> list[Any]:
+        """The values of the variable `name` at which `term` may not be smooth."""
+        if Symbol(name) not in terms.free_symbols(term):
+            return []
+        return list(self._breaks(term, name, values))
+
+    def masses(self, term: Term, name: str, values: Values) -> Iterator[tuple[Call, Any, Any]]:
+        """Each call in `term` that has a point mass, where in `name` it lies, and its weight."""
+        for call in dict.fromkeys(self._supplied(term, values)):
+            masses = self._curve(call.function).masses
+            if masses and (line := self._line(call.arguments[0], name, values)):
+                for age, mass in masses:
+                    yield call, (age - line[0]) / line[1], mass / abs(line[1])
+
+    def _curve(self, function: Function) -> Curve:
+        if function is model.delta:
+            zero, one = self.arithmetic.array([0, 1])
+            return Curve(lambda u: 0 * u, [zero], [(zero, one)])
+        return self.curve(function)
+
+    def _branches(
+        self, branches: Sequence[tuple[Term, tuple[Condition, ...]]], values: Values
+    ) -> list[tuple[Term, Any]]:
+        """The branches that some point takes, last first. The rest may have no value."""
+        taken, left = [], np.array(True)
+        for formula, conditions in branches:
+            chosen = reduce(operator.and_, (self.holds(c, values) for c in conditions), left)
+            if np.any(chosen):
+                taken.append((formula, chosen))
+                left = left & ~chosen
+        return taken[::-1]
+
+    def _call(self, call: Call, values: Values) -> Any:
+        function = call.function
+        if self.fixed and call == self.fixed[0]:
+            return self.fixed[1]
+        if call.body is None:
+            arguments = (np.asarray(self.value(part, values)) for part in call.arguments)
+            return self._curve(function).at(*arguments)
+        if not (function.recurrence or isinstance(function.body, Integral)):
+            return self.value(call.body, values)
+        # Worth remembering: a recurrence branches, and a transform is used many times over.
+        given = [self.value(part, values) for part in call.arguments]
+        inputs = [*given, *(values.get(name, 0) for name in _inputs(function))]
+        if any(map(np.ndim, inputs)) and not function.recurrence:
+            return self.value(call.body, values)
+        key = (function, *(np.asarray(v).tobytes() if _is_float(v) else str(v) for v in inputs))
+        if key not in self._calls:
+            assert function.body
+            named = {s.name: v for s, v in zip(function.parameters, given, strict=True)}
+            self._calls[key] = self.value(function.body, {**values, **named})
+        return self._calls[key]
+
+    def _whole(self, term: Term, values: Values) -> int:
+        numbers = set(np.ravel(floats(self.value(term, values))))
+        if len(numbers) > 1 or not (number := numbers.pop()).is_integer():
+            raise ToleranceError("a count or an order must be one whole number")
+        if abs(number) > _MOST_TERMS:
+            raise ToleranceError(f"a count or an order is past the limit of {_MOST_TERMS}")
+        return int(number)
+
+    def _indices(self, term: terms.Ranged, values: Values) -> Iterator[int]:
+        first = self._whole(term.lower, values)
+        if term.upper == terms.oo:
+            return islice(count(first), _MOST_TERMS)
+        return iter(range(first, self._whole(term.upper, values) + 1))
+
+    def _series(self, term: terms.Sum | terms.Product, values: Values) -> Any:
+        """An endless one stops once several terms in a row are lost in rounding."""
+        join, start = _joining(term)
+        total, quiet = self.arithmetic.number(start), 0
+        for index in self._indices(term, values):
+            here = {**values, term.variable.name: self.arithmetic.number(index)}
+            old, total = total, join(total, self.value(term.body, here))
+            if term.upper == terms.oo:
+                change, size = (self.arithmetic.centres(abs(v)) for v in (_step(old, total), total))
+                quiet = 0 if np.any(change > size * self.arithmetic.epsilon / 16) else quiet + 1
+                if quiet == 4:
+                    return total
+        if term.upper == terms.oo:
+            raise ToleranceError(f"a series has not converged by the limit of {_MOST_TERMS} terms")
+        return total
+
     def _integral(self, term: Integral, values: Values) -> Any:
         name = term.variable.name
         used = [values[s.name] for s in terms.free_symbols(term) if s.name in values]
         shape = np.broadcast_shapes(*map(np.shape, used))
         inner = {k: np.asarray(v)[..., None] if np.ndim(v) else v for k, v in values.items()}
-        breaks = [self.arithmetic.full(shape, b) for b in self._breaks(term.body, name, values)]
+
+        def body(points: Any) -> Any:
+            return self.value(term.body, {**inner, name: points})
+
+        found = self.breaks(term.body, name, values)
+        breaks = [self.arithmetic.full(shape, b) for b in found]
         lower = self.arithmetic.full(shape, self.value(term.lower, values))
-        if term.upper != terms.oo:
-            upper = self.arithmetic.full(shape, self.value(term.upper, values))
-        elif breaks:
-            upper = np.maximum(lower, np.max(breaks, axis=0))
-            beyond = {**inner, name: np.asarray(upper)[..., None] + 1}
-            if np.any(floats(self.value(term.body, beyond))):
-                raise ToleranceError("an integral to infinity has no last point")
+        if term.upper == terms.oo:
+            last = np.max(self.arithmetic.centres(np.stack([lower, *breaks])), axis=0)
+            breaks += limits.tail(body, np.asarray(last), self.arithmetic)
+            upper = breaks[-1]
         else:
-            raise ToleranceError("an integral to infinity has no last point")
+            upper = self.arithmetic.full(shape, self.value(term.upper, values))
         lower, upper = map(self.arithmetic.centres, (lower, upper))
         low, high = np.minimum(lower, upper), np.maximum(lower, upper)
-        inside = [
-            np.minimum(np.maximum(b, low), high) for b in map(self.arithmetic.centres, breaks)
-        ]
-        cuts = np.sort(np.stack([low, high, *inside], axis=-1), axis=-1)
+        cuts = self.arithmetic.centres(np.stack([low, high, *breaks]))
+        cuts = np.sort(np.moveaxis(np.minimum(np.maximum(cuts, low), high), 0, -1), axis=-1)
         distinct = np.asarray(floats(np.diff(cuts)).reshape(-1, cuts.shape[-1] - 1).any(axis=0))
         distinct[0] = True
-        cuts = cuts[..., np.append(True, distinct)]
-        total = integrate(
-            lambda x: self.value(term.body, {**inner, name: x}), cuts, self.arithmetic
-        )
-        for call in {c for c in _primitive_calls(term.body) if c.arguments == (term.variable,)}:
-            for age, mass in self.curve(call.function).masses:
-                here = {**values, name: age}
-                jump = [
-                    replace(self, fixed=(call, v)).value(term.body, here) for v in (mass, 0 * mass)
-                ]
-                total = total + np.where((low < age) & (age < high), jump[0] - jump[1], 0)
+        total = self._quadrature(body, cuts[..., np.append(True, distinct)])
+        for call, age, mass in self.masses(term.body, name, values):
+            here = {**values, name: age}
+            jump = [replace(self, fixed=(call, v)).value(term.body, here) for v in (mass, 0 * mass)]
+            within = (low < age) & ((age < high) | (term.upper == terms.oo))
+            total = total + np.where(within, jump[0] - jump[1], 0)
         return np.where(upper < lower, -total, total)[()]
 
-    def _breaks(self, term: Term, name: str, values: Values) -> list[Any]:
-        """The values of the variable `name` at which `term` may not be smooth."""
+    def _quadrature(self, body: Callable[[Any], Any], cuts: Any) -> Any:
+        def real(points: Any) -> Any:
+            if np.iscomplexobj(value := body(points)):
+                raise _Complex
+            return value
 
-        def where(line: Term, levels: Sequence[Any]) -> list[Any]:
-            used = {symbol.name for symbol in terms.free_symbols(line)}
-            if name not in used or not all(
-                s.name in values or s.name == name or s.definition for s in terms.free_symbols(line)
-            ):
-                return []
-            start, end = (
-                self.value(line, {**values, name: self.arithmetic.number(n)}) for n in (0, 1)
-            )
-            return [(level - start) / (end - start) for level in levels]
+        def both(points: Any) -> Any:
+            value = np.broadcast_to(body(points[0]), points[0].shape)
+            return np.stack([value.real, value.imag])
 
-        if isinstance(term, Call):
-            if body := _body(term.function):
-                return self._breaks(term.filled(body), name, values)
-            return (
-                where(term.arguments[0], self.curve(term.function).breaks) if term.arguments else []
-            )
-        if isinstance(term, Integral):
-            others = {k: v for k, v in values.items() if k not in (name, term.variable.name)}
-            levels = self._breaks(term.body, term.variable.name, others)
-            found = where(term.lower, levels) + where(term.upper, levels)
+        try:
+            return integrate(real, cuts, self.arithmetic)
+        except _Complex:
+            first, second = integrate(both, np.stack([cuts, cuts]), self.arithmetic)
+            return first + 1j * second
+
+    def _line(self, term: Term, name: str, values: Values) -> tuple[Any, Any] | None:
+        """The intercept and slope of a term that is linear in `name`, if it can be had."""
+        symbols = terms.free_symbols(term)
+        if Symbol(name) not in symbols or not all(
+            s.name in values or s.name == name or s.definition for s in symbols
+        ):
+            return None
+        start, end = (self.value(term, {**values, name: self.arithmetic.number(n)}) for n in (0, 1))
+        return (start, end - start) if np.all(floats(end - start)) else None
+
+    def _breaks(self, term: Term, name: str, values: Values) -> Iterator[Any]:
+        if isinstance(term, Call) and term.body is None:
+            if term.arguments and Symbol(name) in terms.free_symbols(term.arguments[0]):
+                levels = self._curve(term.function).breaks
+                if len(levels) and (line := self._line(term.arguments[0], name, values)):
+                    yield from ((level - line[0]) / line[1] for level in levels)
+        elif isinstance(term, Integral):
+            others = {k: v for k, v in values.items() if k != term.variable.name}
+            for end in (term.lower, term.upper):
+                if end != terms.oo:
+                    yield from self.breaks(term.at(end), name, values)
             if term.variable.name != name:
-                found += self._breaks(term.body, name, others)
-            return found
-        found = [b for part in terms.parts(term) for b in self._breaks(part, name, values)]
-        if isinstance(term, terms.Cases):
-            for _, conditions in term.branches:
-                found += [b for c in conditions for b in where(c.upper - c.lower, [0])]
-        return found
+                yield from self.breaks(term.body, name, others)
+        elif isinstance(term, Call | terms.Binder):
+            if Symbol(name) in terms.free_symbols(term) and (opened := self.opened(term, values)):
+                yield from self._breaks(opened, name, values)
+        else:
+            for part in terms.parts(term):
+                yield from self._breaks(part, name, values)
+            for _, conditions in term.branches if isinstance(term, terms.Cases) else ():
+                lines = (self._line(c.upper - c.lower, name, values) for c in conditions)
+                yield from (-start / slope for start, slope in filter(None, lines))
+
+    def _supplied(self, term: Term, values: Values) -> Iterator[Call]:
+        """Calls to functions with no formula, outside any inner integral."""
+        if isinstance(term, Call) and term.body is None:
+            yield from [term] if term.arguments and not term.function.outcome else []
+        elif isinstance(term, Call | terms.Binder):
+            if opened := self.opened(term, values):
+                yield from self._supplied(opened, values)
+        else:
+            for part in terms.parts(term):
+                yield from self._supplied(part, values)
 
 
-def _body(function: Function) -> Term | None:
-    return function.definition or function.measure or function.example
+class _Complex(Exception):
+    """The integrand turns out to be complex."""
 
 
-def _primitive_calls(term: Term) -> list[Call]:
-    """Calls to supplied functions, outside any inner integral."""
-    if isinstance(term, Call):
-        body = _body(term.function)
-        return _primitive_calls(term.filled(body)) if body else [term]
-    if isinstance(term, Integral):
-        return []
-    return [call for part in terms.parts(term) for call in _primitive_calls(part)]
+def _joining(term: terms.Ranged) -> tuple[Callable[[Any, Any], Any], int]:
+    return (operator.add, 0) if isinstance(term, terms.Sum) else (operator.mul, 1)
+
+
+def _step(old: Any, new: Any) -> Any:
+    """new − old, without the radii that would keep a difference of balls from vanishing."""
+    arithmetic = Arithmetic.of(np.asarray(new))
+    return arithmetic.centres(new) - arithmetic.centres(old)
+
+
+def _is_float(value: Any) -> bool:
+    return bool(np.asarray(value).dtype != object)
+
+
+@cache
+def _inputs(function: Function) -> list[str]:
+    """The names, other than its parameters, that a function's value depends on."""
+    return [
+        symbol.name for symbol in model.symbols_behind([function(*[0] * len(function.parameters))])
+    ]

@@ -46,6 +46,7 @@ def listed(source: Source) -> Sequence[Source]:
 
 def _survey() -> Population:
     data = load("yadava1998").data
+    assert data
     ages = range(data.first_age, data.first_age + 5 * len(data.net_maternity) + 1, 5)
     knots = [(exact(age), exact(alive)) for age, alive in data.survival.items()]
 

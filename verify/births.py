@@ -1,0 +1,224 @@
+"""Hands a renewal equation to the solver as vital rates alone, and reads off what it yields."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from derive import terms
+from derive.model import t, x
+from derive.renewal import Renewal
+from derive.terms import Operation, Term
+from numeric.arithmetic import FLOAT64, Array, exact, floats
+from numeric.errors import ToleranceError
+from numeric.formulas.evaluation import Curve, Evaluator, Values
+from numeric.renewal import Problem, Schedule, Solution, solve
+from verify.populations import Population
+
+_HORIZON = 120
+_ONE = terms.lift(1)
+Parts = list[tuple[Term, Term]]
+"""A sum of functions of age times functions of time."""
+
+
+class Births:
+    """The solution of one equation, at one set of values, on a population if it uses one."""
+
+    def __init__(self, renewal: Renewal, population: Population | None, values: Values) -> None:
+        self._renewal, self._population, self._values = renewal, population, values
+        self._evaluator = Evaluator(FLOAT64, self._supplied)
+        # With p and m set to 1, a kernel is its multiple of the population's net maternity.
+        self._relative = Evaluator(FLOAT64, lambda _: Curve(np.ones_like))
+
+    def curve(self, kind: str) -> Curve:
+        if kind == "births":
+            edges = floats(self._solution._series.edges)
+            return Curve(self._births, [*self._history_jumps, *edges[edges >= 0]])
+        if kind == "limit" and not self._endless:
+            return Curve(lambda: self._limit)
+        if kind == "limit":
+            return Curve(lambda: self._amplitude(self._growth))
+        return Curve(self._transform if kind == "transform" else self._amplitude)
+
+    def _supplied(self, function: terms.Function) -> Curve:
+        if function.outcome:
+            return self.curve(function.outcome[0])
+        assert self._population
+        return self._population.curve(function.name)
+
+    def _value(self, term: Term, **more: Any) -> Any:
+        return self._evaluator.value(term, {**self._values, **more})
+
+    def _births(self, times: Array) -> Array:
+        if np.max(times, initial=0) > self._horizon * (1 + 1e-12):
+            raise ToleranceError(f"births are known only to t = {self._horizon:g}")
+        values, past = np.empty(np.shape(times)), times < 0
+        values[past] = self._value(self._renewal.history, t=times[past])
+        later = times[~past]
+        values[~past] = self._solution._births(later) * np.exp(self._growth * later)
+        return values
+
+    def _transform(self, p: Array) -> Any:
+        """By quadrature to the horizon. What is left is summed as for a constant kernel."""
+        end, s = terms.Symbol("_end"), terms.Symbol("_s")
+        forcing, kernel, _ = self._renewal.restarted(end, s)
+        head = terms.integral(terms.exp(-s * t) * self._renewal.B(t), t, 0, end)
+        tail = terms.exp(-s * end) * forcing / (1 - kernel)
+        lost = np.all((np.real(p) - self._growth) * self._horizon > 38)
+        return self._value(head if lost else head + tail, _end=self._horizon, _s=p)
+
+    def _amplitude(self, p: Array | float) -> Any:
+        end, s = terms.Symbol("_end"), terms.Symbol("_s")
+        forcing, _, mean = self._renewal.restarted(end, s)
+        return self._value(terms.exp(-s * end) * forcing / mean, _end=self._horizon, _s=p)
+
+    @cached_property
+    def _growth(self) -> float:
+        return float(self._value(self._renewal.growth)) if self._renewal.growth else 0.0
+
+    @cached_property
+    def _settled(self) -> float | None:
+        return float(self._value(self._renewal.settled)) if self._renewal.settled else None
+
+    @cached_property
+    def _horizon(self) -> float:
+        return float(np.ceil(max(_HORIZON, self._settled or 0)))
+
+    @cached_property
+    def _history_jumps(self) -> list[float]:
+        return self._jumps(self._renewal.history, t)
+
+    def _jumps(self, term: Term, variable: terms.Symbol) -> list[float]:
+        found = self._relative.breaks(term, variable.name, self._values)
+        return sorted({round(float(point), 12) for point in found})
+
+    @cached_property
+    def _endless(self) -> bool:
+        far = np.float64(1000)
+        return not self._population and bool(self._value(self._renewal.kernel, x=far, t=far / 99))
+
+    @cached_property
+    def _solution(self) -> Solution:
+        return solve(self._problem, self._horizon)
+
+    @cached_property
+    def _limit(self) -> Any:
+        return solve(self._problem, self._problem.settled or 0).limit
+
+    @cached_property
+    def _problem(self) -> Problem:
+        """The equation for the births with any lasting growth divided out."""
+        renewal, growth = self._renewal, self._growth
+        parts = self._separated(renewal.kernel)
+        parts = parts if parts and len(parts) == 1 else None
+        first, *_ = [
+            (self._schedule(age), self._of_time(time, self._relative))
+            for age, time in parts or [(_ONE, _ONE)]
+        ]
+
+        def factor(ages: Array, times: Array) -> Any:
+            return self._relative.value(renewal.kernel, {**self._values, "x": ages, "t": times})
+
+        def discounted(term: Term) -> Callable[[Array], Any]:
+            function = self._of_time(term, self._evaluator)
+            return lambda times: function(times) * np.exp(-growth * times)
+
+        problem = Problem(
+            first[0],
+            path=first[1],
+            factor=None if parts else factor,
+            jumps=self._jumps(renewal.kernel + (renewal.parents or 0), t),
+            settled=None if self._settled is None else round(self._settled, 12),
+        )
+        if self._endless or renewal.parents or renewal.forcing or self._history_jumps:
+            last = float(max([*problem.schedule.edges, *dict(problem.schedule.masses)]))
+            return replace(
+                problem,
+                forcing=discounted(renewal.from_parents(t)),
+                settled=None if self._settled is None else max(np.ceil(self._settled), last),
+            )
+        return replace(problem, history=discounted(renewal.history))
+
+    def _of_time(self, term: Term, evaluator: Evaluator) -> Callable[[Array], Array]:
+        return lambda times: FLOAT64.full(
+            np.shape(times), evaluator.value(term, {**self._values, t.name: times})
+        )
+
+    def _schedule(self, age: Term) -> Schedule:
+        """The function of age `age`, discounted, on the ages at which the kernel jumps."""
+
+        def at(ages: Any, evaluator: Evaluator = self._relative) -> Any:
+            value = evaluator.value(age, {**self._values, x.name: ages})
+            return value * np.exp(-self._growth * ages)
+
+        if self._population:
+            base = self._population.net_maternity
+            masses = {point: float(mass) * at(float(point)) for point, mass in base.masses}
+            density = (lambda ages: base(ages) * at(ages)) if base.density else None
+            return Schedule(base.edges, density, _exact(masses))
+        impulses = list(self._relative.masses(age, x.name, self._values))
+        if impulses:
+            masses = {}
+            for call, point, mass in impulses:
+                weight = at(point, replace(self._relative, fixed=(call, mass)))
+                key = exact(round(float(point), 12))
+                masses[key] = masses.get(key, 0) + weight
+            return Schedule((), None, _exact(masses))
+        edges = [0, self._horizon + 1] if self._endless else self._jumps(self._renewal.kernel, x)
+        return Schedule.from_function(at, edges)
+
+    def _separated(self, term: Term) -> Parts | None:
+        letters = terms.free_symbols(term)
+        if t not in letters or x not in letters:
+            return [(_ONE, term) if t in letters else (term, _ONE)]
+        if opened := self._relative.opened(term, self._values):
+            return self._separated(opened)
+        pieces = [self._separated(part) for part in terms.parts(term)]
+        match term, pieces:
+            case Operation("+" | "-" as sign), [list(u), list(v)]:
+                return _merged(u + (v if sign == "+" else [(age, -time) for age, time in v]))
+            case Operation("neg"), [list(u)]:
+                return [(age, -time) for age, time in u]
+            case Operation("*"), [list(u), list(v)]:
+                return _merged([(_by(a, b), _by(f, g)) for (a, f), (b, g) in product(u, v)])
+            case Operation("/"), [list(u), [(b, g)]]:
+                return [(a / b, f / g) for a, f in u]
+            case terms.Cases(branches), _:
+                return self._by_branch(branches)
+        return None
+
+    def _by_branch(
+        self, branches: tuple[tuple[Term, tuple[terms.Condition, ...]], ...]
+    ) -> Parts | None:
+        found: Parts = []
+        for n, (value, conditions) in enumerate(branches):
+            parts = self._separated(value)
+            if not parts or any(x in terms.free_symbols(c.upper - c.lower) for c in conditions):
+                return None
+            others = [(terms.lift(0), when) for _, when in branches]
+            found += [
+                (age, terms.Cases((*others[:n], (time, conditions), *others[n + 1 :])))
+                for age, time in parts
+            ]
+        return _merged(found)
+
+
+def _by(first: Term, second: Term) -> Term:
+    return second if first == _ONE else first if second == _ONE else first * second
+
+
+def _merged(parts: Parts) -> Parts:
+    times: dict[Term, Term] = {}
+    for age, time in parts:
+        times[age] = times[age] + time if age in times else time
+    return list(times.items())
+
+
+def _exact(masses: dict[Fraction, Any]) -> tuple[tuple[Fraction, Fraction], ...]:
+    return tuple(sorted((age, exact(float(mass))) for age, mass in masses.items()))
