@@ -211,3 +211,17 @@ def test_a_second_schedule_takes_over_from_the_first(digits, factor):
     solution = solve(problem, 50, digits=digits)
     values = [*solution.births([4, 5, 44, 46]), solution.limit]
     assert list(map(float, values)) == pytest.approx([2, 1, 2, 1, 1.25], rel=1e-12)
+
+
+@pytest.mark.parametrize("last", [30, 10 * math.pi])
+def test_a_factor_may_jump_between_cohorts(last):
+    schedule, cohort = Schedule.histogram([10, last], [1]), -7.3
+
+    def history(t):
+        return np.where(t < cohort, 2, 1)
+
+    def factor(x, t):
+        return 1 / history(t - x)
+
+    solution = solve(Problem(schedule, factor=factor, history=history, jumps=[cohort]), 70)
+    assert abs(solution.births(np.arange(71)) - 1).max() <= solution.error

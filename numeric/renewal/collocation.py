@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache, partial
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from numeric.schedules import Schedule
 
 MAX_WORK = 400_000_000
 """Kernel values that one pass may need in float64; high precision gets a hundredth."""
-_CACHED_ROWS = 256
+_HELD_VALUES = 1_000_000
 
 
 def march(
@@ -39,53 +38,60 @@ def march(
     arithmetic, size, ticks, start = rule.arithmetic, rule.size, mesh.ticks, mesh.start
     span = math.ceil(reach * mesh.scale)
     firsts = [max(bisect_right(ticks, tick - span) - 1, 0) for tick in ticks[start:-1]]
-    repeats = mesh.period if mesh.period and not problem.factor else len(firsts)
-    work = sum(start + n + 1 - first for n, first in enumerate(firsts[:repeats])) * size * size
-    if work * len(paths) > MAX_WORK // (100 if arithmetic.bits else 1):
+    count, period = len(firsts), mesh.period or len(firsts)
+    windows = [start + n + 1 - first for n, first in enumerate(firsts)]
+    work = sum(windows[: count if problem.factor else period]) * size * size * len(paths)
+    if work > MAX_WORK // (100 if arithmetic.bits else 1):
         raise ToleranceError(
             "the problem is past the solver's limit on work; shorten the horizon, ask for fewer "
             "digits, or round the jumps to a common step"
         )
+    # Panels a period apart have the same geometry, so their rows are built together.
+    together = max(_HELD_VALUES // (period * max(windows) * size * size * len(paths)), 1)
 
-    def row(n: int, part: int) -> tuple[Any, Array | None]:
-        """The weights of the past at the nodes of the nth panel, and those of the panel itself."""
+    @lru_cache(maxsize=period * len(paths) if together > 1 else 0)
+    def rows(n: int, part: int) -> Array:
         origin, window = ticks[start + n], ticks[firsts[n] : start + n + 2]
         edges = arithmetic.ratios((tick - origin for tick in window), mesh.scale)
-        factor = partial(_shifted, problem, arithmetic.ratios([origin], mesh.scale)[0])
-        weights = _weights(problem._parts[part][0], supports[part], factor, edges, rule)
-        own = weights[:, -size:]
-        return arithmetic.operator(weights[:, :-size]), own if floats(own).any() else None
+        origins = ticks[start + n : -1 : period][: together if problem.factor else 1]
+        later = arithmetic.ratios(origins, mesh.scale)
+        return _weights(problem, problem._parts[part][0], supports[part], edges, later, rule)
 
-    rows = lru_cache(maxsize=_CACHED_ROWS if repeats < len(firsts) else 0)(row)
     identity = arithmetic.full((size, size), np.eye(size))
     for n, first in enumerate(firsts):
-        known, matrix = births[start + n], identity
+        known, matrix, repeat = births[start + n], identity, n // period % together
         for part, path in enumerate(paths):
-            past, own = rows(n % repeats, part)
+            row = rows(n - repeat * period, part)[repeat if problem.factor else 0]
+            past = arithmetic.product(row[:, :-size], births[first : start + n].reshape(-1, 1))
             level = 1 if path is None else path[n][:, None]
-            known = known + (level * (past @ births[first : start + n].reshape(-1, 1)))[:, 0]
-            if own is not None:
+            known = known + (level * past)[:, 0]
+            if floats(own := row[:, -size:]).any():
                 matrix = matrix - level * own
         births[start + n] = known if matrix is identity else arithmetic.solve(matrix, known)
 
 
-def _shifted(problem: Problem, origin: Any, age: Array, time: Array) -> Any:
-    return problem._factor(age, origin + time)
-
-
 def _weights(
-    schedule: Schedule, ages: Sequence[Fraction], factor: Callable[[Array, Array], Any],
-    edges: Array, rule: Rule,
+    problem: Problem, schedule: Schedule, ages: Sequence[Fraction], edges: Array, origins: Array,
+    rule: Rule,
 ) -> Array:  # fmt: skip
-    """The matrix from births at the nodes between `edges` to ∫ BΦ at the last panel's nodes."""
+    """Matrices from births at the nodes between `edges` to ∫ BΦ at the last panel's nodes.
+
+    There is one for each of the `origins`, the times from which `edges` are counted.
+    """
     arithmetic, size, panels = rule.arithmetic, rule.size, len(edges) - 1
     targets = rule.on(edges[-2:-1], edges[-1:])[0][0]
-    row = arithmetic.full((size, panels, size), 0)
+    rows = arithmetic.full((size, panels, len(origins), size), 0)
+
+    def weighted(weights: Array, age: Array, node: Array) -> Array:
+        """The weights times the factor, by piece, origin and point."""
+        times = targets[node, None, None] + origins[:, None]
+        terms = weights[:, None] * problem._factor(age[:, None], times)
+        return np.broadcast_to(terms, np.broadcast_shapes(terms.shape, times.shape))
 
     def add(node: Array, panel: Array, points: Array, weights: Array) -> None:
         lower, upper = edges[panel][:, None], edges[panel + 1][:, None]
         basis = rule.basis(((points - lower) - (upper - points)) / (upper - lower))
-        np.add.at(row, (node, panel), arithmetic.product(weights[:, None], basis)[:, 0])
+        np.add.at(rows, (node, panel), arithmetic.product(weights, basis))
 
     if ages:
         # Cut each node's past at the panel edges, and wherever the kernel jumps in age.
@@ -96,17 +102,16 @@ def _weights(
         panel_of = np.cumsum(is_edge, axis=1)[:, :-1] - 1
         passed = np.cumsum(~is_edge, axis=1)[:, :-1]
         fertile = (passed > 0) & (passed < len(ages)) & (panel_of >= 0) & (panel_of < panels)
-        node, piece = np.nonzero(fertile)
+        node, piece = np.nonzero(fertile & (floats(np.diff(cuts)) > 0))
         points, weights = rule.on(cuts[node, piece], cuts[node, piece + 1])
         age = targets[node, None] - points
-        weights = weights * schedule(age) * factor(age, targets[node, None])
+        weights = weighted(weights * schedule(age), age, node)
         panel, whole = panel_of[node, piece], is_edge[node, piece] & is_edge[node, piece + 1]
-        row[node[whole], panel[whole]] = weights[whole]
+        rows[node[whole], panel[whole]] = weights[whole]
         add(node[~whole], panel[~whole], points[~whole], weights[~whole])
     for at, mass in schedule.masses:
-        age = arithmetic.full((size, 1), at)
+        node, age = np.arange(size), arithmetic.full((size, 1), at)
         points = arithmetic.centres(targets[:, None] - age)
-        panel = np.searchsorted(edges, points[:, 0], side="right") - 1
-        weights = arithmetic.full((size, 1), mass) * factor(age, targets[:, None])
-        add(np.arange(size), panel, points, weights)
-    return row.reshape(size, -1)
+        panel = np.searchsorted(edges[1:-1], points[:, 0], side="right")
+        add(node, panel, points, weighted(arithmetic.full((size, 1), mass), age, node))
+    return rows.transpose(2, 0, 1, 3).reshape(len(origins), size, -1)

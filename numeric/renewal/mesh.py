@@ -45,6 +45,12 @@ class Mesh:
     def __getitem__(self, edges: slice) -> Mesh:
         return Mesh(self.ticks[edges], self.scale)
 
+    def cut(self, points: Iterable[Fraction]) -> Mesh:
+        """This mesh with further edges, at those of the points that lie within it."""
+        (unit, *added), scale = _in_ticks([Fraction(1, self.scale), *points])
+        ticks = [tick * unit for tick in self.ticks]
+        return Mesh(sorted({*ticks, *(t for t in added if ticks[0] < t < ticks[-1])}), scale)
+
     def subdivided(self, parts: int) -> Mesh:
         if parts == 1:
             return self

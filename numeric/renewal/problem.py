@@ -22,7 +22,8 @@ class Problem:
     schedule's edges, and it and the forcing may jump or kink in time at `jumps`. Put what does not
     depend on age in `path`, which is far cheaper than `factor`. `also` adds further products
     (schedule, path) to the first, before `factor` multiplies them all. A negative time in `jumps`
-    is a jump or kink of the history.
+    is a jump or kink of the history. The factor may also jump between cohorts, where t − x is in
+    `jumps`.
 
     `settled` is the time from which the kernel is constant and the forcing zero, if there is one.
     """

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
@@ -116,14 +116,17 @@ class _Plan:
         factor = self.problem.factor
         if factor is None and schedule._degree < rule.size:
             return
-        t = rule.arithmetic.number(self.horizon * Fraction(5, 11))
-        ends = (*schedule.edges, edges[-1]) if schedule.endless else edges
+        ends = {*schedule.edges, edges[-1]}
+        time = self.horizon * Fraction(5, 11)
+        if factor:
+            ends |= {time - seed for seed in self.seeds if edges[0] < time - seed < edges[-1]}
+        t = rule.arithmetic.number(time)
         knots = sample(
             (lambda x: schedule(x) * self.problem._factor(x, t)) if factor else schedule,
-            Mesh.through(ends), rule, self.tolerance / 4, "age",
+            Mesh.through(ends), rule, self.tolerance / 4, "age", float(time) if factor else 0,
         ).knots  # fmt: skip
         if knots:
-            self._narrow(_narrowest({*ends, *knots}))
+            self._narrow(_narrowest(knots, ends))
 
     def _narrow(self, at_most: Fraction) -> None:
         while self.width > at_most:
@@ -132,7 +135,7 @@ class _Plan:
     def add(self, knots: set[Fraction]) -> None:
         if self.endless:
             # The knots would repeat all along a long kernel, where even panels cost less.
-            self._narrow(max(_narrowest({*knots, Fraction(0)}), self.reach / 1024))
+            self._narrow(max(_narrowest(knots, {Fraction(0)}), self.reach / 1024))
         self.seeds |= knots
 
     def mesh(self, generations: int) -> Mesh:
@@ -156,16 +159,19 @@ class _Plan:
                 f"the births need more than the limit of {limit} values; shorten the horizon, or "
                 + ("split the batch" if self.batch else "ask for fewer digits")
             )
-        factor = None
+
+        def on(span: Mesh, function: Callable[[Array], Any] | None, shift: float = 0) -> Sample:
+            if function is None:
+                return _ABSENT
+            return sample(function, span, rule, self.tolerance / 4, "time", shift)
+
+        future, factor = grid[start:], _ABSENT
         if problem.factor:
-            factor = partial(problem._factor, rule.arithmetic.number(self.reach * Fraction(7, 11)))
-        later: list[Callable[[Array], Any] | None] = [problem.forcing, factor]
-        later += [path for _, path in problem._parts]
-        spans = [(problem.history, grid[: start + 1]), *((f, grid[start:]) for f in later)]
-        return [
-            sample(function, span, rule, self.tolerance / 4, "time") if function else _ABSENT
-            for function, span in spans
-        ]
+            age = self.reach * Fraction(7, 11)
+            span = future.cut(seed + age for seed in self.seeds)
+            factor = on(span, partial(problem._factor, rule.arithmetic.number(age)), float(age))
+        history, forcing = on(grid[: start + 1], problem.history), on(future, problem.forcing)
+        return [history, forcing, factor, *(on(future, path) for _, path in problem._parts)]
 
     def march(self, grid: Mesh, rule: Rule, inputs: list[Sample]) -> Series:
         history, forcing, _, *paths = (found.values for found in inputs)
@@ -199,5 +205,7 @@ def _births_behind(problem: Problem, horizon: Fraction, ages: Array) -> Array:
     return sizes
 
 
-def _narrowest(edges: set[Fraction]) -> Fraction:
-    return min(b - a for a, b in pairwise(sorted(edges)))
+def _narrowest(knots: Iterable[Fraction], edges: set[Fraction]) -> Fraction:
+    """The narrowest panel that the knots make, among the edges."""
+    panels = pairwise(sorted({*edges, *knots}))
+    return min(b - a for a, b in panels if not (a in edges and b in edges))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
@@ -18,6 +18,7 @@ from numeric.renewal.mesh import Mesh, within_limit
 
 _MOST_BISECTIONS = 30
 _INSET = 16  # roundings between an edge and the point that stands for it
+_SLIVER = 1 / 4  # An inset past this share of a panel marks two edges that differ by rounding.
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,17 @@ class Sample:
 
 
 def sample(
-    function: Callable[[Array], Any], mesh: Mesh, rule: Rule, tolerance: float, variable: str
-) -> Sample:
-    """Resolved means that the interpolant holds off the grid, and just inside both ends, where a
-    thin layer would hide from every node."""
+    function: Callable[[Array], Any], mesh: Mesh, rule: Rule, tolerance: float, variable: str,
+    shift: float = 0,
+) -> Sample:  # fmt: skip
+    """`function` at the nodes of `mesh`. It may add as much as `shift` to its argument.
+
+    Resolved means that the interpolant holds off the grid, and just inside both ends, where a thin
+    layer would hide from every node.
+    """
+    fit = partial(_fit, function, rule, variable, shift)
     arithmetic, edges = rule.arithmetic, mesh.edges(rule.arithmetic)
-    values, misfits, largest = _fit(function, edges[:-1], edges[1:], rule, 0, variable)
+    values, misfits, largest = fit(edges[:-1], edges[1:], 0)
     if (worst := float(misfits.max())) <= tolerance:
         return Sample(values, worst, [])
     panels, scale = list(pairwise(mesh.ticks)), mesh.scale
@@ -53,7 +59,7 @@ def sample(
         knots += [Fraction(a + b, scale) for a, b in rough]
         panels = [half for a, b in rough for half in ((2 * a, a + b), (a + b, 2 * b))]
         lower, upper = (arithmetic.ratios(side, scale) for side in zip(*panels, strict=True))
-        _, misfits, largest = _fit(function, lower, upper, rule, largest, variable)
+        _, misfits, largest = fit(lower, upper, largest)
     raise ToleranceError(
         f"the problem is not smooth near {variable} {panels[0][0] / scale:.6g}; declare that point "
         f"in {'the edges of the schedule' if variable == 'age' else 'jumps'}"
@@ -61,13 +67,13 @@ def sample(
 
 
 def _fit(
-    function: Callable[[Array], Any], lower: Array, upper: Array, rule: Rule, largest: Any,
-    variable: str,
+    function: Callable[[Array], Any], rule: Rule, variable: str, shift: float, lower: Array,
+    upper: Array, largest: Any,
 ) -> tuple[Array, Array, Array]:  # fmt: skip
     """The values at the nodes, each panel's relative misfit, and the largest value so far."""
     arithmetic, (local, residuals) = rule.arithmetic, _probes(rule)
     width = upper - lower
-    inset = _INSET * arithmetic.epsilon * (abs(lower) + abs(upper))
+    inset = _INSET * arithmetic.epsilon * (abs(lower) + abs(upper) + shift)
     points = lower[:, None] + width[:, None] * local
     points[:, -2] += inset
     points[:, -1] -= inset
@@ -82,10 +88,11 @@ def _fit(
     gaps = abs(floats(arithmetic.product(residuals, values.reshape(-1, len(local)).T)))
     gaps = gaps.reshape(len(residuals), -1, len(points))
     # The insets move the values at the ends by as much as the slope there explains.
-    gaps[1:3] -= gaps[3:] * floats(inset / width)
+    blur = floats(inset / width)
+    gaps[1:3] -= gaps[3:] * blur
     misfits = gaps[:3].max(axis=0) / (np.reshape(largest, (-1, 1)) + 1e-300)
     values = values.reshape(*values.shape[:-1], *points.shape)[..., : rule.size]
-    return values, np.maximum(misfits.max(axis=0), 0), largest
+    return values, np.where(blur < _SLIVER, misfits.max(axis=0), 0), largest
 
 
 @lru_cache(maxsize=64)
