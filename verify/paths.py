@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from derive import printing, terms
+from derive import model, printing, terms
 from derive.errors import InputError
 from derive.paths import Path, parse_path, rational
 from derive.terms import Operation, Term
@@ -37,17 +37,8 @@ def path_problem(
     0.795259
     """
     path = parse_path(path) if isinstance(path, str) else path
-    if path.symbols:
-        names = ", ".join(symbol.name for symbol in path.symbols)
-        raise InputError(
-            f"the path has no value for {names[:80]}; write numbers in place of all but t and R0"
-        )
-    value = _valuer(schedule)
-    starts = [_time(piece.start, value, digits) for piece in path.pieces]
-    if starts != sorted(starts):
-        raise InputError(
-            f"the path's pieces start at {floats(starts).tolist()}; give times that increase"
-        )
+    require_numbers(path)
+    value, starts = _valuer(schedule), piece_starts(path, schedule, digits)
 
     def multiplier(t: Array) -> Array:
         arithmetic = Arithmetic.of(t)
@@ -60,14 +51,54 @@ def path_problem(
         return values
 
     _require_feasible(multiplier, max(starts[-1], exact(horizon)))
-    kinks = [kink for piece in path.pieces for kink in _kinks(piece.shape)]
     return Problem(
         schedule,
         path=multiplier,
         history=stable_history(schedule),
-        jumps=[*starts[1:], *kinks],
+        jumps=[*starts[1:], *kinks(path)],
         settled=None if path.settled is None else starts[-1],
     )
+
+
+def require_numbers(path: Path) -> None:
+    if path.symbols:
+        names = ", ".join(symbol.name for symbol in path.symbols)
+        raise InputError(
+            f"the path has no value for {names[:80]}; write numbers in place of all but t and R0"
+        )
+
+
+def piece_starts(path: Path, schedule: Schedule, digits: int | None) -> list[Fraction]:
+    if any(s in path.symbols for piece in path.pieces for s in terms.free_symbols(piece.start)):
+        require_numbers(path)
+    starts = [_time(piece.start, _valuer(schedule), digits) for piece in path.pieces]
+    if starts != sorted(starts):
+        raise InputError(
+            f"the path's pieces start at {floats(starts).tolist()}; give times that increase"
+        )
+    return starts
+
+
+def kinks(path: Path) -> list[Fraction]:
+    """Where abs meets a zero of a straight line in t."""
+    found = []
+    for node in (node for piece in path.pieces for node in terms.walk(piece.shape)):
+        if isinstance(node, Operation) and node.operator == "abs":
+            a, b, c = (
+                rational(terms.substitute(node.arguments[0], {model.t: n})) for n in range(3)
+            )
+            if a is not None and b is not None and a != b and c == 2 * b - a:
+                found.append(a / (a - b))
+    return found
+
+
+def first_age(schedule: Schedule) -> Fraction:
+    """α: the age before which the schedule is known to be zero."""
+    edges = schedule.edges
+    if schedule.polynomials is not None:
+        pieces = zip(edges, schedule.polynomials, strict=False)
+        edges = tuple(edge for edge, polynomial in pieces if any(polynomial))
+    return min([*edges, *(age for age, mass in schedule.masses if mass)], default=Fraction(0))
 
 
 def _valuer(schedule: Schedule) -> Callable[[Term, Array], Any]:
@@ -78,7 +109,7 @@ def _valuer(schedule: Schedule) -> Callable[[Term, Array], Any]:
         if name == "r":
             return schedule._growth_rate(arithmetic)
         if name == "alpha":
-            return arithmetic.number(min([*schedule.edges, *(a for a, _ in schedule.masses)]))
+            return arithmetic.number(first_age(schedule))
         if name == "kappa":
             return schedule._integral(lambda x: x, arithmetic) / measured("R0", arithmetic)
         return schedule._integral(lambda x: 1, arithmetic)
@@ -108,18 +139,6 @@ def _time(term: Term, value: Callable[[Term, Array], Any], digits: int | None) -
     if not np.isfinite(float(time)):
         raise InputError(f"the time {printing.text(term)[:80]} has no finite value; change it")
     return exact(time)
-
-
-def _kinks(shape: Term) -> list[Fraction]:
-    """Where abs meets a zero of a straight line in t."""
-    found = []
-    for node in terms.walk(shape):
-        if isinstance(node, Operation) and node.operator == "abs":
-            line = node.arguments[0]
-            a, b, c = (rational(terms.substitute(line, {terms.Symbol("t"): n})) for n in range(3))
-            if a is not None and b is not None and a != b and c == 2 * b - a:
-                found.append(a / (a - b))
-    return found
 
 
 def _require_feasible(multiplier: Callable[[Array], Array], end: Fraction) -> None:

@@ -1,0 +1,1 @@
+"""The algebra behind Cerone's methods, for any path: stepping, and the transformed equation."""

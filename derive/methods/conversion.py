@@ -1,0 +1,126 @@
+"""Terms to sympy expressions and back, for formulas with no integrals or cases in them."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from derive import terms
+from derive.algebra import Expr
+from derive.errors import InputError
+from derive.model import R0
+from derive.paths import MAX_EXPONENT
+from derive.terms import Call, Function, Operation, Symbol, Term, apply, lift
+
+_MOST_BITS = 10_000
+
+
+def _power(base: Expr, exponent: Expr) -> Expr:
+    if exponent.is_Rational and abs(exponent) > MAX_EXPONENT:
+        raise InputError(f"an exponent in the path is past the limit of {MAX_EXPONENT}")
+    power = base**exponent
+    if any(max(abs(n.p), n.q).bit_length() > _MOST_BITS for n in power.atoms(sympy.Rational)):
+        raise InputError(f"a number in the path is past the limit of {_MOST_BITS} bits")
+    return power
+
+
+_OPERATIONS: dict[str, Callable[..., Expr]] = {
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": _power,
+    "neg": operator.neg, "exp": sympy.exp, "ln": sympy.log, "sqrt": sympy.sqrt, "abs": sympy.Abs,
+    "sin": sympy.sin, "cos": sympy.cos, "sinh": sympy.sinh, "cosh": sympy.cosh,
+    "tanh": sympy.tanh, "sech": sympy.sech,
+}  # fmt: skip
+_NAMES = {function: name for name, function in _OPERATIONS.items()}
+
+
+def to_sympy(term: Term) -> Expr:
+    match term:
+        case terms.Number(value):
+            return sympy.Rational(value.numerator, value.denominator)
+        case terms.Constant(name):
+            return sympy.pi if name == "pi" else sympy.I
+        case Symbol(name):
+            return sympy.Symbol(name, **{"positive" if term == R0 else "real": True})
+        case Call(function, arguments):
+            return sympy.Function(function.name)(*map(to_sympy, arguments))
+        case Operation(name, arguments):
+            return _OPERATIONS[name](*map(to_sympy, arguments))
+    raise TypeError(f"a {type(term).__name__} has no place in a path")
+
+
+def to_term(expr: Expr, letters: Mapping[str, Symbol | Function]) -> Term:
+    """`letters` holds the symbols and functions by name, which know how they are written."""
+    if expr.is_Integer:
+        return lift(int(expr))
+    if expr.is_Add:
+        parts = sorted(expr.as_ordered_terms(), key=_is_negative)
+        return total([to_term(part, letters) for part in parts])
+    if _is_negative(expr):
+        for factor in sympy.Mul.make_args(expr):
+            if factor.is_Add and 2 * sum(map(_is_negative, factor.args)) > len(factor.args):
+                turned = sympy.Mul(*sympy.Mul.make_args(-expr / factor), -factor, evaluate=False)
+                return to_term(turned, letters)
+        return -to_term(-expr, letters)
+    if expr.is_Mul or expr.is_Rational or _is_reciprocal(expr):
+        size, rest = expr.as_coeff_Mul()
+        factors = sorted(rest.as_ordered_factors(), key=_bulk)
+        above = [sympy.Integer(size.p), *(f for f in factors if not _is_reciprocal(f))]
+        below = [sympy.Integer(size.q), *(1 / f for f in factors if _is_reciprocal(f))]
+        top, bottom = (
+            reduce(times, (to_term(factor, letters) for factor in side)) for side in (above, below)
+        )
+        return top if bottom == lift(1) else top / bottom
+    if expr in (sympy.pi, sympy.I, sympy.E):
+        return {sympy.pi: terms.pi, sympy.I: terms.imaginary}.get(expr) or terms.exp(lift(1))
+    arguments = [to_term(part, letters) for part in expr.args]
+    if expr.is_Symbol or isinstance(expr, AppliedUndef):
+        letter = letters[expr.name]
+        return letter if isinstance(letter, Symbol) else letter(*arguments)
+    if expr.func not in _NAMES and not expr.is_Pow:
+        raise InputError("the path has no finite real value; change it")
+    return apply("^" if expr.is_Pow else _NAMES[expr.func], *arguments)
+
+
+def total(parts: Sequence[Term]) -> Term:
+    """The sum, written with − in place of + −."""
+
+    def add(left: Term, right: Term) -> Term:
+        match right:
+            case Operation("neg", (size,)):
+                return left - size
+            case terms.Number(value) if value < 0:
+                return left - terms.Number(-value)
+            case Operation("+" | "-" as sign, (first, last)):
+                return apply(sign, add(left, first), last)
+        return left + right
+
+    kept = [part for part in parts if part != lift(0)]
+    return reduce(add, kept) if kept else lift(0)
+
+
+def times(left: Term, right: Term) -> Term:
+    """The product, without factors of 1, and with any sign in front."""
+    match left:
+        case Operation("neg", (size,)):
+            return -times(size, right)
+        case terms.Number(value) if value < 0:
+            return -times(terms.Number(-value), right)
+        case Operation("/", (terms.Number(1), bottom)) if right != lift(1):
+            return right / bottom
+    return right if left == lift(1) else left if right == lift(1) else left * right
+
+
+def _is_negative(expr: Expr) -> bool:
+    return bool(expr.as_coeff_Mul()[0] < 0)
+
+
+def _is_reciprocal(expr: Expr) -> bool:
+    return bool(expr.is_Pow and expr.exp.is_Rational and expr.exp < 0)
+
+
+def _bulk(factor: Expr) -> tuple[bool, bool]:
+    return factor.has(sympy.Function), factor.as_base_exp()[0].is_Add

@@ -1,0 +1,115 @@
+"""Symbolic coefficients that stay multiplied out, and their tidy real form."""
+
+from __future__ import annotations
+
+import operator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache, reduce
+
+import sympy
+
+from derive.algebra import Expr
+
+_SMALL = 8
+
+
+@dataclass(frozen=True)
+class Expanded:
+    """A rational multiple of each of some products. It is far quicker than sympy's `expand`."""
+
+    products: dict[Expr, Fraction]
+
+    def __add__(self, other: Expanded) -> Expanded:
+        sums = dict(self.products)
+        for key, size in other.products.items():
+            sums[key] = sums[key] + size if key in sums else size
+        return Expanded({key: size for key, size in sums.items() if size})
+
+    def __neg__(self) -> Expanded:
+        return Expanded({key: -size for key, size in self.products.items()})
+
+    def __mul__(self, other: Expanded) -> Expanded:
+        sums: dict[Expr, Fraction] = {}
+        for first, a in self.products.items():
+            for second, b in other.products.items():
+                c, key = _multiplied(first, second)
+                size = a * b if c == 1 else a * b * c
+                sums[key] = sums[key] + size if key in sums else size
+        return Expanded({key: size for key, size in sums.items() if size})
+
+    def real(self) -> Expr:
+        """The real part, with one factored coefficient for each exponential and sine."""
+        groups: dict[Expr, list[Expr]] = {}
+        for key, size in self.products.items():
+            factors = sympy.Mul.make_args(key)
+            exponent = sympy.Add(*(f.args[0] for f in factors if isinstance(f, sympy.exp)))
+            rest = sympy.Mul(*(f for f in factors if not isinstance(f, sympy.exp)))
+            (growth, angle), (re, im) = map(parts, (sympy.expand(exponent), rest * size))
+            for wave, height in ((sympy.cos(angle), re), (-sympy.sin(angle), im)):
+                whole = sympy.exp(sympy.factor_terms(growth)) * wave
+                shape = sympy.Mul(*(f for f in sympy.Mul.make_args(whole) if f.is_Function))
+                groups.setdefault(shape, []).append(height * whole / shape)
+        heights = {shape: _factored(sympy.Add(*found)) for shape, found in groups.items()}
+        grouped = sympy.Add(*(height * shape for shape, height in heights.items()))
+        if len(heights) > _SMALL or len(self.products) > _SMALL**2:
+            return grouped
+        return min(_over_one_line(heights), grouped, key=sympy.count_ops)
+
+
+class Symbolic:
+    """The `Numbers` whose coefficients are `Expanded`."""
+
+    def of(self, value: Expr | Fraction | int) -> Expanded:
+        if isinstance(value, Fraction | int):
+            return Expanded({sympy.S.One: Fraction(value)} if value else {})
+        if value.is_Add or value.is_Mul:
+            return reduce(operator.add if value.is_Add else operator.mul, map(self.of, value.args))
+        if value.is_Pow and value.exp.is_Integer and value.exp > 1:
+            return reduce(operator.mul, [self.of(value.base)] * int(value.exp))
+        size, key = _multiplied(value, sympy.S.One)
+        return Expanded({key: size} if size else {})
+
+    def exp(self, rate: Expr, time: Expr | Fraction) -> Expanded:
+        return self.of(sympy.exp(sympy.expand(rate * time)))
+
+    def vanishes(self, rate: Expr) -> bool:
+        return bool(rate == 0)
+
+
+def parts(expr: Expr) -> tuple[Expr, Expr]:
+    """The real and imaginary parts, where whatever has no i in it is real."""
+    if not expr.has(sympy.I):
+        return expr, sympy.S.Zero
+    if expr.is_Add:
+        real, imaginary = zip(*map(parts, expr.args), strict=True)
+        return sympy.Add(*real), sympy.Add(*imaginary)
+    if expr.is_Mul:
+        (a, b), (c, d) = map(parts, expr.as_two_terms())
+        return a * c - b * d, a * d + b * c
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp < 0:
+        a, b = parts(expr.base)
+        c, d = parts(sympy.expand((a - sympy.I * b) ** -expr.exp))
+        return c * (a**2 + b**2) ** expr.exp, d * (a**2 + b**2) ** expr.exp
+    real, imaginary = expr.as_real_imag()
+    return real, imaginary
+
+
+@lru_cache(maxsize=65536)
+def _multiplied(first: Expr, second: Expr) -> tuple[Fraction, Expr]:
+    size, key = (first * second).as_coeff_Mul(rational=True)
+    return Fraction(int(size.p), int(size.q)), key
+
+
+def _factored(expr: Expr) -> Expr:
+    """`factor`, with each function taken as a letter."""
+    names = {f: sympy.Dummy() for f in sorted(expr.atoms(sympy.Function), key=str)}
+    return sympy.factor(expr.xreplace(names)).xreplace({v: k for k, v in names.items()})
+
+
+def _over_one_line(heights: dict[Expr, Expr]) -> Expr:
+    """Σ height · shape, with what the heights share taken out."""
+    names = {shape: sympy.Dummy() for shape in heights}
+    whole = _factored(sympy.Add(*(height * names[shape] for shape, height in heights.items())))
+    shared, rest = whole.as_independent(*names.values(), as_Add=False)
+    return shared * sympy.Add(*(_factored(rest.diff(n)) * shape for shape, n in names.items()))

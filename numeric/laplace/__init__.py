@@ -1,0 +1,1 @@
+"""The Laplace transform of a schedule, and stable population theory by way of it."""

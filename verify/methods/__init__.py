@@ -1,0 +1,21 @@
+"""The methods of Cerone's thesis, as routines for any schedule and path."""
+
+from numeric.laplace.stable import (
+    past_births,
+    reproductive_value,
+    residues,
+    roots,
+    stable_equivalent,
+    transform,
+)
+from numeric.splines import spline, spline_through
+from verify.methods.change import Change
+from verify.methods.deriving import derive_path
+from verify.methods.stepping import births_formula, exact_births
+from verify.methods.ultimate import converse, transient, ultimate_births
+
+__all__ = [
+    "Change", "births_formula", "converse", "derive_path", "exact_births", "past_births",
+    "reproductive_value", "residues", "roots", "spline", "spline_through", "stable_equivalent",
+    "transform", "transient", "ultimate_births",
+]  # fmt: skip

@@ -1,0 +1,255 @@
+"""A closed form or a recurrence for a user's path, checked against the solver."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import flint
+import numpy as np
+
+from derive import printing, terms
+from derive.errors import InputError
+from derive.methods.conversion import to_sympy
+from derive.methods.exponentials import NoClosedForm
+from derive.methods.stepping import Jumps
+from derive.methods.symbolic import Symbolic
+from derive.methods.transformed import B_star, Equation
+from derive.methods.ultimate import Derivation, Step, derivation, kappa2, r2
+from derive.paths import Path, parse_path, rational
+from derive.terms import Condition
+from numeric.arithmetic import FLOAT64, Arithmetic
+from numeric.errors import ToleranceError
+from numeric.laplace.balls import Ball, ball, real, working_bits
+from numeric.laplace.characteristic import mixed
+from numeric.renewal import Problem, Schedule, solve
+from verify.methods.change import Change, Part
+from verify.methods.recurrence import Recurrence
+from verify.methods.stepping import head, head_end
+from verify.methods.ultimate import settle
+from verify.methods.values import balls_for, evaluate
+from verify.paths import first_age, path_problem, piece_starts
+from verify.verdicts import Inconsistent
+from verify.workers import run_all
+
+TIME_LIMIT = 60
+_LATEST_ALPHA = 15
+_AGREEMENT = 1e-9
+_ATTEMPTS = 120
+_RANGES = ((0.03, 0.2), (0.2, 0.9), (1.1, 3), (3, 12), (-0.2, -0.03), (0.001, 0.02))
+# One grows and one shrinks, and they share no age or shape.
+_TRIALS = {
+    "a histogram": Schedule.histogram([15, 21, 30, 45], [0.43, 0.89, 0.51]),
+    "a polygon below replacement": Schedule.polygon([16, 24, 32, 48], [0, 0.053, 0.041, 0]),
+}
+
+
+@dataclass(frozen=True)
+class Check:
+    """The result's value beside the solver's, on one schedule, with the path's letters `at`."""
+
+    schedule: str
+    at: dict[str, float]
+    derived: float
+    solver: float
+
+    @property
+    def digits(self) -> int:
+        return int(-math.log10(max(abs(self.derived / self.solver - 1), 1e-15)))
+
+
+@dataclass(frozen=True)
+class Derived:
+    """`conclusion` gives ultimate over initial births, and `value` is that on any schedule."""
+
+    steps: tuple[Step, ...]
+    conclusion: Step
+    given: tuple[Condition, ...]
+    recurrence: Step | None
+    checks: tuple[Check, ...]
+    value: Any
+
+    @property
+    def text(self) -> str:
+        """The result in sympy's syntax."""
+        named = terms.substitute(self.conclusion.right, {terms.imaginary: terms.Symbol("I")})
+        return printing.text(named).replace("^", "**")
+
+    @property
+    def latex(self) -> str:
+        return printing.latex(self.conclusion.right)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.conclusion.latex}$"
+
+
+def derive_path(
+    path: Path | str,
+    until: object = None,
+    *,
+    schedule: Schedule | None = None,
+    digits: int | None = None,
+    time_limit: float | None = TIME_LIMIT,
+) -> Derived:
+    """Derive the ultimate births under a path, and check them against the solver.
+
+    The algebra runs in another process, which is ended after `time_limit` seconds. With None it
+    runs in this one.
+
+    >>> derive_path("linear:A", time_limit=None).text
+    '(R0 - 1)*(exp(A*r) - 1)/(A*R0*kappa*r**2)'
+    """
+    path = parse_path(path, until) if isinstance(path, str) else path
+    working_bits(digits)
+    if taken := {s.name for s in path.symbols} & {"x", "I", r2.name, kappa2.name}:
+        raise InputError(f"the derivation needs the letter {min(taken)}; use another in the path")
+    task = partial(_derive, path, _exact_pieces(path, schedule))
+    found = task() if time_limit is None else run_all([[task]], time_limit)[0]
+    if found is None:
+        raise NoClosedForm(f"the algebra is past the limit of {time_limit:g} seconds")
+    if isinstance(found, str):
+        raise InputError(found)
+    checks, value, failure = [], None, None
+    for name, trial in ({"your schedule": schedule} if schedule else _TRIALS).items():
+        try:
+            check, value = _check(found, path, name, trial, digits if schedule else None)
+            checks.append(check)
+        except InputError as error:
+            failure = failure or error
+    if failure and not checks:
+        raise failure
+    value = value if schedule and not path.symbols else None
+    return Derived(
+        found.steps, found.conclusion, found.given, found.recurrence, tuple(checks), value
+    )
+
+
+def _exact_pieces(path: Path, schedule: Schedule | None) -> Schedule | None:
+    """What stepping needs of the schedule, where the path's last piece starts after α."""
+    starts = [rational(piece.start) for piece in path.pieces]
+    latest = max(start for start in starts if start is not None)
+    if schedule is None:
+        if latest > _LATEST_ALPHA:
+            raise NoClosedForm(
+                f"a change that lasts {float(latest):g} years outlasts the first fertile age, so "
+                "its closed form depends on the schedule: name a schedule file"
+            )
+        return None
+    if not any(s in path.symbols for p in path.pieces for s in terms.free_symbols(p.start)):
+        latest = piece_starts(path, schedule, None)[-1]
+    if latest <= first_age(schedule):
+        return None
+    if None in starts:
+        raise NoClosedForm("past the first fertile age, each piece must end at a plain number")
+    if schedule.polynomials is None:
+        raise NoClosedForm("past the first fertile age, stepping needs a histogram or a spline")
+    # Stepping reads only the exact pieces, and a density cannot be sent to another process.
+    return Schedule(schedule.edges, None, schedule.masses, polynomials=schedule.polynomials)
+
+
+def _derive(path: Path, schedule: Schedule | None) -> Derivation | str:
+    """The derivation, or the message that says why there is none."""
+
+    def stepper(equation: Equation) -> tuple[Fraction, list[Jumps]]:
+        assert schedule
+        change = Change(schedule, (Part(schedule, path, path),))
+        return head_end(change, None), head(change, equation, Symbolic(), None)
+
+    try:
+        return derivation(path, stepper if schedule else None)
+    except InputError as error:
+        return str(error)
+
+
+def _check(
+    found: Derivation, path: Path, name: str, schedule: Schedule, digits: int | None
+) -> tuple[Check, Any]:
+    """The check at the first values of the letters that make a usable path, and the value."""
+    failure: Exception = InputError(
+        f"no values were found that meet {printing.conditions(found.given) or 'the path'}, so the "
+        "result cannot be checked; put numbers in place of some letters"
+    )
+    for at in _samples(path, first_age(schedule)):
+        try:
+            change = Change.scaling(schedule, path.given(at))
+            if not _allowed(found, change, at):
+                continue
+        except InputError as error:
+            failure = failure if at else error
+            continue
+        try:
+            value, growth = settle(change, 1, partial(_value, found, at), digits)
+            expected = float(solve(_discounted(change, float(growth.real)), 0).limit)
+        except ToleranceError as error:
+            raise InputError(f"the result cannot be checked, so it is not shown: {error}") from None
+        check = Check(name, {n: float(v) for n, v in at.items()}, real(value, None), expected)
+        if not abs(complex(value) - expected) <= _AGREEMENT * expected < math.inf:
+            raise Inconsistent(f"the derived result and the solver disagree: {check}")
+        return check, real(value, digits)
+    raise failure
+
+
+def _samples(path: Path, alpha: Fraction) -> Iterator[dict[str, Fraction]]:
+    """Values for the letters, the same on every run. Those in a piece's end lie below α."""
+    generator = random.Random(float(alpha))
+    ends = {symbol for piece in path.pieces for symbol in terms.free_symbols(piece.start)}
+    for attempt in range(_ATTEMPTS if path.symbols else 1):
+        spans = (
+            (float(alpha) / 10, float(alpha))
+            if symbol in ends and attempt % 3 < 2
+            else generator.choice(_RANGES[: 1 + attempt // 4])
+            for symbol in path.symbols
+        )
+        values = (Fraction(f"{generator.uniform(*span):.3g}") for span in spans)
+        yield {symbol.name: value for symbol, value in zip(path.symbols, values, strict=True)}
+
+
+def _allowed(found: Derivation, change: Change, at: dict[str, Fraction]) -> bool:
+    """Whether the conditions hold, and whether a sample makes a path that is quick to solve."""
+    with Arithmetic(working_bits(None)).active():
+        known = balls_for(change, None)().known | {name: ball(v) for name, v in at.items()}
+        for condition in found.given:
+            gap = evaluate(to_sympy(condition.upper - condition.lower), known).real
+            if gap < 0 or (condition.strict and not gap > (0.01 if at else 0)):
+                return False
+    with FLOAT64.active():
+        multiplier = path_problem(change.paths[0], change.initial).path
+        assert multiplier
+        values = multiplier(np.linspace(0.01, 300, 600))
+    return not at or bool(values.max() < 5 and values[-1] > 0.1)
+
+
+def _value(
+    found: Derivation, at: dict[str, Fraction], recurrence: Recurrence, roots: list[Ball]
+) -> list[Ball]:
+    """The result as it is printed, with any values of B* from the recurrence, and the growth."""
+    known = recurrence.numbers.known | {name: ball(value) for name, value in at.items()}
+    known |= {r2.name: roots[0], kappa2.name: mixed(recurrence.final, roots[0], 1)}
+    known[B_star.name] = recurrence.transform
+    if known["r"].is_zero():
+        # The result is a limit there, along which R0 follows r.
+        known["r"] = ball(flint.arb(2) ** -flint.ctx.prec).sqrt().mid()
+        known["R0"] = (known["r"] * known["kappa"]).exp()
+    for step in (found.head, found.recurrence):
+        if step:
+            (variable,) = terms.free_symbols(step.left)
+            here = known | {variable.name: roots[0] + ball("0.3719")}
+            if evaluate(to_sympy(step.left - step.right), here).abs_lower() > _AGREEMENT:
+                raise Inconsistent(f"the line for {printing.text(step.left)} does not hold")
+    return [evaluate(to_sympy(found.conclusion.right), known), roots[0]]
+
+
+def _discounted(change: Change, growth: float) -> Problem:
+    """The change for the solver, with the births divided by exp(growth · t)."""
+    problem = path_problem(change.paths[0], change.initial)
+    if not growth:
+        return problem
+    gap = change.initial.growth_rate() - growth
+    return replace(
+        problem, factor=lambda x, t: np.exp(-growth * x), history=lambda t: np.exp(gap * t)
+    )

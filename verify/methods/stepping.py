@@ -1,0 +1,146 @@
+"""The exact births under a change, by stepping: as numbers to any digits, or as formulas."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import flint
+import numpy as np
+import sympy
+
+from derive import model
+from derive.algebra import Expr
+from derive.errors import InputError
+from derive.methods import stepping
+from derive.methods.conversion import to_sympy, to_term
+from derive.methods.exponentials import ExpPoly, NoClosedForm, Numbers, t
+from derive.methods.stepping import Jumps, Kernel, Stream
+from derive.methods.symbolic import Symbolic
+from derive.methods.transformed import Equation, in_time, letters_of, phi_star
+from derive.paths import Path
+from derive.terms import Term
+from numeric.arithmetic import Real, exact
+from numeric.laplace.balls import Ball, at_each, ball
+from numeric.schedules import Schedule
+from verify.methods.change import Change
+from verify.methods.values import balls_for
+from verify.paths import first_age, piece_starts
+
+MAX_GENERATIONS = 200
+
+
+def exact_births(change: Change, times: Any, *, digits: int | None = None) -> Any:
+    """B(t) at a time or an array of times. At a jump, the value just after it.
+
+    >>> change = Change.scaling(Schedule.histogram([15, 25, 45], [1, 1]), "abrupt")
+    >>> round(float(exact_births(change, 0)), 12)
+    0.5
+    """
+    horizon = max(map(_time, np.asarray(times, dtype=object).flat), default=Fraction(0))
+    numbers = balls_for(change, digits)
+
+    @cache
+    def solved(bits: int) -> Jumps:
+        return _stepped(change, horizon, numbers(), digits)[0]
+
+    def births(time: Real) -> Ball:
+        at, jumps = exact(time), solved(flint.ctx.prec)
+        return sum((jump(at - knot) for knot, jump in jumps.items() if knot <= at), ball(0))
+
+    return at_each(times, births, digits)
+
+
+def births_formula(change: Change, time: Real) -> Term:
+    """B(t), in t, r and R0, on the interval between two knots that holds `time`.
+
+    >>> from derive.printing import text
+    >>> text(births_formula(Change.scaling(Schedule.points({27: 2}), "linear:40"), 20))
+    '(40*R0 + t - R0*t)*exp(r*t)/(40*R0)'
+    """
+    at, numbers, count = _time(time), Symbolic(), len(change.parts)
+    jumps, _ = _stepped(change, at, numbers, None)
+    value = stepping.piece_at(jumps, at, Fraction(0), numbers)(t).real()
+    transforms = (phi_star(index, count)[0] for index in range(count))
+    return to_term(value, letters_of(*change.paths) | {f.name: f for f in transforms})
+
+
+def shapes(path: Path, change: Change, digits: int | None) -> dict[Fraction, Expr]:
+    """The shape of the path from each time on."""
+    starts = piece_starts(path, change.initial, digits)
+    return {start: to_sympy(piece.shape) for start, piece in zip(starts, path.pieces, strict=True)}
+
+
+def head_end(change: Change, digits: int | None) -> Fraction:
+    """The time by which every path is in its last piece."""
+    return max(piece_starts(path, change.initial, digits)[-1] for path in change.paths)
+
+
+def head(change: Change, equation: Equation, numbers: Numbers, digits: int | None) -> list[Jumps]:
+    """The parts of H(t), which is what the paths' last pieces leave out before `head_end`."""
+    end = head_end(change, digits)
+    _, streams = _stepped(change, end, numbers, digits, inclusive=False)
+    tails = [
+        tail for pair in zip(equation.tails, equation.parents_tails, strict=True) for tail in pair
+    ]
+    denominator = ExpPoly.of(in_time(equation.denominator), numbers)
+    found = []
+    for stream, tail in zip(streams, tails, strict=True):
+        last = ExpPoly.of(in_time(tail), numbers)
+        excess = {start: denominator * piece - last for start, piece in stream.multiplier.items()}
+        found.append(stepping.multiplied(Stream(excess, stream.flow), end, numbers))
+    return found
+
+
+def _stepped(
+    change: Change,
+    horizon: Fraction,
+    numbers: Numbers,
+    digits: int | None,
+    *,
+    inclusive: bool = True,
+) -> tuple[Jumps, list[Stream]]:
+    """The births, and for each part the streams of those born since time 0 and of their parents."""
+    streams = []
+    for index, part in enumerate(change.parts):
+        kernel = _kernel(part.schedule, horizon, is_stable=change.history is None)
+        if change.history is not None:
+            flow = stepping.from_history(kernel, _past(change.history), numbers)
+        else:
+            at_r = to_sympy(phi_star(index, len(change.parts))[0](model.r))
+            is_initial = part.schedule is change.initial
+            flow = stepping.from_stable(kernel, sympy.S.One if is_initial else at_r, numbers)
+        own, parents = (
+            {
+                start: ExpPoly.of(shape, numbers)
+                for start, shape in shapes(path, change, digits).items()
+                if start < horizon or (inclusive and start == horizon)
+            }
+            for path in (part.path, part.parents)
+        )
+        streams += [Stream(own, kernel=kernel), Stream(parents, flow)]
+    return stepping.step(streams, horizon, numbers), streams
+
+
+def _kernel(schedule: Schedule, horizon: Fraction, *, is_stable: bool) -> Kernel:
+    first = first_age(schedule)
+    if schedule.polynomials is None:
+        if is_stable and horizon <= first:
+            return {}
+        raise NoClosedForm("stepping needs a histogram, polygon, spline or point schedule")
+    if first and horizon > MAX_GENERATIONS * first:
+        raise NoClosedForm(f"the time is past stepping's limit of {MAX_GENERATIONS} generations")
+    return stepping.kernel_of(schedule.edges, schedule.polynomials, schedule.masses)
+
+
+def _past(history: Schedule) -> Kernel:
+    if history.polynomials is None or history.masses:
+        raise NoClosedForm("stepping needs the past births as a histogram, polygon or spline")
+    return stepping.kernel_of(history.edges, history.polynomials, ())
+
+
+def _time(value: Real) -> Fraction:
+    if (time := exact(value)) < 0:
+        raise InputError(f"a time must be 0 or later; got {value}")
+    return time
