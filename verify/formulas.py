@@ -138,7 +138,7 @@ class _Trial:
             # A sum that should be zero is small only beside its own terms.
             vanishes = claim.printed == terms.lift(0)
             scale = sum(abs(scene.value(part)) for part in _summands(start)) if vanishes else 0
-            if found and not found.equal:
+            if found:
                 derived_gaps.append(_gap(scene.value(found.derived), truth, scale))
                 if not derived_gaps[-1] <= DIFFER:
                     raise Inconsistent(
