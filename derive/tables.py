@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable, Mapping
+from copy import copy
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from functools import reduce
@@ -80,7 +81,8 @@ class Grid:
     """A table laid out as it is printed, with two or more spaces between columns.
 
     "-" is a blank, and "615>685" is a 615 that should be 685. Indexing gives a number as an input
-    to other cells: corrected, so that one slip is found once, and with its rounding.
+    to other cells: corrected, so that one slip is found once, and with its rounding. The header's
+    first word names those inputs, so grids that meet in a formula need different ones.
 
     >>> grid = Grid('''
     ...     year  men    all
@@ -92,7 +94,7 @@ class Grid:
 
     def __init__(self, text: str) -> None:
         header, *lines = (re.split(r" {2,}", line.strip()) for line in text.strip().splitlines())
-        self.columns = tuple(header[1:])
+        self._name, self.columns = header[0], tuple(header[1:])
         self.rows = tuple(line[0] for line in lines)
         self._entries = {
             (row, column): entry
@@ -101,11 +103,18 @@ class Grid:
             if entry != "-"
         }
 
+    def transposed(self) -> Grid:
+        """The grid of a table that was too wide to lay out as it is printed."""
+        turned = copy(self)
+        turned.rows, turned.columns = self.columns, self.rows
+        turned._entries = {(column, row): entry for (row, column), entry in self._entries.items()}
+        return turned
+
     def __contains__(self, place: tuple[str, str]) -> bool:
         return place in self._entries
 
     def __getitem__(self, place: tuple[str, str]) -> Figure:
-        return rounded(", ".join(place), self._corrected(*place))
+        return rounded(f"{self._name}[{', '.join(place)}]", self._corrected(*place))
 
     def exact(self, row: str, column: str) -> Term:
         """A number that was calculated with just as it stands, and so carries no rounding."""

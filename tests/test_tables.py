@@ -65,7 +65,6 @@ def test_a_routine_takes_rounded_inputs():
     assert (half.low, half.high) == pytest.approx((14.925, 15.075))
 
 
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("formula", [TEN + rounded("ten", "11"), ln(-TEN)])
 def test_a_faulty_formula_accuses_nothing(formula):
     with pytest.raises(ValueError, match=r"share a name|gives nan"):

@@ -33,7 +33,8 @@ class Slip(CellCheck):
 def judge_table(table: Table) -> Judgement:
     """A table with several kinds of fault takes the gravest as its cause, and counts them all."""
     sheet = _Worksheet()
-    checks = tuple(_check(cell, table.cause, sheet) for cell in table.cells)
+    with FLOAT64.active():
+        checks = tuple(_check(cell, table.cause, sheet) for cell in table.cells)
     slips = [(c, cell) for c, cell in zip(checks, table.cells, strict=True) if isinstance(c, Slip)]
     reasons = [check.reason for check in checks if check.reason]
     if slips:
@@ -87,6 +88,7 @@ def _check(cell: Cell, cause: Cause, sheet: _Worksheet) -> CellCheck:
     if not corrected and lower is upper:
         places = max(0, -int(decimal(cell.printed).as_tuple().exponent))
         corrected = f"{value:{',' * (',' in cell.printed)}.{places}f}"
+        corrected = corrected.removeprefix("0") if cell.printed.startswith(".") else corrected
     return Slip(
         cell.name, cell.printed, "refuted", value, low, high, None, cell.cause or cause, corrected
     )

@@ -1,0 +1,176 @@
+"""Counts at several censuses, from a table with a column for each or with a column of dates."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from numeric.arithmetic import Array
+from numeric.projection.names import REGION, by_label
+from numeric.projection.results import age_labels
+from numeric.reading import AGE, Table, by_age
+from numeric.reading.tables import Known
+
+KNOWN: Known = {
+    "region": REGION,
+    "age": AGE,
+    "year": ("(census)?date", "(census)?year|census|time"),
+    "population": ("(total)?pop(ulation)?", "count|persons|people|value|total"),
+}
+_YEAR = re.compile(r"(?<![\d.])(1[5-9]\d\d|2[0-4]\d\d)(?!\d)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NOT_COUNTS = re.compile("growth|rate|change|share|density|percent|%", re.IGNORECASE)
+MID_YEAR = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Censuses:
+    """`counts` has a row for each group and a column for each date, with NaN for an empty cell.
+
+    `places` has the table, row and column of each count. `ages` are given if the groups are ages.
+    """
+
+    table: Table
+    groups: tuple[str, ...]
+    dates: Array
+    counts: Array
+    places: list[list[tuple[Table, int, int]]]
+    ages: Array | None
+
+    @property
+    def years(self) -> Array:
+        return np.floor(self.dates).astype(int)
+
+    def only(self, rows: Iterable[int]) -> Censuses:
+        kept = list(rows)
+        groups, places = tuple(self.groups[i] for i in kept), [self.places[i] for i in kept]
+        return replace(self, groups=groups, counts=self.counts[kept], places=places)
+
+    def need(self, count: int, fix: str = "add an earlier one") -> None:
+        if len(self.dates) < count:
+            found = ", ".join(map(str, self.years)) or f"no year among {self.table.listing()}"
+            raise self.table.error(f"this method needs {count} censuses, and found {found}; {fix}")
+
+    def last(self, count: int, *, before: int = 0, positive: bool = False) -> Array:
+        """The latest counts but for `before` censuses, all of which must be there."""
+        first = len(self.dates) - before - count
+        counts = self.counts[:, first : first + count]
+        for group, census in np.argwhere(~(counts > 0) if positive else np.isnan(counts)):
+            table, row, column = self.places[group][first + census]
+            what = "is 0" if counts[group, census] == 0 else "is missing"
+            raise table.error(
+                f"the count of {self.groups[group]} in {self.years[first + census]} {what}; give "
+                "one above 0, or merge the group with another",
+                row,
+                column,
+            )
+        return counts
+
+
+def read_censuses(table: Table) -> Censuses:
+    age = table.find("age")
+    dated = {
+        column: date
+        for column, name in enumerate(table.header)
+        if not _NOT_COUNTS.search(name) and (date := _date(name, table, None, column))
+    }
+    label = table.find("region") if age is None else age
+    if age is not None and len(by_label(table, table.find("region"))) > 1:
+        raise table.error("there are both regions and ages; keep one region, or no ages")
+    cells: dict[float, tuple[Table, int]] = {}
+    if (year := table.find("year")) is not None and len(dated) < 2:
+        count = table.require("population")
+        for text, rows in table.groups(year).items():
+            if (date := _date(text, rows, 0, year)) is None:
+                raise rows.error(f"{text[:40]!r} is no date; write 1981 or 1981-03-01", 0, year)
+            _add(cells, date, rows, count)
+    else:
+        if label is None and len(table) > 1:
+            label = next((c for c in range(len(table.header)) if c not in dated), None)
+        for column, date in dated.items():
+            _add(cells, date, table, column)
+    return _gathered(table, dict(sorted(cells.items())), label, age is not None)
+
+
+def _add(cells: dict[float, tuple[Table, int]], date: float, rows: Table, column: int) -> None:
+    if any(int(date) == int(other) for other in cells):
+        raise rows.error(f"there are two censuses in {int(date)}; keep one", column=column)
+    cells[date] = rows, column
+
+
+def _gathered(
+    table: Table, cells: dict[float, tuple[Table, int]], label: int | None, is_age: bool
+) -> Censuses:
+    """A group that a census lacks is NaN there, and is placed at that census's first row."""
+    found: list[dict[str, tuple[Table, int, int]]] = []
+    ages = None
+    for rows, column in cells.values():
+        if is_age:
+            assert label is not None
+            rows, own = by_age(rows, label)
+            if ages is not None and not np.array_equal(ages, own.starts):
+                raise rows.error("the age groups differ between censuses; use the same in each", 0)
+            ages = own.starts
+            found.append({name: (rows, i, column) for i, name in enumerate(age_labels(ages))})
+            continue
+        groups = by_label(rows, label)
+        for name, own_rows in groups.items():
+            if len(own_rows) > 1:
+                raise own_rows.error(f"{name} comes twice; give each region one row a census", 1)
+        found.append({name: (own_rows, 0, column) for name, own_rows in groups.items()})
+    names = tuple(dict.fromkeys(name for census in found for name in census))
+    counts = np.full((len(names), len(found)), np.nan)
+    for j, census in enumerate(found):
+        for i, name in enumerate(names):
+            if name in census:
+                rows, row, column = census[name]
+                counts[i, j] = rows.take([row]).numbers(column, missing=np.nan)[0]
+    places = [[c.get(name) or next(iter(c.values())) for c in found] for name in names]
+    return Censuses(table, names, np.array(list(cells)), counts, places, ages)
+
+
+def interval(censuses: Censuses, count: int) -> int:
+    """The years between the last two censuses, with a note if the last `count` are uneven."""
+    gaps = [int(b - a) for a, b in pairwise(censuses.years[-count:])]
+    if len(set(gaps)) > 1:
+        censuses.table.note(
+            f"the censuses are {', '.join(map(str, gaps))} years apart, but the method takes them "
+            "as evenly spaced"
+        )
+    return gaps[-1]
+
+
+def _date(text: str, table: Table, row: int | None, column: int) -> float | None:
+    """A date in years, with months as twelfths. A year alone stands for its middle."""
+    if len(years := _YEAR.findall(text[:80].replace(".", " "))) != 1:
+        return None
+    before, _, after = text[:80].casefold().partition(years[0])
+    if not before and re.fullmatch(r"\.\d+", after):
+        return float(text) if int(after[1:]) else int(years[0]) + MID_YEAR
+    rest = re.sub(r"[ t]\d\d?:\d\d.*|[(\[].*", "", f"{before} {after}")
+    numbers = [int(number) for number in re.findall(r"\d+", rest)]
+    words = re.findall(r"[a-z]+", rest)
+    named = [_MONTHS.index(word[:3]) + 1 for word in words if word[:3] in _MONTHS]
+    if not numbers and not named:
+        return int(years[0]) + MID_YEAR
+    if named:
+        readings = {(named[0], *(numbers or [1]))}
+    elif re.search(r"\d", before):
+        readings = {tuple(numbers), tuple(numbers[::-1])}
+    else:
+        readings = {(*numbers, 1)[:2]} if len(numbers) < 3 else set()
+    dates = []
+    for reading in readings:
+        try:
+            dates.append(datetime.date(int(years[0]), *reading))
+        except (TypeError, ValueError, OverflowError):
+            continue
+    if len(dates) != 1:
+        what = "could be day first or month first" if dates else "is no date"
+        raise table.error(f"{text[:40]} {what}; write it as 1981-03-01", row, column)
+    return dates[0].year + (dates[0].month - 1) / 12 + (dates[0].day - 1) / 365

@@ -1,0 +1,216 @@
+"""Regions' populations by sex and age, with any life tables and fertility beside them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic import Array, floats
+from numeric.projection.names import FEMALE, MALE, REGION, SEX, SEXES, by_label, by_sex
+from numeric.projection.results import age_labels
+from numeric.reading import AGE, Table
+from numeric.reading.measures import MEASURES, Measure, measure_columns, settled
+from numeric.reading.mortality import MORTALITY, life_table
+from numeric.reading.rates import FERTILITY, fertility
+from numeric.reading.tables import Known, matches, tiers
+
+_OF_EACH_SEX = ("population", *MORTALITY)
+
+
+def _of_males(role: str) -> str:
+    plain = tiers(MEASURES[role])[-1]
+    alone = r"|(males?|men)(\d{4})?" if role == "population" else ""
+    return rf"{MALE}({plain})|({plain}){MALE}(\d{{4}})?{alone}"
+
+
+KNOWN: Known = {
+    "age": AGE,
+    "region": REGION,
+    "sex": SEX,
+    "year": "(census)?year",
+    **MEASURES,
+    **{f"male_{role}": _of_males(role) for role in _OF_EACH_SEX},
+}
+Measures = Mapping[str, Measure]
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """`population` is by region, sex and the table's own age groups, which begin at `starts`."""
+
+    table: Table
+    names: tuple[str, ...]
+    sexes: tuple[str, ...]
+    starts: Array
+    population: Array
+    year: int | None
+    measures: list[list[Measures]]
+
+    def width(self) -> int:
+        """That of the widest age group. Narrower ones are merged, as 0 and 1-4 are."""
+        return max(1, int(np.diff(self.starts).max()))
+
+    def merged(self, values: Array, starts: Array) -> Array:
+        """`values`, whose last axis is the table's age groups, summed into wider ones."""
+        for start in starts[~np.isin(starts, self.starts)]:
+            row = min(np.searchsorted(self.starts, start), len(self.starts) - 1)
+            raise self.measures[0][0]["population"].table.error(
+                f"no age group starts at {start:g}; the projection needs groups of "
+                f"{starts[1]:g} years, or parts of them, up to {starts[-1]:g}+",
+                int(row),
+            )
+        return np.add.reduceat(values, np.searchsorted(self.starts, starts), axis=-1)
+
+    def years_lived(self, region: int, sex: int, starts: Array, per: int | None) -> Array | None:
+        """nLx on a radix of one, or None if the table has no mortality."""
+        measures = self.measures[region][sex]
+        if (role := next((role for role in MORTALITY if role in measures), None)) is None:
+            return None
+        life = life_table(measures[role], measures, per)
+        if life.closed.edges[0] > 0 or life.closed.edges[-1] < starts[-1] or not life.complete:
+            raise measures[role].error(
+                "mortality must run from birth to the open group; fill it in, and write the last "
+                "age as 85+ is written"
+            )
+        closed = floats(life.closed.regrouped(map(int, starts)).totals)
+        return np.append(closed, float(life.closed.total + life.open_years) - closed.sum())
+
+    def daughters(
+        self, region: int, starts: Array, per: int | None, srb: float | None
+    ) -> tuple[Array, float | None] | None:
+        """Daughters a woman in each age group, and any sex ratio that was used to find them."""
+        measures = self.measures[region][0]
+        if (role := next((role for role in FERTILITY if role in measures), None)) is None:
+            return None
+        groups, ratio = fertility(measures[role], measures, per, srb)
+        if groups.edges[0] < starts[1] or groups.edges[-1] > starts[-1]:
+            raise measures[role].error("there are births in the first or last age group; split it")
+        return np.append(floats(groups.regrouped(map(int, starts)).totals), 0), ratio
+
+
+def read_regions(table: Table, year: int | None) -> Regions:
+    """`year` chooses among the table's years, if it has several."""
+    if (age := table.find("age")) is None:
+        raise table.error(
+            f"no column is age, among {table.listing()}; name it with --column age=NAME, or choose "
+            "a --model that needs none"
+        )
+    table, year = _one_year(table, year)
+    regions = {
+        name: _sexes(rows, age) for name, rows in by_label(table, table.find("region")).items()
+    }
+    first = next(iter(regions.values()))[0]["population"]
+    if len(first.ages.starts) < 3 or first.ages.starts[0] > 0:
+        raise first.table.error(
+            "the ages must start at 0, with three groups or more; add the rest", 0
+        )
+    if first.ages.end is not None:
+        table.note(f"took the last age group as open: {age_labels(first.ages.starts)[-1]}")
+    count = max(map(len, regions.values()))
+    for name, sexes in regions.items():
+        if len(sexes) < count:
+            raise sexes[0]["population"].table.error(f"{name} has no males; add their rows", 0)
+    population = np.array(
+        [[_counts(own["population"], first.ages.starts) for own in r] for r in regions.values()]
+    )
+    if year is None and (named := re.search(r"(?<!\d)[12]\d{3}(?!\d)", first.label)):
+        year = int(named[0])
+    return Regions(
+        table,
+        tuple(regions),
+        SEXES[:count],
+        first.ages.starts,
+        population,
+        year,
+        [*regions.values()],
+    )
+
+
+def same_ages(rows: Table, found: Array, wanted: Array) -> None:
+    """`rows` are in order of age."""
+    if not np.array_equal(found, wanted):
+        odd = min(set(found) ^ set(wanted))
+        raise rows.error(
+            f"the age groups differ from the first population's at age {odd:g}; use "
+            f"{', '.join(age_labels(wanted)[:3])} and so on to {wanted[-1]:g}+ throughout",
+            int(min(np.searchsorted(found, odd), len(found) - 1)),
+        )
+
+
+def _one_year(table: Table, year: int | None) -> tuple[Table, int | None]:
+    if (column := table.find("year")) is None:
+        return table, year
+    years = table.numbers(column).astype(int)
+    present = sorted(set(years.tolist()))
+    if year is None and len(present) == 1:
+        return table, present[0]
+    if year not in present:
+        listed = ", ".join(map(str, present[-12:]))
+        fix = "choose one with --start" if year is None else f"add the rows for {year}"
+        raise table.error(f"the years are {listed}; {fix}", column=column)
+    return table.take(np.flatnonzero(years == year).tolist()), year
+
+
+def _counts(measure: Measure, starts: Array) -> Array:
+    same_ages(measure.table, measure.ages.starts, starts)
+    empty = np.isnan(measure.values)
+    for row in np.flatnonzero(empty & ((starts == 0) | (starts >= 5))):
+        raise measure.error("the value is missing; fill it in, with 0 if there is nobody", row)
+    if empty.any():
+        measure.table.note(f"took {measure.label} at age 0 to cover the empty cells up to age 5")
+    return np.nan_to_num(measure.values)
+
+
+def _measures(rows: Table, columns: Mapping[str, Any], age: int) -> dict[str, Measure]:
+    found = (
+        Measure(role, rows, column, age, rows.header[column])
+        for role, column in columns.items()
+        if column is not None and rows.has_values(column)
+    )
+    alone = columns.get("nLx") is None
+    return {m.role: m for m in (settled(m) if m.role == "lx" and alone else m for m in found)}
+
+
+def _sexes(rows: Table, age: int) -> list[Measures]:
+    """The columns for females, and for males if there are any: by their rows, or by their names."""
+    columns = measure_columns(rows)
+    if "population" not in columns:
+        rows.require("population")
+    if (sex := rows.find("sex")) is not None:
+        parts = by_sex(rows, sex)
+        if SEXES[0] not in parts:
+            raise rows.error("there are no females, and so no births; add their rows", 0)
+        sexes = [_measures(own, columns, age) for own in parts.values()]
+    else:
+        sexes = [_measures(rows, columns, age)]
+        males = _measures(rows, {r: rows.find(f"male_{r}") for r in _OF_EACH_SEX}, age)
+        name = rows.header[columns["population"]]
+        if not _says_female(name) and "population" not in rows.sheet.chosen:
+            raise rows.error(
+                "the model needs the females apart; give columns females and males, or a column "
+                f"sex, or say that these are females with --column population={name}",
+                column=columns["population"],
+            )
+        if "population" in males:
+            shared = {
+                r: m
+                for r, m in sexes[0].items()
+                if r in MORTALITY[:-1] and not _says_female(m.label)
+            }
+            if shared and len(males) == 1:
+                rows.note(
+                    "took the one life table for both sexes; male_nLx or male_mx gives another"
+                )
+                males |= shared
+            sexes.append(males)
+    if not all("population" in own for own in sexes):
+        raise rows.error("the counts are missing; fill them in", 0, columns["population"])
+    return list(sexes)
+
+
+def _says_female(name: str) -> bool:
+    return matches(name, rf".*(female|wom[ae]n).*|{FEMALE}(pop.*|.?.x)|(pop.*|.?.x){FEMALE}\d*")

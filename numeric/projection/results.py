@@ -1,0 +1,54 @@
+"""What every method yields."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from numeric.arithmetic import Array
+
+TOTAL = "Total"
+
+
+@dataclass(frozen=True, eq=False)
+class Ages:
+    """`population` is indexed by year, group, sex and age."""
+
+    starts: Array
+    sexes: tuple[str, ...]
+    population: Array
+
+    @property
+    def labels(self) -> list[str]:
+        return age_labels(self.starts)
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """`population` and each of `measures` have a row for each year and a column for each group.
+
+    The first `known` rows are data. A measure is NaN where it does not apply, and a rate belongs
+    to the period that ends at its row. `net_migration`, where it was estimated, has the rates by
+    region, sex and age.
+    """
+
+    method: str
+    title: str
+    years: Array
+    groups: tuple[str, ...]
+    population: Array
+    measures: Mapping[str, Array] = field(default_factory=dict)
+    known: int = 1
+    ages: Ages | None = None
+    net_migration: Array | None = None
+    notes: tuple[str, ...] = ()
+
+
+def age_labels(starts: Array) -> list[str]:
+    """
+    >>> import numpy
+    >>> age_labels(numpy.array([0, 1, 5]))
+    ['0', '1-4', '5+']
+    """
+    closed = zip(starts[:-1], starts[1:] - 1, strict=True)
+    return [*(f"{a:g}-{b:g}" if b > a else f"{a:g}" for a, b in closed), f"{starts[-1]:g}+"]
