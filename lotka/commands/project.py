@@ -1,0 +1,121 @@
+"""`lotka project`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from dataclasses import asdict
+from typing import Any
+
+from derive.errors import InputError
+from lotka import projections
+from lotka.output import as_json
+from lotka.reading import layout, layout_arguments
+from numeric.projection import Projection, project
+from numeric.projection.names import locate
+from numeric.projection.settings import MODELS, SETTINGS
+
+_NOT_FLAGS = ("population", "columns", "decimal", "encoding", "sheet")
+
+
+def _pair(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split("/")]
+    except ValueError:
+        raise ArgumentTypeError("give one number, or females/males, as in 51/52") from None
+
+
+_KINDS: dict[str, dict[str, Any]] = {
+    "number": {"type": float, "metavar": "X"},
+    "integer": {"type": int, "metavar": "N"},
+    "pair": {"type": _pair, "metavar": "F[/M]"},
+    "text": {"metavar": "NAME"},
+    "switch": {"action": "store_true", "default": None},
+    "table": {"metavar": "FILE"},
+    "tables": {"metavar": "FILE", "action": "append"},
+}
+
+
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="a table, or a .toml scenario (default: Rees's India)",
+    )
+    groups: dict[Any, Any] = {(m,): parser.add_argument_group(f"the {m} model") for m in MODELS[:2]}
+    for name, setting in SETTINGS.items():
+        if name not in _NOT_FLAGS:
+            flag = f"--{name.replace('_', '-')}"
+            group = groups.get(setting.models, parser)
+            group.add_argument(flag, help=setting.means, **_KINDS[setting.kind])
+    output = projections.output_arguments(parser)
+    output.add_argument("--region", action="append", metavar="NAME", help="show only this region")
+    output.add_argument(
+        "--show",
+        choices=("totals", "ages", "migration"),
+        default="totals",
+        help="what a table or CSV has: totals, ages, or the net migration found by --earlier",
+    )
+    layout_arguments(parser)
+
+
+def run(options: Namespace) -> str:
+    settings = {name: getattr(options, name) for name in SETTINGS if name not in _NOT_FLAGS}
+    settings |= {name: value for name, value in asdict(layout(options)).items() if value}
+    result = project(options.file, **settings)
+    names = options.region or result.groups
+    shown = list(dict.fromkeys(locate(name, result.groups, "--region") for name in names))
+    if options.show == "ages" and result.ages is None:
+        raise InputError(f"the {result.method} model has no ages; choose --model cohort")
+    if options.show == "migration" and result.net_migration is None:
+        raise InputError("no migration was estimated; give a census before this one with --earlier")
+    projections.draw(result, shown, options)
+    if options.format == "json":
+        return _json(result, shown)
+    columns, body = {"totals": _totals, "ages": _ages, "migration": _migration}[options.show](
+        result, shown
+    )
+    return projections.tabulated(result.title, columns, body, options.format)
+
+
+def _totals(result: Projection, shown: list[int]) -> tuple[list[str], list[projections.Row]]:
+    places = [(year, group) for group in shown for year in range(len(result.years))]
+    return ["region", "year", "population", *result.measures], [*projections.rows(result, places)]
+
+
+def _ages(result: Projection, shown: list[int]) -> tuple[list[str], list[projections.Row]]:
+    assert result.ages
+    return ["region", "year", "age", *result.ages.sexes], [
+        [result.groups[group], year, label, *counts]
+        for group in shown
+        for year, own in zip(result.years.tolist(), result.ages.population[:, group], strict=True)
+        for label, counts in zip(result.ages.labels, own.T.tolist(), strict=True)
+    ]
+
+
+def _migration(result: Projection, shown: list[int]) -> tuple[list[str], list[projections.Row]]:
+    assert result.ages
+    assert result.net_migration is not None
+    return ["region", "sex", "age", "net_rate"], [
+        [result.groups[group], sex, label, rate]
+        for group in shown
+        if group < len(result.net_migration)
+        for sex, rates in zip(result.ages.sexes, result.net_migration[group].tolist(), strict=True)
+        for label, rate in zip(result.ages.labels, rates, strict=True)
+    ]
+
+
+def _json(result: Projection, shown: list[int]) -> str:
+    regions = [projections.series(result, group) for group in shown]
+    fields: dict[str, Any] = {"model": result.method, "years": result.years.tolist()}
+    if ages := result.ages:
+        fields["ages"] = ages.labels
+        for group, region in zip(shown, regions, strict=True):
+            region |= zip(
+                ages.sexes, ages.population[:, group].swapaxes(0, 1).tolist(), strict=True
+            )
+            if result.net_migration is not None and group < len(result.net_migration):
+                region["net_rate"] = dict(
+                    zip(ages.sexes, result.net_migration[group].tolist(), strict=True)
+                )
+    return as_json(**fields, regions=regions, notes=result.notes)

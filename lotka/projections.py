@@ -1,0 +1,85 @@
+"""What `lotka project` and `lotka share` have in common: their flags for output, and the output."""
+
+from __future__ import annotations
+
+import math
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from derive.errors import InputError
+from lotka.output import as_csv, as_table, note, save_figure
+from numeric.projection import Projection
+
+Row = list[Any]
+_HEADINGS = {"error": "error %", "deviation": "st. dev."}
+_PLACES = {"share": 6, "Ls": 6, "error": 2}
+
+
+def output_arguments(parser: ArgumentParser) -> Any:
+    group = parser.add_argument_group("output")
+    group.add_argument("--format", choices=("table", "text", "csv", "json"), default="table")
+    group.add_argument("--plot", metavar="FILE", help="draw totals over time: .png, .svg or .pdf")
+    group.add_argument(
+        "--pyramid", metavar="FILE", help="draw the last year's ages over the first's"
+    )
+    return group
+
+
+def draw(result: Projection, shown: Sequence[int], options: Namespace) -> None:
+    """Prints the notes, and draws what was asked for."""
+    if options.pyramid and result.ages is None:
+        raise InputError(f"the {result.method} method has no ages to draw; leave out --pyramid")
+    for message in result.notes:
+        note(message)
+    if options.plot or options.pyramid:
+        from lotka.plots import projections
+
+        if options.plot:
+            save_figure(projections.totals(result, shown), options.plot)
+        if options.pyramid:
+            save_figure(projections.pyramids(result, shown), options.pyramid)
+
+
+def series(result: Projection, group: int) -> dict[str, Any]:
+    """One group, for JSON."""
+    columns = {"population": result.population, **result.measures}
+    values = {name: list(map(_plain, own[:, group].tolist())) for name, own in columns.items()}
+    return {"name": result.groups[group], **values}
+
+
+def rows(result: Projection, places: Sequence[tuple[int, int]]) -> Iterator[Row]:
+    """The group, year, population and measures at each (year, group)."""
+    for place in places:
+        values = (own[place] for own in (result.population, *result.measures.values()))
+        yield [result.groups[place[1]], int(result.years[place[0]]), *map(_plain, values)]
+
+
+def tabulated(title: str, columns: Sequence[str], body: Sequence[Row], form: str) -> str:
+    """CSV has every digit. A table rounds counts alike, by the size of the largest."""
+    if form == "csv":
+        return as_csv(columns, body)
+    counts = [
+        c for row in body for name, c in zip(columns, row, strict=True) if _is_count(name) and c
+    ]
+    largest = max(map(abs, counts), default=1)
+    usual = 0 if largest >= 1e4 else 3 if largest >= 1 else 6
+
+    def written(name: str, cell: Any) -> str:
+        if not isinstance(cell, float):
+            return "" if cell is None else str(cell)
+        places = usual if _is_count(name) else _PLACES.get(name, 6 if name == "net_rate" else 1)
+        return f"{cell:z,.{places}f}" if abs(cell) < 1e15 else f"{cell:.6e}"
+
+    lines = [list(map(written, columns, row)) for row in body]
+    headings = [_HEADINGS.get(name, name.replace("_", " ")) for name in columns]
+    rates = any(name.endswith("_rate") and name != "net_rate" for name in columns)
+    return f"{title}{' (rates per 1000 a year)' * rates}\n\n{as_table(headings, lines)}"
+
+
+def _is_count(name: str) -> bool:
+    return name in ("population", "females", "males", "addition", "deviation")
+
+
+def _plain(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)
