@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import operator
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -88,6 +89,8 @@ class Arithmetic:
 
     def number(self, value: Any) -> Any:
         if self.bits is None:
+            if type(value) is Fraction:  # as numpy would, at a third of the cost
+                return np.float64(operator.truediv(*value.as_integer_ratio()))
             return np.float64(exact(value) if isinstance(value, str) else value)
         if isinstance(value, flint.arb):
             return value
@@ -106,16 +109,21 @@ class Arithmetic:
     def full(self, shape: int | tuple[int, ...], value: Any) -> Array:
         """`value`, a number or an array, spread over `shape`."""
         if self.bits is None:
-            return np.full(shape, value, dtype=float)
+            values = np.empty(shape)
+            values[...] = value
+            return values
         return np.broadcast_to(_each(self.number, np.asarray(value, dtype=object)), shape).copy()
 
     def centres(self, values: Any) -> Array:
         """The values without their radii, which make comparisons fail and grow in a recurrence."""
         return _each(_centre, values) if self.bits else np.asarray(values)
 
-    def operator(self, matrix: Array) -> Any:
-        """`matrix`, made ready to stand on either side of @ many times."""
-        return _Matrix(self.centres(matrix)) if self.bits else matrix
+    def linear_map(self, matrix: Array) -> Callable[[Array], Array]:
+        """The function M ↦ matrix @ M, for a matrix that will be applied many times."""
+        if self.bits is None:
+            return matrix.dot
+        packed = _packed(self.centres(matrix))
+        return lambda columns: _unpacked(packed * _packed(columns))
 
     def product(self, left: Array, right: Array) -> Array:
         """left @ right, where `left` may be a stack of matrices, and if so `right` may be too."""
@@ -123,7 +131,9 @@ class Arithmetic:
             return np.asarray(left @ right)
         if right.ndim > 2:
             return np.stack([self.product(a, b) for a, b in zip(left, right, strict=True)])
-        return (_Matrix(left.reshape(-1, len(right))) @ right).reshape(*left.shape[:-1], -1)
+        return _unpacked(_packed(left.reshape(-1, len(right))) * _packed(right)).reshape(
+            *left.shape[:-1], -1
+        )
 
     def solve(self, matrix: Array, vector: Array) -> Array:
         if self.bits is None:
@@ -154,22 +164,6 @@ def _each(function: Callable[[Any], Any], values: Any) -> Array:
 def _centre(value: Any) -> Any:
     # A user's function may return a plain number, on which the unbound flint.arb.mid segfaults.
     return (value if isinstance(value, flint.arb) else flint.arb(value)).mid()
-
-
-class _Matrix:
-    """A matrix of balls, which flint multiplies ten times faster than numpy can."""
-
-    __array_ufunc__ = None  # so that numpy leaves `array @ matrix` to us
-
-    def __init__(self, entries: Array) -> None:
-        self._entries = _packed(entries)
-
-    def __matmul__(self, other: Array) -> Array:
-        columns = _packed(other.reshape(len(other), -1))
-        return _unpacked(self._entries * columns).reshape(-1, *other.shape[1:])
-
-    def __rmatmul__(self, other: Array) -> Array:
-        return _unpacked(_packed(other) * self._entries)
 
 
 def _packed(matrix: Array) -> Any:

@@ -157,9 +157,10 @@ class Series:
             return np.asarray(np.einsum("ij,ij->i", basis, self.values[panel])).reshape(
                 np.shape(points)
             )
-        values = np.empty((len(flat), len(self.values)))
-        for n in np.unique(panel):
-            values[panel == n] = basis[panel == n] @ self.values[:, n].T
+        values, order = np.empty((len(flat), len(self.values))), panel.argsort()
+        for group in np.split(order, np.flatnonzero(np.diff(panel[order])) + 1):
+            if len(group):
+                values[group] = basis[group] @ self.values[:, panel[group[0]]].T
         return values.T.reshape(len(self.values), *np.shape(points))
 
     def at(self, local: Array) -> Array:

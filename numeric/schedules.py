@@ -138,7 +138,7 @@ class Schedule:
         arithmetic = Arithmetic.of(ages)
         values = arithmetic.full((*self.batch, *ages.shape), 0)
         if self.density is not None:
-            at, edges = arithmetic.centres(ages), self._edges.like(ages)
+            at, edges = arithmetic.centres(ages), self._edges.given(arithmetic)
             inside = (at >= edges[0]) if self.endless else (at >= edges[0]) & (at < edges[-1])
             ages = ages if arithmetic.bits else floats(ages)
             if inside.all():
@@ -162,7 +162,7 @@ class Schedule:
     def _edges(self) -> _Numbers:
         return _Numbers(self.edges)
 
-    @property
+    @cached_property
     def _degree(self) -> float:
         """The highest degree of a piece: infinite unless the pieces are known to be polynomials."""
         if self.batch:
@@ -187,7 +187,7 @@ class Schedule:
 
     def _positive_total(self, arithmetic: Arithmetic, wanted: str) -> Any:
         total = self._total(arithmetic)
-        if not (sound := (floats(total) > 0) & (floats(total) < np.inf)).all():
+        if not (sound := floats(total) > 0).all():
             which = f"row {sound.argmin()} of the batch" if self.batch else "the schedule"
             fault = "is zero at every age" if not floats(total).all() else "has no positive total"
             raise DataError(f"{which} {fault}, so it has no {wanted}")
@@ -254,8 +254,7 @@ class Schedule:
         if not self.endless:
             return self.edges
         start = self.edges[-1] or Fraction(1, 16)
-        eighths = [n << doubling for doubling in range(_MOST_DOUBLINGS) for n in range(8, 16)]
-        ages = arithmetic.ratios((n * start.numerator for n in eighths), 8 * start.denominator)
+        ages = _PROBES.given(arithmetic) * arithmetic.number(start)
         sizes = abs(floats(ages * weight(ages) * self(ages))).reshape(-1, len(ages))
         largest = np.maximum.accumulate(sizes, axis=1)
         spent = np.asarray(((sizes <= largest * float(negligible)) & (largest < np.inf)).all(0))
@@ -267,8 +266,8 @@ class Schedule:
                 "or a faster decay"
             )
         last = max(int(lasting.argmax()), 1)
-        doublings = (start * 2**n for n in range(1, (last + 7) // 8))
-        return (*self.edges, *doublings, start * eighths[last] / 8)
+        doublings = (start * probe for probe in _PROBES.exact[8:last:8])
+        return (*self.edges, *doublings, start * _PROBES.exact[last])
 
 
 class _Lingers(DataError):
@@ -294,6 +293,9 @@ class _Numbers:
         """Which of the intervals between the numbers each age is in."""
         arithmetic = Arithmetic.of(ages)
         return self.given(arithmetic)[1:-1].searchsorted(arithmetic.centres(ages), side="right")
+
+
+_PROBES = _Numbers([Fraction(n << k, 8) for k in range(_MOST_DOUBLINGS) for n in range(8, 16)])
 
 
 def _piecewise(

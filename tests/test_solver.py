@@ -225,3 +225,25 @@ def test_a_factor_may_jump_between_cohorts(last):
 
     solution = solve(Problem(schedule, factor=factor, history=history, jumps=[cohort]), 70)
     assert abs(solution.births(np.arange(71)) - 1).max() <= solution.error
+
+
+@pytest.mark.parametrize(
+    "schedule",
+    [
+        Schedule.histogram([10, 30], [1]),
+        Schedule.histogram([0, 30], [1]),
+        Schedule.histogram([10, 10 * math.pi], [1]),
+        Schedule.histograms([0, 30], [[1], [1]]),
+    ],
+)
+def test_a_cohort_weights_mothers_by_when_they_were_born(schedule):
+    def births(t):
+        return 1 + np.exp(-(t + 30) / 9) + np.where(t < -7, 1, 0)
+
+    problem = Problem(
+        schedule, path=births, cohort=lambda t: 1 / births(t), history=births, jumps=[-7]
+    )
+    solution, times = solve(problem, 60), np.arange(61)
+    assert abs(solution.births(times) / births(times) - 1).max() <= solution.error
+    if schedule.edges[-1] == 30:
+        assert solution.limit == pytest.approx(1, rel=1e-12)

@@ -15,6 +15,7 @@ from numeric.errors import ToleranceError
 from numeric.legendre import Rule
 from numeric.renewal.mesh import Mesh
 from numeric.renewal.problem import Problem
+from numeric.renewal.resolution import Inputs
 from numeric.schedules import Schedule
 
 MAX_WORK = 400_000_000
@@ -25,7 +26,7 @@ _HELD_VALUES = 1_000_000
 def march(
     problem: Problem,
     supports: Sequence[Sequence[Fraction]],
-    paths: Sequence[Array | None],
+    inputs: Inputs,
     births: Array,
     reach: Fraction,
     mesh: Mesh,
@@ -36,7 +37,7 @@ def march(
     `supports` are the edges of each schedule's density, and `reach` is the last fertile age.
     """
     arithmetic, size, ticks, start = rule.arithmetic, rule.size, mesh.ticks, mesh.start
-    span = math.ceil(reach * mesh.scale)
+    paths, span = inputs.paths, math.ceil(reach * mesh.scale)
     firsts = [max(bisect_right(ticks, tick - span) - 1, 0) for tick in ticks[start:-1]]
     count, period = len(firsts), mesh.period or len(firsts)
     windows = [start + n + 1 - first for n, first in enumerate(firsts)]
@@ -55,13 +56,15 @@ def march(
         edges = arithmetic.ratios((tick - origin for tick in window), mesh.scale)
         origins = ticks[start + n : -1 : period][: together if problem.factor else 1]
         later = arithmetic.ratios(origins, mesh.scale)
-        return _weights(problem, problem._parts[part][0], supports[part], edges, later, rule)
+        return _weights(problem, problem._parts[part].schedule, supports[part], edges, later, rule)
 
     identity = arithmetic.full((size, size), np.eye(size))
     for n, first in enumerate(firsts):
         known, matrix, repeat = births[start + n], identity, n // period % together
-        for part, path in enumerate(paths):
+        for part, (path, cohort) in enumerate(zip(paths, inputs.cohorts, strict=True)):
             row = rows(n - repeat * period, part)[repeat if problem.factor else 0]
+            if cohort is not None:
+                row = row * cohort[first : start + n + 1].ravel()
             past = arithmetic.product(row[:, :-size], births[first : start + n].reshape(-1, 1))
             level = 1 if path is None else path[n][:, None]
             known = known + (level * past)[:, 0]

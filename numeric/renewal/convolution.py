@@ -1,4 +1,4 @@
-"""Collocation on a periodic mesh, for a kernel that is a sum of schedules times paths.
+"""Collocation on a periodic mesh, for a kernel that is a sum of separable parts.
 
 Over each period of age, a schedule is a short Legendre series. Convolving a period of births with
 one Legendre polynomial is a fixed matrix, whatever the schedule. So a step mixes the past periods
@@ -7,14 +7,16 @@ in the proportions that the schedule's coefficients give, and applies those few 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
 from numeric.arithmetic import Arithmetic, Array, floats
-from numeric.legendre import Rule
+from numeric.legendre import Rule, gauss
 from numeric.renewal.mesh import Mesh
+from numeric.renewal.resolution import Inputs
 from numeric.schedules import Schedule
 
 MAX_NODES = 640
@@ -24,7 +26,7 @@ _LONGEST_STRIDE = 8
 
 def march(
     schedules: Sequence[Schedule],
-    paths: Sequence[Array | None],
+    inputs: Inputs,
     births: Array,
     mesh: Mesh,
     rule: Rule,
@@ -34,83 +36,110 @@ def march(
     assert mesh.period
     arithmetic, size, batch = rule.arithmetic, rule.size * mesh.period, births.shape[:-2]
     pattern = tuple(tick - mesh.ticks[0] for tick in mesh.ticks[: mesh.period + 1])
-    memory = mesh.start // mesh.period
-    cells = Mesh(range(0, pattern[-1] * (memory + 1), pattern[-1]), mesh.scale)
-    series = [_coefficients(schedule, cells, rule) for schedule in schedules]
-    degrees = max(_significant(coefficients, negligible) for coefficients in series)
-    masses = any(schedule.masses for schedule in schedules)
-    tables = _tables(rule, pattern, degrees, masses)
+    memory, width = mesh.start // mesh.period, Fraction(pattern[-1], mesh.scale)
+    series = [_coefficients(s, width, memory, rule, negligible) for s in schedules]
+    degrees = max(coefficients.shape[-1] for coefficients in series)
+    tables = _tables(rule, pattern, degrees, any(schedule.masses for schedule in schedules))
     shares = [
-        _shares(schedule, coefficients[..., :degrees], cells, len(tables))
+        _shares(schedule, coefficients, width, degrees, len(tables))
         for schedule, coefficients in zip(schedules, series, strict=True)
     ]
     # Periods that are closer together than the first fertile age can be found at once.
-    used = sum(floats(share).reshape(-1, memory + 1).any(axis=0) for share in shares)
-    delay = memory - int(np.flatnonzero(used).max(initial=0))
-    stride = min(max(delay, 1), _LONGEST_STRIDE)
+    delay = min(_first_age(schedule) for schedule in schedules) // width
+    stride = 1 if batch else min(max(delay, 1), _LONGEST_STRIDE)
     window = memory + stride - max(delay, 1)
-    bands = [arithmetic.operator(_band(share, stride, window, rule)) for share in shares]
-    apply = arithmetic.operator(tables.reshape(-1, size))
-    own = [
-        arithmetic.product(share[..., -1], tables.reshape(len(tables), -1))
-        .reshape(*share.shape[:-2], size, size)
-        .swapaxes(-1, -2)
-        for share in (shares if delay == 0 else ())
-    ]
-    identity = arithmetic.full((size, size), np.eye(size)) if own else np.empty(0)
 
-    periods = births.reshape(*batch, -1, size)
-    levels = [p if p is None else p.reshape(*p.shape[:-2], -1, size) for p in paths]
-    count = periods.shape[-2] - memory
-    for n in range(0, count, stride):
-        past, now = (
-            periods[..., n : n + window, :],
-            periods[..., memory + n : memory + n + stride, :],
+    def by_period(values: Array | None) -> Array | None:
+        return None if values is None else values.reshape(*values.shape[:-2], -1, size)
+
+    convolver = _batch_convolver if batch else _convolver
+    parts = [
+        (
+            convolver(share[..., : window - stride + 1], stride, tables),
+            by_period(path),
+            by_period(cohort),
         )
-        rows = now.shape[-2]
-        for band, level in zip(bands, levels, strict=True):
-            mixed = (band @ past).reshape(-1, len(tables) * size)
-            born = (mixed @ apply).reshape(*batch, stride, size)[..., :rows, :]
-            now += born if level is None else born * level[..., n : n + rows, :]
+        for share, path, cohort in zip(shares, inputs.paths, inputs.cohorts, strict=True)
+    ]
+    own = [_own_block(share, tables) for share in shares if delay == 0]
+    identity = arithmetic.full((size, size), np.eye(size)) if own else np.empty(0)
+    periods = births.reshape(*batch, -1, size)
+    for n in range(0, periods.shape[-2] - memory, stride):
+        past = np.s_[..., n : n + window, :]
+        now = periods[..., memory + n : memory + n + stride, :]
+        for convolve, path, cohort in parts:
+            born = convolve(periods[past] if cohort is None else periods[past] * cohort[past])
+            born = born[..., : now.shape[-2], :]
+            if path is not None:
+                born *= path[..., n : n + stride, :]
+            now += born
         if own:
             matrix = identity
-            for block, level in zip(own, levels, strict=True):
-                matrix = matrix - (block if level is None else level[..., n, :, None] * block)
+            for block, (_, path, cohort) in zip(own, parts, strict=True):
+                block = block if path is None else block * path[..., n, :, None]
+                block = block if cohort is None else block * cohort[..., memory + n, None, :]
+                matrix = matrix - block
             now[..., 0, :] = arithmetic.solve(matrix, now[..., 0, :])
 
 
-def _coefficients(schedule: Schedule, cells: Mesh, rule: Rule) -> Array:
-    """The schedule's Legendre series over each period of age, times the period."""
-    edges = cells.edges(rule.arithmetic)
-    ages = edges[:-1, None] + edges[1] / 2 * (rule.nodes + 1)
-    return rule.arithmetic.product(schedule(ages), rule.to_series.T * edges[1])
+def _first_age(schedule: Schedule) -> Fraction:
+    return min([*schedule.edges[:1], *(age for age, _ in schedule.masses[:1])])
 
 
-def _significant(coefficients: Array, negligible: float) -> int:
-    """How many terms it takes for the rest to be negligible in every period."""
-    sizes = abs(floats(coefficients)).reshape(-1, coefficients.shape[-1])
+def _coefficients(
+    schedule: Schedule, width: Fraction, count: int, rule: Rule, negligible: float
+) -> Array:
+    """The schedule's Legendre series over each of `count` periods of age, times the period."""
+    arithmetic, known = rule.arithmetic, schedule._degree < rule.size
+    rule = gauss(int(schedule._degree) + 1, arithmetic) if known else rule
+    period = arithmetic.number(width)
+    ages = period * (arithmetic.ratios(range(1, 2 * count, 2), 2)[:, None] + rule.nodes / 2)
+    series = arithmetic.product(schedule(ages), rule.to_series.T * period)
+    if known:
+        return series
+    sizes = abs(floats(series))
     matters = (sizes > negligible * sizes[:, :1]).any(axis=0)
-    return int(np.flatnonzero(matters).max(initial=0)) + 1
+    return series[:, : np.flatnonzero(matters).max(initial=0) + 1]
 
 
-def _shares(schedule: Schedule, coefficients: Array, cells: Mesh, tables: int) -> Array:
+def _shares(schedule: Schedule, series: Array, width: Fraction, degrees: int, tables: int) -> Array:
     """How much of each table applies to each period of births, from the oldest to the present."""
-    arithmetic, (*batch, memory, degrees) = Arithmetic.of(coefficients), coefficients.shape
+    arithmetic, (*batch, memory, terms) = Arithmetic.of(series), series.shape
     shares = arithmetic.full((*batch, tables, memory + 1), 0)
-    oldest_first = coefficients[..., ::-1, :].swapaxes(-1, -2)
-    shares[..., :degrees, 1:] = shares[..., degrees : 2 * degrees, :-1] = oldest_first
+    oldest_first = series[..., ::-1, :].swapaxes(-1, -2)
+    shares[..., :terms, 1:] = shares[..., degrees : degrees + terms, :-1] = oldest_first
     for age, mass in schedule.masses:
-        shares[-1, memory - age * cells.scale // cells.ticks[1]] = arithmetic.number(mass)
+        shares[-1, memory - age // width] = arithmetic.number(mass)
     return shares
 
 
-def _band(shares: Array, stride: int, window: int, rule: Rule) -> Array:
-    """The shares of `stride` periods in a row, each moved along by one."""
-    *batch, tables, _ = shares.shape
-    band = rule.arithmetic.full((*batch, stride, tables, window), 0)
+def _convolver(shares: Array, stride: int, tables: Array) -> Callable[[Array], Array]:
+    """The function from a window of past periods to their children in `stride` periods."""
+    arithmetic, (count, periods) = Arithmetic.of(shares), shares.shape
+    band = arithmetic.full((stride, count, periods + stride - 1), 0)
     for n in range(stride):
-        band[..., n, :, n : n + window - stride + 1] = shares[..., : window - stride + 1]
-    return band.reshape(*batch, -1, window)
+        band[n, :, n : n + periods] = shares
+    mix = arithmetic.linear_map(band.reshape(stride * count, -1))
+    apply = arithmetic.linear_map(tables.reshape(-1, tables.shape[-1]).T)
+    return lambda past: apply(mix(past).reshape(stride, -1).T).T
+
+
+def _batch_convolver(shares: Array, stride: int, tables: Array) -> Callable[[Array], Array]:
+    """The same for a batch, whose members run along the last axis in memory, a period at a time."""
+    mix = np.ascontiguousarray(shares.reshape(-1, *shares.shape[-2:]).transpose(1, 2, 0))
+    apply = tables.reshape(-1, tables.shape[-1]).T
+
+    def convolve(past: Array) -> Array:
+        mixed = np.einsum("jks,kis->jis", mix, past.transpose(1, 2, 0))
+        return np.asarray(apply @ mixed.reshape(-1, len(past))).T[:, None]
+
+    return convolve
+
+
+def _own_block(shares: Array, tables: Array) -> Array:
+    """The matrix from a period's births to the children that they have within it."""
+    block = Arithmetic.of(shares).product(shares[..., -1], tables.reshape(len(tables), -1))
+    return block.reshape(*shares.shape[:-2], *tables.shape[1:]).swapaxes(-1, -2)
 
 
 @lru_cache(maxsize=8)

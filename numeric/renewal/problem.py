@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,39 +13,55 @@ from numeric.arithmetic import Arithmetic, Array, Real, constant, exact
 from numeric.errors import DataError
 from numeric.schedules import Schedule
 
+MAX_PARTS = 1000
+OfTime: TypeAlias = Callable[[Array], Any]
+
+
+class Part(NamedTuple):
+    """The kernel schedule(x) · path(t) · cohort(t − x)."""
+
+    schedule: Schedule
+    path: OfTime | None = None
+    cohort: OfTime | None = None
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """B(t) = forcing(t) + ∫₀^∞ B(t−x) Φ(x,t) dx for t ≥ 0, with B = history before time 0.
 
-    The kernel is Φ(x,t) = schedule(x) · path(t) · factor(x,t). A part that is left out is 1, or 0
-    for `forcing` and `history`. Each function takes arrays. The kernel may jump in age at the
-    schedule's edges, and it and the forcing may jump or kink in time at `jumps`. Put what does not
-    depend on age in `path`, which is far cheaper than `factor`. `also` adds further products
-    (schedule, path) to the first, before `factor` multiplies them all. A negative time in `jumps`
-    is a jump or kink of the history. The factor may also jump between cohorts, where t − x is in
-    `jumps`.
+    The kernel is Φ(x,t) = schedule(x) · path(t) · cohort(t−x) · factor(x,t). `also` adds further
+    products (schedule, path) or (schedule, path, cohort) before `factor` multiplies them all. A
+    function that is left out is 1, or 0 for `forcing` and `history`. Each function takes arrays.
+    Use `factor` only for what the others cannot express, as it costs far more.
+
+    The kernel may jump in age at the schedules' edges. Any function may jump or kink where t, or
+    the time of birth t − x, is in `jumps`, which may be negative.
 
     `settled` is the time from which the kernel is constant and the forcing zero, if there is one.
     """
 
     schedule: Schedule
     _: KW_ONLY
-    path: Callable[[Array], Any] | None = None
+    path: OfTime | None = None
+    cohort: OfTime | None = None
     factor: Callable[[Array, Array], Any] | None = None
-    forcing: Callable[[Array], Any] | None = None
-    history: Callable[[Array], Any] | None = None
+    forcing: OfTime | None = None
+    history: OfTime | None = None
     jumps: Sequence[Real] = ()
     settled: Real | None = None
-    also: Sequence[tuple[Schedule, Callable[[Array], Any] | None]] = ()
+    also: Sequence[
+        tuple[Schedule, OfTime | None] | tuple[Schedule, OfTime | None, OfTime | None]
+    ] = ()
 
-    @property
-    def _parts(self) -> list[tuple[Schedule, Callable[[Array], Any] | None]]:
-        return [(self.schedule, self.path), *self.also]
+    @cached_property
+    def _parts(self) -> list[Part]:
+        if len(self.also) > MAX_PARTS:
+            raise DataError(f"the kernel is past the limit of {MAX_PARTS} parts; merge some")
+        return [Part(self.schedule, self.path, self.cohort), *(Part(*part) for part in self.also)]
 
-    @property
+    @cached_property
     def _batch(self) -> tuple[int, ...]:
-        shapes = {schedule.batch for schedule, _ in self._parts} - {()}
+        shapes = {part.schedule.batch for part in self._parts} - {()}
         if len(shapes) > 1:
             raise DataError(f"batches must be of one size; got {sorted(n for (n,) in shapes)}")
         return shapes.pop() if shapes else ()
@@ -53,7 +70,7 @@ class Problem:
         return 1 if self.factor is None else self.factor(*np.broadcast_arrays(x, t))
 
 
-def stable_history(schedule: Schedule) -> Callable[[Array], Any]:
+def stable_history(schedule: Schedule) -> OfTime:
     """Past births exp(rt) of the stable population of `schedule`, at any precision."""
     return lambda t: np.exp(np.multiply.outer(schedule._growth_rate(Arithmetic.of(t)), t))
 
@@ -74,9 +91,14 @@ def gradual(schedule: Schedule, rate: Real) -> Problem:
     """A stable population whose fertility nears replacement as exp(−rate · t): Cerone's (4.15)."""
     if exact(rate) <= 0:
         raise DataError(f"fertility never nears replacement at rate {rate}; give a rate above 0")
-    return _to_replacement(
-        schedule, lambda t, final: final + (1 - final) * np.exp(-constant(rate, t) * t), until=None
-    )
+    speed = exact(rate)
+
+    def shape(t: Array, final: Any) -> Any:
+        values = (1 - final) * np.exp(-constant(speed, t) * t)
+        values += final
+        return values
+
+    return _to_replacement(schedule, shape, until=None)
 
 
 def transition(

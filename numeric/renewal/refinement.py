@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 from numeric.arithmetic import Arithmetic, Array, exact, floats
 from numeric.errors import DataError, ToleranceError
 from numeric.legendre import Rule, Series, gauss
 from numeric.renewal import collocation, convolution, mesh
 from numeric.renewal.mesh import Mesh
-from numeric.renewal.problem import Problem
-from numeric.renewal.resolution import Sample, distance, sample, truncation
+from numeric.renewal.problem import OfTime, Problem
+from numeric.renewal.resolution import Inputs, distance, sample, truncation
 from numeric.schedules import Schedule
 
 MAX_VALUES = 12_000_000
@@ -28,7 +27,7 @@ def refine(
 ) -> tuple[Series, float]:
     """The births and their error. The order is raised, or the mesh refined, until it is small."""
     # An endless schedule has no jumps to keep its panels narrow, so it needs a higher order.
-    per_digit = 0.85 if any(schedule.endless for schedule, _ in problem._parts) else 0.62
+    per_digit = 0.85 if any(part.schedule.endless for part in problem._parts) else 0.62
     size = first_size = max(10, round(per_digit * -math.log10(tolerance)) + 3)
     plan = _Plan(problem, horizon, tolerance, gauss(size, arithmetic))
     error, parts = math.inf, 1
@@ -37,7 +36,7 @@ def refine(
         rule = gauss(size, arithmetic)
         grid = plan.mesh(generations).subdivided(parts)
         inputs = plan.inputs(grid, rule)
-        if knots := {knot for found in inputs for knot in found.knots}:
+        if knots := inputs.knots:
             # These only just resolve the inputs, and the births are a little rougher still.
             plan.add(knots)
             size += size // 3
@@ -57,7 +56,7 @@ def refine(
             error = distance(coarse, births)
         if not math.isfinite(error):
             raise ToleranceError("the births overflow before the horizon; shorten the horizon")
-        error += plan.rounding + max(found.misfit for found in inputs)
+        error += plan.rounding + inputs.misfit
         if error <= tolerance:
             return births, error
         # The error falls geometrically with the order, which is cheaper to raise than the panels.
@@ -78,7 +77,7 @@ class _Plan:
     def __init__(self, problem: Problem, horizon: Fraction, tolerance: float, rule: Rule) -> None:
         self.problem, self.horizon, self.tolerance = problem, horizon, tolerance
         self.batch = problem._batch
-        self.schedules = [schedule for schedule, _ in problem._parts]
+        self.schedules = [part.schedule for part in problem._parts]
         self.endless = any(schedule.endless for schedule in self.schedules)
         self.masses = [age for schedule in self.schedules for age, _ in schedule.masses]
         self.ages = [age for schedule in self.schedules for age in schedule.edges]
@@ -150,49 +149,54 @@ class _Plan:
             return False
         return grid.period * rule.size <= convolution.MAX_NODES
 
-    def inputs(self, grid: Mesh, rule: Rule) -> list[Sample]:
-        """The history, the forcing, the factor at one age, and then each path."""
+    def inputs(self, grid: Mesh, rule: Rule) -> Inputs:
         problem, start = self.problem, grid.start
         limit = MAX_VALUES // (30 if rule.arithmetic.bits else 1)
-        if math.prod(self.batch) * len(grid.ticks) * rule.size > limit:
+        if math.prod(self.batch) * len(grid.ticks) * rule.size * len(self.schedules) > limit:
             raise ToleranceError(
                 f"the births need more than the limit of {limit} values; shorten the horizon, or "
                 + ("split the batch" if self.batch else "ask for fewer digits")
             )
 
-        def on(span: Mesh, function: Callable[[Array], Any] | None, shift: float = 0) -> Sample:
-            if function is None:
-                return _ABSENT
-            return sample(function, span, rule, self.tolerance / 4, "time", shift)
+        knots: set[Fraction] = set()
+        misfits = [0.0]
 
-        future, factor = grid[start:], _ABSENT
+        def on(span: Mesh, function: OfTime | None, shift: float = 0) -> Array | None:
+            if function is None:
+                return None
+            found = sample(function, span, rule, self.tolerance / 4, "time", shift)
+            knots.update(found.knots)
+            misfits.append(found.misfit)
+            return found.values
+
+        future = grid[start:]
         if problem.factor:
             age = self.reach * Fraction(7, 11)
             span = future.cut(seed + age for seed in self.seeds)
-            factor = on(span, partial(problem._factor, rule.arithmetic.number(age)), float(age))
+            on(span, partial(problem._factor, rule.arithmetic.number(age)), float(age))
         history, forcing = on(grid[: start + 1], problem.history), on(future, problem.forcing)
-        return [history, forcing, factor, *(on(future, path) for _, path in problem._parts)]
+        paths = [on(future, part.path) for part in problem._parts]
+        cohorts = [on(grid, part.cohort) for part in problem._parts]
+        return Inputs(history, forcing, paths, cohorts, max(misfits), knots)
 
-    def march(self, grid: Mesh, rule: Rule, inputs: list[Sample]) -> Series:
-        history, forcing, _, *paths = (found.values for found in inputs)
-        births = rule.arithmetic.full((*self.batch, len(grid.ticks) - 1, rule.size), 0)
-        if history is not None:
-            births[..., : grid.start, :] = history
-        if forcing is not None:
-            births[..., grid.start :, :] = forcing
+    def march(self, grid: Mesh, rule: Rule, inputs: Inputs) -> Series:
+        # A batch runs along the last axis in memory, so that numpy's inner loops are long.
+        births = rule.arithmetic.full((len(grid.ticks) - 1, rule.size, *self.batch), 0)
+        births = births.transpose(2, 0, 1) if self.batch else births
+        if inputs.history is not None:
+            births[..., : grid.start, :] = inputs.history
+        if inputs.forcing is not None:
+            births[..., grid.start :, :] = inputs.forcing
         if self.convolves(grid, rule):
-            convolution.march(self.schedules, paths, births, grid, rule, self.tolerance / 100)
+            convolution.march(self.schedules, inputs, births, grid, rule, self.tolerance / 100)
         elif self.batch:
             raise ToleranceError(
                 "the paths of the batch jump too often, or change too fast, to share a mesh; solve "
                 "its schedules one at a time"
             )
         else:
-            collocation.march(self.problem, self.supports, paths, births, self.reach, grid, rule)
+            collocation.march(self.problem, self.supports, inputs, births, self.reach, grid, rule)
         return Series(rule, grid.edges(rule.arithmetic), births)
-
-
-_ABSENT = Sample(None, 0, [])
 
 
 def _births_behind(problem: Problem, horizon: Fraction, ages: Array) -> Array:

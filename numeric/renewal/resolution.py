@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -29,9 +30,21 @@ class Sample:
     `misfit` is the largest error of interpolation, relative to the largest value.
     """
 
-    values: Array | None
+    values: Array
     misfit: float
     knots: list[Fraction]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The samples of all a problem's functions of time, with a path and a cohort for each part."""
+
+    history: Array | None
+    forcing: Array | None
+    paths: list[Array | None]
+    cohorts: list[Array | None]
+    misfit: float
+    knots: set[Fraction]
 
 
 def sample(
@@ -80,41 +93,46 @@ def _fit(
     values = np.asarray(function(points.ravel()))
     if arithmetic.bits or values.dtype != float or values.shape[-1:] != (points.size,):
         values = arithmetic.full((*values.shape[:-1], points.size), values)
-    rounded = floats(values)
-    largest = np.maximum(largest, np.maximum(rounded.max(axis=-1), -rounded.min(axis=-1)))
-    if not np.isfinite(largest).all():
-        where = floats(points).ravel()[np.nonzero(~np.isfinite(rounded))[-1][0]]
-        raise DataError(f"the problem has no finite value at {variable} {where:g}")
-    gaps = abs(floats(arithmetic.product(residuals, values.reshape(-1, len(local)).T)))
-    gaps = gaps.reshape(len(residuals), -1, len(points))
+    gaps = floats(arithmetic.product(residuals, values.reshape(-1, len(local)).T))
+    gaps = np.abs(gaps, out=gaps).reshape(len(residuals), -1, len(points))
+    largest = np.maximum(largest, gaps[-1].max(axis=-1, keepdims=True))
     # The insets move the values at the ends by as much as the slope there explains.
     blur = floats(inset / width)
-    gaps[1:3] -= gaps[3:] * blur
-    misfits = gaps[:3].max(axis=0) / (np.reshape(largest, (-1, 1)) + 1e-300)
+    gaps[3:5] *= blur
+    gaps[1:3] -= gaps[3:5]
+    misfits = (np.maximum.reduce(gaps[:3]) / (largest + 1e-300)).max(axis=0)
+    if not math.isfinite(misfits.sum()) and len(
+        bad := np.nonzero(~np.isfinite(floats(values)))[-1]
+    ):
+        where = floats(points).ravel()[bad].min()
+        raise DataError(f"the problem has no finite value at {variable} {where:g}")
     values = values.reshape(*values.shape[:-1], *points.shape)[..., : rule.size]
-    return values, np.where(blur < _SLIVER, misfits.max(axis=0), 0), largest
+    return values, np.where(blur < _SLIVER, misfits, 0), largest
 
 
 @lru_cache(maxsize=64)
 def _probes(rule: Rule) -> tuple[Array, Array]:
-    """The nodes on [0, 1], a point off the grid and both ends; and a matrix from the values there
-    to the three errors of interpolation, and to twice the slope at each end."""
+    """The nodes on [0, 1], a point off the grid and both ends. With them, the matrix from the
+    values there to three errors of interpolation, twice each end's slope, and the off-grid value.
+    """
     arithmetic, size = rule.arithmetic, rule.size
     probes = arithmetic.ratios([3, 0, 7], 7)
     local = np.concatenate([(rule.nodes + 1) / 2, probes])
     unit = arithmetic.full((size + 3, size + 3), np.eye(size + 3))
     errors = unit[size:] - arithmetic.product(rule.basis(2 * probes - 1), unit[:size])
     slopes = 2 * (unit[-2:] - unit[[0, size - 1]]) / local[0]
-    return arithmetic.centres(local), arithmetic.centres(np.vstack([errors, slopes]))
+    return arithmetic.centres(local), arithmetic.centres(np.vstack([errors, slopes, unit[size]]))
 
 
 def truncation(births: Series) -> float:
     """The last two Legendre coefficients of the worst panel, relative to the births there."""
-    rule = births.rule
-    values = births.values.reshape(-1, rule.size).T
-    terms = abs(floats(rule.arithmetic.product(rule.to_series[[0, 1, -2, -1]], values)))
-    mean, slope, *last = terms.reshape(4, -1, len(births.edges) - 1)[..., _first(births) :]
-    return _relative(last[0] + last[1], np.maximum(mean, slope))
+    rule, values = births.rule, births.values[..., _first(births) :, :]
+    ends = rule.to_series.take([0, 1, -2, -1], axis=0)
+    if values.ndim == 2:
+        terms: Array = abs(floats(rule.arithmetic.product(ends, values.T)))
+    else:
+        terms = abs(ends @ values.transpose(1, 2, 0)).swapaxes(0, 1)
+    return _relative(terms[2] + terms[3], np.maximum(terms[0], terms[1]))
 
 
 def distance(coarse: Series, fine: Series) -> float:
@@ -137,5 +155,5 @@ def _first(births: Series) -> int:
 
 def _relative(errors: Array, sizes: Array) -> float:
     """A size counts as at least a thousandth of the largest so far, since births may vanish."""
-    floor = np.maximum.accumulate(sizes, axis=-1) / 1000 + 1e-300
+    floor = np.maximum.accumulate(sizes) / 1000 + 1e-300
     return float((errors / np.maximum(sizes, floor)).max())

@@ -14,7 +14,7 @@ import numpy as np
 from numeric.arithmetic import Arithmetic, Array, Real, exact, floats
 from numeric.errors import DataError, ToleranceError
 from numeric.legendre import Series
-from numeric.renewal.problem import Problem
+from numeric.renewal.problem import OfTime, Part, Problem
 from numeric.renewal.refinement import refine
 from numeric.schedules import Schedule
 
@@ -94,13 +94,7 @@ class Solution:
 
             def final(weight: Callable[[Array], Any], cuts: Any = ()) -> Any:
                 """∫ weight(x) Φ(x, ∞) dx."""
-                return sum(
-                    _level(path, arithmetic.array([end]))[..., 0]
-                    * schedule._integral(
-                        lambda x: weight(x) * problem._factor(x, end), arithmetic, cuts
-                    )
-                    for schedule, path in problem._parts
-                )
+                return sum(_final(problem, part, end, weight, cuts) for part in problem._parts)
 
             surplus = floats(final(lambda x: 1) - 1)
             grows = (surplus > 0) & floats(series.values).any(axis=(-2, -1))
@@ -136,8 +130,19 @@ class Solution:
         return values
 
 
-def _level(path: Callable[[Array], Any] | None, times: Array) -> Array:
-    values = path(times) if path else 1
+def _final(problem: Problem, part: Part, end: Any, weight: OfTime, cuts: Any) -> Any:
+    arithmetic = Arithmetic.of(end)
+    return _level(part.path, arithmetic.array([end]))[..., 0] * part.schedule._integral(
+        lambda x: (
+            weight(x) * problem._factor(x, end) * (part.cohort(end - x) if part.cohort else 1)
+        ),
+        arithmetic,
+        cuts,
+    )
+
+
+def _level(function: OfTime | None, times: Array) -> Array:
+    values = function(times) if function else 1
     return Arithmetic.of(times).full((*np.shape(values)[:-1], len(times)), values)
 
 
@@ -145,24 +150,25 @@ def _settling_time(problem: Problem, tolerance: float, arithmetic: Arithmetic) -
     """A time after which what is left of the change cannot move the limit."""
     if problem.settled is not None:
         return exact(problem.settled)
-    schedules = [schedule for schedule, _ in problem._parts]
-    totals = [floats(schedule._total(arithmetic)) for schedule in schedules]
-    moments = (
-        floats(amounts @ ages) for ages, amounts in (s._measure(arithmetic) for s in schedules)
-    )
-    mean = float(sum(m.mean() for m in moments) / sum(total.mean() for total in totals))
-    if not mean > 0:
-        mean = 1.0
+    measures = [part.schedule._measure(arithmetic) for part in problem._parts]
+    sizes = [(floats(ages), abs(floats(amounts))) for ages, amounts in measures]
+    totals = [amounts.sum(axis=-1).max() for _, amounts in sizes]
+    mean = sum((amounts @ ages).max() for ages, amounts in sizes) / (sum(totals) or 1) or 1.0
     ages = arithmetic.array(mean * share for share in (0.71, 1.0, 1.37))[:, None]
     multiples = arithmetic.ratios((100, 113, 171, 330, 1000), 100)
+
+    def left(later: Array) -> float:
+        change = abs(floats(problem.forcing(later))).max() if problem.forcing else 0.0
+        for part, total, (fertile, _) in zip(problem._parts, totals, sizes, strict=True):
+            level = _level(part.path, later) * problem._factor(ages, later)
+            oldest = math.ceil(fertile.max())
+            for values in (level * _level(part.cohort, later - age) for age in (oldest, 0)):
+                change += abs(floats(values - values[..., -1:])).max() * total / 2
+        return float(change)
+
     time = max([exact(f"{mean:.2g}"), *map(exact, problem.jumps)])
     while time <= MAX_HORIZON:
-        later = arithmetic.number(time) * multiples
-        left = abs(floats(problem.forcing(later))).max() if problem.forcing else 0.0
-        for total, (_, path) in zip(totals, problem._parts, strict=True):
-            values = _level(path, later) * problem._factor(ages, later)
-            left += abs(floats(values - values[..., -1:])).max() * total.max()
-        if left * float(time) / mean < tolerance / 10:
+        if left(arithmetic.number(time) * multiples) * float(time) / mean < tolerance / 10:
             return time
         time = exact(f"{float(time) * 1.2:.2g}")
     raise ToleranceError(
