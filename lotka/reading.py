@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import os
 from dataclasses import asdict
 from typing import Any
 
 from derive.errors import InputError
-from lotka.output import note
+from derive.paths import NAMES
+from lotka.output import note, write_file
 from numeric.reading import Layout
 from numeric.schedules import Schedule
 from numeric.vital.groups import SHAPES
@@ -65,6 +67,16 @@ def population_arguments(parser: argparse.ArgumentParser) -> None:
     layout_arguments(parser)
 
 
+def path_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--path",
+        default="abrupt",
+        help=f"the multiplier on fertility: {', '.join(NAMES)}, or an expression in t and R0 "
+        "(default: abrupt)",
+    )
+    parser.add_argument("--until", metavar="A", help="the multiplier is 1/R0 from this time on")
+
+
 def reading(options: argparse.Namespace) -> dict[str, Any]:
     """The flags of `population_arguments`, as the library's keywords."""
     names = ("year", "shape", "srb", "fertility_per", "mortality_per")
@@ -77,6 +89,16 @@ def net_maternity(files: list[str], options: argparse.Namespace) -> Schedule:
     for message in population.notes:
         note(message)
     return population.net_maternity
+
+
+def delivered(text: str, output: str | None, inputs: list[str]) -> str:
+    """`text` for standard output, or nothing once it is written to `output`."""
+    if output is None:
+        return text
+    if os.path.isfile(output) and any(os.path.samefile(output, name) for name in inputs):
+        raise InputError(f"{output} is one of the files that were read; write to another")
+    write_file(output, text + "\n")
+    return ""
 
 
 def pairs(texts: list[str], flag: str, example: str) -> dict[str, str]:

@@ -72,12 +72,17 @@ def by_age(table: Table, column: int) -> tuple[Table, Ages]:
                 "neither overlap nor leave a gap",
                 after,
             )
+    starts = np.array([labels[row].start for row in order])
+    widths = np.diff(starts)
+    for wide in 1 + np.flatnonzero((widths[1:-1] == 2 * widths[:-2]) & (widths[:-2] == widths[2:])):
+        if labels[order[wide]].last is None:
+            table.note(f"the group at {starts[wide]:g} is twice as wide; is a row missing?")
     final = labels[order[-1]]
     end = None
     if final.last is not None:
         shares_edges = any(labels[a].last == labels[b].start for a, b in pairwise(order))
         end = final.last if shares_edges else final.last + 1
-    return table.take(order), Ages(np.array([labels[i].start for i in order]), final.open, end)
+    return table.take(order), Ages(starts, final.open, end)
 
 
 def _meets(label: _Label, after: _Label) -> bool:

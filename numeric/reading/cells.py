@@ -17,6 +17,7 @@ _MISSING = frozenset(
     ["", ".", "..", "...", "…", ":", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan"]
 ) | {"null", "none", "<na>", "\\n"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_NARROW = {ord("−"): "-"} | {ord(c) + 0xFEE0: c for c in "0123456789.,+-"}  # Full-width forms.
 _NUMBERS = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:([{other} '’])\d{{2,3}}(?=[{other} '’]))*"
@@ -66,7 +67,7 @@ def number(cell: Cell, mark: str) -> float | None:
     """
     if isinstance(cell, str):
         if not cell.isascii():
-            cell = re.sub(r"\s", " ", cell).replace("−", "-")
+            cell = re.sub(r"\s", " ", cell).translate(_NARROW)
         cell = cell.removeprefix("'")
         if len(cell) > 400 or not _NUMBERS[mark].fullmatch(cell):
             return None

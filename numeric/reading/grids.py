@@ -70,12 +70,21 @@ def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> s
     except UnicodeError:
         if encoding is not None:
             raise DataError(f"{path} is not valid {encoding}; save it again as UTF-8") from None
+        _require_one_encoding(data, path)
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")
         notes.append(f"{path} is not UTF-8, and was read as {encoding}; --encoding names another")
     if "\0" in text:
         raise DataError(f"{path} is not text; give the table as CSV, TSV or .xlsx")
     return text
+
+
+def _require_one_encoding(data: bytes, path: Path) -> None:
+    """Bytes of a code page hardly ever form UTF-8, so text that mostly does has been damaged."""
+    text = data.decode(errors="replace")
+    if len(re.findall("[^\0-\x7f]", text)) > 2 * text.count("\ufffd"):
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise DataError(f"{path}, row {row}: a character is not UTF-8, as the rest are; retype it")
 
 
 def _code_page(data: bytes) -> str:

@@ -75,25 +75,33 @@ _PER = re.compile(r"(?:per|‰)(1000+|thousand|mille|100|cent)?")
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """A column for one population. `label` is the text that says what it is."""
+    """A column for one population, in order of age.
+
+    `label` is the text that says what it is, and `span` the age groups to keep, if not all.
+    """
 
     role: str
     rows: Table
     column: int
     age: int
     label: str
+    span: range | None = None
 
     @cached_property
-    def _sorted(self) -> tuple[Table, Ages]:
+    def _whole(self) -> tuple[Table, Ages]:
         return by_age(self.rows, self.age)
 
-    @property
+    @cached_property
     def table(self) -> Table:
-        return self._sorted[0]
+        return self._whole[0].take(self.span) if self.span else self._whole[0]
 
-    @property
+    @cached_property
     def ages(self) -> Ages:
-        return self._sorted[1]
+        ages = self._whole[1]
+        if not self.span:
+            return ages
+        starts, later = ages.starts[self.span], ages.starts[self.span.stop :]
+        return Ages(starts, False, later[0]) if len(later) else replace(ages, starts=starts)
 
     @cached_property
     def values(self) -> Array:
@@ -108,12 +116,12 @@ class Measure:
     @cached_property
     def edges(self) -> list[Fraction]:
         """Where no label ends the last group, it is as wide as the one before."""
-        starts = [exact(int(age) if age.is_integer() else age) for age in self.ages.starts.tolist()]
-        if self.ages.end is not None:
-            return [*starts, exact(self.ages.end)]
-        if len(starts) == 1:
+        ages = self._whole[1]
+        edges = [exact(int(age) if age.is_integer() else age) for age in ages.starts.tolist()]
+        if ages.end is None and len(edges) == 1:
             raise self.error("one age alone has no width; write the group as 15-49", 0)
-        return [*starts, 2 * starts[-1] - starts[-2]]
+        edges.append(2 * edges[-1] - edges[-2] if ages.end is None else exact(ages.end))
+        return edges[self.span.start : self.span.stop + 1] if self.span else edges
 
     def error(self, message: str, row: SupportsInt | None = None) -> DataError:
         return self.table.error(message, None if row is None else int(row), self.column)
@@ -130,15 +138,9 @@ class Measure:
         return self.between(first, last)
 
     def between(self, first: int, last: int) -> Measure:
-        """Some of the rows, whose last group keeps its end."""
         if (first, last) == (0, len(self.table)):
             return self
-        ages = replace(self.ages, starts=self.ages.starts[first:last])
-        if last < len(self.table):
-            ages = replace(ages, open=False, end=float(self.ages.starts[last]))
-        part = replace(self, rows=self.table.take(range(first, last)))
-        part.__dict__["_sorted"] = part.rows, ages
-        return part
+        return replace(self, span=(self.span or range(len(self.table)))[first:last])
 
     def per(self, told: int | None) -> int | None:
         """The number of women that the rates are for, as told or as the label says."""

@@ -22,6 +22,8 @@ _OLDEST = 90  # HMD leaves the rates empty or 0 at ages that nobody has reached.
 
 def life_table(measure: Measure, others: Mapping[str, Measure], per: int | None) -> LifeTable:
     filled = measure.filled()
+    if filled.role not in ("lx", "nLx") and filled.edges[0] > measure.edges[0]:
+        raise measure.error("the value is missing; fill it in", 0)
     is_open = filled.reaches_old_age or (measure.reaches_old_age and filled.edges[-1] > _OLDEST)
     if filled.role == "qx" and filled.values[-1] == 1 and filled.ages.end is None:
         is_open = True

@@ -47,13 +47,20 @@ class _Part:
 
 
 def read_one(
-    sources: Sequence[Source], reading: Reading, base: Population | None = None
+    sources: Sequence[Source],
+    reading: Reading,
+    base: Population | None = None,
+    rows: Mapping[str, object] | None = None,
 ) -> Population:
-    """The one population in the sources. Fertility or mortality that they lack is `base`'s."""
-    tables = _tables(sources, reading)
+    """The one population in the sources.
+
+    A destination has a `base`, which supplies the fertility or mortality that it lacks. It is read
+    as `base` was, so far as it has the same columns, except that `rows` choose its rows.
+    """
+    tables = _tables(sources, reading, None if base is None else rows or {})
     parts = [part for table in tables for part in _parts(table)]
     population = _population(_name(tables), parts, reading, base)
-    return replace(population, notes=_notes(tables))
+    return replace(population, notes=_taken_notes(tables))
 
 
 def read_many(
@@ -71,8 +78,9 @@ def read_many(
     if most < len(by):
         raise DataError(f"no table has all of {', '.join(by)}; group by fewer columns")
     found: dict[str, Population | DataError] = {}
+    general, noted = _taken_notes(tables), dict[str, list[str]]()
     for key in keys:
-        name, values = ", ".join(key), dict(zip(widest, key, strict=True))
+        name, values = ", ".join(key) or "(no name)", dict(zip(widest, key, strict=True))
         own = [
             replace(part, rows=rows[wanted])
             for part, (columns, rows) in zip(parts, grouped, strict=True)
@@ -81,14 +89,27 @@ def read_many(
         try:
             if not all(key):
                 raise own[0].rows.error(f"{' or '.join(by)} is empty; fill it in on every row", 0)
-            found[name] = _population(name, own, reading, None)
+            population = _population(name, own, reading, None)
         except DataError as error:
             found[name] = error
-    return found, _notes(tables)
+            _taken_notes(tables)
+            continue
+        found[name] = population = replace(population, notes=_taken_notes(tables))
+        for note in population.notes:
+            noted.setdefault(note, []).append(name)
+    read = sum(isinstance(population, Population) for population in found.values())
+    some = (
+        n if len(names) == read else f"{n} (for {abridged(names, 3)})" for n, names in noted.items()
+    )
+    return found, (*general, *some)
 
 
-def _notes(tables: Sequence[Table]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(note for table in tables for note in table.notes))
+def _taken_notes(tables: Sequence[Table]) -> tuple[str, ...]:
+    """The notes made since the last call."""
+    notes = tuple(dict.fromkeys(note for table in tables for note in table.notes))
+    for table in tables:
+        table.notes.clear()
+    return notes
 
 
 def _column(table: Table, name: str) -> int | None:
@@ -104,21 +125,22 @@ def _require_somewhere(tables: Sequence[Table], name: str) -> None:
         raise tables[0].error(f"no column is called {name[:40]}; choose from {tables[0].listing()}")
 
 
-def _tables(sources: Sequence[Source], reading: Reading) -> list[Table]:
+def _tables(
+    sources: Sequence[Source], reading: Reading, instead: Mapping[str, object] | None = None
+) -> list[Table]:
     """The rows that were asked for."""
     tables = [read_table(source, KNOWN, reading) for source in sources]
-    for name in reading.columns.values():
-        _require_somewhere(tables, name)
     wanted = {**reading.where, **({} if reading.year is None else {"year": reading.year})}
-    for name, value in wanted.items():
+    for name in [*reading.columns.values(), *wanted] if instead is None else instead:
         _require_somewhere(tables, name)
-        tables = [_where(table, name, str(value)) for table in tables]
+    for i, table in enumerate(tables):
+        values = {_column(table, name): str(v) for name, v in {**wanted, **(instead or {})}.items()}
+        for column, value in values.items():
+            tables[i] = tables[i] if column is None else _where(tables[i], column, value)
     return tables
 
 
-def _where(table: Table, name: str, value: str) -> Table:
-    if (column := _column(table, name)) is None:
-        return table
+def _where(table: Table, column: int, value: str) -> Table:
     groups = table.groups(column)
     if value in groups:
         return groups[value]

@@ -30,7 +30,7 @@ def fertility(
     if not np.nansum(values):
         raise measure.error("fertility is 0 at every age, so there is no growth rate; check it")
     fertile = np.flatnonzero(values > 0)
-    measure = measure.between(fertile[0], fertile[-1] + 1).filled() if len(starts) > 1 else measure
+    measure = measure.between(fertile[0], fertile[-1] + 1).filled()
     if measure.edges[0] == 0:
         raise measure.error("there are births at age 0; start the fertile ages later", 0)
     if measure.role in ("births", "daughters"):

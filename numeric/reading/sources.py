@@ -6,7 +6,8 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, zip_longest
+from numbers import Real
 from pathlib import Path
 from statistics import median_low
 from typing import Any, NamedTuple, TypeAlias
@@ -20,6 +21,7 @@ from numeric.reading.tables import Known, Sheet, Table, abridged, matches, tiers
 Source: TypeAlias = Any
 
 _HEADER_WITHIN = 100
+_LABEL = re.compile(r"\W*\d[\d\W]*")
 _REMARK = re.compile(r"[#*†©]|(sources?|(foot)?notes?)\b ?\d* ?[:.]|\(?\w[)/] ", re.IGNORECASE)
 
 
@@ -72,12 +74,7 @@ def _frame(frame: Any, known: Known, layout: Layout) -> Sheet:
         else:
             names = frame.columns if hasattr(frame, "columns") else frame.dtype.names
             pairs = [(name, frame[name]) for name in names]
-        columns = [
-            grids.as_cell(values)
-            if isinstance(values, str | int | float)
-            else list(map(grids.as_cell, values))
-            for _, values in pairs
-        ]
+        columns = [_column(values) for _, values in pairs]
     except (AttributeError, TypeError):
         raise DataError(
             f"cannot read a table from this {type(frame).__name__}; give a file's name, a data "
@@ -92,6 +89,13 @@ def _frame(frame: Any, known: Known, layout: Layout) -> Sheet:
     rows = list(zip(*(c if isinstance(c, list) else [c] * count for c in columns), strict=True))
     numbers = range(1, count + 1)
     return Sheet("the table", header, rows, numbers, known, layout.columns, decimal=layout.decimal)
+
+
+def _column(values: Any) -> Cell | list[Cell]:
+    """The cells of a column, or the one value that stands in every row."""
+    if isinstance(values, str | Real):
+        return grids.as_cell(values)
+    return list(map(grids.as_cell, values.values() if isinstance(values, Mapping) else values))
 
 
 def _file(path: Path, known: Known, layout: Layout) -> Sheet:
@@ -119,6 +123,11 @@ def _file(path: Path, known: Known, layout: Layout) -> Sheet:
     header[0] = header[0].lstrip("# ")
     body = [row for row in filled[position + 1 :] if row[1] != filled[position][1]]
     body = _without_remarks(body, len(header), path, notes)
+    if len(body) > 1 and _is_units(body[0][1], body[1][1]):
+        number, units = body.pop(0)
+        pairs = zip_longest(header, (as_text(unit).strip("()[]") for unit in units), fillvalue="")
+        header = [f"{name} ({unit})" if name and unit else name or unit for name, unit in pairs]
+        notes.append(f"{path}: took row {number} as part of the header")
     rows = [cells for _, cells in body]
     if all(len(c) == len(header) + 1 and c[0] == str(i) for i, c in enumerate(rows, 1)):
         header.insert(0, "")  # R leaves the column of row names out of the header.
@@ -171,18 +180,28 @@ def _header(grid: grids.Grid, pattern: str) -> _Header | None:
     return best
 
 
+def _is_units(cells: list[Cell], below: list[Cell]) -> bool:
+    """Whether a row has words, and only words, above the first row of figures."""
+    if any(is_number(cell) or _LABEL.fullmatch(as_text(cell)) for cell in cells):
+        return False
+    return any(
+        is_number(b) and not is_missing(a) for a, b in zip(cells[1:], below[1:], strict=False)
+    )
+
+
 def _without_remarks(
     body: list[grids.Row], width: int, path: Path, notes: list[str]
 ) -> list[grids.Row]:
-    """The rows less comments, rules, a row of units below the header, and footnotes."""
+    """The rows less comments, rules and footnotes."""
 
     def is_remark(cells: list[Cell]) -> bool:
         first = next(as_text(cell) for cell in cells if cell != "")
         figures = sum(map(is_number, cells))
         if _REMARK.match(first) and not is_missing(first):
             return figures < max(2, width // 2) and not (figures and _filled(cells) == width)
-        is_label = re.fullmatch(r"[\d\W]+", first) and any(map(str.isdigit, first))
-        return not is_label and (not figures or (len(cells) > 2 * width and figures < width - 1))
+        if len(cells) != width and (len(first.split()) > 2 or len(cells) > 2 * width):
+            return figures < max(2, width - 1)  # A sentence, which its commas or spaces have split.
+        return not figures and not any(_LABEL.fullmatch(as_text(cell)) for cell in cells)
 
     body = [
         (number, cells)

@@ -27,6 +27,10 @@ class LifeTable:
     open_years: Fraction = Fraction(0)
     open_expectancy: float = 0.0
 
+    @property
+    def starts(self) -> tuple[Fraction, ...]:
+        return self.closed.edges if self.open_years else self.closed.edges[:-1]
+
     def years(self, detail_until: Fraction | int = 0) -> Groups:
         """Years lived in closed groups only, with the open one followed up to `detail_until`.
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -36,6 +36,20 @@ def read_population(source: Source = None, **reading: Any) -> Population:
     if settings != Reading(shape=settings.shape):
         raise DataError("the options for reading a file need a file; name one, or leave them out")
     return replace(_survey(), shape=settings.shape)
+
+
+def read_destination(
+    source: Source, base: Population, rows: Mapping[str, object], reading: Mapping[str, Any]
+) -> Population:
+    """The `rows` of a second source, read as the first was. What it lacks stays as in `base`."""
+    if isinstance(source, Population) and not rows:
+        return source
+    if not listed(source) or isinstance(source, Population):
+        raise DataError("the destination's rows need a table to come from; name one")
+    try:
+        return read_one(listed(source), replace(Reading(**reading), shape=base.shape), base, rows)
+    except DataError as error:
+        raise DataError(f"in the destination: {error}") from None
 
 
 def listed(source: Source) -> Sequence[Source]:

@@ -1,0 +1,203 @@
+"""`lotka momentum`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from lotka.output import as_csv, as_json, as_table, note, printable, progress_bar
+from lotka.reading import delivered, path_arguments, population_arguments, reading
+from verify.transitions.converse import Target
+from verify.transitions.models import Estimate
+from verify.transitions.ultimate import Batch, Momentum, momentum, momentum_by
+
+_EXACT = 1e-9
+_FIGURES = {
+    "R0": "net reproduction rate, R0",
+    "r": "intrinsic growth rate, r",
+    "mean_age": "mean age of childbearing",
+    "variance": "its variance",
+    "generation_length": "generation length",
+    "e0": "life expectancy, e0",
+    "birth_rate": "stable birth rate, b",
+    "srb": "sex ratio at birth used",
+}
+
+
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="*",
+        default=[],
+        metavar="FILE",
+        help="mortality, fertility and, if known, women by age (default: a survey of 1978)",
+    )
+    path_arguments(parser)
+    parser.add_argument(
+        "--by",
+        action="append",
+        metavar="COLUMN",
+        help="one population for each value of this column; may be repeated",
+    )
+    parser.add_argument(
+        "--target",
+        type=float,
+        metavar="SIZE",
+        help="find the duration or rate that ends at SIZE times the present population",
+    )
+    parser.add_argument(
+        "--as-printed", action="store_true", help="use the formulas without their corrections"
+    )
+    parser.add_argument("--format", choices=("text", "csv", "json"), default="text")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the result here")
+    population_arguments(parser)
+
+
+def run(options: Namespace) -> str:
+    asked = reading(options) | {
+        "path": options.path,
+        "until": options.until,
+        "target": options.target,
+        "corrected": not options.as_printed,
+    }
+    if options.by:
+        with progress_bar("Solving") as progress:
+            batch = momentum_by(options.files, options.by, progress=progress, **asked)
+    else:
+        only = momentum(options.files, **asked)
+        batch = Batch((only,), {}, only.notes)
+    for message in (*batch.notes, *(f"left out {n}: {why}" for n, why in batch.failures.items())):
+        note(message)
+    if options.format == "json":
+        text = _json(batch)
+    elif options.format == "csv":
+        rows = batch.rows()
+        columns = list(dict.fromkeys(key for row in rows for key in row))
+        text = as_csv(columns, ([row.get(key) for key in columns] for row in rows))
+    else:
+        text = _many(batch) if options.by else _one(batch.populations[0])
+    return delivered(text, options.output, options.files)
+
+
+def _json(batch: Batch) -> str:
+    def record(result: Momentum) -> dict[str, Any]:
+        return result.figures() | {
+            "models": list(map(asdict, result.models)),
+            "targets": list(map(asdict, result.targets)),
+        }
+
+    return as_json(
+        populations=list(map(record, batch.populations)),
+        summary=list(map(asdict, batch.summary)),
+        failures=[{"name": name, "error": error} for name, error in batch.failures.items()],
+    )
+
+
+def _number(value: float | None, form: str = ".4f") -> str:
+    return "-" if value is None else format(value, form)
+
+
+def _per_cent(error: float | None) -> str:
+    if error is None or abs(error) >= 5e-5:
+        return _number(error, "+.2%")
+    return "exact" if abs(error) < _EXACT else f"{100 * error:+.0e}%"
+
+
+def _one(result: Momentum) -> str:
+    figures = result.figures()
+    known = [
+        (label, f"{figures[key]:.6g}")
+        for key, label in _FIGURES.items()
+        if figures[key] is not None
+    ]
+    starts: list[tuple[str, float | None, float | None]] = [
+        ("from a stable start", result.births_ratio, result.momentum)
+    ]
+    if result.observed_momentum is not None:
+        starts.append(
+            ("from the observed ages", result.observed_births_ratio, result.observed_momentum)
+        )
+    blocks = [
+        as_table((result.name, ""), known),
+        as_table(
+            (f"Ultimate over initial, on the path {result.path}", "births", "size"),
+            ((f"exact, {start}", _number(births), _number(size)) for start, births, size in starts),
+        ),
+        _models(result.models),
+    ]
+    if result.nonstable_momentum is not None:
+        blocks[1] += (
+            f"\n{result.observed_momentum:.4f} is {result.momentum:.4f} (the stable part) times "
+            f"{result.nonstable_momentum:.4f} (the non-stable part)."
+        )
+    if result.targets:
+        heading = f"To end at {result.targets[0].size:g} times the present size"
+        blocks.append("\n".join([heading, *map(_target, result.targets)]))
+    return "\n\n".join(blocks)
+
+
+def _models(models: Sequence[Estimate]) -> str:
+    header, *lines = as_table(
+        ("Model, for a stable start", "claim", "births", "size", "error"),
+        (
+            (m.name, m.id, _number(m.births_ratio), _number(m.momentum), _per_cent(m.error))
+            for m in models
+        ),
+    ).split("\n")
+    remarks = (
+        "; ".join(
+            filter(None, ["corrected" * m.corrected, m.remark, m.unmet and f"needs {m.unmet}"])
+        )
+        for m in models
+    )
+    return "\n".join([header, *(f"{a}  {b}".rstrip() for a, b in zip(lines, remarks, strict=True))])
+
+
+def _target(target: Target) -> str:
+    start = "a stable start" if target.start == "stable" else "the observed ages"
+    opening = f"  {printable(target.path)}, from {start}:"
+    if target.reachable is None or target.searched is None:
+        return f"{opening} {target.parameter} = {target.value:.6g}"
+    (least, most), (low, high) = target.reachable, target.searched
+    span = f"of {low:g} or more" if high is None else f"from {low:g} to {high:g}"
+    return f"{opening} out of reach; {target.parameter} {span} can give {least:.5g} to {most:.5g}"
+
+
+def _many(batch: Batch) -> str:
+    results = batch.populations
+    forms = {"R0": ".4f", "r": ".5f", "e0": ".2f", "srb": ".3f", "births_ratio": ".4f"}
+    forms |= dict.fromkeys(("momentum", "observed_momentum", "nonstable_momentum"), ".4f")
+    forms |= {target.label: ".5g" for result in results for target in result.targets}
+    rows = batch.rows()
+    keys = [key for key in forms if any(row.get(key) is not None for row in rows)]
+    table = as_table(
+        ("name", *(key.removesuffix("_momentum").removesuffix("_ratio") for key in keys)),
+        ((row["name"], *(_number(row.get(key), forms[key]) for key in keys)) for row in rows),
+    )
+    summary = as_table(
+        ("Model", "claim", "median |error|", "mean error", "worst", "in", "outside its conditions"),
+        (
+            (
+                score.name,
+                score.id,
+                _per_cent(score.median_absolute_error).lstrip("+"),
+                _per_cent(score.bias),
+                _per_cent(score.worst_error),
+                score.worst_population if abs(score.worst_error) >= _EXACT else "-",
+                str(score.outside_conditions),
+            )
+            for score in batch.summary
+        ),
+    )
+    lines = [f"{len(results)} populations, on the path {printable(results[0].path)}."]
+    if ratios := [r.nonstable_momentum for r in results if r.nonstable_momentum]:
+        apart = sum(abs(1 / ratio - 1) > 0.1 for ratio in ratios)
+        lines.append(
+            f"A stable start misses the size from the observed ages by over 10% in {apart} of "
+            f"{len(ratios)}."
+        )
+    if batch.failures:
+        lines.append(printable(f"Left out: {'; '.join(batch.failures)}."))
+    return "\n\n".join([table, "\n".join(lines), summary])

@@ -1,0 +1,163 @@
+"""`lotka solve`."""
+
+from __future__ import annotations
+
+import math
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+from derive.errors import InputError
+from lotka.output import as_csv, as_json, as_table, note, save_figure
+from lotka.reading import delivered, pairs, path_arguments, population_arguments, reading
+from numeric.arithmetic import exact
+from verify.transitions.trajectories import Trajectory, trajectory
+
+_PLOTTED_TIMES = 600
+
+
+def arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="*",
+        default=[],
+        metavar="FILE",
+        help="mortality, fertility and, if known, women by age (default: a survey of 1978)",
+    )
+    path_arguments(parser)
+    parser.add_argument(
+        "--at",
+        default="0:150:10",
+        metavar="T,T…",
+        help="years since the change began; FIRST:LAST:STEP is a run (default: 0:150:10)",
+    )
+    parser.add_argument("--digits", type=int, metavar="N", help="significant digits, up to 200")
+    parser.add_argument(
+        "--start", choices=("stable", "observed"), default="stable", help="the ages at time 0"
+    )
+    parser.add_argument("--ages", action="store_true", help="add a column for each age group")
+    parser.add_argument("--plot", metavar="FILE", help="draw it, as .png, .svg or .pdf")
+    parser.add_argument("--format", choices=("text", "csv", "json"), default="text")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the result here")
+    group = parser.add_argument_group("the destination (default: the same shape, at replacement)")
+    group.add_argument(
+        "--to", action="append", metavar="FILE", help="the final fertility, life table, or both"
+    )
+    group.add_argument("--to-year", metavar="YEAR", help="the destination's year")
+    group.add_argument(
+        "--to-where", action="append", default=[], metavar="COLUMN=VALUE", help="its rows"
+    )
+    group.add_argument("--to-nrr", metavar="R0", help="scale the final fertility to this NRR")
+    population_arguments(parser)
+
+
+def run(options: Namespace) -> str:
+    asked = reading(options) | {
+        "source": options.files,
+        "path": options.path,
+        "until": options.until,
+        "start": options.start,
+        "to": options.to,
+        "to_year": options.to_year,
+        "to_where": pairs(options.to_where, "--to-where", "country=Japan"),
+        "to_nrr": options.to_nrr,
+    }
+    result = trajectory(at=_times(options.at), digits=options.digits, **asked)
+    for message in result.notes:
+        note(message)
+    if options.ages and result.by_age is None:
+        raise InputError("--ages needs a life table from birth to old age; leave it out")
+    if options.plot:
+        from lotka.plots.trajectory import draw_trajectory
+
+        end = exact(result.t.max() or 150)
+        times = (end * n / _PLOTTED_TIMES for n in range(_PLOTTED_TIMES + 1))
+        save_figure(draw_trajectory(trajectory(at=times, **asked), options.path), options.plot)
+    value = _writer(options.digits, options.format)
+    if options.format == "json":
+        text = _json(result, value)
+    else:
+        columns, rows = _table(result, value, options.ages)
+        text = (
+            as_csv(columns, rows)
+            if options.format == "csv"
+            else _text(result, value, columns, rows)
+        )
+    return delivered(text, options.output, [*options.files, *(options.to or ())])
+
+
+def _times(text: str) -> Iterator[Fraction]:
+    for part in text.split(","):
+        try:
+            first, *rest = map(exact, part.split(":"))
+            last, step = (*rest, Fraction(1))[:2] if rest else (first, Fraction(1))
+        except ValueError:
+            rest = None
+        if rest is None or len(rest) > 2 or step <= 0 or last < first:
+            raise InputError(
+                f"cannot read {part[:40]!r} in --at; give years, as 0,25,50 or 0:100:5"
+            )
+        yield from (first + n * step for n in range((last - first) // step + 1))
+
+
+def _writer(digits: int | None, form: str) -> Callable[[Any], Any]:
+    """Numbers as the format holds them. JSON has no infinity, and no more than double precision."""
+
+    def value(number: Any) -> Any:
+        if number is None or (form == "json" and number == math.inf):
+            return None
+        if digits is None or isinstance(number, float):
+            return f"{number:#.6g}" if form == "text" else float(number)
+        import mpmath
+
+        written = mpmath.nstr(number, digits, strip_zeros=False)
+        return float(written) if form == "json" and digits <= 15 else written
+
+    return value
+
+
+def _json(result: Trajectory, value: Callable[[Any], Any]) -> str:
+    return as_json(
+        name=result.name,
+        t=result.t.tolist(),
+        births=list(map(value, result.births)),
+        limit=value(result.limit),
+        error=result.error,
+        growth_rate=result.growth_rate,
+        stable_births=result.stable_births,
+        population=None if result.population is None else list(map(value, result.population)),
+        population_limit=value(result.population_limit),
+        ages=None if result.ages is None else result.ages.tolist(),
+        by_age=None if result.by_age is None else [list(map(value, r)) for r in result.by_age],
+    )
+
+
+def _table(
+    result: Trajectory, value: Callable[[Any], Any], with_ages: bool
+) -> tuple[list[str], list[list[Any]]]:
+    columns = {"births": result.births}
+    if result.population is not None:
+        columns["population"] = result.population
+    if with_ages and result.ages is not None and result.by_age is not None:
+        columns |= {f"age {age:g}": c for age, c in zip(result.ages, result.by_age.T, strict=True)}
+    rows = zip(result.t, *columns.values(), strict=True)
+    return ["t", *columns], [[f"{t:.15g}", *map(value, cells)] for t, *cells in rows]
+
+
+def _text(
+    result: Trajectory, value: Callable[[Any], Any], columns: list[str], rows: list[list[Any]]
+) -> str:
+    lines = ["Births and population are relative to their values just before the change."]
+    if result.limit is not None and 0 < result.limit < math.inf:
+        limits = [value(v) for v in (result.limit, result.population_limit) if v is not None]
+        rows = [*rows, ["limit", *limits, *[""] * (len(columns) - len(limits) - 1)]]
+    elif result.growth_rate is not None:
+        lines.append(
+            f"The final rates are not replacement: births come to be {result.stable_births:.6g} "
+            f"exp({result.growth_rate:.6g} t)."
+        )
+    elif result.limit is not None:
+        lines.append(f"The population {'grows for ever' if result.limit else 'dies out'}.")
+    lines.append(f"The solver's estimate of its relative error is {result.error:.0e}.")
+    return "\n".join([as_table(columns, rows), "", *lines])

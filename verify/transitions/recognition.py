@@ -1,0 +1,71 @@
+"""Which of the papers' paths a user's path is, however it was written."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+
+from derive.errors import InputError
+from derive.paths import Path, parse_path
+from derive.terms import Function, Term
+from numeric.arithmetic import FLOAT64, Array
+from numeric.formulas.evaluation import Evaluator
+
+# Each kind, as a path in the letters that the papers' formulas use. The first to fit decides.
+_KINDS = {
+    "linear": "linear:A",
+    "geometric": "geometric:A",
+    "delayed": "delayed:A",
+    "two steps": "R0_star/R0 until A",
+    "damped": "exp(-k*t)*(1 - t/A + t/(A*R0)) until A",
+    "gradual": "gradual:lam",
+}
+_PROBES = np.array([0.0, 0.13, 0.37, 0.61, 0.89, 1.07, 1.9, 7.3])
+
+
+def _no_curve(function: Function) -> NoReturn:
+    raise InputError(f"numbers alone give no value to the function {function.name}")
+
+
+PLAIN = Evaluator(FLOAT64, _no_curve)
+
+
+def kind_of(path: Path, letters: Mapping[str, float]) -> str:
+    """abrupt, one of the kinds, or "". `letters` has a population's r, kappa and alpha.
+
+    At replacement all paths are the same, so they are told apart at two other values of R0.
+    """
+    trials = [fitted(path, {**letters, "R0": R0}) for R0 in (1.7, 2.9)]
+    if trials[0]["A"] == 0:
+        return "abrupt"
+    with FLOAT64.active():
+        kinds = (k for k, text in _KINDS.items() if all(_same(path, text, at) for at in trials))
+        return next(kinds, "")
+
+
+def fitted(path: Path, letters: Mapping[str, float]) -> dict[str, float]:
+    """`letters`, and the value that each letter of the kinds has if the path is of its kind."""
+    R0 = letters["R0"]
+    with FLOAT64.active():
+        years = math.nan if path.settled is None else _value(path.settled, letters, 0.0)
+        times = np.array([0, years / 2, 100, 10, 1, 0.1, 0.001])
+        first, middle, *later = _value(path.multiplier, letters, times)
+        damping = -np.log(2 * middle / (1 + 1 / R0)) / times[1]
+        # The latest time with some of the gap to replacement left tells the rate best.
+        gaps = (np.array(later) * R0 - 1) / (R0 - 1)
+        rate = next(iter((-np.log(gaps) / times[2:])[gaps > 1e-3]), 1.0)
+    return {**letters, "A": float(years), "R0_star": R0 * first, "k": damping, "lam": rate}
+
+
+def _value(term: Term, letters: Mapping[str, float], times: Array | float) -> Any:
+    values = {name: np.float64(value) for name, value in letters.items()}
+    return FLOAT64.full(np.shape(times), PLAIN.value(term, values | {"t": times}))
+
+
+def _same(path: Path, kind: str, letters: Mapping[str, float]) -> bool:
+    times = _PROBES * (1 / np.float64(letters["lam"]) if path.settled is None else letters["A"])
+    ours, theirs = (_value(p.multiplier, letters, times) for p in (path, parse_path(kind)))
+    return bool(np.all(abs(ours - theirs) < 1e-10))
