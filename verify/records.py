@@ -10,6 +10,7 @@ from typing import Any
 from derive import model, printing, terms
 from derive.catalogue import Entry, select
 from derive.claims import Formula, Result
+from derive.terms import Term
 from verify.checking import check
 from verify.verdicts import Judgement
 
@@ -42,6 +43,15 @@ def record(entry: Entry, judgement: Judgement) -> Record:
     return result
 
 
+def definitions(claim: Result) -> list[tuple[Term, Term]]:
+    """The defined letters in a formula, and the fertility path behind it, with what each is."""
+    letters, paths = terms.free_symbols(claim.printed), model.paths_behind(claim.subject)
+    return [
+        *((symbol, symbol.definition) for symbol in letters if symbol.definition),
+        *((f(*f.parameters), terms.inline(f.measure)) for f in paths if f.measure),
+    ]
+
+
 def _statement(claim: Formula) -> Record:
     statement: Record = {
         "text": printing.equation(claim),
@@ -49,14 +59,9 @@ def _statement(claim: Formula) -> Record:
         "conditions": [printing.conditions([c]) for c in claim.given],
     }
     if isinstance(claim, Result):
-        letters = terms.free_symbols(claim.printed)
         statement["where"] = [
-            *(f"{s.name} = {printing.text(s.definition)}" for s in letters if s.definition),
-            *(
-                f"m(x, t) = {printing.text(terms.inline(f.measure))}"
-                for f in model.paths_behind(claim.subject)
-                if f.measure
-            ),
+            f"{printing.text(letter)} = {printing.text(meaning)}"
+            for letter, meaning in definitions(claim)
         ]
         statement["using"] = [assumption.says for assumption in claim.using]
     return statement

@@ -21,13 +21,16 @@ SPACES = {r"\,": 0.17, r"\;": 0.28, "\\ ": 0.33, r"\quad": 1.0, r"\qquad": 2.0}
 WORDS = frozenset((r"\text", r"\operatorname", r"\mathit", r"\mathrm"))
 ACCENTS = {
     r"\bar": "¯", r"\overline": "‾", r"\hat": "^", r"\tilde": "~", r"\dot": "˙", r"\ddot": "¨",
-    r"\vec": "→",
+    r"\vec": "→", r"\check": "ˇ", r"\breve": "˘", r"\mathring": "˚",
 }  # fmt: skip
+LOOSE = re.compile(r"\\big(g?)([lr])(.*)")
+"""A bracket that stands alone: whether it is tall, its side, and the bracket."""
+FONTS = frozenset((r"\mathbf", r"\mathcal", r"\mathbb", r"\mathfrak"))
 _ARGUMENTS = {r"\frac": 2, r"\binom": 2} | dict.fromkeys(
-    (r"\sqrt", r"\mathbf", r"\mathcal", *ACCENTS), 1
+    (r"\sqrt", r"\underline", *FONTS, *ACCENTS), 1
 )
 _CLOSING = {"(": ")", "[": "]", r"\{": r"\}"}
-_ENDS = frozenset(("", "}", "&", r"\\", r"\right", r"\end{cases}", *_CLOSING.values()))
+_ENDS = frozenset(("", "}", "&", r"\\", r"\right", r"\end{cases}"))
 _TOKEN = re.compile(r"(\s*)(\\(?:begin|end)\{cases\}|\\[A-Za-z]+|\\.|.|$)", re.DOTALL)
 
 
@@ -51,7 +54,7 @@ _PRIME = (Box("token", "'"),)
 
 
 def parse(latex: str) -> Row:
-    r"""Raises ValueError if the brackets do not match.
+    r"""Raises ValueError where TeX too would stop.
 
     >>> [box.kind for box in parse(r"\frac{1}{R_0} (e^{rA} - 1)")]
     ['command', 'fence']
@@ -62,6 +65,25 @@ def parse(latex: str) -> Row:
 def source(row: Row) -> str:
     """The inverse of `parse`."""
     return "".join(box.space + _coloured(box) for box in row).lstrip()
+
+
+def unfenced(fence: Box) -> Row:
+    r"""The contents of a fence between two brackets of fixed size, which need not share a line.
+
+    >>> source(unfenced(*parse(r"\left[x\right]")))
+    '\\biggl[ x \\biggr]'
+    """
+    size = r"\bigg" if fence.head.startswith(r"\left") else r"\big"
+    opening = size + "l" + fence.head.removeprefix(r"\left")
+    closing = size + "r" + (fence.tail.removeprefix(r"\right") or ".")
+    first, *rest = (*fence.rows[0], Box("token", closing, space=" "))
+    row = (Box("token", opening, space=fence.space), replace(first, space=" "), *rest)
+    return tuple(replace(box, colour=box.colour or fence.colour) for box in row)
+
+
+def side(token: str) -> str:
+    """The l or r of a bracket that stands alone."""
+    return loose[2] if (loose := LOOSE.fullmatch(token)) else ""
 
 
 def script(mark: str, latex: str) -> str:
@@ -116,9 +138,9 @@ class _Parser:
             raise ValueError(f"expected {end or 'the end'}, not {found or 'the end'}")
         return row
 
-    def _row(self) -> Row:
+    def _row(self, closing: str = "") -> Row:
         boxes: list[Box] = []
-        while (ahead := self._peek())[2] not in _ENDS:
+        while (ahead := self._peek())[2] not in _ENDS and ahead[2] != closing:
             box = self._box()
             while box.head[:1].isdigit() and (more := self._peek())[0] in set("0123456789."):
                 self._take()
@@ -144,7 +166,9 @@ class _Parser:
         if token == "{":
             return Box("command", rows=(self.until("}"),))
         if token in _CLOSING:
-            return Box("fence", token, (self.until(_CLOSING[token]),), _CLOSING[token])
+            # TeX does not ask that plain brackets match, and in a user's subscript they may not.
+            inside = self._row(_CLOSING[token])
+            return Box("fence", token, (inside,), "" if self._peek()[2] in _ENDS else self._take())
         if token == r"\left":
             opening = token + self._take()
             return Box("fence", opening, (self.until(r"\right"),), r"\right" + self._take())

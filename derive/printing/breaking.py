@@ -5,7 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from derive.printing.boxes import RELATIONS, SIGNS, SPACES, STACKED, TIMES, Box, Row, parse, source
+from derive.printing.boxes import (
+    RELATIONS,
+    SIGNS,
+    SPACES,
+    STACKED,
+    TIMES,
+    Box,
+    Row,
+    parse,
+    side,
+    source,
+    unfenced,
+)
 from derive.printing.tex import BRACKETS, NAMED
 from derive.printing.widths import CASES, width
 
@@ -25,11 +37,14 @@ class Piece:
     lead: Row = ()
 
 
-def pieces(row: Row, room: float) -> list[Piece]:
-    """The row cut wherever a line may end. What is wider than `room` is opened up if it can be."""
+def pieces(row: Row, room: float, widest: float) -> list[Piece]:
+    """The row cut wherever a line may end.
+
+    A bracket wider than `room` is opened up, and a fraction wider than `widest` is rewritten.
+    """
     found: list[Piece] = []
     before = None
-    for box, depth in _opened(row, room, 0):
+    for box, depth in _opened(row, room, widest, 0):
         cost = None if before is None else _cost(before, box)
         if found and cost is None:
             found[-1] = replace(found[-1], row=(*found[-1].row, box))
@@ -46,7 +61,7 @@ def _base(box: Box) -> Box:
 
 def _cost(before: Box, box: Box) -> float | None:
     head, last = _base(box).head, _base(before).head
-    if last in RELATIONS | SIGNS | TIMES or last.startswith(r"\biggl") or last == r"\qquad":
+    if last in RELATIONS | SIGNS | TIMES or side(last) == "l" or last == r"\qquad":
         return None
     if head in RELATIONS or head == r"\qquad":
         return 0 if head != r"\qquad" else -_LINE / 2
@@ -56,34 +71,27 @@ def _cost(before: Box, box: Box) -> float | None:
         return 5
     derivative = before.head == r"\frac" and source(before.rows[1]).startswith("d")
     applies = derivative or last in (r"\int", *STACKED) or NAMED.fullmatch(last[1:])
-    spaced = head in SPACES or last in SPACES or head.startswith(r"\biggr")
+    spaced = head in SPACES or last in SPACES or side(head) == "r"
     return None if applies or spaced or not box.space else _FACTOR
 
 
-def _opened(row: Row, room: float, depth: int) -> Iterator[tuple[Box, int]]:
+def _opened(row: Row, room: float, widest: float, depth: int) -> Iterator[tuple[Box, int]]:
     for box in row:
         base = _base(box)
         if width((box,)) <= room:
             yield box, depth
         elif base.kind == "fence":
-            opening = Box("token", _big(base.head, "l"), space=box.space, colour=box.colour)
-            closing = Box("token", _big(base.tail, "r"), colour=box.colour)
+            opening, *inside, closing = unfenced(replace(base, space=box.space, colour=box.colour))
             if box is not base:
-                closing = replace(box, rows=((closing,), *box.rows[1:]), space="")
-            first, *rest = (replace(b, colour=b.colour or box.colour) for b in base.rows[0])
+                closing = replace(box, rows=((closing,), *box.rows[1:]), space=" ")
             yield opening, depth
-            yield from _opened((replace(first, space=" "), *rest), room, depth + 1)
+            yield from _opened(tuple(inside), room, widest, depth + 1)
             yield closing, depth
-        elif flat := _on_the_line(box):
+        elif width((box,)) > widest and (flat := _on_the_line(box)):
             first, *rest = (replace(b, colour=box.colour) for b in flat)
-            yield from _opened((replace(first, space=box.space), *rest), room, depth)
+            yield from _opened((replace(first, space=box.space), *rest), room, widest, depth)
         else:
             yield box, depth
-
-
-def _big(bracket: str, side: str) -> str:
-    r"""A bracket of fixed size, since \left and \right must share a line."""
-    return rf"\bigg{side}" + bracket.removeprefix(r"\left").removeprefix(r"\right")
 
 
 def _on_the_line(box: Box) -> Row:
@@ -109,7 +117,9 @@ def _lines(row: Row, room: float) -> list[Row]:
     """The cheapest way to break the row. Lines after the first are indented."""
     if width(row) <= room:
         return [row]
-    options = (_cheapest(pieces(row, room * share), room) for share in (0.85, 0.6))
+    options = (
+        _cheapest(pieces(row, room * share, room - _INDENT - 1.3), room) for share in (0.8, 0.6)
+    )
     return min(options, key=lambda option: option[0])[1]
 
 
@@ -170,19 +180,19 @@ def _stacked(lines: Sequence[str], indent: str) -> str:
     return r"\begin{aligned}[t] &" + rf" \\ &{indent}".join(lines) + r" \end{aligned}"
 
 
-def broken(latex: str, room: float = COLUMN) -> str:
+def broken(row: Row, room: float = COLUMN) -> str:
     r"""A formula as it is, or as an `aligned` block whose lines fit in `room` em.
 
-    >>> print(broken("y = a b c + d e f + g h i", room=8))
+    >>> print(broken(parse("y = a b c + d e f + g h i"), room=8))
     \begin{aligned}
       y &= a b c + d e f \\
       &\quad + g h i
     \end{aligned}
     """
-    return latex if width(parse(latex)) <= room else aligned(_chain(parse(latex), room))
+    return source(row) if width(row) <= room else aligned(split(row, room))
 
 
-def _chain(row: Row, room: float) -> list[str]:
+def split(row: Row, room: float) -> list[str]:
     """Lines that meet at the first relation sign, if what comes before it is short."""
     cut = next((n for n, box in enumerate(row) if box.head in RELATIONS), 0)
     if width(row[:cut]) > room / 4:

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from difflib import SequenceMatcher
+from functools import lru_cache
+from itertools import product
 
-from derive.printing.boxes import Box, Row, parse, source
+from derive.printing.boxes import Box, Row, parse, source, unfenced
 
 REMOVED, ADDED = "red", "blue"
-_ALIKE = 0.5  # the share of their source that two boxes have in common, to count as one box changed
+_ALIKE = 0.5  # the share of their source that two boxes must have in common to be compared inside
+_LETTER = len("R_0^*")  # one as short as this is marked whole, since a star alone is easily missed
+_MOST_PAIRS = 10_000  # past this, two rows are marked whole
 
 
 def compared(printed: str, corrected: str) -> tuple[Row, Row]:
@@ -21,47 +26,71 @@ def compared(printed: str, corrected: str) -> tuple[Row, Row]:
     return _rows(parse(printed), parse(corrected))
 
 
+@lru_cache(maxsize=1024)
 def _rows(old: Row, new: Row) -> tuple[Row, Row]:
-    """Aligns the rows so as to keep the most, and then marks the rest."""
-    best: dict[tuple[int, int], tuple[float, Row, Row]] = {(0, 0): (0, (), ())}
-    texts = [[source((box,)) for box in row] for row in (old, new)]
-    for i in range(len(old) + 1):
-        for j in range(len(new) + 1):
-            options = []
-            if i:
-                kept, left, right = best[i - 1, j]
-                options.append((kept, (*left, replace(old[i - 1], colour=REMOVED)), right))
-            if j:
-                kept, left, right = best[i, j - 1]
-                options.append((kept, left, (*right, replace(new[j - 1], colour=ADDED))))
-            if (
-                i
-                and j
-                and (shared := _shared(old[i - 1], new[j - 1], texts[0][i - 1], texts[1][j - 1]))
-            ):
-                kept, left, right = best[i - 1, j - 1]
-                first, second = _boxes(old[i - 1], new[j - 1])
-                options.append((kept + shared, (*left, first), (*right, second)))
-            if options:
-                best[i, j] = max(options, key=lambda option: option[0])
+    """Taking apart a bracket that has moved lets it be marked without its contents."""
+    if old == new:
+        return old, new
+    marked = _aligned(old, new)
+    options = product([old, *_loosened(old, marked[0])], [new, *_loosened(new, marked[1])])
+    next(options)
+    return min([marked, *(_aligned(*pair) for pair in options)], key=lambda p: _marks(p[0] + p[1]))
+
+
+def _loosened(row: Row, marked: Row) -> Iterator[Row]:
+    """The row with the bracket that holds the most change taken apart."""
+    fences = [n for n, box in enumerate(row) if box.kind == "fence" and _marks(marked[n : n + 1])]
+    if fences:
+        n = max(fences, key=lambda n: _marks(marked[n : n + 1]))
+        yield (*row[:n], *unfenced(row[n]), *row[n + 1 :])
+
+
+def _marks(row: Row, inside: bool = False) -> int:
+    """How many boxes show as marked."""
+    return sum(
+        (inside or bool(box.colour)) + sum(_marks(r, inside or bool(box.colour)) for r in box.rows)
+        for box in row
+    )
+
+
+def _aligned(old: Row, new: Row) -> tuple[Row, Row]:
+    """Pairs off the boxes so as to leave the fewest marked."""
+    gone = tuple(replace(box, colour=REMOVED) for box in old)
+    come = tuple(replace(box, colour=ADDED) for box in new)
+    if len(old) * len(new) > _MOST_PAIRS:
+        return gone, come
+    best: dict[tuple[int, int], tuple[int, Row, Row]] = {(0, 0): (0, (), ())}
+    for i, j in product(range(len(old) + 1), range(len(new) + 1)):
+        moves: list[tuple[Row, Row]] = [(gone[i - 1 : i], ())] * bool(i)
+        moves += [((), come[j - 1 : j])] * bool(j)
+        moves += _paired(old[i - 1], new[j - 1]) if i and j else []
+        options = [
+            (marks + _marks(left + right), before + left, after + right)
+            for left, right in moves
+            for marks, before, after in [best[i - len(left), j - len(right)]]
+        ]
+        best[i, j] = min(options, key=lambda option: option[0], default=best[0, 0])
     return best[len(old), len(new)][1:]
 
 
-def _shared(old: Box, new: Box, first: str, second: str) -> float:
+def _paired(old: Box, new: Box) -> list[tuple[Row, Row]]:
+    """The two as one box that has changed inside, if they can be seen so."""
+    first, second = source((old,)), source((new,))
     if first == second:
-        return len(first)
-    if not old.rows or (old.kind, len(old.rows)) != (new.kind, len(new.rows)):
-        return 0
-    if old.kind == "command" and old.head != new.head:
-        return 0
-    if old.kind == "scripts" and old.rows[0][0].kind != "fence" and old.rows[0] != new.rows[0]:
-        return 0
-    likeness = SequenceMatcher(None, first, second, autojunk=False).ratio()
-    return likeness * min(len(first), len(second)) if likeness >= _ALIKE else 0
-
-
-def _boxes(old: Box, new: Box) -> tuple[Box, Box]:
-    if old == new or not old.rows:
-        return old, new
-    first, second = zip(*map(_rows, old.rows, new.rows), strict=True)
-    return replace(old, rows=first), replace(new, rows=second)
+        return [((old,), (new,))]
+    same_kind = old.kind == new.kind and (old.kind != "command" or old.head == new.head)
+    if not (same_kind and 0 < len(old.rows) == len(new.rows)):
+        return []
+    if SequenceMatcher(None, first, second, autojunk=False).quick_ratio() < _ALIKE:
+        return []
+    if old.kind == "scripts" and max(len(first), len(second)) <= _LETTER:
+        return []
+    if old.kind == "scripts" and old.rows[0] != new.rows[0]:
+        bases = _paired(old.rows[0][0], new.rows[0][0])
+        inside = [*bases, *map(_rows, old.rows[1:], new.rows[1:])] if bases else []
+    else:
+        inside = list(map(_rows, old.rows, new.rows))
+    if not inside:
+        return []
+    before, after = zip(*inside, strict=True)
+    return [((replace(old, rows=before),), (replace(new, rows=after),))]

@@ -4,25 +4,34 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from derive import printing
-from derive.catalogue import select
-from derive.claims import Formula
-from lotka.output import as_json
+from lotka.output import as_json, progress_bar, write_file
+from verify.report import latex
 
 
 def arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("target", metavar="TARGET", help="a paper or a claim")
-    parser.add_argument(
-        "--corrected", action="store_true", help="use the correction, where there is one"
-    )
-    parser.add_argument("--format", choices=("text", "json"), default="text")
+    add = parser.add_argument
+    add("targets", nargs="*", metavar="TARGET", help="a paper or a claim (default: all papers)")
+    add("--corrected", action="store_true", help="use the correction, where there is one")
+    add("--steps", action="store_true", help="the derivation, as aligned steps with reasons")
+    add("--document", action="store_true", help="an article: notation, formulas, verdicts, errata")
+    add("-o", "--output", metavar="FILE", help="write here, and not to standard output")
+    add("--format", choices=("text", "json"), default="text")
 
 
 def run(options: Namespace) -> str:
-    entries = select(options.target)
-    if len(entries) > 1:
-        entries = [entry for entry in entries if isinstance(entry.claim, Formula)]
-    written = {e.id: printing.display(e.formula(corrected=options.corrected)) for e in entries}
+    with progress_bar("Checking claims") as progress:
+        typeset = latex(
+            *options.targets,
+            corrected=options.corrected,
+            steps=options.steps,
+            document=options.document,
+            progress=progress,
+        )
+    text = str(typeset)
     if options.format == "json":
-        return as_json(claims=[{"id": name, "latex": text} for name, text in written.items()])
-    return "\n\n".join(f"% {name}\n\\[\n  {text}\n\\]" for name, text in written.items())
+        claims = [{"id": s.id, "latex": s.latex} for s in typeset.snippets if s.latex]
+        text = as_json(document=text) if options.document else as_json(claims=claims)
+    if options.output is None:
+        return text
+    write_file(options.output, text + "\n")
+    return ""

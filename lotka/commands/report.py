@@ -1,0 +1,61 @@
+"""`lotka report`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from derive.errors import InputError
+from lotka.output import note, progress_bar, save_figure, write_file
+from verify.records import checked
+from verify.report import wording
+from verify.report.charts import CHARTS
+from verify.report.content import outline
+from verify.report.errata import errata
+from verify.report.page import page
+
+
+def arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("targets", nargs="*", metavar="TARGET", help="a paper or a claim (default: all papers)")
+    add(
+        "-o",
+        "--output",
+        default="report.html",
+        metavar="FILE",
+        help="a page (.html; default: report.html), or the findings alone in Markdown (.md)",
+    )
+    add("--plot", choices=CHARTS, help="draw only this plot, to a .png, .svg or .pdf file")
+
+
+def run(options: Namespace) -> str:
+    path = Path(options.output)
+    if options.plot:
+        from lotka.plots.charts import draw
+
+        if options.targets:
+            raise InputError("--plot draws the papers' own data; leave out the targets")
+        save_figure(draw(CHARTS[options.plot][1]()), path)
+        return ""
+    _check_place(path)
+    with progress_bar("Checking claims") as progress:
+        records = checked(*options.targets, progress=progress)
+    parts = outline(records)
+    if path.suffix.lower() == ".md":
+        write_file(path, errata(parts))
+    else:
+        from lotka.plots.charts import as_svg
+
+        names = {record["id"] for record in records}
+        charts = [make() for claim, make in CHARTS.values() if claim in names]
+        write_file(path, page(parts, [(chart, as_svg(chart)) for chart in charts]))
+    note(f"wrote {path}: {wording.tally(records)}")
+    return ""
+
+
+def _check_place(path: Path) -> None:
+    """Before the check, which may take minutes."""
+    if path.suffix.lower() not in (".html", ".htm", ".md") and not path.is_char_device():
+        raise InputError(f"cannot tell what to write to {path}; end the name in .html or .md")
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder, or in none; choose another place")

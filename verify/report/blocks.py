@@ -1,0 +1,69 @@
+"""What a report is made of, whether it becomes a page, an article or Markdown.
+
+A plain string is always text. Only `Maths` and the displays hold LaTeX, which lotka has printed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from derive.printing.steps import Link
+
+
+@dataclass(frozen=True)
+class Maths:
+    latex: str
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A claim by its id, as a link where the report holds that claim."""
+
+    id: str
+
+
+Inline: TypeAlias = str | Maths | Reference
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    label: str
+    parts: Sequence[Inline]
+
+
+@dataclass(frozen=True)
+class Display:
+    latex: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    printed: str
+    corrected: str
+
+
+@dataclass(frozen=True)
+class Steps:
+    start: str
+    links: Sequence[Link]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table of text, whose `numeric` columns are set to the right."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Quotation:
+    """A user's own source, to be shown and never obeyed."""
+
+    text: str
+
+
+Block: TypeAlias = Quotation | Paragraph | Display | Comparison | Steps | Listing

@@ -1,0 +1,123 @@
+"""The numbers behind the report's plots. Exact values come from the renewal solver."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from derive import model
+from derive.catalogue import find
+from derive.claims import Paper
+from derive.terms import Term
+from numeric.arithmetic import Array
+from verify.populations import from_data
+from verify.scenes import Scene
+
+
+@dataclass(frozen=True)
+class Series:
+    """Series with the same `shade` share a colour. One with no name stays out of the legend."""
+
+    name: str
+    x: Array
+    y: Array
+    style: Literal["exact", "line", "dashed", "points"] = "line"
+    shade: int = 0
+
+
+@dataclass(frozen=True)
+class Panel:
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    y_range: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    paper: str
+    title: str
+    caption: str
+    panels: Sequence[Panel]
+
+
+class _OwnData:
+    """Values of terms on a paper's own population. Each is worked out once."""
+
+    def __init__(self, paper: Paper) -> None:
+        self._population = from_data(paper.data)
+        self._known: dict[tuple[object, ...], float] = {}
+
+    def values(self, term: Term, points: Sequence[Mapping[str, float]]) -> Array:
+        symbols = model.symbols_behind([term, model.r])
+        keys = [(term, *point.items()) for point in points]
+        for key, point in zip(keys, points, strict=True):
+            if key not in self._known:
+                self._known[key] = Scene(self._population, symbols, point).value(term)
+        return np.array([self._known[key] for key in keys])
+
+
+def births() -> Chart:
+    entry = find("yadava1998:B*")
+    alpha = entry.paper.data.first_age
+    own, times = _OwnData(entry.paper), np.arange(3.0 * alpha + 1)
+    points = [{"t": time} for time in times]
+    exact = own.values(entry.formula().subject, points)
+    levels, errors = [Series("exact", times, 1000 * exact, "exact")], []
+    for n, (label, name) in enumerate((("4", "(4)"), ("B*", "B*"), ("B**", "B**"))):
+        span = slice(n * alpha, (n + 1) * alpha + 1)
+        values = own.values(find(f"yadava1998:{label}").formula().printed, points[span])
+        levels.append(Series(name, times[span], 1000 * values, shade=n))
+        errors.append(Series("", times[span], 100 * (values / exact[span] - 1), shade=n))
+    worst = [max(series.y, key=abs) for series in errors]
+    since = "years since fertility fell"
+    return Chart(
+        entry.paper.key,
+        "B* and B** against the exact births",
+        f"Yadava 1998, on {entry.paper.data.name}. At worst B* is out by {worst[1]:+.1f}%, and B** "
+        f"by {worst[2]:+.1f}%. Both take the discounted net maternity function as flat.",
+        [Panel(since, "births per 1,000 initial people", levels), Panel(since, "error, %", errors)],
+    )
+
+
+def transition() -> Chart:
+    paper = find("yadava2014:M2").paper
+    own, damping = _OwnData(paper), float(paper.figures["k"])
+    years = np.array([0.5, 1, 1.5, 2, *range(3, paper.data.first_age + 1, 2)])
+    points = [{"A": A, "A1": A / 2, "A2": A, "k": damping} for A in years]
+    models = ("M1", "M11", "M12", "M13", "M2", "M4", "M5", "Ryder", "Coale")
+    printed: list[Series] = []
+    corrected: list[Series] = []
+    for shade, label in enumerate(models):
+        entry = find(f"yadava2014:{label}")
+        for series, claim in (
+            (printed, entry.formula()),
+            (corrected, entry.formula(corrected=True)),
+        ):
+            ratio = own.values(claim.printed, points) / own.values(claim.subject, points)
+            series.append(
+                Series(label * (series is printed), years, 100 * (ratio - 1), shade=shade)
+            )
+    length = "length of the transition, years"
+    return Chart(
+        paper.key,
+        "Each model's error in the ultimate population size",
+        f"Yadava 2014, on {paper.data.name}, each against the exact size under its own fertility "
+        f"path. M2 has k = {damping:g}, and M1 turns at half time. Kulkarni's two forms and M3 are "
+        "exact, as is M2 once corrected. Coale's first case grows without bound as the transition "
+        "shrinks.",
+        [
+            Panel(length, "error as printed, %", printed, (-100, 60)),
+            Panel(length, "error once corrected, %", corrected, (-100, 60)),
+        ],
+    )
+
+
+CHARTS: dict[str, tuple[str, Callable[[], Chart]]] = {
+    "births": ("yadava1998:9", births),
+    "transition": ("yadava2014:27", transition),
+}
+"""Each chart by name, with the claim that brings it into a report."""

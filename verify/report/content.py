@@ -1,0 +1,62 @@
+"""The outline that every report shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from derive.claims import Paper
+from verify.records import Record
+from verify.report import wording
+from verify.report.items import ClaimItem, Item, StepItem
+
+AS_TRANSCRIBED = (
+    "The papers are read from machine transcriptions, and their encoding is model-transcribed. "
+    "A finding speaks of the text as transcribed, not of the printed page. Verdicts are computed; "
+    "causes are model-labelled."
+)
+
+
+@dataclass(frozen=True)
+class Part:
+    """The claims of one paper, or the steps of one manuscript."""
+
+    key: str
+    title: str
+    items: Sequence[Item]
+    paper: Paper | None = None
+
+    @property
+    def records(self) -> list[Record]:
+        return [item.record for item in self.items]
+
+
+def outline(records: Iterable[Record]) -> list[Part]:
+    groups: dict[Paper | str, list[Item]] = {}
+    for record in records:
+        if "file" in record:
+            groups.setdefault(record["file"], []).append(StepItem(record))
+        else:
+            item = ClaimItem(record)
+            groups.setdefault(item.entry.paper, []).append(item)
+    return [
+        Part(of, of, items) if isinstance(of, str) else Part(of.key, of.citation, items, of)
+        for of, items in groups.items()
+    ]
+
+
+def title(parts: Sequence[Part]) -> str:
+    if len(parts) == 1:
+        return f"A check of {parts[0].key}"
+    papers = sum(part.paper is not None for part in parts)
+    sources = ((papers, "paper"), (len(parts) - papers, "file"))
+    return "A check of " + (" and ".join(wording.plural(*s) for s in sources if s[0]) or "nothing")
+
+
+def findings(parts: Sequence[Part]) -> Iterator[tuple[str, list[tuple[Part, Item]]]]:
+    """The refuted claims under the heading of each cause, with formulas before tables."""
+    refuted = [(p, i) for p in parts for i in p.items if i.record["verdict"] == "refuted"]
+    refuted.sort(key=lambda pair: "cells" in pair[1].record)
+    for cause, heading in wording.CAUSES.items():
+        if found := [pair for pair in refuted if pair[1].record["cause"] == cause]:
+            yield heading, found

@@ -1,0 +1,98 @@
+"""How far a refuted formula moves the paper's own numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from derive import terms
+from derive.catalogue import Entry, select
+from derive.claims import Result
+from derive.errors import InputError
+from derive.tables import Cell, Table
+from derive.terms import Call, Figure, Operation, Symbol, Term
+from numeric.formulas import compile_formula
+from verify.tables import judge_table
+
+PAPERS_OWN = "the paper's illustration"
+
+
+@dataclass(frozen=True)
+class Shift:
+    """The values of the printed and the corrected form at a point."""
+
+    at: dict[str, float]
+    values: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class MovedCell:
+    """A printed number that the paper calculates from the formula, and both forms' values."""
+
+    table: str
+    cell: Cell
+    values: tuple[float, float]
+
+
+def heirs(entry: Entry) -> list[str]:
+    """The ids of the claims that rest on this one, directly or through others."""
+    claims, tainted = select(entry.paper.key), {entry.claim.label}
+    while new := {
+        e.claim.label for e in claims if any(c.label in tainted for c in e.claim.rests_on)
+    }.difference(tainted):
+        tainted |= new
+    return [e.id for e in claims if e.claim.label in tainted and e is not entry]
+
+
+def at_own_figures(entry: Entry) -> Shift | None:
+    """None unless the paper's illustration gives every letter of both forms."""
+    forms = entry.formula(), entry.formula(corrected=True)
+    if forms[0].printed == forms[1].printed or not terms.free_symbols(forms[0].printed):
+        return None
+    at: dict[str, float] = {}
+    values: list[float] = []
+    try:
+        for function in map(compile_formula, forms):
+            point = {n: v for n, v in entry.paper.figures.items() if function.accepts(n)}
+            values.append(float(function.precise(17, **point)))
+            at |= {name: float(point[name]) for name in function.parameters}
+    except InputError:
+        return None
+    return Shift(at, (values[0], values[1]))
+
+
+def moved_cells(entry: Entry) -> Iterator[MovedCell]:
+    """The cells whose recipe is the printed formula with numbers put in for its letters."""
+    claim = entry.claim
+    if not (isinstance(claim, Result) and isinstance(claim.subject, Call | Symbol)):
+        return
+    printed, corrected = terms.inline(claim.printed), terms.inline(claim.corrected().printed)
+    forms = [v for v, _ in printed.branches] if isinstance(printed, terms.Cases) else [printed]
+    for table in select(entry.paper.key):
+        for cell in table.claim.cells if isinstance(table.claim, Table) else ():
+            for form in forms:
+                inputs: dict[Term, Term] = {}
+                if form == corrected or not _matches(form, cell.formula, inputs):
+                    continue
+                mended = terms.substitute(corrected, inputs)
+                named = any(
+                    isinstance(v, Figure) and Symbol(v.name) == s for s, v in inputs.items()
+                )
+                if named and not terms.free_symbols(mended):
+                    yield MovedCell(table.id, cell, (_value(cell.formula), _value(mended)))
+
+
+def _matches(pattern: Term, term: object, inputs: dict[Term, Term]) -> bool:
+    if isinstance(pattern, Symbol | Call):
+        return isinstance(term, Term) and inputs.setdefault(pattern, term) == term
+    if isinstance(pattern, Operation) and isinstance(term, Operation):
+        pairs = zip(pattern.arguments, term.arguments, strict=True)
+        return pattern.operator == term.operator and all(_matches(*p, inputs) for p in pairs)
+    return pattern == term
+
+
+def _value(formula: object) -> float:
+    assert isinstance(formula, Term)
+    (check,) = judge_table(Table("", "", (Cell("", "0", formula),))).cells
+    assert check.value is not None
+    return check.value

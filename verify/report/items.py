@@ -1,0 +1,229 @@
+"""What a report says of each claim. The page, the article and the errata only lay it out."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from derive import printing
+from derive.catalogue import Entry, find
+from derive.claims import Formula, Result
+from derive.printing.boxes import RELATIONS, parse, source
+from derive.printing.steps import Link
+from derive.printing.tex import spelled
+from verify.records import Record, definitions
+from verify.report import cells, impact, notation, wording
+from verify.report.blocks import (
+    Block,
+    Comparison,
+    Display,
+    Inline,
+    Listing,
+    Maths,
+    Paragraph,
+    Quotation,
+    Reference,
+    Steps,
+)
+
+
+@dataclass(frozen=True)
+class Item(ABC):
+    record: Record
+
+    @abstractmethod
+    def says(self) -> list[Inline]:
+        """What it is about, in a line."""
+
+    @abstractmethod
+    def latex(self, corrected: bool = False) -> str:
+        """The formula, or nothing if there is none."""
+
+    @abstractmethod
+    def basis(self) -> Iterator[Block]:
+        """What it takes for granted."""
+
+    @abstractmethod
+    def finding(self) -> Iterator[Block]:
+        """What is wrong, the proof of that, and what follows."""
+
+    def letters(self) -> Mapping[str, str]:
+        return {}
+
+    def statement(self, corrected: bool = False) -> list[Block]:
+        return [Display(latex)] if (latex := self.latex(corrected)) else []
+
+    def evidence(self) -> Iterator[Block]:
+        """Why the verdict stands or, where it is refuted, why its correction does."""
+        if self.record["verdict"] != "refuted":
+            yield from self._said("Evidence", wording.brief(self.record))
+            if self.record["verdict"] != "unchecked":
+                yield from self._said("Note", self.record.get("reason"))
+            yield from self._notes()
+        elif fix := self.record.get("correction"):
+            said = ", ".join(filter(None, (fix["verdict"], wording.brief(fix))))
+            yield from self._said("Its correction", said)
+
+    def cells(self) -> list[Block]:
+        return [cells.listing(self.record["cells"])] if self.record.get("cells") else []
+
+    def derivation(self) -> list[Block]:
+        """How the right form is reached: the printed one, or else its correction."""
+        if found := steps(self.record.get("correction", {})):
+            return [Paragraph("Derivation of the correction", []), found]
+        return [Paragraph("Derivation", []), found] if (found := steps(self.record)) else []
+
+    def _said(self, label: str, text: str | None) -> Iterator[Block]:
+        if text:
+            yield Paragraph(label, notation.typeset(text.removesuffix(".") + ".", self.letters()))
+
+    def _correction(self) -> Iterator[Block]:
+        if fix := self.record.get("correction"):
+            yield Comparison(self.latex(), self.latex(corrected=True))
+            yield from self._said(f"Correction ({fix['verdict']})", fix["says"])
+        else:
+            yield Display(self.latex())
+
+    def _counterexample(self, values: str) -> Iterator[Block]:
+        """`values` is a sentence with places for the printed and the expected value."""
+        witness = self.record["counterexample"]
+        parts: list[Inline] = [f"on {witness['population']}, "] if witness["population"] else []
+        parts += self._point(witness["at"])
+        parts.append(values.format(_number(witness["printed"]), _number(witness["expected"])))
+        yield Paragraph("Counterexample", parts)
+        yield from self._said("Note", self.record.get("reason"))
+
+    def _point(self, values: Mapping[str, float]) -> Iterator[Inline]:
+        for n, (name, value) in enumerate(values.items()):
+            letter = self.letters().get(name) or spelled(name)
+            number = re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", f"{float(value):z.6g}")
+            yield from ("" if n else "at ", Maths(f"{letter} = {number}"), ", ")
+
+    def _notes(self) -> Iterator[Block]:
+        if "rests_on" in self.record:
+            yield Paragraph("Rests on", _cited(self.record["rests_on"]))
+
+
+class ClaimItem(Item):
+    """A claim of one of the papers."""
+
+    @cached_property
+    def entry(self) -> Entry:
+        return find(self.record["id"])
+
+    def letters(self) -> Mapping[str, str]:
+        return notation.letters(self.entry.paper)
+
+    def says(self) -> list[Inline]:
+        return notation.typeset(self.record["says"], self.letters())
+
+    def latex(self, corrected: bool = False) -> str:
+        if not isinstance(self.entry.claim, Formula):
+            return ""
+        return printing.display(self.entry.formula(corrected=corrected))
+
+    def basis(self) -> Iterator[Block]:
+        if isinstance(self.entry.claim, Result):
+            for sides in definitions(self.entry.claim):
+                yield Paragraph("Where", [Maths(" = ".join(map(printing.latex, sides)))])
+        yield from self._said("Using", "; ".join(self.record.get("using", ())))
+
+    def finding(self) -> Iterator[Block]:
+        if "cells" in self.record:
+            yield from cells.finding(self.record)
+        else:
+            yield from self._correction()
+            yield from self._counterexample("the printed form gives {} where {} is right.")
+            yield from self._effect()
+        yield from self._notes()
+        heirs = impact.heirs(self.entry)
+        if heirs or "cells" not in self.record:
+            yield Paragraph("Inherited by", _cited(heirs) or ["no other claim on record."])
+
+    def _effect(self) -> Iterator[Block]:
+        witness = self.record["counterexample"]
+        verdict = wording.excess(float(witness["printed"]), float(witness["expected"]))
+        shift = impact.at_own_figures(self.entry)
+        said: list[Inline]
+        if witness["population"] == impact.PAPERS_OWN:
+            said = [f"at those figures the printed form is {verdict}."]
+        elif shift:
+            said = [f"on {impact.PAPERS_OWN}, ", *self._point(shift.at)]
+            said.append(f"the printed form is {wording.excess(*shift.values)}")
+            said.append(" ({} against {}).".format(*map(_number, shift.values)))
+        elif witness["population"].startswith(self.entry.paper.data.name):
+            said = [f"at that point, on the paper's own data, the printed form is {verdict}."]
+        else:
+            said = [f"at that point the printed form is {verdict}."]
+        rows = [
+            (
+                f"{moved.table.partition(':')[2]}: {moved.cell.name}",
+                moved.cell.printed,
+                *(wording.like(value, moved.cell.printed, 0) for value in moved.values),
+            )
+            for moved in impact.moved_cells(self.entry)
+        ]
+        yield Paragraph("Effect", [*said, " The paper tabulates it:" * bool(rows)])
+        if rows:
+            yield Listing(("Cell", "In the paper", "Printed form", "Corrected"), rows, (1, 2, 3))
+
+    def _notes(self) -> Iterator[Block]:
+        yield from self._said("Reading", self.record.get("reading"))
+        yield from super()._notes()
+
+
+class StepItem(Item):
+    """A step of a user's manuscript."""
+
+    def says(self) -> list[Inline]:
+        text = " ".join((self.record["reading"] or self.record["source"]).split())
+        return [text if len(text) <= 90 else f"{text[:89]}…"]
+
+    def latex(self, corrected: bool = False) -> str:
+        record = self.record.get("correction", self.record) if corrected else self.record
+        return str(record.get("latex", ""))
+
+    def basis(self) -> Iterator[Block]:
+        yield Quotation(self.record["source"])
+        for label, key in (("Using", "using"), ("Given", "conditions"), ("Needs", "requires")):
+            yield from self._said(label, "; ".join(self.record.get(key, ())))
+
+    def finding(self) -> Iterator[Block]:
+        yield from self._correction()
+        yield from self._counterexample("the right side is {} and the left side {}.")
+        witness = self.record["counterexample"]
+        verdict = wording.excess(float(witness["printed"]), float(witness["expected"]))
+        yield Paragraph("Effect", [f"there the right side is {verdict}."])
+        yield from self.basis()
+        yield from self._notes()
+
+
+def steps(record: Record) -> Steps | None:
+    """From the subject to what the model gives, and on to the printed form if that follows."""
+    if "derived" not in record:
+        return None
+    row = parse(record["latex"])
+    cut = next(n for n, box in enumerate(row) if box.head in RELATIONS)
+    only = {"reason": "derived from the model", "approximate": record.get("using")}
+    stages = record.get("steps") or [record["derived"] | only]
+    links = [
+        Link((r"\approx " if stage.get("approximate") else "= ") + stage["latex"], stage["reason"])
+        for stage in stages
+    ]
+    stated = source(row[cut + 1 :])
+    if record["verdict"] not in ("refuted", "unchecked") and stated != stages[-1]["latex"]:
+        links.append(Link(f"= {stated}", "rearranged"))
+    return Steps(source(row[:cut]), links)
+
+
+def _cited(names: Sequence[str]) -> list[Inline]:
+    listed: list[Inline] = [part for name in names for part in (Reference(name), ", ")]
+    return [*listed[:-1], "."] if names else []
+
+
+def _number(value: float | str) -> str:
+    written = f"{float(value):z.6g}".replace("inf", "∞").replace("nan", "undefined")
+    return written.replace("-", "−", written.startswith("-"))

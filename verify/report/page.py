@@ -1,0 +1,194 @@
+"""The report as one web page that needs nothing else."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from importlib.resources import files
+from urllib.parse import quote
+
+from derive.printing.boxes import parse
+from derive.printing.marking import compared
+from verify.report import content, mathml, wording
+from verify.report.blocks import (
+    Block,
+    Comparison,
+    Display,
+    Inline,
+    Listing,
+    Maths,
+    Paragraph,
+    Quotation,
+    Reference,
+)
+from verify.report.charts import Chart
+from verify.report.content import Part
+from verify.report.items import Item
+
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def page(parts: Sequence[Part], pictures: Sequence[tuple[Chart, bytes]] = ()) -> str:
+    """`pictures` are the charts, each drawn as SVG."""
+    style, script = (
+        files(__package__).joinpath(f"page.{n}").read_text("utf-8") for n in ("css", "js")
+    )
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"{_POLICY}; script-src 'sha256-{digest}'"
+    writer = _Writer(parts)
+    lines = [
+        '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{_text(content.title(parts))}</title>\n<style>\n{style}</style>\n</head>\n<body>",
+        *writer.navigation(bool(pictures)),
+        "<main>",
+        *writer.heading(),
+        *writer.findings(),
+        *_plots(pictures),
+        *writer.claims(),
+        f"</main>\n<script>{script}</script>\n</body>\n</html>\n",
+    ]
+    return "\n".join(lines)
+
+
+def _text(text: str) -> str:
+    return escape(wording.visible(text))
+
+
+def _link(target: str, text: str, attributes: str = "") -> str:
+    return f'<a href="#{quote(target, safe=":/")}"{attributes}>{_text(text)}</a>'
+
+
+def _badge(item: Item) -> str:
+    record = item.record
+    return f'<span class="badge {wording.kind(record).split()[0]}">{wording.verdict(record)}</span>'
+
+
+def _menu(name: str, choices: Iterable[str]) -> str:
+    options = "".join(f'<option value="{_text(c)}">{_text(c)}</option>' for c in choices)
+    menu = f'<select id="{name}"><option value="">all</option>{options}</select>'
+    return f"<label>{name.title()} {menu}</label>"
+
+
+def _plots(pictures: Sequence[tuple[Chart, bytes]]) -> Iterator[str]:
+    if pictures:
+        yield '<section id="plots" class="group"><h2>Plots</h2><div class="plots">'
+        for chart, picture in pictures:
+            address = f"data:image/svg+xml;base64,{base64.b64encode(picture).decode()}"
+            yield (
+                f'<figure data-paper="{chart.paper}">'
+                f'<img src="{address}" alt="{_text(chart.title)}">'
+                f"<figcaption>{_text(chart.caption)}</figcaption></figure>"
+            )
+        yield "</div></section>"
+
+
+class _Writer:
+    def __init__(self, parts: Sequence[Part]) -> None:
+        self._parts = parts
+        self._records = {r["id"]: r for part in parts for r in part.records}
+
+    def navigation(self, plots: bool) -> Iterator[str]:
+        yield f"<nav><div>{_link('findings', 'Findings')}{_link('plots', 'Plots') * plots}"
+        yield f"{_link('claims', 'Every claim')}</div><div>"
+        yield _menu("paper", (part.key for part in self._parts))
+        yield _menu("verdict", wording.counts(self._records.values()))
+        yield "</div></nav>"
+
+    def heading(self) -> Iterator[str]:
+        records = self._records.values()
+        yield f"<header><h1>{_text(content.title(self._parts))}</h1>"
+        yield f"<p>{wording.plural(len(records), 'claim')}: {wording.tally(records)}.</p>"
+        if any(part.paper for part in self._parts):
+            yield f'<p class="aside">{content.AS_TRANSCRIBED}</p>'
+        yield "</header>"
+
+    def findings(self) -> Iterator[str]:
+        yield '<section id="findings" class="group"><h2>Findings</h2>'
+        groups = list(content.findings(self._parts))
+        if not groups:
+            yield "<p>Nothing was refuted.</p>"
+        for heading, found in groups:
+            yield '<section class="group">'
+            yield f'<h3>{heading} (<span class="count">{len(found)}</span>)</h3>'
+            for part, item in found:
+                name = item.record["id"]
+                yield f'<article id="finding/{_text(name)}"{self._tags(part, item)}><h4>'
+                yield f"{_link(f'finding/{name}', wording.name(item.record))} {_badge(item)}</h4>"
+                yield f'<p class="says">{self._inline(item.says())}</p>'
+                yield from map(self._block, item.finding())
+                yield f'<p class="aside">{_link(name, "Derivation and evidence")}</p></article>'
+            yield "</section>"
+        yield "</section>"
+
+    def claims(self) -> Iterator[str]:
+        yield '<section id="claims"><h2>Every claim</h2><p id="shown" role="status"></p>'
+        for part in self._parts:
+            yield f'<section class="group"><h3>{_text(part.title)}</h3>'
+            for item in part.items:
+                yield from self._claim(part, item)
+            yield "</section>"
+        yield "</section>"
+
+    def _claim(self, part: Part, item: Item) -> Iterator[str]:
+        record, name = item.record, item.record["id"]
+        yield f'<details id="{_text(name)}" class="claim"{self._tags(part, item)}><summary>'
+        yield f"{_link(name, wording.name(record))} {_badge(item)}"
+        yield f'<span class="says">{self._inline(item.says())}</span></summary>'
+        blocks = [*item.statement(), *item.basis(), *item.evidence(), *item.cells()]
+        yield from map(self._block, blocks)
+        yield from map(self._block, item.derivation())
+        if record["verdict"] == "refuted":
+            yield f"<p>{_link(f'finding/{name}', 'Go to the finding')}</p>"
+        yield "</details>"
+
+    def _tags(self, part: Part, item: Item) -> str:
+        return f' data-paper="{_text(part.key)}" data-verdict="{wording.kind(item.record)}"'
+
+    def _inline(self, parts: Iterable[Inline]) -> str:
+        def written(part: Inline) -> str:
+            match part:
+                case Maths(latex):
+                    return mathml.inline(parse(latex))
+                case Reference(name) if name in self._records:
+                    return f"{_link(name, name)} ({self._records[name]['verdict']})"
+            return _text(part if isinstance(part, str) else part.id)
+
+        return "".join(map(written, parts))
+
+    def _block(self, block: Block) -> str:
+        match block:
+            case Paragraph(label, parts):
+                return f"<p><b>{_text(label)}:</b> {self._inline(parts)}</p>"
+            case Display(latex):
+                return f'<div class="display">{mathml.formula(parse(latex))}</div>'
+            case Comparison(printed, corrected):
+                sides = zip(("As printed", "Corrected"), compared(printed, corrected), strict=True)
+                halves = (
+                    f'<div><h5>{label}</h5><div class="display">{mathml.formula(row)}</div></div>'
+                    for label, row in sides
+                )
+                return f'<div class="comparison">{"".join(halves)}</div>'
+            case Quotation(text):
+                return f"<pre>{_text(text)}</pre>"
+            case Listing():
+                return _table(block)
+        links = (
+            f'<li><div class="display">{mathml.formula(parse(link.latex))}</div>'
+            f'<span class="aside">{_text(link.reason)}</span></li>'
+            for link in block.links
+        )
+        return f'{self._block(Display(block.start))}<ol class="steps">{"".join(links)}</ol>'
+
+
+def _table(listing: Listing) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
+        kinds = (" class=n" * (n in listing.numeric) for n in range(len(cells)))
+        inside = "".join(f"<{tag}{k}>{_text(c)}" for k, c in zip(kinds, cells, strict=True))
+        return f"<tr{' class=wrong' * cells[-1].startswith('refuted')}>{inside}"
+
+    rows = "\n".join(line("td", row) for row in listing.rows)
+    return f'<div class="scroll"><table>{line("th", listing.columns)}\n{rows}</table></div>'

@@ -1,0 +1,110 @@
+"""The words for a record that the terminal and every report share."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from derive.tables import decimal
+from verify.records import Record
+
+CAUSES = {
+    "derivation": "Faults that carry into later results",
+    "misprint": "Misprints: the lines around them show the right form",
+    "scan": "Scanning damage: the transcription may be at fault",
+}
+_FIRST = ("refuted", "scanning damage", "proved", "confirmed", "approximation", "definition")
+
+
+def name(record: Record) -> str:
+    aliases = ", ".join(alias.partition(":")[2] for alias in record.get("aliases", ()))
+    return f"{record['id']} ({aliases})" if aliases else str(record["id"])
+
+
+def verdict(record: Record) -> str:
+    return f"{record['verdict']}: {record['cause']}" if "cause" in record else record["verdict"]
+
+
+def kind(record: Record) -> str:
+    """The verdict, with scanning damage counted apart."""
+    return "scanning damage" if record.get("cause") == "scan" else str(record["verdict"])
+
+
+def counts(records: Iterable[Record]) -> dict[str, int]:
+    found = Counter(map(kind, records))
+    return {name: found[name] for name in (*_FIRST, *sorted(found)) if found[name]}
+
+
+def tally(records: Iterable[Record]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in counts(records).items())
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def point(values: Mapping[str, float], digits: int = 12) -> str:
+    return " ".join(f"{name}={value:.{digits}g}" for name, value in values.items())
+
+
+def brief(record: Record) -> str:
+    """The evidence for a verdict other than `refuted`."""
+    if accuracy := record.get("accuracy"):
+        order = (
+            f", order {accuracy['order']:g} in {accuracy['small']}" if "order" in accuracy else ""
+        )
+        percent = float(f"{100 * float(accuracy['relative_error']):.3g}")
+        return f"worst sampled error {percent:g}% on {accuracy['population']}{order}"
+    if record["verdict"] == "unchecked":
+        return str(record["reason"])
+    if "cells" in record:
+        return "within the rounding of its inputs"
+    if "digits" in record:
+        return f"to {record['digits']} digits at {record['samples']} samples"
+    return f"at {record['samples']} samples" if "samples" in record else ""
+
+
+def like(value: float | str, printed: str, more: int = 1) -> str:
+    """A number laid out as a printed one is, with `more` decimal places."""
+    places = max(0, -int(decimal(printed).as_tuple().exponent)) + more
+    return f"{float(value):z{',' * (',' in printed)}.{places}f}"
+
+
+def allowed(cell: Record) -> str:
+    """What the rounding of a cell's inputs allows."""
+    low, high = (like(cell[end], cell["printed"]) for end in ("low", "high"))
+    if math.isinf(float(cell["low"])):
+        return f"at most {high}"
+    if math.isinf(float(cell["high"])):
+        return f"at least {low}"
+    return low if low == high else f"{low} to {high}"
+
+
+def slips(record: Record, most: int) -> list[Record]:
+    """Up to `most` failing cells of each cause, gravest first."""
+    failing = [cell for cell in record["cells"] if cell["verdict"] == "refuted"]
+    return [c for cause in CAUSES for c in [c for c in failing if c["cause"] == cause][:most]]
+
+
+def excess(value: float, truth: float) -> str:
+    """How a value stands to the right one.
+
+    >>> excess(0.49, 1.306), excess(-1, 2), excess(90, 2)
+    ('62.5% too low', 'of the wrong sign', '45 times the right value')
+    """
+    if not truth or not math.isfinite(value / truth):
+        return f"{value:.4g} in place of {truth:.4g}"
+    ratio = value / truth
+    if ratio < 0:
+        return "of the wrong sign"
+    if not 0.01 < ratio < 3:
+        return f"{float(f'{ratio:.3g}'):g} times the right value"
+    if math.isclose(ratio, 1, rel_tol=1e-9):
+        return "right"
+    return f"{100 * abs(ratio - 1):.3g}% too {'high' if value > truth else 'low'}"
+
+
+def visible(text: str) -> str:
+    """Text in which a character that would hide or reorder its neighbours is written out."""
+    return "".join(c if c.isprintable() or c in "\n\t" else repr(c)[1:-1] for c in text)
