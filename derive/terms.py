@@ -182,11 +182,13 @@ class Call(Term):
 class Operation(Term):
     """One of + - * / ^ neg, or a function by its LaTeX name: exp, ln, sqrt, sin, Gamma, and so on.
 
-    abs, factorial, binomial, floor, conj, Re and Im are functions too.
+    abs, factorial, binomial, floor, conj, Re and Im are functions too. `bracket` is the one that
+    the author opens around it, which only printing heeds.
     """
 
     operator: str
     arguments: tuple[Term, ...]
+    bracket: str = field(default="", compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -276,6 +278,11 @@ def apply(operator: str, *arguments: Operand) -> Term:
     return Operation(operator, tuple(map(lift, arguments)))
 
 
+def grouped(term: Term, bracket: str = "(") -> Term:
+    """The term in the author's own brackets, which Python would drop: "(", "[" or "{"."""
+    return replace(term, bracket=bracket) if isinstance(term, Operation) else term
+
+
 def exp(argument: Term) -> Term:
     return apply("exp", argument)
 
@@ -317,8 +324,8 @@ def cases(*branches: tuple[Term, Condition | tuple[Condition, ...]]) -> Term:
 def rebuild(term: Term, change: Callable[[Term], Term]) -> Term:
     """`term` with `change` applied to each of its direct parts."""
     match term:
-        case Operation(operator, arguments):
-            return Operation(operator, tuple(map(change, arguments)))
+        case Operation(operator, arguments, bracket):
+            return Operation(operator, tuple(map(change, arguments)), bracket)
         case Call(function, arguments):
             return Call(function, tuple(map(change, arguments)))
         case Ranged(body, variable, lower, upper):

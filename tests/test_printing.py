@@ -35,6 +35,8 @@ SPELLINGS = [
     (2 * (lift(1) / 3), r"2 \cdot \frac{1}{3}"),
     (terms.number("0.000001") * 1000, r"0.000001 \cdot 1000"),
     (a * (b - x * (r + t * (a + 1))), r"a \{b - x [r + t (a + 1)]\}"),
+    (b * terms.grouped(a / x, "["), r"b \left[\frac{a}{x}\right]"),
+    (terms.grouped(a - 1) - x, "(a - 1) - x"),
     (a * (1 - p(x)), "a (1 - p(x))"),
     (integral(p(x), x, 0, oo) * b, r"\int_0^\infty p(x) \, dx \, b"),
     (summation(x**k, k, 0, n) * b, r"\left(\sum_{k=0}^n x^k\right) b"),
@@ -141,8 +143,9 @@ def test_only_the_changed_part_is_marked(printed, corrected, removed, added):
 
 def test_every_correction_marks_something():
     for name in (name for name in FORMULAS if name.endswith("'")):
-        rows = compared(*(printing.display(FORMULAS[n]) for n in (name[:-1], name)))
-        assert r"\color" in source(rows[0] + rows[1]), name
+        printed, corrected = (printing.display(FORMULAS[n]) for n in (name[:-1], name))
+        marked = r"\color" in "".join(map(source, compared(printed, corrected)))
+        assert marked == (printed != corrected), name
 
 
 def test_prose_keeps_no_command():

@@ -44,10 +44,13 @@ def record(entry: Entry, judgement: Judgement) -> Record:
 
 
 def definitions(claim: Result) -> list[tuple[Term, Term]]:
-    """The defined letters in a formula, and the fertility path behind it, with what each is."""
+    """What each defined letter and function of a formula stands for, and the rates behind it."""
     letters, paths = terms.free_symbols(claim.printed), model.paths_behind(claim.subject)
+    calls = (n for n in terms.walk(claim.printed - claim.subject) if isinstance(n, terms.Call))
+    called = dict.fromkeys(call.function for call in calls)
     return [
         *((symbol, symbol.definition) for symbol in letters if symbol.definition),
+        *((f(*f.parameters), f.definition) for f in called if f.definition and f not in paths),
         *((f(*f.parameters), terms.inline(f.measure)) for f in paths if f.measure),
     ]
 

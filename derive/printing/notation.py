@@ -65,9 +65,9 @@ def tidy(term: Term) -> Term:
             return -Number(-value)
         case Number(value) if 10**12 % value.denominator:
             return lift(value.numerator) / value.denominator
-        case Operation("*", (left, right)):
+        case Operation("*", (left, right), ""):
             match tidy(left):
-                case Operation("neg", (size,)):
+                case Operation("neg", (size,), ""):
                     return -(size * right)
     return term
 

@@ -56,6 +56,9 @@ class TeX(Notation):
                 otherwise = r"\text{otherwise}"
                 rows = (f"{self.write(v)} & {self.conditions(c) or otherwise}" for v, c in branches)
                 return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}", Binding.OPEN
+            case Operation(bracket=bracket) if bracket:
+                inside = self.write(terms.grouped(term, ""))
+                return _fenced(inside, BRACKETS["([{".index(bracket)]), Binding.ATOM
             case Operation(operator) if operator.isalnum() and operator != "neg":
                 return self._function(term)
             case Operation():

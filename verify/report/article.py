@@ -84,7 +84,7 @@ def _part(part: Part, corrected: bool, steps: bool) -> Iterator[str]:
     if part.paper and (glossary := notation.glossary(part.paper)):
         yield r"\subsection{Notation}"
         yield r"\begin{longtable}{@{}lP{.7\linewidth}@{}}"
-        yield from (rf"${latex}$ & {escaped(meaning)} \\" for latex, meaning in glossary)
+        yield from (rf"${latex}$ & {_inline(meaning)} \\" for latex, meaning in glossary)
         yield r"\end{longtable}"
     yield r"\subsection{Formulas and verdicts}"
     for item in part.items:

@@ -48,7 +48,8 @@ class _OwnData:
     """Values of terms on a paper's own population. Each is worked out once."""
 
     def __init__(self, paper: Paper) -> None:
-        self._population = from_data(paper.data)
+        assert paper.data
+        self.data, self._population = paper.data, from_data(paper.data)
         self._known: dict[tuple[object, ...], float] = {}
 
     def values(self, term: Term, points: Sequence[Mapping[str, float]]) -> Array:
@@ -62,8 +63,9 @@ class _OwnData:
 
 def births() -> Chart:
     entry = find("yadava1998:B*")
-    alpha = entry.paper.data.first_age
-    own, times = _OwnData(entry.paper), np.arange(3.0 * alpha + 1)
+    own = _OwnData(entry.paper)
+    alpha = own.data.first_age
+    times = np.arange(3.0 * alpha + 1)
     points = [{"t": time} for time in times]
     exact = own.values(entry.formula().subject, points)
     levels, errors = [Series("exact", times, 1000 * exact, "exact")], []
@@ -77,7 +79,7 @@ def births() -> Chart:
     return Chart(
         entry.paper.key,
         "B* and B** against the exact births",
-        f"Yadava 1998, on {entry.paper.data.name}. At worst B* is out by {worst[1]:+.1f}%, and B** "
+        f"Yadava 1998, on {own.data.name}. At worst B* is out by {worst[1]:+.1f}%, and B** "
         f"by {worst[2]:+.1f}%. Both take the discounted net maternity function as flat.",
         [Panel(since, "births per 1,000 initial people", levels), Panel(since, "error, %", errors)],
     )
@@ -86,7 +88,7 @@ def births() -> Chart:
 def transition() -> Chart:
     paper = find("yadava2014:M2").paper
     own, damping = _OwnData(paper), float(paper.figures["k"])
-    years = np.array([0.5, 1, 1.5, 2, *range(3, paper.data.first_age + 1, 2)])
+    years = np.array([0.5, 1, 1.5, 2, *range(3, own.data.first_age + 1, 2)])
     points = [{"A": A, "A1": A / 2, "A2": A, "k": damping} for A in years]
     models = ("M1", "M11", "M12", "M13", "M2", "M4", "M5", "Ryder", "Coale")
     printed: list[Series] = []
@@ -105,7 +107,7 @@ def transition() -> Chart:
     return Chart(
         paper.key,
         "Each model's error in the ultimate population size",
-        f"Yadava 2014, on {paper.data.name}, each against the exact size under its own fertility "
+        f"Yadava 2014, on {own.data.name}, each against the exact size under its own fertility "
         f"path. M2 has k = {damping:g}, and M1 turns at half time. Kulkarni's two forms and M3 are "
         "exact, as is M2 once corrected. Coale's first case grows without bound as the transition "
         "shrinks.",

@@ -154,7 +154,7 @@ class ClaimItem(Item):
             said = [f"on {impact.PAPERS_OWN}, ", *self._point(shift.at)]
             said.append(f"the printed form is {wording.excess(*shift.values)}")
             said.append(" ({} against {}).".format(*map(_number, shift.values)))
-        elif witness["population"].startswith(self.entry.paper.data.name):
+        elif (data := self.entry.paper.data) and witness["population"].startswith(data.name):
             said = [f"at that point, on the paper's own data, the printed form is {verdict}."]
         else:
             said = [f"at that point the printed form is {verdict}."]
@@ -203,14 +203,12 @@ class StepItem(Item):
 
 def steps(record: Record) -> Steps | None:
     """From the subject to what the model gives, and on to the printed form if that follows."""
-    if "derived" not in record:
+    if not (stages := record.get("steps")):
         return None
     row = parse(record["latex"])
     cut = next(n for n, box in enumerate(row) if box.head in RELATIONS)
-    only = {"reason": "derived from the model", "approximate": record.get("using")}
-    stages = record.get("steps") or [record["derived"] | only]
     links = [
-        Link((r"\approx " if stage.get("approximate") else "= ") + stage["latex"], stage["reason"])
+        Link((r"\approx " if stage["approximate"] else "= ") + stage["latex"], stage["reason"])
         for stage in stages
     ]
     stated = source(row[cut + 1 :])

@@ -11,6 +11,16 @@ from derive.claims import Formula, Paper
 from derive.terms import Call, Function, Symbol, Term
 from verify.report.blocks import Inline, Maths
 
+_SHARED = {
+    "p": "the chance of living to an age",
+    "m": "daughters per woman per year",
+    "B": "births at a time",
+    "G": "births to the women alive at time 0",
+    "P": "the size of the population",
+    "B_infinity": "the ultimate births",
+    "K_infinity": "the ultimate size of the population",
+}
+
 
 def _sides(paper: Paper) -> list[Term]:
     return [
@@ -27,23 +37,28 @@ def _symbols(paper: Paper) -> list[Symbol]:
     return [n for side in _sides(paper) for n in terms.walk(side) if isinstance(n, Symbol)]
 
 
-def glossary(paper: Paper) -> list[tuple[str, str]]:
-    """Each letter and function in LaTeX, with its meanings, in alphabetical order."""
+def glossary(paper: Paper) -> list[tuple[str, list[Inline]]]:
+    """Each letter and function in LaTeX, with what it means, in alphabetical order."""
     calls = (n for side in _sides(paper) for n in terms.walk(side) if isinstance(n, Call))
-    named = [(s.name, printing.latex(s), s.meaning) for s in _symbols(paper)]
-    named += [
-        (f.name, printing.latex(f(*f.parameters)), _meaning(f))
-        for f in dict.fromkeys(call.function for call in calls)
+    named: list[tuple[str, str, Inline]] = [
+        *((s.name, printing.latex(s), s.meaning) for s in _symbols(paper)),
+        *(
+            (f.name, printing.latex(f(*f.parameters)), _meaning(f))
+            for f in dict.fromkeys(call.function for call in calls)
+        ),
     ]
-    meanings: dict[str, dict[str, None]] = {}
+    meanings: dict[str, list[Inline]] = {}
     for _, latex, meaning in sorted(named, key=lambda row: (row[0].lower(), row[1])):
-        if meaning:
-            meanings.setdefault(latex, {})[meaning] = None
-    return [(latex, "; elsewhere, ".join(senses)) for latex, senses in meanings.items()]
+        if meaning and meaning not in (senses := meanings.setdefault(latex, [])):
+            senses += ["; or ", meaning] if senses else [meaning]
+    return list(meanings.items())
 
 
-def _meaning(function: Function) -> str:
-    return getattr(function, "meaning", "")
+def _meaning(function: Function) -> Inline:
+    """Words for the model's own functions, and the formula for one that the paper defines."""
+    if function.definition:
+        return Maths(printing.latex(function.definition))
+    return _SHARED.get(function.name, "")
 
 
 @cache

@@ -6,7 +6,7 @@ from derive import model
 from derive.claims import Correction, Definition, Flat, Order, Result
 from derive.model import Regime, a, alpha, beta, fertile, fertility, m, p, r, t, w, x
 from derive.papers.mitra import mitra, normal_value
-from derive.terms import Function, Symbol, between, exp, integral, lift, oo, substitute
+from derive.terms import Function, Symbol, between, exp, grouped, integral, lift, oo, substitute
 
 b0 = replace(model.b, name="b0", latex="b_0")
 K = Symbol("K", meaning="Mitra's factor", definition=normal_value)
@@ -26,7 +26,7 @@ discounted = exp(-2 * r * a) * p(a) * m(a)
 daughters = B(t - a) * exp(-r * a) * p(a) * m(a)
 second_generation = integral(daughters, a, alpha, t)
 initial_mothers = integral(c(a - t) * (p(a) / p(a - t)) * m_t(a, t), a, t, oo)
-ramp_down = stable * K * ((beta - t) / span)
+ramp_down = stable * K * grouped((beta - t) / span)
 past_2alpha = (t - 2 * alpha) / span
 moment = integral(a * discounted, a, alpha, t - alpha)
 part = integral(discounted, a, alpha, t - alpha)
@@ -35,13 +35,14 @@ b_star = ramp_down + stable * K**2 * ((t - alpha) / span)
 b_star_star = (
     stable
     * K
-    * (
+    * grouped(
         (beta - t) / span
         + K * ((beta - t) * (t - 2 * alpha) / span**2)
         + K**2 * ((t - alpha) * (t - 2 * alpha) / span**2)
         + K * (alpha / span)
         + K * (t * (t - 2 * alpha) / (2 * span**2))
-        - K**2 * (t * (t - 2 * alpha) / (2 * span**2))
+        - K**2 * (t * (t - 2 * alpha) / (2 * span**2)),
+        "[",
     )
 )
 B2 = Function("Bstarstar", "B^{**}", (t,), definition=b_star_star)
@@ -165,13 +166,19 @@ CLAIMS = (
         "The same, with (9) and (4) put in.",
         second_generation,
         integral(
-            b0 * exp(r * (t - a)) * K * ((beta - t + a) / span) * exp(-r * a) * p(a) * m(a),
+            b0 * exp(r * (t - a)) * K * grouped((beta - t + a) / span) * exp(-r * a) * p(a) * m(a),
             a,
             alpha,
             t - alpha,
         )
         + integral(
-            b0 * exp(r * (t - a)) * K**2 * ((t - a - alpha) / span) * exp(-r * a) * p(a) * m(a),
+            b0
+            * exp(r * (t - a))
+            * K**2
+            * grouped((t - a - alpha) / span)
+            * exp(-r * a)
+            * p(a)
+            * m(a),
             a,
             alpha,
             t - alpha,
@@ -216,7 +223,7 @@ CLAIMS = (
         "15/expanded",
         "Births from 2α to 3α, term by term.",
         B(t),
-        ramp_down
+        stable * K * ((beta - t) / span)
         + stable * K**2 * ((beta - t) / span) * past_2alpha
         + stable * K**3 * ((t - alpha) / span) * past_2alpha
         + stable * K**2 * (alpha / span)

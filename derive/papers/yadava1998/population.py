@@ -18,7 +18,7 @@ from derive.papers.yadava1998.births import (
     regime,
     span,
 )
-from derive.terms import Function, Term, exp, integral, lift, substitute
+from derive.terms import Function, Term, exp, grouped, integral, lift, substitute
 
 P = regime.P
 Abar = Function("Abar", r"\bar{A}", (x,), measure=integral(b0 * exp(-r * z) * p(z), z, 0, x))
@@ -51,23 +51,24 @@ def second_range(start: Term) -> Term:
         start
         + growth * K * ((beta - t) / span) * Abar(t - alpha)
         + growth * K * Abar(t - alpha) * mubar(t - alpha) / span
-        + growth * (K**2 * Abar(t - alpha) / span) * (t - alpha - mubar(t - alpha))
+        + growth * (K**2 * Abar(t - alpha) / span) * (grouped(t - alpha) - mubar(t - alpha))
     )
 
 
 def third_range(start: Term) -> Term:
     """The terms of (24) after its first line."""
-    share, age = Abar(t - alpha) - Abar(t - 2 * alpha), mubar_between(t - alpha, t - 2 * alpha)
+    share = grouped(Abar(t - alpha) - Abar(t - 2 * alpha), "[")
+    age = mubar_between(t - alpha, t - 2 * alpha)
     return (
         start
-        + growth * K / span * share * (beta - t + age)
-        + growth * K**2 / span * share * (t - alpha - age)
+        + growth * K / span * share * (grouped(beta - t) + age)
+        + growth * K**2 / span * share * (grouped(t - alpha) - age)
         + latest
     )
 
 
-initial = growth * (1 - Abar(t))
-middle = growth * K * (Abar(t) - Abar(t - alpha))
+initial = growth * grouped(1 - Abar(t), "[")
+middle = growth * K * grouped(Abar(t) - Abar(t - alpha), "[")
 latest = B2(t) * (t - 2 * alpha) * (L(0, t - 2 * alpha) / (t - 2 * alpha))
 level_births = B(t) * integral(p(t - y), y, 2 * alpha, t)
 LEVEL = "Births from 2α to t are taken as level at B(t), as the text says."
@@ -93,7 +94,7 @@ up_to_3alpha = Result(
     "24",
     "The population from 2α to 3α. " + LEVEL,
     P(t),
-    third_range(growth * (1 - Abar(t) + middle)),
+    third_range(growth * grouped(1 - Abar(t) + middle, "[")),
     premise=survivors + integral(B(y) * p(t - y), y, 0, 2 * alpha) + level_births,
     given=THIRD,
     using=both,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from derive.claims import Correction, Definition, Order, Result
 from derive.model import R0, Regime, alpha, b, e0, fertility, m, mu, r, t, x
-from derive.terms import Operand, Symbol, Term, cases, exp, lift, ln
+from derive.terms import Operand, Symbol, Term, cases, exp, grouped, lift, ln
 
 A = Symbol(
     "A", meaning="the years that fertility takes to reach replacement", typical=(0, 15), sign=">="
@@ -33,7 +33,7 @@ def path(label: str, says: str, regime: Regime, reading: str = "") -> Definition
 decay = Symbol("k", meaning="the rate at which fertility changes", definition=-ln(R0) / A)
 abrupt = Regime(fertility(m(x) / R0), lift(0))
 exponential = to_replacement(m(x) * exp(decay * t))
-linear = to_replacement(m(x) * ((A - t) / A) + m(x) / R0 * (t / A))
+linear = to_replacement(m(x) * grouped((A - t) / A) + m(x) / R0 * grouped(t / A))
 
 keyfitz = Result(
     "1",
@@ -73,7 +73,7 @@ kulkarni_exponential = Result(
     "5",
     "Kulkarni: ultimate size after an exponential decline.",
     exponential.ultimate_size,
-    scale * (T / (T - A)) * (1 - exp(r * A) / R0),
+    scale * grouped(T / (T - A)) * (1 - exp(r * A) / R0),
     given=SHORT,
     aliases=("Kulkarni-exponential",),
 )

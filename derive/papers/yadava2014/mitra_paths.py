@@ -22,6 +22,7 @@ from derive.terms import (
     between,
     cases,
     exp,
+    grouped,
     inline,
     integral,
     lift,
@@ -47,7 +48,7 @@ def stationary(formula: Term) -> Term:
 
 def mixed(first: Operand, last: Term, rate: Term | None = None) -> Regime:
     """The path (16). Unless `rate` is given, k = −ln R₀ / A₂."""
-    falling = m(x) * (last - t) / last + m(x) * (t / last) * exp(-r * x)
+    falling = m(x) * (last - t) / last + m(x) * grouped(t / last) * exp(-r * x)
     decaying = m(x) * exp((rate or -ln(R0) / last) * t)
     return Regime(
         fertility(
@@ -93,21 +94,22 @@ def end_level(years: Term) -> Term:
     return exp(r * years + r**2 * sigma2) / R0
 
 
-linear_part = (exp(r * A1) - end_level(A2)) - (
+linear_part = grouped(exp(r * A1) - end_level(A2)) - (
     A1 * exp(r * A1) / A2 - exp(r * A1) / (A2 * r) + 1 / (A2 * r)
 ) * (1 - K)
 at_A1 = exp(r * A1 - r * T * A1 / A2)
-as_printed = linear_part + (at_A1 - end_level(A2)) * (A2 / (A2 - T))
-as_derived = linear_part + (exp(r * A2) / R0 - at_A1) * (A2 / (A2 - T))
+as_printed = grouped(linear_part + (at_A1 - end_level(A2)) * grouped(A2 / (A2 - T)), "{")
+as_derived = grouped(linear_part + (exp(r * A2) / R0 - at_A1) * grouped(A2 / (A2 - T)), "{")
 LAST_TERM = "the last term has the wrong sign, and exp(r^2 sigma2) does not belong in it"
-kumar_linear = front * (1 - K) * ((exp(r * A) - 1) / (r * A))
-kumar_exponential = front * (1 - end_level(A) + (1 - exp(r * A) / R0) * (A / (T - A)))
+kumar_linear = front * (1 - K) * grouped((exp(r * A) - 1) / (r * A))
+kumar_exponential = front * (1 - end_level(A) + (1 - exp(r * A) / R0) * grouped(A / (T - A)))
 
 general = Result(
     "19",
     "Ultimate size on the path (16), for any k.",
     any_rate.ultimate_size,
-    front * (linear_part + exp((r + k) * A2) / (1 + k / r) - exp((r + k) * A1) / (1 + k / r)),
+    front
+    * grouped(linear_part + exp((r + k) * A2) / (1 + k / r) - exp((r + k) * A1) / (1 + k / r), "{"),
     given=ORDERED,
     using=(mitra,),
 )
@@ -126,7 +128,10 @@ M11 = Result(
     "M1 with a linear decline throughout.",
     only_linear.ultimate_size,
     front
-    * ((1 - K) * ((exp(r * A) - 1) / (r * A)) - 1 / R0 * (1 - exp(r**2 * sigma2)) * (A / (A - T))),
+    * (
+        (1 - K) * grouped((exp(r * A) - 1) / (r * A))
+        - 1 / R0 * (1 - exp(r**2 * sigma2)) * grouped(A / (A - T))
+    ),
     given=SHORT,
     using=(mitra,),
     aliases=("M11",),
@@ -149,7 +154,7 @@ M13 = Result(
     "23",
     "M1 with an exponential decline throughout, said to be Kumar's exponential form.",
     only_exponential.ultimate_size,
-    front * (1 - end_level(A)) * (T / (T - A)),
+    front * (1 - end_level(A)) * grouped(T / (T - A)),
     given=SHORT,
     using=(mitra,),
     aliases=("M13", "Kumar-exponential"),
@@ -201,13 +206,13 @@ CLAIMS = (
         "17",
         "G on the path (16).",
         any_rate.G(t),
-        G_by_range(stable * ((A2 - t) / A2) + t / A2 * twice_discounted, twice_discounted),
+        G_by_range(stable * ((A2 - t) / A2) + grouped(t / A2) * twice_discounted, twice_discounted),
         given=(*ORDERED, t <= beta),
         reading="f(x) on the left is read as G(t).",
         correction=Correction(
             "b exp(rt) multiplies both terms of the first case, and the last integral starts at t",
             "misprint",
-            G_by_range(stable * ((A2 - t) / A2 + t / A2 * twice_discounted), old_mothers),
+            G_by_range(stable * ((A2 - t) / A2 + grouped(t / A2) * twice_discounted), old_mothers),
         ),
     ),
     Result(
@@ -217,14 +222,14 @@ CLAIMS = (
         "18",
         "The integral of G on the path (16).",
         integral(any_rate.G(t), t, 0, beta),
-        total_G(stable * ((A2 - t) / A2) + t / A2 * K),
+        total_G(stable * ((A2 - t) / A2) + grouped(t / A2) * K),
         given=ORDERED,
         using=(mitra,),
         reading="The transcription has no (18); this is the display between (17) and (19).",
         correction=Correction(
             "b exp(rt) multiplies both terms of the first integrand",
             "misprint",
-            total_G(stable * ((A2 - t) / A2 + t / A2 * K)),
+            total_G(stable * ((A2 - t) / A2 + grouped(t / A2) * K)),
         ),
     ),
     general,

@@ -15,7 +15,7 @@ from derive.papers.yadava2014.earlier import (
     to_replacement,
 )
 from derive.papers.yadava2014.mitra_paths import M13, setting, small_variance
-from derive.terms import Symbol, Term, between, cases, exp, integral
+from derive.terms import Symbol, Term, between, cases, exp, grouped, integral
 
 k = Symbol("k", meaning="the rate at which fertility is damped", typical=(0.003, 0.06), sign=">=")
 r_star = Symbol("r_star", "r^*", "the damped growth rate", definition=r - k)
@@ -27,7 +27,7 @@ R0_star = Symbol(
     sign=">",
 )
 
-damping = m(x) * exp(-k * t) * (1 - t / A) + m(x) / R0 * (t / A) * exp(-k * t)
+damping = m(x) * exp(-k * t) * (1 - t / A) + m(x) / R0 * grouped(t / A) * exp(-k * t)
 damped, two_steps = to_replacement(damping), to_replacement(m(x) / R0 * R0_star)
 flat = Flat("exp(-rx) p(x) m(x) is flat, so that its integral is a linear ramp", r)
 
@@ -35,14 +35,14 @@ stable = b * exp(r * t)
 discounted = exp(-r * x) * p(x) * m(x)
 old_mothers = integral(discounted, x, t, beta)
 ramp = (beta - t) / (beta - alpha)
-falling = stable * (1 - t / A + 1 / R0 * (t / A))
+falling = stable * grouped(grouped(1 - t / A) + 1 / R0 * grouped(t / A), "{")
 plateau = integral(stable / R0, t, A, alpha)
 TO_BETA = (*SHORT, t <= beta)
 
 
 def damped_G(last_factor: Term) -> Term:
     cohort = b * exp(r * (t - x))
-    settled = cohort * (m(x) / R0) * last_factor
+    settled = cohort * grouped(m(x) / R0, "[") * last_factor
     return cases(
         (fertile(cohort * damping * p(x)), (t > 0, t < A)),
         (fertile(settled), (t > A, t <= alpha)),
@@ -51,8 +51,12 @@ def damped_G(last_factor: Term) -> Term:
 
 
 def damped_total(exponent: Term, inner: Term) -> Term:
-    first = stable * (exp(-k * t) * (1 - t / A) + t * exp(exponent) / (A * R0))
-    return integral(first, t, 0, A) + plateau + integral(stable / R0 * inner, t, alpha, beta)
+    first = stable * (exp(-k * t) * (1 - t / A) + grouped(t * exp(exponent) / (A * R0)))
+    return (
+        integral(first, t, 0, A)
+        + plateau
+        + integral(grouped(stable / R0 * inner, "["), t, alpha, beta)
+    )
 
 
 def linear_G(tail: Term) -> Term:
@@ -63,10 +67,14 @@ def linear_G(tail: Term) -> Term:
     )
 
 
-m2_bracket = (
-    (exp(r_star * A) - 1)
-    - 1 / A * (A * exp(r_star * A) - exp(r_star * A) / r_star + 1 / r_star) * (1 - 1 / R0)
-    + r_star / r * (1 - exp(r * A) / R0)
+m2_bracket = grouped(
+    grouped(exp(r_star * A) - 1, "{")
+    - 1
+    / A
+    * grouped(A * exp(r_star * A) - exp(r_star * A) / r_star + 1 / r_star, "{")
+    * (1 - 1 / R0)
+    + r_star / r * (1 - exp(r * A) / R0),
+    "[",
 )
 M2 = Result(
     "27",
@@ -102,14 +110,20 @@ M5 = Result(
     aliases=("M5",),
 )
 
-X, Z = integral(falling, t, 0, A), integral(stable / R0 * ramp, t, alpha, beta)
+X, Z = integral(falling, t, 0, A), integral(stable / R0 * grouped(ramp), t, alpha, beta)
 linear_total = integral(linear.G(t), t, 0, beta)
 rise = exp(r * beta) - exp(r * alpha)
-stray, wanted = (alpha * exp(r * age) - beta * exp(r * alpha) for age in (beta, alpha))
-head = b / r * (1 / (A * r) * (exp(r * A) - 1) * (1 - 1 / R0) + exp(r * alpha) / R0 - 1)
+stray, wanted = (grouped(alpha * exp(r * age) - beta * exp(r * alpha)) for age in (beta, alpha))
+head = (
+    b
+    / r
+    * grouped(
+        grouped(1 / (A * r) * (exp(r * A) - 1) * (1 - 1 / R0), "{") + exp(r * alpha) / R0 - 1, "["
+    )
+)
 tail = 1 / (r * (beta - alpha)) * rise - exp(r * alpha)
 WIDE = (*SHORT, alpha < beta)
-m37 = scale * ((1 - exp(r * A) / R0) * (T / (T - A)))
+m37 = scale * grouped((1 - exp(r * A) / R0) * grouped(T / (T - A)), "[")
 SLIP_IN_Z = Result(
     "34/Z",
     "The third part of (34).",
@@ -178,7 +192,7 @@ CLAIMS = (
         integral(two_steps.G(t), t, 0, beta),
         integral(stable * (R0_star / R0), t, 0, A)
         + plateau
-        + integral(stable / R0 * old_mothers, t, alpha, beta),
+        + integral(grouped(stable / R0 * old_mothers, "["), t, alpha, beta),
         given=SHORT,
     ),
     Result(
@@ -211,7 +225,9 @@ CLAIMS = (
         using=(flat,),
         aliases=("ramp",),
     ),
-    Result("33", "G with the ramp.", linear.G(t), linear_G(ramp), given=TO_BETA, using=(flat,)),
+    Result(
+        "33", "G with the ramp.", linear.G(t), linear_G(grouped(ramp)), given=TO_BETA, using=(flat,)
+    ),
     Result(
         "34",
         "The integral of G with the ramp: X + Y + Z.",
@@ -299,14 +315,14 @@ CLAIMS = (
         "37/T",
         "(37) with R0 = exp(rT).",
         exponential.ultimate_size,
-        scale * ((1 - exp(r * (A - T))) * (T / (T - A))),
+        scale * grouped((1 - exp(r * (A - T))) * grouped(T / (T - A)), "["),
         given=SHORT,
     ),
     Result(
         "38/linearised",
         "(37) to first order in r(T − A).",
         exponential.ultimate_size,
-        scale * (r * T),
+        scale * grouped(r * T, "["),
         given=SHORT,
         order=Order(r, 1),
     ),
