@@ -2,6 +2,7 @@ import math
 import random
 import re
 
+import numpy as np
 import pytest
 
 from derive import printing, terms
@@ -12,10 +13,13 @@ from derive.printing.boxes import parse, source
 from derive.printing.breaking import COLUMN, broken, split
 from derive.printing.marking import compared
 from derive.printing.notation import tidy
+from derive.printing.polish import polished
 from derive.printing.prose import escaped
 from derive.printing.widths import width
 from derive.reading import read_formula
 from derive.terms import Symbol, apply, derivative, exp, integral, lift, limit, ln, oo, summation
+from numeric.arithmetic import FLOAT64
+from numeric.formulas.evaluation import Evaluator
 
 A, n, k = Symbol("A"), Symbol("n"), Symbol("k")
 r_star = Symbol("r_star", "r^*")
@@ -146,6 +150,24 @@ def test_every_correction_marks_something():
         printed, corrected = (printing.display(FORMULAS[n]) for n in (name[:-1], name))
         marked = r"\color" in "".join(map(source, compared(printed, corrected)))
         assert marked == (printed != corrected), name
+
+
+def test_polish_keeps_the_value():
+    generator = random.Random(7)
+    values = {a: 0.7, b: 1.3, r: 0.4, t: 2.1}
+
+    def grown(depth):
+        if not depth:
+            return generator.choice([*values, *map(lift, (1, -2)), terms.number("0.25")])
+        operator = generator.choice(["+", "-", "*", "/", "+", "*", "neg", "exp", "^"])
+        left, right = grown(depth - 1), lift(2) if operator == "^" else grown(depth - 1)
+        return apply(operator, left) if operator.isalpha() else apply(operator, left, right)
+
+    evaluator, point = Evaluator(FLOAT64, None), {s.name: np.float64(v) for s, v in values.items()}
+    for term in (grown(3) for _ in range(400)):
+        with FLOAT64.active():
+            before, after = (evaluator.value(x, point) for x in (term, polished(term, [a < b])))
+        assert not math.isfinite(before) or after == pytest.approx(before), printing.text(term)
 
 
 def test_prose_keeps_no_command():

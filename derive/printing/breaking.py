@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -135,6 +136,9 @@ def _cheapest(parts: Sequence[Piece], room: float) -> tuple[float, list[Row]]:
             if spare < 0 and options:
                 break
             fit = -spare * _TOO_WIDE if spare < 0 else 20 * (spare / room) ** 2
+            # A term that has to be broken starts a line of its own.
+            inside = min((part.cost for part in parts[start + 1 : end]), default=math.inf)
+            fit += _LINE * 2 * (end < len(parts) and inside + _FACTOR / 2 < parts[end].cost)
             options.append((best[start][0] + _LINE + parts[start].cost + fit, start))
         best.append(min(options))
     lines: list[Row] = []

@@ -211,9 +211,6 @@ def steps(record: Record) -> Steps | None:
         Link((r"\approx " if stage["approximate"] else "= ") + stage["latex"], stage["reason"])
         for stage in stages
     ]
-    stated = source(row[cut + 1 :])
-    if record["verdict"] not in ("refuted", "unchecked") and stated != stages[-1]["latex"]:
-        links.append(Link(f"= {stated}", "rearranged"))
     return Steps(source(row[:cut]), links)
 
 

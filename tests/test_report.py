@@ -1,0 +1,175 @@
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from browser import Browser
+
+from derive.catalogue import find, select
+from lotka.plots.charts import as_svg
+from verify.report import impact, latex
+from verify.report.article import article
+from verify.report.charts import CHARTS
+from verify.report.content import outline
+from verify.report.errata import errata
+from verify.report.page import page
+
+ERRATA = Path(__file__).parent.parent / "docs" / "errata.md"
+
+
+def program(name):
+    return shutil.which(name) or pytest.skip(f"{name} is not on PATH")
+
+
+@pytest.fixture(scope="module")
+def parts(claims):
+    return outline(claims[entry.id] for entry in select())
+
+
+@pytest.fixture(scope="module")
+def charts():
+    return {name: make() for name, (_, make) in CHARTS.items()}
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    browser = Browser(program("chromium"), tmp_path_factory.mktemp("profile"))
+    yield browser
+    browser.close()
+
+
+@pytest.fixture(scope="module")
+def address(parts, charts, tmp_path_factory):
+    file = tmp_path_factory.mktemp("page") / "report.html"
+    file.write_text(page(parts, [(c, as_svg(c)) for c in charts.values()]), "utf-8")
+    return file.as_uri()
+
+
+def compiled(source, folder):
+    """The log of pdflatex, which has to succeed with every line inside the margins."""
+    (folder / "paper.tex").write_text(source, "ascii")
+    command = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, timeout=300)
+    log = (folder / "paper.log").read_text("latin-1")
+    assert done.returncode == 0, log[-1500:]
+    assert not re.findall(r"Overfull \\[hv]box.*|Missing character.*", log)
+    return log
+
+
+def test_the_errata_are_not_stale(parts):
+    assert ERRATA.read_text("utf-8") == errata(parts), "run: lotka report -o docs/errata.md"
+
+
+def test_the_article_compiles_inside_its_margins(parts, tmp_path):
+    source = article(parts, steps=True)
+    assert source.count(r"\claim{yadava2014:27 (M2)}") == 2
+    assert "Output written" in compiled(source, tmp_path)
+
+
+def test_displays_paste_into_a_plain_article(tmp_path):
+    body = latex() + "\n" + latex(corrected=True)
+    compiled(
+        "\\documentclass{article}\\usepackage{amsmath}\\begin{document}\n"
+        f"{body}\n\\end{{document}}",
+        tmp_path,
+    )
+
+
+def test_steps_end_at_the_correction_and_never_at_the_fault(run):
+    _, printed, _ = run("latex yadava2014:M2 --steps")
+    _, corrected, _ = run("latex yadava2014:M2 --steps --corrected --format json")
+    (claim,) = json.loads(corrected)["claims"]
+    assert "refuted: derivation" in printed
+    assert "r^*" not in printed
+    assert r"\frac{b e_0^0}{\mu r^*}" in claim["latex"]
+    assert r"\text{(integrating)}" in claim["latex"]
+
+
+def test_a_notebook_shows_mathematics():
+    formula = find("yadava2014:1").formula()
+    assert latex("yadava2014:1")._repr_latex_().startswith(r"$$K(\infty) = \frac{b e_0^0}")
+    assert r"\frac{b e_0^0}" in formula._repr_latex_()
+    assert r"\frac{b e_0^0}" in formula.printed._repr_latex_()
+
+
+def test_the_effect_on_the_papers_numbers_is_computed():
+    m1 = find("yadava2014:M1")
+    moved = {m.cell.name: m.values for m in impact.moved_cells(m1)}
+    assert len(moved) == 6
+    assert moved["A1=5, A2=10"] == pytest.approx((0.85939666008, 1.29141978643))
+    assert impact.at_own_figures(m1).values == pytest.approx(moved["A1=5, A2=10"])
+    assert not list(impact.moved_cells(find("yadava2014:s3.1.1/M13-reduction")))
+    assert {"yadava2014:41", "yadava2014:45"} < set(impact.heirs(find("yadava2014:40")))
+
+
+def test_the_plots_agree_with_the_verdicts(charts, claims):
+    errors = charts["births"].panels[1].series
+    sampled = 100 * claims["yadava1998:9"]["accuracy"]["relative_error"]
+    assert sampled <= max(errors[1].y) < 1.2 * sampled
+    printed, corrected = (panel.series for panel in charts["transition"].panels)
+    m2 = [series.name for series in printed].index("M2")
+    assert max(printed[m2].y) < -50
+    assert max(abs(corrected[m2].y)) < 1e-8
+
+
+def test_the_page_opens_offline_on_its_findings(browser, address, parts):
+    browser.open(address)
+    asked = {request["request"]["url"] for request in browser.reported("Network.requestWillBeSent")}
+    assert {url for url in asked if not url.startswith("data:")} == {address}
+    assert not browser.reported("Runtime.exceptionThrown") + browser.reported("Log.entryAdded")
+    assert browser.value("all('article')[0].getBoundingClientRect().top < innerHeight / 2")
+    records = [record for part in parts for record in part.records]
+    assert browser.value("all('.claim').map(c => c.id)") == [r["id"] for r in records]
+    assert browser.value("all('article').length") == sum(r["verdict"] == "refuted" for r in records)
+    assert browser.value("all('img').filter(i => i.naturalWidth).length") == len(CHARTS)
+    assert not re.findall(r".{0,30}\\[A-Za-z]+", browser.value("all('main')[0].textContent"))
+    dead = "all('a').map(a => decodeURIComponent(a.hash.slice(1))).filter(n => !window[n])"
+    assert browser.value(dead) == []
+
+    browser.value("var m2 = window['finding/yadava2014:27']")
+    assert browser.value("all('.removed, .added', m2).map(e => e.textContent)") == ["r", "r∗"]
+    assert "62.5% too low" in browser.value("m2.textContent")
+    sides = "all('.comparison > div', m2).map(side => side.offsetTop)"
+    assert len(set(browser.value(sides))) == 1
+    browser.resize(360)
+    browser.value("all('.claim').forEach(claim => claim.open = true)")
+    assert len(set(browser.value(sides))) == 2
+    assert browser.value("document.documentElement.scrollWidth") <= 360
+
+
+def test_filters_and_links(browser, address, claims):
+    browser.open(address + "#yadava1998:9")
+    assert browser.value("all('.claim[open]').map(c => c.id)") == ["yadava1998:9"]
+    browser.value("paper.value = 'yadava2014'; verdict.value = 'proved'")
+    browser.value("verdict.dispatchEvent(new Event('change'))")
+    assert browser.value("all('[data-paper]').filter(e => e.checkVisibility()).map(e => e.id)") == [
+        entry.id for entry in select("yadava2014") if claims[entry.id]["verdict"] == "proved"
+    ]
+    arrived = "new Promise(done => addEventListener('hashchange', () => done()))"
+    browser.value(f"location.hash = 'yadava1998:24'; {arrived}")
+    assert browser.value("window['yadava1998:24'].querySelector('math').checkVisibility()")
+
+
+def test_the_command_writes_what_its_file_is_named_for(run, tmp_path):
+    for name, start in (("r.html", "<!doctype html>"), ("r.md", "# Errata")):
+        assert run(f"report yadava2014:s5/M1 -o {tmp_path / name}")[:2] == (0, "")
+        assert (tmp_path / name).read_text("utf-8").startswith(start)
+    assert run(f"report --plot births -o {tmp_path / 'b.png'}")[0] == 0
+    assert (tmp_path / "b.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("report -o {}/report.pdf", ".html or .md"),
+        ("report -o {}/missing/report.html", "cannot write"),
+        ("report yadava2041 -o {}/report.html", "yadava2014"),
+        ("report yadava2014 --plot births -o {}/b.png", "leave out"),
+        ("latex yadava1998:table1 yadava1998:table2 -o {}/a.tex", "only tables"),
+    ],
+)
+def test_bad_input_writes_nothing(run, tmp_path, line, named):
+    status, _, err = run(line.format(tmp_path))
+    assert (status, named in err, list(tmp_path.iterdir())) == (2, True, [])
