@@ -116,7 +116,7 @@ def test_the_fingerprint_tells_expressions_apart():
 def test_every_formula_reads_back_whole_and_broken(name):
     claim = FORMULAS[name]
     sides, equation = (claim.subject, claim.printed), printing.equation(claim, tex=True)
-    for latex in {equation, broken(parse(equation)), broken(parse(equation), COLUMN * 2 / 3)}:
+    for latex in {equation, broken(equation), broken(equation, COLUMN * 2 / 3)}:
         assert read(latex, *sides) == pytest.approx(list(map(fingerprint, sides))), latex
 
 

@@ -184,15 +184,16 @@ def _stacked(lines: Sequence[str], indent: str) -> str:
     return r"\begin{aligned}[t] &" + rf" \\ &{indent}".join(lines) + r" \end{aligned}"
 
 
-def broken(row: Row, room: float = COLUMN) -> str:
+def broken(formula: str | Row, room: float = COLUMN) -> str:
     r"""A formula as it is, or as an `aligned` block whose lines fit in `room` em.
 
-    >>> print(broken(parse("y = a b c + d e f + g h i"), room=8))
+    >>> print(broken("y = a b c + d e f + g h i", room=8))
     \begin{aligned}
       y &= a b c + d e f \\
       &\quad + g h i
     \end{aligned}
     """
+    row = parse(formula) if isinstance(formula, str) else formula
     return source(row) if width(row) <= room else aligned(split(row, room))
 
 

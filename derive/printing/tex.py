@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from derive import terms
-from derive.printing.boxes import Row, parse, script
+from derive.printing.boxes import Row, parse, script, source
 from derive.printing.notation import Binding, Form, Notation, decimal, tidy
 from derive.terms import Condition, Number, Operation, Symbol, Term
 
@@ -49,6 +49,8 @@ class TeX(Notation):
             case Symbol(name, spelling):
                 letter = spelling or spelled(name)
                 return letter, Binding.POWER if re.search("['^]", letter) else Binding.ATOM
+            case terms.Call(function, arguments) if "#" in function.latex:
+                return _filled(function.latex, [self.write(part) for part in arguments])
             case terms.Call(function, arguments):
                 listed = _fenced(", ".join(map(self.write, arguments))) if arguments else ""
                 return (function.latex or spelled(function.name)) + listed, Binding.ATOM
@@ -148,6 +150,19 @@ def spelled(name: str) -> str:
     return letters if len(letters) == 1 or letters.isdigit() else rf"\mathit{{{letters}}}"
 
 
+def _filled(template: str, arguments: Sequence[str]) -> Form:
+    """A function that says where its arguments go, as f_{#1}(#2) does."""
+
+    def argument(place: re.Match[str]) -> str:
+        before, written = template[: place.start()], arguments[int(place[1]) - 1]
+        in_script = before.count("{") > before.count("}")
+        return _SPARE_SPACE.sub(r"\1", written) if in_script else written
+
+    raised = re.search("['^]", template) and not template.endswith(")")
+    written = source(parse(re.sub(r"#(\d)", argument, template)))
+    return written, Binding.POWER if raised else Binding.ATOM
+
+
 def _script(mark: str, written: str) -> str:
     return script(mark, _SPARE_SPACE.sub(r"\1", written))
 
@@ -157,7 +172,8 @@ def _gap(first: str, second: str) -> str:
     mixed_number = re.search(r"(^| )[\d.]+$", first) and re.match(r"\\frac\{\d", second)
     if mixed_number or second[0].isdigit():
         return r" \cdot "
-    return r" \, " if re.search(r"\\, d\S+$", first) else " "
+    apart = re.search(r"\\, d[^\s)]+$", first) or second.startswith(r"\mathrm")
+    return r" \, " if apart else " "
 
 
 def _fenced(written: str, pair: tuple[str, str] = BRACKETS[0]) -> str:

@@ -23,9 +23,9 @@ _STYLES: dict[str, dict[str, Any]] = {
 def draw(chart: Chart, *, stacked: bool = False) -> Figure:
     """The panels stand side by side, or one above another for a narrow screen."""
     count = len(chart.panels)
-    figure, drawn = panels(count, (4.6, 3.4))
+    figure, drawn = panels(count, (4.6, 3.4) if count > 1 else (7, 4))
     if stacked:
-        figure.set_size_inches(4.8, 0.8 + 2.1 * count)
+        figure.set_size_inches(4.8, 5)
         grid = figure.add_gridspec(count, 1)
         for place, axes in enumerate(drawn):
             axes.set_subplotspec(grid[place])
@@ -36,8 +36,9 @@ def draw(chart: Chart, *, stacked: bool = False) -> Figure:
         axes.set(xlabel=panel.x_label, ylabel=panel.y_label, ylim=panel.y_range)
         axes.grid(axis="y", color="0.9")
     figure.suptitle(chart.title, fontsize=11)
-    names = sum(bool(series.name) for panel in chart.panels for series in panel.series)
-    across = min(names, 5) if stacked else names
+    named = [len(s.name) for panel in chart.panels for s in panel.series if s.name]
+    names, longest = len(named), max(named) + 3
+    across = min(names, 36 // longest + 1) if stacked else names
     figure.legend(
         loc="outside lower center", ncols=across, frameon=False, fontsize=9, columnspacing=1.1,
         handlelength=1.4,

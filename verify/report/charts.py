@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from derive import model
 from derive.catalogue import find
 from derive.claims import Paper
+from derive.model import r, symbols_behind
+from derive.tables import Table
 from derive.terms import Term
 from numeric.arithmetic import Array
+from numeric.projection import project
+from numeric.renewal import abrupt, gradual, solve
 from verify.populations import from_data
 from verify.scenes import Scene
+from verify.tables import judge_table
 
 
 @dataclass(frozen=True)
@@ -49,15 +53,15 @@ class _OwnData:
 
     def __init__(self, paper: Paper) -> None:
         assert paper.data
-        self.data, self._population = paper.data, from_data(paper.data)
+        self.data, self.population = paper.data, from_data(paper.data)
         self._known: dict[tuple[object, ...], float] = {}
 
     def values(self, term: Term, points: Sequence[Mapping[str, float]]) -> Array:
-        symbols = model.symbols_behind([term, model.r])
+        symbols = symbols_behind([term, r])
         keys = [(term, *point.items()) for point in points]
         for key, point in zip(keys, points, strict=True):
             if key not in self._known:
-                self._known[key] = Scene(self._population, symbols, point).value(term)
+                self._known[key] = Scene(self.population, symbols, point).value(term)
         return np.array([self._known[key] for key in keys])
 
 
@@ -118,8 +122,65 @@ def transition() -> Chart:
     )
 
 
+def projection() -> Chart:
+    model, program = project(), project(as_printed=True)
+    years, india = np.array(model.years, float), model.groups[0]
+    fitted = [
+        np.array([run.population[year, india] for year in run.years]) for run in (model, program)
+    ]
+    printed = _legible("rees1984:figure8/program", f"{india}, {{}}, population", model.years)
+    levels = [
+        Series("his model", years, fitted[0], "exact"),
+        Series("his program", years, fitted[1]),
+        Series("printed in Figure 8", *printed, "points"),
+    ]
+    gaps = []
+    for shade, group in enumerate(model.groups):
+        ratios = [program.population[y, group] / model.population[y, group] for y in model.years]
+        gaps.append(Series(group * bool(shade), years, 100 * (np.array(ratios) - 1), shade=shade))
+    return Chart(
+        "rees1984",
+        "Rees's printed projection against his model",
+        f"Rees 1984. By {model.years[-1]} the model of section 4.1 has "
+        f"{fitted[0][-1] - fitted[1][-1]:.0f} million more people in India than the program that "
+        "printed Figure 8. Printed figures that the scan has damaged are left out.",
+        [Panel("year", "India, millions", levels), Panel("year", "program's error, %", gaps)],
+    )
+
+
+def _legible(table: str, cell: str, years: Sequence[int]) -> tuple[Array, Array]:
+    """The years whose cells come through the scan whole, and what they say."""
+    claim = find(table).claim
+    assert isinstance(claim, Table)
+    wanted = {cell.format(year): year for year in years}
+    checks = judge_table(replace(claim, cells=tuple(c for c in claim.cells if c.name in wanted)))
+    whole = [check for check in checks.cells if check.verdict == "confirmed"]
+    return np.array([wanted[c.name] for c in whole]), np.array([float(c.printed) for c in whole])
+
+
+def limit() -> Chart:
+    own = _OwnData(find("yadava1998:B*").paper)
+    schedule, times = own.population.net_maternity, np.arange(0, 150.5, 0.5)
+    rate = float(schedule.growth_rate())
+    problems = {f"λ = {n}r": gradual(schedule, round(n * rate, 6)) for n in (2, 4, 10)}
+    series = []
+    for shade, (name, problem) in enumerate((problems | {"abrupt": abrupt(schedule)}).items()):
+        solution = solve(problem, horizon=times[-1])
+        series.append(Series(name, times, solution.births(times), shade=shade))
+        series.append(Series("", times, np.full_like(times, solution.limit), "dashed", shade))
+    return Chart(
+        "cerone1979",
+        "Cerone's births approaching their limit",
+        "Cerone 1979. Fertility nears replacement at the rate λ, as in (4.15), and the dashes are "
+        f"the limits. The thesis prints no schedule, so this is {own.data.name} of Yadava 1998.",
+        [Panel("years since fertility began to fall", "births, relative to the start", series)],
+    )
+
+
 CHARTS: dict[str, tuple[str, Callable[[], Chart]]] = {
     "births": ("yadava1998:9", births),
     "transition": ("yadava2014:27", transition),
+    "limit": ("cerone1979:4.15", limit),
+    "projection": ("rees1984:figure8", projection),
 }
 """Each chart by name, with the claim that brings it into a report."""

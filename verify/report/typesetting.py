@@ -9,7 +9,6 @@ from derive import printing
 from derive.catalogue import Entry, select
 from derive.claims import Formula
 from derive.errors import InputError
-from derive.printing.boxes import parse
 from derive.printing.breaking import broken
 from derive.printing.prose import escaped
 from derive.printing.steps import chain
@@ -77,7 +76,7 @@ def latex(
 def _stated(entry: Entry, corrected: bool) -> Snippet:
     formula = entry.formula(corrected=corrected)
     remark = "(corrected)" * (formula is not entry.claim)
-    return Snippet(entry.id, broken(parse(printing.display(formula))), remark)
+    return Snippet(entry.id, broken(printing.display(formula)), remark)
 
 
 def derived(stated: Snippet, record: Record, corrected: bool = False) -> Snippet:
