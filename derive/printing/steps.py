@@ -34,7 +34,7 @@ def chain(start: str, links: Sequence[Link], room: float = COLUMN) -> str:
 
 def chain_lines(start: str, links: Sequence[Link], room: float) -> list[str]:
     """Reasons stand beside their steps if all fit there, and under them if not."""
-    lines, lead = [], start + " "
+    lines, lead = [], start and start + " "
     if width(parse(start)) > room / 4:
         lines, lead = continued(parse(start), room), ""
     room -= width(parse(lead))

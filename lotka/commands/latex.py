@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
+from derive.errors import InputError
 from lotka.output import as_json, progress_bar, write_file
 from verify.report import latex
 
@@ -14,14 +16,26 @@ def arguments(parser: ArgumentParser) -> None:
     add("--corrected", action="store_true", help="use the correction, where there is one")
     add("--steps", action="store_true", help="the derivation, as aligned steps with reasons")
     add("--document", action="store_true", help="an article: notation, formulas, verdicts, errata")
+    add("--path", help="in place of a target: what lotka derive finds for this fertility path")
+    add("--until", metavar="A", help="the time from which that path is at replacement")
     add("-o", "--output", metavar="FILE", help="write here, and not to standard output")
     add("--format", choices=("text", "json"), default="text")
+
+
+def _targets(options: Namespace) -> list[Any]:
+    if options.path is None:
+        if options.until is not None:
+            raise InputError("--until ends a fertility path; give one with --path")
+        return list(options.targets)
+    from verify.methods import derive_path
+
+    return [*options.targets, derive_path(options.path, options.until)]
 
 
 def run(options: Namespace) -> str:
     with progress_bar("Checking claims") as progress:
         typeset = latex(
-            *options.targets,
+            *_targets(options),
             corrected=options.corrected,
             steps=options.steps,
             document=options.document,

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from derive.errors import InputError
 from lotka.output import note, progress_bar, save_figure, write_file
-from verify.records import checked
 from verify.report import wording
 from verify.report.charts import CHARTS
 from verify.report.content import outline
 from verify.report.errata import errata
 from verify.report.page import page
+from verify.report.targets import gathered
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def run(options: Namespace) -> str:
         return ""
     _check_place(path)
     with progress_bar("Checking claims") as progress:
-        records = checked(*options.targets, progress=progress)
+        records = gathered(options.targets, progress)
     parts = outline(records)
     if path.suffix.lower() == ".md":
         write_file(path, errata(parts))

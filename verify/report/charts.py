@@ -107,17 +107,17 @@ def transition() -> Chart:
             series.append(
                 Series(label * (series is printed), years, 100 * (ratio - 1), shade=shade)
             )
+    close = [name for name, s in zip(models, corrected, strict=True) if max(abs(s.y)) < 0.5]
     length = "length of the transition, years"
     return Chart(
         paper.key,
         "Each model's error in the ultimate population size",
         f"Yadava 2014, on {own.data.name}, each against the exact size under its own fertility "
-        f"path. M2 has k = {damping:g}, and M1 turns at half time. Kulkarni's two forms and M3 are "
-        "exact, as is M2 once corrected. Coale's first case grows without bound as the transition "
-        "shrinks.",
+        f"path. M2 has k = {damping:g}, and M1 turns at half time. Once corrected, "
+        f"{', '.join(close)} stay within 0.5%. Kulkarni's two forms and M3 are exact as printed.",
         [
             Panel(length, "error as printed, %", printed, (-100, 60)),
-            Panel(length, "error once corrected, %", corrected, (-100, 60)),
+            Panel(length, "error once corrected, %", corrected, (-20, 50)),
         ],
     )
 
@@ -125,19 +125,20 @@ def transition() -> Chart:
 def projection() -> Chart:
     model, program = project(), project(as_printed=True)
     years, india = np.array(model.years, float), model.groups[0]
-    fitted = [
-        np.array([run.population[year, india] for year in run.years]) for run in (model, program)
-    ]
-    printed = _legible("rees1984:figure8/program", f"{india}, {{}}, population", model.years)
+    fitted = model.population[:, 0], program.population[:, 0]
+    printed = _legible(
+        "rees1984:figure8/program", f"{india}, {{}}, population", model.years.tolist()
+    )
     levels = [
         Series("his model", years, fitted[0], "exact"),
         Series("his program", years, fitted[1]),
         Series("printed in Figure 8", *printed, "points"),
     ]
-    gaps = []
-    for shade, group in enumerate(model.groups):
-        ratios = [program.population[y, group] / model.population[y, group] for y in model.years]
-        gaps.append(Series(group * bool(shade), years, 100 * (np.array(ratios) - 1), shade=shade))
+    errors = 100 * (program.population / model.population - 1)
+    gaps = [
+        Series(group * bool(n), years, errors[:, n], shade=n)
+        for n, group in enumerate(model.groups)
+    ]
     return Chart(
         "rees1984",
         "Rees's printed projection against his model",

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from derive.claims import Paper
 from verify.records import Record
 from verify.report import wording
-from verify.report.items import ClaimItem, Item, StepItem
+from verify.report.items import ClaimItem, DerivedItem, Item, StepItem
+
+if TYPE_CHECKING:
+    from verify.methods.deriving import Derived
 
 AS_TRANSCRIBED = (
     "The papers are read from machine transcriptions, and their encoding is model-transcribed. "
@@ -29,6 +33,12 @@ class Part:
     @property
     def records(self) -> list[Record]:
         return [item.record for item in self.items]
+
+
+def of_derivation(derived: Derived) -> Part:
+    """It is proved, since `derive_path` returns nothing that the solver has not confirmed."""
+    item = DerivedItem({"id": "Q2/Q", "verdict": "proved"}, derived)
+    return Part("a derivation", "The ultimate births under a fertility path", [item])
 
 
 def outline(records: Iterable[Record]) -> list[Part]:

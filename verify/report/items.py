@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from derive import printing
 from derive.catalogue import Entry, find
@@ -29,6 +30,9 @@ from verify.report.blocks import (
     Steps,
 )
 
+if TYPE_CHECKING:
+    from verify.methods.deriving import Derived
+
 
 @dataclass(frozen=True)
 class Item(ABC):
@@ -46,9 +50,13 @@ class Item(ABC):
     def basis(self) -> Iterator[Block]:
         """What it takes for granted."""
 
-    @abstractmethod
     def finding(self) -> Iterator[Block]:
-        """What is wrong, the proof of that, and what follows."""
+        """Where it is refuted: what is wrong, the proof of that, and what follows."""
+        return iter(())
+
+    def form(self, corrected: bool) -> Record:
+        """The record of the correction, if it is wanted and there is one."""
+        return dict(self.record.get("correction", self.record) if corrected else self.record)
 
     def letters(self) -> Mapping[str, str]:
         return {}
@@ -70,11 +78,24 @@ class Item(ABC):
     def cells(self) -> list[Block]:
         return [cells.listing(self.record["cells"])] if self.record.get("cells") else []
 
+    def steps(self, corrected: bool = False) -> Steps | None:
+        """From the subject to what the model gives, and on to the stated form if that follows."""
+        record = self.form(corrected)
+        if "steps" not in record:
+            return None
+        row = parse(record["latex"])
+        subject = row[: next(n for n, box in enumerate(row) if box.head in RELATIONS)]
+        links = [
+            Link((r"\approx " if step["approximate"] else "= ") + step["latex"], step["reason"])
+            for step in record["steps"]
+        ]
+        return Steps(source(subject), links)
+
     def derivation(self) -> list[Block]:
         """How the right form is reached: the printed one, or else its correction."""
-        if found := steps(self.record.get("correction", {})):
+        if "correction" in self.record and (found := self.steps(corrected=True)):
             return [Paragraph("Derivation of the correction", []), found]
-        return [Paragraph("Derivation", []), found] if (found := steps(self.record)) else []
+        return [Paragraph("Derivation", []), found] if (found := self.steps()) else []
 
     def _said(self, label: str, text: str | None) -> Iterator[Block]:
         if text:
@@ -183,8 +204,7 @@ class StepItem(Item):
         return [text if len(text) <= 90 else f"{text[:89]}…"]
 
     def latex(self, corrected: bool = False) -> str:
-        record = self.record.get("correction", self.record) if corrected else self.record
-        return str(record.get("latex", ""))
+        return str(self.form(corrected).get("latex", ""))
 
     def basis(self) -> Iterator[Block]:
         yield Quotation(self.record["source"])
@@ -201,17 +221,30 @@ class StepItem(Item):
         yield from self._notes()
 
 
-def steps(record: Record) -> Steps | None:
-    """From the subject to what the model gives, and on to the printed form if that follows."""
-    if not (stages := record.get("steps")):
-        return None
-    row = parse(record["latex"])
-    cut = next(n for n, box in enumerate(row) if box.head in RELATIONS)
-    links = [
-        Link((r"\approx " if stage["approximate"] else "= ") + stage["latex"], stage["reason"])
-        for stage in stages
-    ]
-    return Steps(source(row[:cut]), links)
+@dataclass(frozen=True)
+class DerivedItem(Item):
+    """A result of `lotka derive`."""
+
+    derived: Derived
+
+    def says(self) -> list[Inline]:
+        return [self.derived.conclusion.reason]
+
+    def latex(self, corrected: bool = False) -> str:
+        given = printing.conditions(self.derived.given, tex=True)
+        return self.derived.conclusion.latex + rf" \qquad ({given})" * bool(given)
+
+    def basis(self) -> Iterator[Block]:
+        if recurrence := self.derived.recurrence:
+            yield Paragraph("Where", [Maths(recurrence.latex)])
+
+    def evidence(self) -> Iterator[Block]:
+        agreed = (f"to {check.digits} digits on {check.schedule}" for check in self.derived.checks)
+        yield from self._said("Evidence", f"the renewal solver agrees {', and '.join(agreed)}")
+
+    def steps(self, corrected: bool = False) -> Steps:
+        links = [Link(step.latex, step.reason.removesuffix(".")) for step in self.derived.steps]
+        return Steps("", [*links, Link(self.latex(), self.derived.conclusion.reason[:-1])])
 
 
 def _cited(names: Sequence[str]) -> list[Inline]:

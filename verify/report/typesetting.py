@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from os import PathLike, fspath
+from typing import TYPE_CHECKING
 
 from derive import printing
 from derive.catalogue import Entry, select
@@ -12,8 +14,14 @@ from derive.errors import InputError
 from derive.printing.breaking import broken
 from derive.printing.prose import escaped
 from derive.printing.steps import chain
-from verify.records import Record, checked
 from verify.report import wording
+from verify.report.targets import gathered, is_manuscript
+
+if TYPE_CHECKING:
+    from verify.methods.deriving import Derived
+    from verify.report.items import Item
+
+_NO_FORMULA = "there is no formula here, only tables or text that cannot be read; try --document"
 
 
 @dataclass(frozen=True)
@@ -48,29 +56,36 @@ class Typeset(str):
 
 
 def latex(
-    *targets: str,
+    *targets: str | PathLike[str] | Derived,
     corrected: bool = False,
     steps: bool = False,
     document: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Typeset:
-    """The named papers and claims, or all. Only `steps` and `document` have to check them."""
-    if document:
-        from verify.report.article import article
-        from verify.report.content import outline
+    """Papers, claims, manuscripts and derived results as LaTeX. With no target, all the papers."""
+    names = [fspath(target) for target in targets if isinstance(target, str | PathLike)]
+    if len(names) == len(targets) and not (steps or document or any(map(is_manuscript, names))):
+        # A formula alone needs no verdict, and so nothing is checked.
+        return Typeset.of([_stated(entry, corrected) for entry in _formulas(names)])
+    from verify.report import article, content
 
-        parts = outline(checked(*targets, progress=progress))
-        return Typeset(article(parts, corrected=corrected, steps=steps))
-    entries = select(*targets)
-    if len(entries) > 1:
-        entries = [entry for entry in entries if isinstance(entry.claim, Formula)]
-    if not entries:
-        raise InputError("these hold only tables, and no formula; try --document")
-    stated = [_stated(entry, corrected) for entry in entries]
-    if not steps:
-        return Typeset.of(stated)
-    records = checked(*(entry.id for entry in entries), progress=progress)
-    return Typeset.of([derived(*pair, corrected) for pair in zip(stated, records, strict=True)])
+    parts = [content.of_derivation(t) for t in targets if not isinstance(t, str | PathLike)]
+    if names or not targets:
+        parts = content.outline(gathered(names, progress)) + parts
+    if document:
+        return Typeset(article.article(parts, corrected=corrected, steps=steps))
+    items = [item for part in parts for item in part.items if item.latex()]
+    if not items:
+        raise InputError(_NO_FORMULA)
+    return Typeset.of([_judged(item, corrected, steps) for item in items])
+
+
+def _formulas(names: Sequence[str]) -> list[Entry]:
+    entries = select(*names)
+    formulas = [entry for entry in entries if isinstance(entry.claim, Formula)]
+    if not formulas and len(entries) > 1:
+        raise InputError(_NO_FORMULA)
+    return formulas or entries
 
 
 def _stated(entry: Entry, corrected: bool) -> Snippet:
@@ -79,17 +94,15 @@ def _stated(entry: Entry, corrected: bool) -> Snippet:
     return Snippet(entry.id, broken(printing.display(formula)), remark)
 
 
-def derived(stated: Snippet, record: Record, corrected: bool = False) -> Snippet:
-    """The steps that lead to a formula, or else the formula, with the reason that it has none."""
-    from verify.report.items import steps
-
-    record = record.get("correction", record) if corrected else record
-    remark = f"{stated.remark} {wording.verdict(record)}"
-    if (found := steps(record)) is None:
-        why = f" ({record['reason']})" if "reason" in record else ""
-        return Snippet(stated.id, stated.latex, f"{remark}; no symbolic derivation{why}")
-    if record["verdict"] == "refuted":
-        remark += "; these steps end at what the model gives, which is not the printed form"
-    if record.get("conditions"):
-        remark += f"; given {', '.join(record['conditions'])}"
-    return Snippet(stated.id, chain(found.start, found.links), remark)
+def _judged(item: Item, corrected: bool, steps: bool) -> Snippet:
+    record, name = item.form(corrected), item.record["id"]
+    remark = "(corrected) " * (corrected and "correction" in item.record) + wording.verdict(record)
+    if found := steps and item.steps(corrected):
+        if record["verdict"] == "refuted":
+            remark += "; the steps end at what the model gives, and not at the printed form"
+        if record.get("conditions"):
+            remark += f"; given {', '.join(record['conditions'])}"
+        return Snippet(name, chain(found.start, found.links), remark)
+    if steps and record["verdict"] != "definition":
+        remark += "; it has no symbolic steps" + f": {record.get('reason')}" * ("reason" in record)
+    return Snippet(name, broken(item.latex(corrected)), remark)
