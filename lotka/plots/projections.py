@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from lotka.output import note
-from lotka.plots import literal, panels, sizes
+from lotka.plots import literal, panels
 from lotka.plots.pyramid import draw_pyramid
 from numeric.projection import Projection
 
@@ -37,14 +37,16 @@ def totals(result: Projection, shown: Sequence[int]) -> Figure:
             label=literal(result.groups[group]),
         )
     drawn = result.population[:, groups]
-    is_wide = drawn.max() > _WIDE_RANGE * drawn.min() > 0
+    is_wide = bool(drawn.max() > _WIDE_RANGE * drawn.min() > 0)
     if is_wide:
         axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_minor_locator(NullLocator())
     else:
         axes.set_ylim(bottom=min(0, drawn.min()))
     axes.set(title=result.title, xlabel="year", ylabel="population" + " (log scale)" * is_wide)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(sizes())
+    axes.yaxis.set_major_formatter("{x:,.12g}")
     axes.grid(axis="y", alpha=0.3)
     figure.legend(loc="outside right center", frameon=False, fontsize="small")
     return figure

@@ -55,7 +55,7 @@ def run_cohorts(scenario: Scenario) -> Projection:
     by_age = np.array(states)
     return Projection(
         "cohort",
-        "Cohort survival",
+        "Cohort survival" + " of females" * (len(regions.sexes) == 1),
         start + width * np.arange(len(states)),
         regions.names,
         by_age.sum(axis=(2, 3)),

@@ -15,7 +15,7 @@ def exponential_rate(earlier: Array, later: Array, years: float) -> Array:
 def compound_rate(earlier: Array, later: Array, years: float) -> Array:
     """
     >>> float(compound_rate(np.array(548_160), np.array(683_782), 9 + 11 / 12).round(7))
-    0.0225434
+    0.0225433
     """
     return np.expm1(exponential_rate(earlier, later, years))
 

@@ -42,7 +42,9 @@ def survival(scenario: Scenario, regions: Regions, starts: Array, elapsed: Array
 
 def _note_extrapolation(scenario: Scenario, regions: Regions, levels: Array, rates: Array) -> None:
     """Beyond its two schedules, the line no longer gives the life expectancy that was asked for."""
-    gaps = np.nan_to_num(abs(cohorts.life_expectancy(rates, india.WIDTH) - levels))
+    low, high = india.EXPECTANCIES[:, : len(regions.sexes)]
+    beyond = (levels < low) | (levels > high)
+    gaps = np.where(beyond, abs(cohorts.life_expectancy(rates, india.WIDTH) - levels), 0)
     worst = np.unravel_index(gaps.argmax(), gaps.shape)
     if gaps[worst] > 1:
         given = cohorts.life_expectancy(rates[worst], india.WIDTH)
