@@ -25,6 +25,7 @@ KNOWN: Known = {
 _YEAR = re.compile(r"(?<![\d.])(1[5-9]\d\d|2[0-4]\d\d)(?!\d)")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NOT_COUNTS = re.compile("growth|rate|change|share|density|percent|%", re.IGNORECASE)
+_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 MID_YEAR = 0.5
 
 
@@ -53,7 +54,7 @@ class Censuses:
 
     def need(self, count: int, fix: str = "add an earlier one") -> None:
         if len(self.dates) < count:
-            found = ", ".join(map(str, self.years)) or f"no year among {self.table.listing()}"
+            found = ", ".join(map(str, self.years))
             raise self.table.error(f"this method needs {count} censuses, and found {found}; {fix}")
 
     def last(self, count: int, *, before: int = 0, positive: bool = False) -> Array:
@@ -72,12 +73,13 @@ class Censuses:
         return counts
 
 
-def read_censuses(table: Table) -> Censuses:
+def read_censuses(table: Table, *, to_the_day: bool = True) -> Censuses:
+    """Where only the years matter, a date may leave in doubt which of its numbers is the day."""
     age = table.find("age")
     dated = {
         column: date
         for column, name in enumerate(table.header)
-        if not _NOT_COUNTS.search(name) and (date := _date(name, table, None, column))
+        if not _NOT_COUNTS.search(name) and (date := _date(name, table, None, column, to_the_day))
     }
     label = table.find("region") if age is None else age
     if age is not None and len(by_label(table, table.find("region"))) > 1:
@@ -86,7 +88,7 @@ def read_censuses(table: Table) -> Censuses:
     if (year := table.find("year")) is not None and len(dated) < 2:
         count = table.require("population")
         for text, rows in table.groups(year).items():
-            if (date := _date(text, rows, 0, year)) is None:
+            if (date := _date(text, rows, 0, year, to_the_day)) is None:
                 raise rows.error(f"{text[:40]!r} is no date; write 1981 or 1981-03-01", 0, year)
             _add(cells, date, rows, count)
     else:
@@ -94,6 +96,11 @@ def read_censuses(table: Table) -> Censuses:
             label = next((c for c in range(len(table.header)) if c not in dated), None)
         for column, date in dated.items():
             _add(cells, date, table, column)
+    if not cells:
+        raise table.error(
+            f"no column is a census, among {table.listing()}; head each with its year or date, or "
+            "give the columns year and population"
+        )
     return _gathered(table, dict(sorted(cells.items())), label, age is not None)
 
 
@@ -145,8 +152,11 @@ def interval(censuses: Censuses, count: int) -> int:
     return gaps[-1]
 
 
-def _date(text: str, table: Table, row: int | None, column: int) -> float | None:
+def _date(text: str, table: Table, row: int | None, column: int, to_the_day: bool) -> float | None:
     """A date in years, with months as twelfths. A year alone stands for its middle."""
+    if re.fullmatch(r"[1-5]\d{4}", text):
+        table.note("read the five-digit censuses as a spreadsheet's numbers for dates")
+        text = str(_SPREADSHEET_EPOCH + datetime.timedelta(int(text)))
     if len(years := _YEAR.findall(text[:80].replace(".", " "))) != 1:
         return None
     before, _, after = text[:80].casefold().partition(years[0])
@@ -156,10 +166,12 @@ def _date(text: str, table: Table, row: int | None, column: int) -> float | None
     numbers = [int(number) for number in re.findall(r"\d+", rest)]
     words = re.findall(r"[a-z]+", rest)
     named = [_MONTHS.index(word[:3]) + 1 for word in words if word[:3] in _MONTHS]
-    if not numbers and not named:
+    if not to_the_day or not (numbers or named):
         return int(years[0]) + MID_YEAR
     if named:
         readings = {(named[0], *(numbers or [1]))}
+    elif re.fullmatch(r"\d+\. ?\d+\. ?", before):
+        readings = {tuple(numbers[::-1])}
     elif re.search(r"\d", before):
         readings = {tuple(numbers), tuple(numbers[::-1])}
     else:

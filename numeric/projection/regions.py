@@ -100,14 +100,20 @@ def read_regions(table: Table, year: int | None) -> Regions:
             "a --model that needs none"
         )
     table, year = _one_year(table, year)
-    regions = {
-        name: _sexes(rows, age) for name, rows in by_label(table, table.find("region")).items()
-    }
+    labelled = by_label(table, column := table.find("region"))
+    if column is not None and any(len(rows) == 1 for rows in labelled.values()):
+        labelled = by_label(table.without_totals(column), column)
+    if not labelled:
+        raise table.error("there is only a total; give a row for each age group")
+    regions = {name: _sexes(rows, age) for name, rows in labelled.items()}
+    for name, sexes in regions.items():
+        if len((own := sexes[0]["population"]).ages.starts) < 3 or own.ages.starts[0] > 0:
+            raise own.table.error(
+                f"{name[:40]!r} needs three age groups or more, from age 0; add the rest, or check "
+                "how the region is spelt",
+                0,
+            )
     first = next(iter(regions.values()))[0]["population"]
-    if len(first.ages.starts) < 3 or first.ages.starts[0] > 0:
-        raise first.table.error(
-            "the ages must start at 0, with three groups or more; add the rest", 0
-        )
     if first.ages.end is not None:
         table.note(f"took the last age group as open: {age_labels(first.ages.starts)[-1]}")
     count = max(map(len, regions.values()))

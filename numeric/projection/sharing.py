@@ -56,7 +56,7 @@ def share(
         elif not len(totals) and not zero_growth:
             totals = [india.TOTAL_1981]
     table = read_table(source, KNOWN, Layout(columns or {}, decimal, encoding, sheet))
-    counted = read_censuses(table)
+    counted = read_censuses(table, to_the_day=False)
     by = by or ("age" if counted.ages is not None else "region" if counted.groups[1:] else "total")
     _check(counted, by, totals, zero_growth, decline)
     with np.errstate(over="ignore", invalid="ignore"):
