@@ -50,7 +50,7 @@ def path_problem(
                 values[here] = value(piece.shape, t[here])
         return values
 
-    _require_feasible(multiplier, max(starts[-1], exact(horizon)))
+    _require_feasible(multiplier, [*starts, max(starts[-1] + 1, exact(horizon))])
     return Problem(
         schedule,
         path=multiplier,
@@ -141,8 +141,11 @@ def _time(term: Term, value: Callable[[Term, Array], Any], digits: int | None) -
     return exact(time)
 
 
-def _require_feasible(multiplier: Callable[[Array], Array], end: Fraction) -> None:
-    times = (np.arange(_PROBES) + 0.5) * float(min(end, Fraction(10**9)) or 1) / _PROBES
+def _require_feasible(multiplier: Callable[[Array], Array], knots: list[Fraction]) -> None:
+    ends = floats([min(knot, Fraction(10**9)) for knot in knots])
+    times = (
+        ends[:-1, None] + np.diff(ends)[:, None] * (np.arange(_PROBES) + 0.5) / _PROBES
+    ).ravel()
     with FLOAT64.active():
         values = multiplier(times)
     if not np.isfinite(values).all():

@@ -16,7 +16,15 @@ from derive.model import R0
 from derive.paths import MAX_EXPONENT
 from derive.terms import Call, Function, Operation, Symbol, Term, apply, lift
 
+_RUN = 50
 _MOST_BITS = 10_000
+
+
+class NoClosedForm(InputError):
+    """The method does not apply. The message says why, and points to the solver."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(f"{reason}; `lotka solve` gives the births under any path")
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
@@ -48,7 +56,10 @@ def to_sympy(term: Term) -> Expr:
         case Call(function, arguments):
             return sympy.Function(function.name)(*map(to_sympy, arguments))
         case Operation(name, arguments):
-            return _OPERATIONS[name](*map(to_sympy, arguments))
+            value = _OPERATIONS[name](*map(to_sympy, arguments))
+            if name in ("/", "^", "ln") and value.has(sympy.zoo, sympy.nan):
+                raise InputError("the path has no finite value; change it")
+            return value
     raise TypeError(f"a {type(term).__name__} has no place in a path")
 
 
@@ -58,10 +69,14 @@ def to_term(expr: Expr, letters: Mapping[str, Symbol | Function]) -> Term:
         return lift(int(expr))
     if expr.is_Add:
         parts = sorted(expr.as_ordered_terms(), key=_is_negative)
-        return total([to_term(part, letters) for part in parts])
+        written = [to_term(part, letters) for part in parts]
+        # A long sum is bracketed in runs, so that its tree stays shallow.
+        runs = (total(written[n : n + _RUN]) for n in range(0, len(written), _RUN))
+        return reduce(operator.add, runs)
     if _is_negative(expr):
-        for factor in sympy.Mul.make_args(expr):
-            if factor.is_Add and 2 * sum(map(_is_negative, factor.args)) > len(factor.args):
+        for factor in sorted(sympy.Mul.make_args(expr), key=sympy.count_ops, reverse=True):
+            is_mixed = factor.is_Add and any(map(_is_negative, factor.args))
+            if is_mixed and factor != to_sympy(R0 - 1):
                 turned = sympy.Mul(*sympy.Mul.make_args(-expr / factor), -factor, evaluate=False)
                 return to_term(turned, letters)
         return -to_term(-expr, letters)
@@ -81,7 +96,7 @@ def to_term(expr: Expr, letters: Mapping[str, Symbol | Function]) -> Term:
         letter = letters[expr.name]
         return letter if isinstance(letter, Symbol) else letter(*arguments)
     if expr.func not in _NAMES and not expr.is_Pow:
-        raise InputError("the path has no finite real value; change it")
+        raise InputError("the path has no real value; change it")
     return apply("^" if expr.is_Pow else _NAMES[expr.func], *arguments)
 
 
@@ -110,6 +125,8 @@ def times(left: Term, right: Term) -> Term:
         case terms.Number(value) if value < 0:
             return -times(terms.Number(-value), right)
         case Operation("/", (terms.Number(1), bottom)) if right != lift(1):
+            if isinstance(right, Operation) and right.operator == "/":
+                return right.arguments[0] / (bottom * right.arguments[1])
             return right / bottom
     return right if left == lift(1) else left if right == lift(1) else left * right
 

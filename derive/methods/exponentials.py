@@ -18,19 +18,11 @@ import sympy
 
 from derive import model
 from derive.algebra import Expr, shapes
-from derive.errors import InputError
-from derive.methods.conversion import to_sympy
+from derive.methods.conversion import NoClosedForm, to_sympy
 
 MAX_TERMS = 5000
 t = to_sympy(model.t)
 ZERO = sympy.S.Zero
-
-
-class NoClosedForm(InputError):
-    """The method does not apply. The message says why, and points to the solver."""
-
-    def __init__(self, reason: str) -> None:
-        super().__init__(f"{reason}; `lotka solve` gives the births under any path")
 
 
 class Numbers(Protocol):

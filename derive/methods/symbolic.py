@@ -10,8 +10,11 @@ from functools import lru_cache, reduce
 import sympy
 
 from derive.algebra import Expr
+from derive.methods.conversion import NoClosedForm
 
-_SMALL = 8
+MAX_PRODUCTS = 5000
+_FEW = 8
+_MOST_FACTORED = 200
 
 
 @dataclass(frozen=True)
@@ -39,22 +42,32 @@ class Expanded:
         return Expanded({key: size for key, size in sums.items() if size})
 
     def real(self) -> Expr:
-        """The real part, with one factored coefficient for each exponential and sine."""
-        groups: dict[Expr, list[Expr]] = {}
+        """The real part, with one coefficient for each exponential and sine, factored if small."""
+        if len(self.products) > MAX_PRODUCTS:
+            raise NoClosedForm(f"the formula is past the limit of {MAX_PRODUCTS} terms")
+        groups: dict[tuple[Expr, Expr], list[Expr]] = {}
         for key, size in self.products.items():
-            factors = sympy.Mul.make_args(key)
-            exponent = sympy.Add(*(f.args[0] for f in factors if isinstance(f, sympy.exp)))
-            rest = sympy.Mul(*(f for f in factors if not isinstance(f, sympy.exp)))
-            (growth, angle), (re, im) = map(parts, (sympy.expand(exponent), rest * size))
-            for wave, height in ((sympy.cos(angle), re), (-sympy.sin(angle), im)):
+            kinds = sympy.sift(sympy.Mul.make_args(key), _kind)
+            exponent = sympy.Add(*(f.args[0] for f in kinds["exp"]))
+            poles, rest = sympy.Mul(*kinds["pole"]), sympy.Mul(size, *kinds[""])
+            groups.setdefault((exponent, poles), []).append(rest)
+        found: dict[Expr, list[Expr]] = {}
+        for (exponent, poles), rests in groups.items():
+            (growth, angle), (a, b), (c, d) = map(parts, (exponent, poles, sympy.Add(*rests)))
+            waves = (sympy.cos(angle), a * c - b * d), (-sympy.sin(angle), a * d + b * c)
+            for wave, height in waves:
                 whole = sympy.exp(sympy.factor_terms(growth)) * wave
-                shape = sympy.Mul(*(f for f in sympy.Mul.make_args(whole) if f.is_Function))
-                groups.setdefault(shape, []).append(height * whole / shape)
-        heights = {shape: _factored(sympy.Add(*found)) for shape, found in groups.items()}
+                kinds = sympy.sift(sympy.Mul.make_args(whole), lambda f: f.is_Function)
+                found.setdefault(sympy.Mul(*kinds[True]), []).append(
+                    sympy.Mul(height, *kinds[False])
+                )
+        heights = {shape: sympy.Add(*summands) for shape, summands in found.items()}
+        if _is_small(self):
+            heights = {shape: _factored(height) for shape, height in heights.items()}
         grouped = sympy.Add(*(height * shape for shape, height in heights.items()))
-        if len(heights) > _SMALL or len(self.products) > _SMALL**2:
-            return grouped
-        return min(_over_one_line(heights), grouped, key=sympy.count_ops)
+        if _is_small(self) and len(heights) <= _FEW and len(self.products) <= _FEW**2:
+            return min(_over_one_line(heights), grouped, key=sympy.count_ops)
+        return grouped
 
 
 class Symbolic:
@@ -77,6 +90,7 @@ class Symbolic:
         return bool(rate == 0)
 
 
+@lru_cache(maxsize=4096)
 def parts(expr: Expr) -> tuple[Expr, Expr]:
     """The real and imaginary parts, where whatever has no i in it is real."""
     if not expr.has(sympy.I):
@@ -99,6 +113,23 @@ def parts(expr: Expr) -> tuple[Expr, Expr]:
 def _multiplied(first: Expr, second: Expr) -> tuple[Fraction, Expr]:
     size, key = (first * second).as_coeff_Mul(rational=True)
     return Fraction(int(size.p), int(size.q)), key
+
+
+def _kind(factor: Expr) -> str:
+    base, power = factor.as_base_exp()
+    if isinstance(factor, sympy.exp):
+        return "exp"
+    return "pole" if power.is_negative and not base.is_positive else ""
+
+
+def _is_small(value: Expanded) -> bool:
+    """Whether factoring is quick, which turns on the degree of the common denominator."""
+    degrees: dict[Expr, Expr] = {}
+    for key in value.products:
+        for base, power in key.as_powers_dict().items():
+            if base.is_Add and power.is_Integer:
+                degrees[base] = max(degrees.get(base, 0), -power)
+    return len(value.products) <= _MOST_FACTORED and sum(degrees.values()) <= _FEW
 
 
 def _factored(expr: Expr) -> Expr:

@@ -15,8 +15,8 @@ import sympy
 
 from derive import model
 from derive.algebra import Expr
-from derive.methods.conversion import times, to_sympy, to_term, total
-from derive.methods.exponentials import ZERO, NoClosedForm, as_exponentials, modes, t
+from derive.methods.conversion import NoClosedForm, times, to_sympy, to_term, total
+from derive.methods.exponentials import ZERO, as_exponentials, modes, t
 from derive.paths import MEASURED, Path
 from derive.terms import Function, Symbol, Term, lift
 

@@ -195,7 +195,7 @@ class _Deriver:
                 "the births with that growth divided out."
             )
         steps.append(Step(reason, Q, self._at_root(equation.right) / self._mean))
-        if self._has_head:
+        if self._has_head and not self._stepped:
             value = self._written(self._head(self._root).real())
             steps.append(Step("Integrate each piece by parts.", H_star(root), value))
         if any(self._root + to_sympy(shift) == to_sympy(r) for shift in equation.shifted):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -15,19 +14,18 @@ import numpy as np
 
 from derive import printing, terms
 from derive.errors import InputError
-from derive.methods.conversion import to_sympy
-from derive.methods.exponentials import NoClosedForm
+from derive.methods.conversion import NoClosedForm, to_sympy
 from derive.methods.stepping import Jumps
 from derive.methods.symbolic import Symbolic
 from derive.methods.transformed import B_star, Equation
 from derive.methods.ultimate import Derivation, Step, derivation, kappa2, r2
 from derive.paths import Path, parse_path, rational
-from derive.terms import Condition
+from derive.terms import Condition, Symbol
 from numeric.arithmetic import FLOAT64, Arithmetic
 from numeric.errors import ToleranceError
 from numeric.laplace.balls import Ball, ball, real, working_bits
 from numeric.laplace.characteristic import mixed
-from numeric.renewal import Problem, Schedule, solve
+from numeric.renewal import Schedule, solve
 from verify.methods.change import Change, Part
 from verify.methods.recurrence import Recurrence
 from verify.methods.stepping import head, head_end
@@ -38,10 +36,10 @@ from verify.verdicts import Inconsistent
 from verify.workers import run_all
 
 TIME_LIMIT = 60
+MAX_GENERATIONS = 10
 _LATEST_ALPHA = 15
 _AGREEMENT = 1e-9
-_ATTEMPTS = 120
-_RANGES = ((0.03, 0.2), (0.2, 0.9), (1.1, 3), (3, 12), (-0.2, -0.03), (0.001, 0.02))
+_ATTEMPTS = 400
 # One grows and one shrinks, and they share no age or shape.
 _TRIALS = {
     "a histogram": Schedule.histogram([15, 21, 30, 45], [0.43, 0.89, 0.51]),
@@ -77,7 +75,7 @@ class Derived:
     @property
     def text(self) -> str:
         """The result in sympy's syntax."""
-        named = terms.substitute(self.conclusion.right, {terms.imaginary: terms.Symbol("I")})
+        named = terms.substitute(self.conclusion.right, {terms.imaginary: Symbol("I")})
         return printing.text(named).replace("^", "**")
 
     @property
@@ -107,7 +105,10 @@ def derive_path(
     path = parse_path(path, until) if isinstance(path, str) else path
     working_bits(digits)
     if taken := {s.name for s in path.symbols} & {"x", "I", r2.name, kappa2.name}:
-        raise InputError(f"the derivation needs the letter {min(taken)}; use another in the path")
+        raise InputError(
+            f"{min(taken)} already stands for age, the imaginary unit or a final value; use "
+            "another letter in the path"
+        )
     task = partial(_derive, path, _exact_pieces(path, schedule))
     found = task() if time_limit is None else run_all([[task]], time_limit)[0]
     if found is None:
@@ -144,6 +145,11 @@ def _exact_pieces(path: Path, schedule: Schedule | None) -> Schedule | None:
         latest = piece_starts(path, schedule, None)[-1]
     if latest <= first_age(schedule):
         return None
+    if latest > MAX_GENERATIONS * first_age(schedule) > 0:
+        raise NoClosedForm(
+            f"a formula for so long a change is past the limit of {MAX_GENERATIONS} times the "
+            "first fertile age"
+        )
     if None in starts:
         raise NoClosedForm("past the first fertile age, each piece must end at a plain number")
     if schedule.polynomials is None:
@@ -169,59 +175,68 @@ def _derive(path: Path, schedule: Schedule | None) -> Derivation | str:
 def _check(
     found: Derivation, path: Path, name: str, schedule: Schedule, digits: int | None
 ) -> tuple[Check, Any]:
-    """The check at the first values of the letters that make a usable path, and the value."""
-    failure: Exception = InputError(
-        f"no values were found that meet {printing.conditions(found.given) or 'the path'}, so the "
-        "result cannot be checked; put numbers in place of some letters"
-    )
-    for at in _samples(path, first_age(schedule)):
+    """The check on one schedule, and the result's value there."""
+    at, change = _example(found, path, schedule)
+    try:
+        value, growth = settle(change, 1, partial(_value, found, at), digits)
+        expected = _solved(change, float(growth.real))
+    except ToleranceError as error:
+        cause = str(error).partition(";")[0]
+        raise NoClosedForm(f"the result is not shown, as it cannot be checked: {cause}") from None
+    check = Check(name, {n: float(v) for n, v in at.items()}, real(value, None), expected)
+    if not abs(complex(value) - expected) <= _AGREEMENT * expected < math.inf:
+        raise Inconsistent(f"the derived result and the solver disagree: {check}")
+    return check, real(value, digits)
+
+
+def _example(
+    found: Derivation, path: Path, schedule: Schedule
+) -> tuple[dict[str, Fraction], Change]:
+    """Values for the letters that make a telling check, the same on every run, and that change."""
+    if not path.symbols:
+        change = Change.scaling(schedule, path)
+        if not all(gap > 0 if strict else gap >= 0 for gap, strict in _gaps(found, change, {})):
+            raise NoClosedForm(f"the method needs {printing.conditions(found.given)}, which fails")
+        return {}, change
+    alpha, cause = float(first_age(schedule)), f"{printing.conditions(found.given)} fails"
+    generator = random.Random(alpha)
+    ends = {symbol for piece in path.pieces for symbol in terms.free_symbols(piece.start)}
+
+    def draw(symbol: Symbol, attempt: int) -> float:
+        if symbol in ends and attempt < _ATTEMPTS * 3 / 4:
+            return generator.uniform(alpha / 4, alpha)
+        size = 0.1 * 10 ** (generator.uniform(-1, 1) * min(0.5 + attempt / 10, 4))
+        return -size if generator.random() < min(attempt / 100, 0.3) else size
+
+    for attempt in range(_ATTEMPTS):
+        at = {symbol.name: Fraction(f"{draw(symbol, attempt):.3g}") for symbol in path.symbols}
         try:
             change = Change.scaling(schedule, path.given(at))
-            if not _allowed(found, change, at):
-                continue
         except InputError as error:
-            failure = failure if at else error
+            cause = str(error).partition(";")[0]
             continue
-        try:
-            value, growth = settle(change, 1, partial(_value, found, at), digits)
-            expected = float(solve(_discounted(change, float(growth.real)), 0).limit)
-        except ToleranceError as error:
-            raise InputError(f"the result cannot be checked, so it is not shown: {error}") from None
-        check = Check(name, {n: float(v) for n, v in at.items()}, real(value, None), expected)
-        if not abs(complex(value) - expected) <= _AGREEMENT * expected < math.inf:
-            raise Inconsistent(f"the derived result and the solver disagree: {check}")
-        return check, real(value, digits)
-    raise failure
+        # A slow rate is dear to solve for, and a fast one would hide a fault.
+        fastest = 1 if attempt < _ATTEMPTS / 2 else math.inf
+        gaps = _gaps(found, change, at)
+        if all(0.01 < gap < fastest if strict else gap >= 0 for gap, strict in gaps):
+            multiplier = path_problem(change.paths[0], schedule).path
+            assert multiplier
+            with FLOAT64.active():
+                values = multiplier(np.linspace(0.01, 300, 600))
+            if values[-1] > 0.1 and values.max() < 5 * fastest:
+                return at, change
+    raise InputError(
+        f"the result cannot be checked, since at the values tried for its letters {cause}; put "
+        "numbers in place of some of them"
+    )
 
 
-def _samples(path: Path, alpha: Fraction) -> Iterator[dict[str, Fraction]]:
-    """Values for the letters, the same on every run. Those in a piece's end lie below α."""
-    generator = random.Random(float(alpha))
-    ends = {symbol for piece in path.pieces for symbol in terms.free_symbols(piece.start)}
-    for attempt in range(_ATTEMPTS if path.symbols else 1):
-        spans = (
-            (float(alpha) / 10, float(alpha))
-            if symbol in ends and attempt % 3 < 2
-            else generator.choice(_RANGES[: 1 + attempt // 4])
-            for symbol in path.symbols
-        )
-        values = (Fraction(f"{generator.uniform(*span):.3g}") for span in spans)
-        yield {symbol.name: value for symbol, value in zip(path.symbols, values, strict=True)}
-
-
-def _allowed(found: Derivation, change: Change, at: dict[str, Fraction]) -> bool:
-    """Whether the conditions hold, and whether a sample makes a path that is quick to solve."""
+def _gaps(found: Derivation, change: Change, at: dict[str, Fraction]) -> list[tuple[float, bool]]:
+    """By how much each condition holds, and whether it is strict."""
     with Arithmetic(working_bits(None)).active():
         known = balls_for(change, None)().known | {name: ball(v) for name, v in at.items()}
-        for condition in found.given:
-            gap = evaluate(to_sympy(condition.upper - condition.lower), known).real
-            if gap < 0 or (condition.strict and not gap > (0.01 if at else 0)):
-                return False
-    with FLOAT64.active():
-        multiplier = path_problem(change.paths[0], change.initial).path
-        assert multiplier
-        values = multiplier(np.linspace(0.01, 300, 600))
-    return not at or bool(values.max() < 5 and values[-1] > 0.1)
+        gaps = ((evaluate(to_sympy(c.upper - c.lower), known), c.strict) for c in found.given)
+        return [(0 if gap.contains(0) else float(gap.real), strict) for gap, strict in gaps]
 
 
 def _value(
@@ -244,12 +259,15 @@ def _value(
     return [evaluate(to_sympy(found.conclusion.right), known), roots[0]]
 
 
-def _discounted(change: Change, growth: float) -> Problem:
-    """The change for the solver, with the births divided by exp(growth · t)."""
+def _solved(change: Change, growth: float) -> float:
+    """The solver's limit for the births divided by exp(growth · t)."""
     problem = path_problem(change.paths[0], change.initial)
-    if not growth:
-        return problem
-    gap = change.initial.growth_rate() - growth
-    return replace(
-        problem, factor=lambda x, t: np.exp(-growth * x), history=lambda t: np.exp(gap * t)
-    )
+    if growth:
+        gap = change.initial.growth_rate() - growth
+        problem = replace(
+            problem, factor=lambda x, t: np.exp(-growth * x), history=lambda t: np.exp(gap * t)
+        )
+    try:
+        return float(solve(problem, 0).limit)
+    except ToleranceError:  # Over a slow change, rounding alone can pass the usual tolerance.
+        return float(solve(problem, 0, tolerance=_AGREEMENT / 10).limit)

@@ -19,8 +19,8 @@ import flint
 import sympy
 
 from derive.algebra import Expr
-from derive.methods.conversion import to_sympy
-from derive.methods.exponentials import ZERO, NoClosedForm, t
+from derive.methods.conversion import NoClosedForm, to_sympy
+from derive.methods.exponentials import ZERO, t
 from derive.methods.transformed import Decays, Equation, H_star, in_time, p, transformed
 from derive.paths import Path
 from numeric.arithmetic import Arithmetic, Array

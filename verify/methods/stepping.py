@@ -14,8 +14,8 @@ from derive import model
 from derive.algebra import Expr
 from derive.errors import InputError
 from derive.methods import stepping
-from derive.methods.conversion import to_sympy, to_term
-from derive.methods.exponentials import ExpPoly, NoClosedForm, Numbers, t
+from derive.methods.conversion import NoClosedForm, to_sympy, to_term
+from derive.methods.exponentials import ExpPoly, Numbers, t
 from derive.methods.stepping import Jumps, Kernel, Stream
 from derive.methods.symbolic import Symbolic
 from derive.methods.transformed import Equation, in_time, letters_of, phi_star

@@ -12,7 +12,7 @@ from typing import Any
 import flint
 
 from derive.errors import InputError
-from derive.methods.exponentials import NoClosedForm
+from derive.methods.conversion import NoClosedForm
 from derive.paths import Path, parse_path
 from numeric.arithmetic import Arithmetic, Real, exact
 from numeric.errors import ToleranceError
