@@ -62,10 +62,10 @@ class Expanded:
                     sympy.Mul(height, *kinds[False])
                 )
         heights = {shape: sympy.Add(*summands) for shape, summands in found.items()}
-        if _is_small(self):
+        if is_small := _is_small(self):
             heights = {shape: _factored(height) for shape, height in heights.items()}
         grouped = sympy.Add(*(height * shape for shape, height in heights.items()))
-        if _is_small(self) and len(heights) <= _FEW and len(self.products) <= _FEW**2:
+        if is_small and len(heights) <= _FEW and len(self.products) <= _FEW**2:
             return min(_over_one_line(heights), grouped, key=sympy.count_ops)
         return grouped
 
@@ -124,12 +124,14 @@ def _kind(factor: Expr) -> str:
 
 def _is_small(value: Expanded) -> bool:
     """Whether factoring is quick, which turns on the degree of the common denominator."""
+    if len(value.products) > _MOST_FACTORED:
+        return False
     degrees: dict[Expr, Expr] = {}
     for key in value.products:
         for base, power in key.as_powers_dict().items():
             if base.is_Add and power.is_Integer:
                 degrees[base] = max(degrees.get(base, 0), -power)
-    return len(value.products) <= _MOST_FACTORED and sum(degrees.values()) <= _FEW
+    return sum(degrees.values()) <= _FEW
 
 
 def _factored(expr: Expr) -> Expr:
