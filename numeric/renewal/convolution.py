@@ -52,23 +52,24 @@ def march(
     def by_period(values: Array | None) -> Array | None:
         return None if values is None else values.reshape(*values.shape[:-2], -1, size)
 
-    convolver = _batch_convolver if batch else _convolver
-    parts = [
-        (
-            convolver(share[..., : window - stride + 1], stride, tables),
-            by_period(path),
-            by_period(cohort),
+    def convolver(share: Array) -> Callable[[Array], Array]:
+        past = share[..., : window - stride + 1]
+        return (
+            _batch_convolver(past, degrees, tables) if batch else _convolver(past, stride, tables)
         )
+
+    parts = [
+        (convolver(share), by_period(path), by_period(cohort))
         for share, path, cohort in zip(shares, inputs.paths, inputs.cohorts, strict=True)
     ]
     own = [_own_block(share, tables) for share in shares if delay == 0]
     identity = arithmetic.full((size, size), np.eye(size)) if own else np.empty(0)
     periods = births.reshape(*batch, -1, size)
     for n in range(0, periods.shape[-2] - memory, stride):
-        past = np.s_[..., n : n + window, :]
+        past = periods[..., n : n + window, :]
         now = periods[..., memory + n : memory + n + stride, :]
         for convolve, path, cohort in parts:
-            born = convolve(periods[past] if cohort is None else periods[past] * cohort[past])
+            born = convolve(past if cohort is None else past * cohort[..., n : n + window, :])
             born = born[..., : now.shape[-2], :]
             if path is not None:
                 born *= path[..., n : n + stride, :]
@@ -124,14 +125,29 @@ def _convolver(shares: Array, stride: int, tables: Array) -> Callable[[Array], A
     return lambda past: apply(mix(past).reshape(stride, -1).T).T
 
 
-def _batch_convolver(shares: Array, stride: int, tables: Array) -> Callable[[Array], Array]:
-    """The same for a batch, whose members run along the last axis in memory, a period at a time."""
+def _batch_convolver(shares: Array, degrees: int, tables: Array) -> Callable[[Array], Array]:
+    """The same for a batch, one period after another, with its members last in memory.
+
+    Mixing is most of the cost here. The far tables' mix is the near tables' of the step before,
+    with the newest period added, so it is carried over.
+    """
     mix = np.ascontiguousarray(shares.reshape(-1, *shares.shape[-2:]).transpose(1, 2, 0))
     apply = tables.reshape(-1, tables.shape[-1]).T
+    near, far, masses = slice(degrees), slice(degrees, 2 * degrees), slice(2 * degrees, None)
+    mixed = np.empty(0)
 
     def convolve(past: Array) -> Array:
-        mixed = np.einsum("jks,kis->jis", mix, past.transpose(1, 2, 0))
-        return np.asarray(apply @ mixed.reshape(-1, len(past))).T[:, None]
+        nonlocal mixed
+        past = past.transpose(1, 2, 0)
+        if not mixed.size:
+            mixed = np.einsum("jks,kis->jis", mix, past)
+        else:
+            mixed[far] = mixed[near]
+            if mix[far, -1].any():
+                mixed[far] += mix[far, -1, None] * past[-1]
+            for rows in near, masses:
+                np.einsum("jks,kis->jis", mix[rows], past, out=mixed[rows])
+        return np.asarray(apply @ mixed.reshape(-1, past.shape[-1])).T[:, None]
 
     return convolve
 

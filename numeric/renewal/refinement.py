@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
-from itertools import pairwise
 
 from numeric.arithmetic import Arithmetic, Array, exact, floats
 from numeric.errors import DataError, ToleranceError
@@ -27,8 +25,8 @@ def refine(
 ) -> tuple[Series, float]:
     """The births and their error. The order is raised, or the mesh refined, until it is small."""
     # An endless schedule has no jumps to keep its panels narrow, so it needs a higher order.
-    per_digit = 0.85 if any(part.schedule.endless for part in problem._parts) else 0.62
-    size = first_size = max(10, round(per_digit * -math.log10(tolerance)) + 3)
+    endless, digits = any(p.schedule.endless for p in problem._parts), -math.log10(tolerance)
+    size = first_size = max(10, round(0.85 * digits + 6 if endless else 0.62 * digits + 3))
     plan = _Plan(problem, horizon, tolerance, gauss(size, arithmetic))
     error, parts = math.inf, 1
     for level in range(_REFINEMENTS):
@@ -56,7 +54,7 @@ def refine(
             error = distance(coarse, births)
         if not math.isfinite(error):
             raise ToleranceError("the births overflow before the horizon; shorten the horizon")
-        error += plan.rounding + inputs.misfit
+        error += plan.allowance + inputs.misfit
         if error <= tolerance:
             return births, error
         # The error falls geometrically with the order, which is cheaper to raise than the panels.
@@ -82,25 +80,27 @@ class _Plan:
         self.masses = [age for schedule in self.schedules for age, _ in schedule.masses]
         self.ages = [age for schedule in self.schedules for age in schedule.edges]
         weight = partial(_births_behind, problem, horizon)
-        self.supports = [
-            s._cut_edges(weight, rule.arithmetic, tolerance / 1000) for s in self.schedules
-        ]
+        negligible = tolerance / (1000 + float(horizon))
+        self.supports = [s._cut_edges(weight, rule.arithmetic, negligible) for s in self.schedules]
         self.reach = max([*self.masses, *(edges[-1] for edges in self.supports if edges)])
         self.step = mesh.common_step([*self.ages, *self.masses])
         if self.step == 0:
-            self.step = self.reach
+            self.step = self.reach / 8
         if self.batch and (problem.factor or not self.step or rule.arithmetic.bits):
             raise DataError(
                 "a batch needs ages that share a step, float64 and no `factor`; otherwise solve "
                 "its schedules one at a time"
             )
         # Rounding errors add up over the generations.
-        self.rounding = float(rule.arithmetic.epsilon) * (64 + 4 * float(horizon / self.reach))
-        if tolerance < 2 * self.rounding:
+        rounding = float(rule.arithmetic.epsilon) * (64 + 4 * float(horizon / self.reach))
+        if tolerance < 2 * rounding:
             raise ToleranceError(
-                f"rounding alone comes to about {self.rounding:.0e}, too near the tolerance of "
+                f"rounding alone comes to about {rounding:.0e}, too near the tolerance of "
                 f"{tolerance:g}; ask for more digits, a looser tolerance or a shorter horizon"
             )
+        # The far tail of an endless schedule is dropped, as are small terms of a smooth one.
+        exactly = all(schedule._degree < rule.size for schedule in self.schedules)
+        self.allowance = rounding + (0 if exactly else tolerance / 20)
         declared = [*problem.jumps, *([] if problem.settled is None else [problem.settled])]
         self.seeds = {Fraction(0)} | {
             t for t in map(exact, declared) if -self.reach < t <= horizon + self.reach
@@ -122,20 +122,21 @@ class _Plan:
         t = rule.arithmetic.number(time)
         knots = sample(
             (lambda x: schedule(x) * self.problem._factor(x, t)) if factor else schedule,
-            Mesh.through(ends), rule, self.tolerance / 4, "age", float(time) if factor else 0,
+            Mesh.through(ends).subdivided(8 if schedule.endless else 1), rule, self.tolerance / 4, "age", float(time) if factor else 0,
         ).knots  # fmt: skip
         if knots:
-            self._narrow(_narrowest(knots, ends))
+            self._narrow(min(knots.values()))
 
     def _narrow(self, at_most: Fraction) -> None:
         while self.width > at_most:
             self.width /= 2
 
-    def add(self, knots: set[Fraction]) -> None:
+    def add(self, knots: dict[Fraction, Fraction]) -> None:
         if self.endless:
             # The knots would repeat all along a long kernel, where even panels cost less.
-            self._narrow(max(_narrowest(knots, {Fraction(0)}), self.reach / 1024))
-        self.seeds |= knots
+            self._narrow(max(min(knots.values()), self.reach / 512))
+            knots = {knot: width for knot, width in knots.items() if width < self.width}
+        self.seeds.update(knots)
 
     def mesh(self, generations: int) -> Mesh:
         if self.step:
@@ -158,7 +159,7 @@ class _Plan:
                 + ("split the batch" if self.batch else "ask for fewer digits")
             )
 
-        knots: set[Fraction] = set()
+        knots: dict[Fraction, Fraction] = {}
         misfits = [0.0]
 
         def on(span: Mesh, function: OfTime | None, shift: float = 0) -> Array | None:
@@ -207,9 +208,3 @@ def _births_behind(problem: Problem, horizon: Fraction, ages: Array) -> Array:
     if problem.history:
         sizes[..., past] = abs(problem.history(born[past])) + abs(problem.history(-ages[past]))
     return sizes
-
-
-def _narrowest(knots: Iterable[Fraction], edges: set[Fraction]) -> Fraction:
-    """The narrowest panel that the knots make, among the edges."""
-    panels = pairwise(sorted({*edges, *knots}))
-    return min(b - a for a, b in panels if not (a in edges and b in edges))

@@ -26,13 +26,13 @@ _SLIVER = 1 / 4  # An inset past this share of a panel marks two edges that diff
 class Sample:
     """A function's `values` at the nodes, one row a panel.
 
-    `knots` are the points to add to the mesh if it is to resolve the function. If there are none,
-    `misfit` is the largest error of interpolation, relative to the largest value.
+    `misfit` is the largest error of interpolation, relative to the largest value. If it is too
+    large, `knots` are the points to add to the mesh, each with the width of the panels beside it.
     """
 
     values: Array
     misfit: float
-    knots: list[Fraction]
+    knots: dict[Fraction, Fraction]
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Inputs:
     paths: list[Array | None]
     cohorts: list[Array | None]
     misfit: float
-    knots: set[Fraction]
+    knots: dict[Fraction, Fraction]
 
 
 def sample(
@@ -60,16 +60,16 @@ def sample(
     arithmetic, edges = rule.arithmetic, mesh.edges(rule.arithmetic)
     values, misfits, largest = fit(edges[:-1], edges[1:], 0)
     if (worst := float(misfits.max())) <= tolerance:
-        return Sample(values, worst, [])
+        return Sample(values, worst, {})
     panels, scale = list(pairwise(mesh.ticks)), mesh.scale
-    knots: list[Fraction] = []
+    knots: dict[Fraction, Fraction] = {}
     for _ in range(_MOST_BISECTIONS):
         rough = [panels[n] for n in np.flatnonzero(misfits > tolerance)]
         if not rough:
             return Sample(values, worst, knots)
         within_limit(len(knots) + len(rough))
         scale *= 2
-        knots += [Fraction(a + b, scale) for a, b in rough]
+        knots |= {Fraction(a + b, scale): Fraction(b - a, scale) for a, b in rough}
         panels = [half for a, b in rough for half in ((2 * a, a + b), (a + b, 2 * b))]
         lower, upper = (arithmetic.ratios(side, scale) for side in zip(*panels, strict=True))
         _, misfits, largest = fit(lower, upper, largest)
@@ -129,9 +129,10 @@ def truncation(births: Series) -> float:
     rule, values = births.rule, births.values[..., _first(births) :, :]
     ends = rule.to_series.take([0, 1, -2, -1], axis=0)
     if values.ndim == 2:
-        terms: Array = abs(floats(rule.arithmetic.product(ends, values.T)))
+        terms: Array = floats(rule.arithmetic.product(ends, values.T))
     else:
-        terms = abs(ends @ values.transpose(1, 2, 0)).swapaxes(0, 1)
+        terms = (ends @ values.transpose(1, 2, 0)).swapaxes(0, 1)
+    np.abs(terms, out=terms)
     return _relative(terms[2] + terms[3], np.maximum(terms[0], terms[1]))
 
 
