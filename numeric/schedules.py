@@ -18,6 +18,7 @@ from numeric.roots import discount_rate
 
 MAX_AGES = 10_000
 _MOST_DOUBLINGS = 24
+_FIRST_PROBE = Fraction(1, 16)
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,9 +236,10 @@ class Schedule:
         if self.density is not None:
             edges = self._edges.given(arithmetic)
             if self.endless:
-                edges = _Numbers(self._cut_edges(weight, arithmetic, arithmetic.epsilon)).given(
-                    arithmetic
-                )
+                # Pieces that double in width suit a decay of any rate.
+                last = self._last_probe(weight, arithmetic, arithmetic.epsilon)
+                tail = self._probes(arithmetic)[[*range(8, last, 8), last]]
+                edges = np.concatenate([edges, tail])
             if len(inner := cuts if isinstance(cuts, np.ndarray) else arithmetic.array(cuts)):
                 inner = arithmetic.centres(inner)
                 edges = np.unique([*edges, *inner[(edges[0] < inner) & (inner < edges[-1])]])
@@ -253,8 +255,18 @@ class Schedule:
         """The edges, with an endless schedule cut where weight × density stops mattering."""
         if not self.endless:
             return self.edges
-        start = self.edges[-1] or Fraction(1, 16)
-        ages = _PROBES.given(arithmetic) * arithmetic.number(start)
+        last = self._last_probe(weight, arithmetic, negligible)
+        return (*self.edges, (self.edges[-1] or _FIRST_PROBE) * _PROBES.exact[last])
+
+    def _probes(self, arithmetic: Arithmetic) -> Array:
+        """Ages along the tail of an endless schedule, eight to each doubling."""
+        start = arithmetic.number(self.edges[-1] or _FIRST_PROBE)
+        return arithmetic.centres(_PROBES.given(arithmetic) * start)
+
+    def _last_probe(
+        self, weight: Callable[[Array], Any], arithmetic: Arithmetic, negligible: Any
+    ) -> int:
+        ages = self._probes(arithmetic)
         sizes = abs(floats(ages * weight(ages) * self(ages))).reshape(-1, len(ages))
         largest = np.maximum.accumulate(sizes, axis=1)
         spent = np.asarray(((sizes <= largest * float(negligible)) & (largest < np.inf)).all(0))
@@ -265,9 +277,7 @@ class Schedule:
                 f"the schedule has not died away by age {float(ages[-1]):g}; give it a last age, "
                 "or a faster decay"
             )
-        last = max(int(lasting.argmax()), 1)
-        doublings = (start * probe for probe in _PROBES.exact[8:last:8])
-        return (*self.edges, *doublings, start * _PROBES.exact[last])
+        return max(int(lasting.argmax()), 1)
 
 
 class _Lingers(DataError):

@@ -115,10 +115,14 @@ def _to_replacement(
         raise DataError(f"a transition cannot last {until} years; give 0 or more")
     end = None if until is None else exact(until)
 
+    finals: dict[Arithmetic, Any] = {}
+
     def path(t: Array) -> Any:
         arithmetic = Arithmetic.of(t)
-        final = 1 / schedule._positive_total(arithmetic, "replacement level")
-        final = final[:, None] if schedule.batch else final
+        if arithmetic not in finals:
+            total = schedule._positive_total(arithmetic, "replacement level")
+            finals[arithmetic] = 1 / (total[:, None] if schedule.batch else total)
+        final = finals[arithmetic]
         if end is None:
             return shape(t, final)
         values = arithmetic.full((*schedule.batch, *t.shape), final)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 from numeric.arithmetic import Arithmetic, Array, exact, floats
 from numeric.errors import DataError, ToleranceError
@@ -26,7 +27,7 @@ def refine(
     """The births and their error. The order is raised, or the mesh refined, until it is small."""
     # An endless schedule has no jumps to keep its panels narrow, so it needs a higher order.
     endless, digits = any(p.schedule.endless for p in problem._parts), -math.log10(tolerance)
-    size = first_size = max(10, round(0.85 * digits + 6 if endless else 0.62 * digits + 3))
+    size = first_size = max(10, round(0.85 * digits + 6 if endless else 0.6 * digits + 4))
     plan = _Plan(problem, horizon, tolerance, gauss(size, arithmetic))
     error, parts = math.inf, 1
     for level in range(_REFINEMENTS):
@@ -34,27 +35,25 @@ def refine(
         rule = gauss(size, arithmetic)
         grid = plan.mesh(generations).subdivided(parts)
         inputs = plan.inputs(grid, rule)
-        if knots := inputs.knots:
+        if inputs.knots:
             # These only just resolve the inputs, and the births are a little rougher still.
-            plan.add(knots)
+            plan.add(inputs.knots)
             size += size // 3
             rule = gauss(size, arithmetic)
             grid = plan.mesh(generations).subdivided(parts)
             inputs = plan.inputs(grid, rule)
-        if plan.convolves(grid, rule):
-            births = plan.march(grid, rule, inputs)
-            error = truncation(births)
-        else:
-            # Nothing has vouched for the factor, or for the echoes left out, but a finer solution.
+        coarse = None
+        if not plan.convolves(grid, rule):
+            # Only a finer solution can vouch for the factor, or for the echoes left out.
             coarse = plan.march(grid, rule, inputs)
             grid = plan.mesh(generations + 1).subdivided(parts)
             rule = gauss(size + max(3, size // 6), arithmetic)
             inputs = plan.inputs(grid, rule)
-            births = plan.march(grid, rule, inputs)
-            error = distance(coarse, births)
+        births, error = plan.march(grid, rule, inputs), plan.allowance + inputs.misfit
+        del inputs  # A batch's samples are as large as its births.
+        error += truncation(births) if coarse is None else distance(coarse, births)
         if not math.isfinite(error):
             raise ToleranceError("the births overflow before the horizon; shorten the horizon")
-        error += plan.allowance + inputs.misfit
         if error <= tolerance:
             return births, error
         # The error falls geometrically with the order, which is cheaper to raise than the panels.
@@ -85,7 +84,7 @@ class _Plan:
         self.reach = max([*self.masses, *(edges[-1] for edges in self.supports if edges)])
         self.step = mesh.common_step([*self.ages, *self.masses])
         if self.step == 0:
-            self.step = self.reach / 8
+            self.step = self.reach
         if self.batch and (problem.factor or not self.step or rule.arithmetic.bits):
             raise DataError(
                 "a batch needs ages that share a step, float64 and no `factor`; otherwise solve "
@@ -120,12 +119,15 @@ class _Plan:
         if factor:
             ends |= {time - seed for seed in self.seeds if edges[0] < time - seed < edges[-1]}
         t = rule.arithmetic.number(time)
-        knots = sample(
-            (lambda x: schedule(x) * self.problem._factor(x, t)) if factor else schedule,
-            Mesh.through(ends).subdivided(8 if schedule.endless else 1), rule, self.tolerance / 4, "age", float(time) if factor else 0,
-        ).knots  # fmt: skip
-        if knots:
-            self._narrow(min(knots.values()))
+
+        def kernel(x: Array) -> Any:
+            return schedule(x) * self.problem._factor(x, t)
+
+        pieces = Mesh.through(ends).subdivided(8 if schedule.endless else 1)
+        shift = float(time) if factor else 0
+        knots = sample(kernel, pieces, rule, self.tolerance / 4, "age", shift).knots
+        if knots or schedule.endless:
+            self._narrow(min(knots.values(), default=edges[-1] / 8))
 
     def _narrow(self, at_most: Fraction) -> None:
         while self.width > at_most:
