@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from derive.reading.names import Usage
 from derive.reading.tokens import Unreadable
@@ -13,16 +13,23 @@ T = TypeVar("T")
 MAX_READINGS = 24
 
 
+class Doubt(NamedTuple):
+    """Why a formula may not mean what it was read as.
+
+    Any doubt forbids a refutation. A `grave` one forbids a confirmation too.
+    """
+
+    why: str
+    grave: bool = False
+
+
 @dataclass
 class Choices:
-    """One pass over a formula: the forks that it met, and what it noticed.
-
-    A doubt is a reason why the formula may not mean what it was read as.
-    """
+    """One pass over a formula: the forks that it met, and what it noticed."""
 
     taken: dict[str, int] = field(default_factory=dict)
     met: dict[str, int] = field(default_factory=dict)
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     usage: Usage = field(default_factory=Usage)
 
     def choose(self, question: str, options: int = 2) -> int:
@@ -31,10 +38,10 @@ class Choices:
         return min(self.taken.get(question, 0), options - 1)
 
 
-def every_reading(read: Callable[[Choices], T]) -> tuple[list[T], list[str]]:
+def every_reading(read: Callable[[Choices], T]) -> tuple[list[T], list[Doubt]]:
     """The distinct results, likeliest first, and the doubts about them."""
     results: list[T] = []
-    doubts: list[str] = []
+    doubts: list[Doubt] = []
     pending: list[dict[str, int]] = [{}]
     faults: list[Unreadable] = []
     for _ in range(MAX_READINGS):
@@ -53,7 +60,7 @@ def every_reading(read: Callable[[Choices], T]) -> tuple[list[T], list[str]]:
         if not pending:
             break
     else:
-        doubts.append(f"its notation allows more than {MAX_READINGS} readings")
+        doubts.append(Doubt(f"its notation allows more than {MAX_READINGS} readings"))
     if not results:
         raise faults[0]
     return results, list(dict.fromkeys(doubts))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NoReturn, TypeVar
 
-from derive.reading.choices import Choices
+from derive.reading.choices import Choices, Doubt
 from derive.reading.notation import CLOSING, MAX_NESTING, OPENING, is_digit
 from derive.reading.tokens import TIGHT, Token, Unreadable, argument, spelled
 from derive.terms import Number
@@ -91,8 +91,8 @@ class Cursor:
         rest = spelled(self.tokens[self.position :][:10])
         raise Unreadable(f"stopped at `{rest}`: {why}" if rest else f"stopped at the end: {why}")
 
-    def doubt(self, why: str) -> None:
-        self.choices.doubts.append(why)
+    def doubt(self, why: str, *, grave: bool = False) -> None:
+        self.choices.doubts.append(Doubt(why, grave))
 
     def within(self, tokens: Sequence[Token], read: Callable[[], T]) -> T:
         """What `read` makes of other tokens, all of which it must take."""

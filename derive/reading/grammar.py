@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import reduce
 from operator import mul
 
@@ -39,6 +38,9 @@ _STARS = {"*", "'", r"\prime", r"\circ", r"\dagger", r"\top"}
 _INVERSES = {"sin": "arcsin", "cos": "arccos", "tan": "arctan",
              "sinh": "arsinh", "cosh": "arcosh", "tanh": "artanh"}  # fmt: skip
 _OPERATOR_LETTERS = ("d", "D", "delta", "Delta", "E", "P", "L", "E_bb", "P_bb", "L_cal", "F_cal")
+_CONSTANTS = {
+    "e": terms.exp(terms.lift(1)), "pi": terms.pi, "i": terms.imaginary, "j": terms.imaginary,
+}  # fmt: skip
 _SPELLED_OUT = ("abs", "conj", "floor", "ceil", "sqrt", "Gamma", "binomial", "factorial")
 
 
@@ -96,7 +98,7 @@ class Parser(Cursor):
             text = self.next().text
             minus ^= text in ("-", r"\mp")
             if len(text) > 1:
-                self.doubt("± stands for two statements")
+                self.doubt("± stands for two statements", grave=True)
         return "-" if minus else "+"
 
     def product(self, *, of: Symbol | None = None) -> Term:
@@ -421,9 +423,9 @@ class Parser(Cursor):
         name, indices, primes, power = self._decorated(indexed=True)
         usage = self.vocabulary.usage
         if any(mark in name.head for mark in (r"\mathbf", r"\vec", r"\underline")):
-            self.doubt(f"{name.latex} may be a vector or a matrix")
+            self.doubt(f"{name.latex} may be a vector or a matrix", grave=True)
         if r"\top" in name.above or r"\dagger" in name.above:
-            self.doubt("it has a transpose")
+            self.doubt("it has a transpose", grave=True)
         if name.text == "e" and power and not primes and self._is_constant(name, first):
             return terms.exp(self.inner(power))
         if name.text in ("O", "o", "O_cal") and self.peek() == "(":
@@ -438,11 +440,11 @@ class Parser(Cursor):
             term = self.vocabulary.function(name, len(indices))(*indices)
         elif self.position - start < len(self.tokens) or self._depth > 2:
             if self.peek() not in _BRACKETS:
-                self.choices.usage.bare.add(name.text)
+                self.choices.usage.bare[name.text] += 1
             if power or not self._at_factor():
                 self.choices.usage.last.add(name.text)
             elif name.text in _OPERATOR_LETTERS and name.text not in usage.last:
-                self.doubt(f"{name.latex} may be an operator")
+                self.doubt(f"{name.latex} may be an operator", grave=True)
         return self._raised(term, power) if power else term
 
     def _is_constant(self, name: Name, token: Token) -> bool:
@@ -455,13 +457,12 @@ class Parser(Cursor):
         usage = self.vocabulary.usage
         if name.text in self.bound or name.text in self.vocabulary.symbols:
             return None
-        if name.text in ("e", "pi") and (name.text not in usage.letters or token.words == UPRIGHT):
-            return terms.pi if name.text == "pi" else terms.exp(Number(Fraction(1)))
-        if name.text in ("i", "j"):
-            likely = name.text == "i" and (token.words == UPRIGHT or "i" not in usage.letters)
-            if likely != bool(self.choices.choose(f"imaginary {name.text}")):
-                return terms.imaginary
-        return None
+        if name.text not in _CONSTANTS:
+            return None
+        likely = token.words == UPRIGHT or name.text not in usage.letters | {"j"}
+        certain = likely and name.text in ("e", "pi")
+        is_constant = certain or likely != bool(self.choices.choose(f"lone {name.text}"))
+        return _CONSTANTS[name.text] if is_constant else None
 
     def _is_call(self, name: Name, certain: int, raised: bool) -> bool:
         """Decides between f(x + y) and a(x + y) by how the document uses the name."""
@@ -471,15 +472,15 @@ class Parser(Cursor):
         if key in self.bound or key in self.vocabulary.symbols:
             return False
         if len(split(inside, ",", ";")) > 1 or (key in usage.declared and round_bracket):
-            self.choices.usage.called.add(key)
+            self.choices.usage.called[key] += 1
             return True
-        if key in ("e", "pi", "i", "j") and key not in usage.letters and len(inside) > 1:
+        if key in _CONSTANTS and key not in usage.called and len(inside) > 1:
             return False
         simple = len(split(inside, "+", "-", "/", r"\frac", "^")) == 1 and (
             len(inside) == 1 or inside[1:2] == [t for t in inside[1:2] if t.text == "_"]
         )
         if round_bracket and (simple or certain) and not raised:
-            self.choices.usage.called.add(key)
+            self.choices.usage.called[key] += 1
         known = key in usage.called or key in usage.declared or key == "Gamma"
         if key in usage.bare and not known and not simple:
             return False
@@ -487,7 +488,9 @@ class Parser(Cursor):
             return not (raised and not known)
         if not round_bracket and not known:
             return False
-        likely = round_bracket and (simple or certain)
+        if round_bracket and simple and not raised and inside[0].text not in list("23456789"):
+            return True
+        likely = round_bracket and (certain or usage.called[key] > usage.bare[key])
         return bool(likely) != bool(self.choices.choose(f"call {key}"))
 
     def _call(self, name: Name, indices: list[Term], primes: int, power: list[Token]) -> Term:

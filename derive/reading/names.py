@@ -89,15 +89,15 @@ class Usage:
     """How names are used. `declared` functions are so on the author's word."""
 
     declared: set[str] = field(default_factory=set)
-    called: set[str] = field(default_factory=set)
-    bare: set[str] = field(default_factory=set)
+    called: Counter[str] = field(default_factory=Counter)
+    bare: Counter[str] = field(default_factory=Counter)
     last: set[str] = field(default_factory=set)  # seen with no factor after it, so no operator
     varying: dict[str, set[str]] = field(default_factory=dict)  # y: {x}, from dy/dx
     letters: set[str] = field(default_factory=set)  # e or pi, where it is not the constant
 
     def add(self, other: Usage) -> None:
-        self.called |= other.called
-        self.bare |= other.bare
+        self.called.update(other.called)
+        self.bare.update(other.bare)
         self.last |= other.last
         for name, variables in other.varying.items():
             self.varying.setdefault(name, set()).update(variables)

@@ -4,19 +4,36 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from lotka import rendering
+from lotka import manuscripts, rendering
 from lotka.output import as_json, progress_bar
-from verify.records import checked
+from verify import records
+from verify.manuscripts import records as steps
+
+REFUTED = 1
 
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "targets", nargs="*", metavar="TARGET", help="a paper or a claim (default: all papers)"
+        "targets",
+        nargs="*",
+        metavar="TARGET",
+        help="a paper, a claim, or your own .tex, .md or .txt file (default: all papers)",
     )
     parser.add_argument("--format", choices=("text", "json"), default="text")
 
 
-def run(options: Namespace) -> str:
-    with progress_bar("Checking claims") as progress:
-        records = checked(*options.targets, progress=progress)
-    return as_json(claims=records) if options.format == "json" else rendering.summary(records)
+def run(options: Namespace) -> tuple[str, int]:
+    files = [target for target in dict.fromkeys(options.targets) if steps.is_manuscript(target)]
+    named = [target for target in options.targets if target not in files]
+    claims: list[records.Record] = []
+    if named or not files:
+        with progress_bar("Checking claims") as progress:
+            claims = records.checked(*named, progress=progress)
+    texts, status = [rendering.summary(claims)] if claims else [], 0
+    for file in files:
+        with progress_bar("Checking steps") as progress:
+            found = steps.checked(file, progress)
+        claims += found
+        texts.append(manuscripts.findings(file, found))
+        status = REFUTED if any(record["verdict"] == "refuted" for record in found) else status
+    return as_json(claims=claims) if options.format == "json" else "\n\n".join(texts), status

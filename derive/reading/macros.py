@@ -1,0 +1,201 @@
+r"""Expands the author's macros, and takes in the files that \input names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from derive.errors import InputError
+from derive.reading.tokens import COMMENT, FAULT, PARAGRAPH, TIGHT, Token, spelled, tokenize
+
+MAX_EXPANSION = 20_000
+"""The tokens that one use of a macro may turn into."""
+MAX_GROWTH = 2_000_000
+"""The tokens that all macros and included files together may add."""
+
+_KEPT = "kept "
+_COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
+_DEFS = (r"\def", r"\gdef", r"\edef", r"\xdef")
+_INPUTS = (r"\input", r"\include", r"\subfile")
+_PACKAGES = r"""
+\def\dd{\,\mathrm{d}} \def\abs#1{\left|#1\right|} \def\qty{} \def\num#1{#1}
+"""
+"""What common packages define. An author's own definition replaces it."""
+
+
+@dataclass(frozen=True)
+class _Macro:
+    body: Sequence[Token]
+    count: int = 0
+    default: Sequence[Token] | None = None
+
+
+def expanded(tokens: Sequence[Token], fetch: Callable[[Token, str], list[Token]]) -> list[Token]:
+    """What a macro yields takes the place of its use. A runaway macro yields one fault token."""
+    return _Expander([*tokenize(_PACKAGES.strip()), *tokens], fetch).run()
+
+
+class _Expander:
+    def __init__(self, tokens: list[Token], fetch: Callable[[Token, str], list[Token]]) -> None:
+        self._source = tokens[::-1]
+        self._pushed: list[Token] = []
+        self._fetch = fetch
+        self._macros: dict[str, _Macro] = {}
+        self._refused: dict[str, str] = {}
+        self._growth = 0
+
+    def run(self) -> list[Token]:
+        result: list[Token] = []
+        origin, mark, spent = Token(""), 0, 0
+        while self._pushed or self._source:
+            if not self._pushed:
+                origin, mark, spent = self._source[-1], len(result), 0
+            token = self._next()
+            if token.text in self._refused:
+                result.append(token.saying(FAULT, self._refused[token.text]))
+            elif token.text in self._macros:
+                spent += self._expand(token, self._macros[token.text])
+                if spent > MAX_EXPANSION:
+                    why = (
+                        f"the macro {origin.text} expands past the limit of {MAX_EXPANSION} tokens"
+                    )
+                    self._refused[origin.text] = why
+                    self._pushed.clear()
+                    result[mark:] = [origin.saying(FAULT, why)]
+            elif token.text.startswith(_KEPT):
+                result.append(token._replace(text=token.text.removeprefix(_KEPT)))
+            elif len(token.text) < 4 or not self._obey(token):
+                result.append(token)
+        return result
+
+    def _peek(self) -> str:
+        stack = self._pushed or self._source
+        return stack[-1].text if stack else ""
+
+    def _next(self) -> Token:
+        stack = self._pushed or self._source
+        return stack.pop() if stack else Token("")
+
+    def _accept(self, text: str) -> bool:
+        return self._peek() == text and bool(self._next())
+
+    def _until(self, closing: str) -> list[Token]:
+        """An argument that is never closed ends with its paragraph."""
+        taken: list[Token] = []
+        depth = 0
+        while self._peek() not in ("", PARAGRAPH) or (self._peek() and self._closes_soon(depth)):
+            token = self._next()
+            if depth <= 0 and token.text == closing:
+                break
+            depth += (token.text == "{") - (token.text == "}")
+            taken.append(token)
+        return taken
+
+    def _closes_soon(self, depth: int) -> bool:
+        for token in reversed((self._pushed or self._source)[-2000:]):
+            depth += (token.text == "{") - (token.text == "}")
+            if depth < 0:
+                return True
+        return False
+
+    def _argument(self) -> list[Token]:
+        while self._peek() == COMMENT:
+            self._next()
+        return self._until("}") if self._accept("{") else [self._next()]
+
+    def _optional(self) -> list[Token] | None:
+        return self._until("]") if self._accept("[") else None
+
+    def _grow(self, size: int) -> None:
+        self._growth += size
+        if self._growth > MAX_GROWTH:
+            raise InputError(
+                f"macros and included files add more than the limit of {MAX_GROWTH} tokens; "
+                "check the manuscript in parts"
+            )
+
+    def _expand(self, use: Token, macro: _Macro) -> int:
+        arguments: list[Sequence[Token]] = []
+        if macro.default is not None:
+            given = self._optional()
+            arguments.append(macro.default if given is None else given)
+        arguments += [self._argument() for _ in range(macro.count - len(arguments))]
+        result: list[Token] = []
+        body = iter(macro.body)
+        for token in body:
+            if token.text == "#" and (token := next(body, token)).text in list("123456789"):
+                index = int(token.text) - 1
+                result += arguments[index] if index < len(arguments) else []
+            else:
+                result.append(Token(token.text, use.line, use.file, token.gap, token.words))
+            if len(result) > MAX_EXPANSION:
+                break
+        if result and use.gap != TIGHT:
+            result[0] = result[0]._replace(gap=use.gap)
+        self._pushed += reversed(result)
+        self._grow(len(result) + 1)
+        return len(result) + 1
+
+    def _define(self, name: str, macro: _Macro) -> None:
+        if name.startswith("\\") and name not in (r"\begin", r"\end", r"\[", r"\]"):
+            self._refused.pop(name, None)
+            self._macros[name] = macro
+
+    def _signature(self) -> tuple[int, list[Token] | None]:
+        count = spelled(self._optional() or [])
+        return int(count) if count in list("123456789") else 0, self._optional()
+
+    def _obey(self, token: Token) -> bool:
+        """Carries out a definition or an inclusion. False for any other token."""
+        text = token.text
+        if text in _COMMANDS:
+            self._accept("*")
+            name, (count, default) = spelled(self._argument()), self._signature()
+            self._define(name, _Macro(self._argument(), count, default))
+        elif text in _DEFS:
+            name, pattern = self._next().text, spelled(self._until("{")).replace(" ", "")
+            self._define(name, _Macro(self._until("}"), pattern.count("#")))
+            if pattern != "#1#2#3#4#5#6#7#8#9"[: len(pattern)]:
+                self._refused[name] = f"the macro {name} has delimited arguments"
+        elif text == r"\let":
+            name, _, old = self._next().text, self._accept("="), self._next()
+            # The mark keeps a later definition of the old name from reaching the new one.
+            self._define(name, self._macros.get(old.text, _Macro([old.saying(_KEPT + old.text)])))
+        elif text == r"\DeclareMathOperator":
+            self._accept("*")
+            name = spelled(self._argument())
+            self._define(
+                name, _Macro([*tokenize(r"\operatorname{"), *self._argument(), Token("}")])
+            )
+        elif text == r"\DeclarePairedDelimiter":
+            name, left, right = spelled(self._argument()), self._argument(), self._argument()
+            body = [Token(r"\left"), *left, *tokenize(r"#1\right"), *right]
+            self._define(name, _Macro(body, 1))
+        elif text in (r"\newenvironment", r"\renewenvironment"):
+            self._argument(), self._signature(), self._argument(), self._argument()
+        elif text == r"\iffalse":
+            self._skip_false()
+        elif text in _INPUTS:
+            included = self._fetch(token, spelled(self._file_name()))
+            self._grow(len(included) + 1)
+            self._source += self._pushed + included[::-1]
+            self._pushed.clear()
+        else:
+            return False
+        return True
+
+    def _file_name(self) -> list[Token]:
+        if self._accept("{"):
+            return self._until("}")
+        name = [self._next()]
+        while (stack := self._pushed or self._source) and len(stack[-1].text) == 1:
+            if stack[-1].gap != TIGHT:
+                break
+            name.append(self._next())
+        return name
+
+    def _skip_false(self) -> None:
+        depth = 1
+        while depth and (text := self._next().text):
+            depth += text.startswith(r"\if") and text not in (r"\iff", r"\ifthenelse")
+            depth -= text == r"\fi" or (text == r"\else" and depth == 1)

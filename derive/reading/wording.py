@@ -1,0 +1,130 @@
+"""What the prose around a formula says about how to take it. The words are English."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+_FORMULA = re.compile(r"\$[^$]*\$|\\\(.*?\\\)")
+_POSES = re.compile(
+    r"\b(solve[sd]?|solving for|solutions?|roots?|zeros|satisf\w+|such that|so that|conditions?"
+    r"|constraints?|requir\w+|equat(e|ing)|set(ting)?|impos\w+|equilibri\w+|balanc\w+|must|needs?"
+    r"|intersect\w*|meets?|fixed points?|steady|curve|model(led|ed)?|indifferen\w+|break.even"
+    r"|(?<!we )find|for which|which values?|holds only|demand that|obeys?|governed|postulat\w+"
+    r"|equations?(?![\s~]*([(\d]|\\(eq|c|auto)?ref)))\b"
+)
+_SUPPOSES = re.compile(
+    r"\b(if|iff|when(ever)?|unless|suppos\w+|assum\w+|let|defin\w+|put|take|choose|provided|whether"
+    r"|where|given(?! by))\b(?!.*\b(then|we (have|get|obtain|find|see))\b)(\W+\w+){0,2}\W*$"
+)
+_ASSERTS = re.compile(
+    r"\b(identity|identities|identically|for (all|every|any)|expand\w*|expansion|simplif\w+"
+    r"|factori[sz]\w+|factoring|(product|quotient|chain) rule|by parts|multiplying out)\b"
+)
+_INFERS = re.compile(
+    r"\b(hence|thus|so|therefore|gives?|yields?|get|obtain|find|evaluat\w+|simplif\w+|integrat\w+"
+    r"|that is|becomes|equals)\b"
+)
+_VARIES = re.compile(r"\b(if|when|for|case|limit|now|instead|another|next|new|with|under|small)\b")
+_DRAWS_ON = re.compile(r"\b(using|since|because|substitut\w+|in view of|by (equation|\(|\\eqref))")
+_APPROXIMATES = re.compile(
+    r"approximat|(first|second|third|leading|lowest).order(?! cond)|neglect|ignoring|lineari[sz]"
+    r"|\b(small|large|roughly)\b"
+)
+_OTHER_ALGEBRA = re.compile(
+    r"\b(modulo|mod|congruen\w+|characteristic (\d|two|p\b)|finite field|boolean|binary|tropical"
+    r"|base.(\d|two)|\w*commut\w+|quaternions?|ordinals?|adic|matri(x|ces)|regulari[sz]\w+"
+    r"|contradict\w+|absurd|impossible)\b"
+    r"|\\mathbb ?\{?[zf]\}? ?[_/]"
+)
+_PROPERTIES = re.compile(
+    r"\b(even|odd|periodic|vanish\w*|\w*symmetric|density|normali[sz]\w+|constant|linear|solution"
+    r"|solves|satisf\w+|harmonic|homogeneous|support\w*|zero|eigen\w+|ortho\w+|distribution|inverse"
+    r"|transform|antiderivative|derivative|primitive|polynomial|delta|heaviside|step|indicator)\b"
+)
+_NOT_NUMBERS = re.compile(r"\b(matri(x|ces)|operators?|vectors?|random variables?|tensors?|sets)\b")
+_SIZED = re.compile(
+    r"\b(?:small|large)(?: values? of)? \W*(\w+)|\b(\w+)\W* (?:is |be )?(?:small|large)"
+    r"|\b(\w+) ?\|? ?\\(?:ll|gg|to)\b"
+)
+_AFTER_NUMBER = re.compile(
+    r"[^a-z\\%]*($|[.,;:)$¶]|(and|the|we|then|is|gives|yields|so|this|it|into|throughout|for|one|be"
+    r"|years?|per year|are|with|here|as|to)\b)"
+)
+
+
+@dataclass(frozen=True)
+class Cues:
+    poses: bool = False  # as a condition, a model or an equation to be solved
+    asserts: bool = False  # as an identity
+    infers: bool = False  # as following from the display before, with nothing changed
+    draws_on: bool = False  # on some other result
+    approximates: bool = False
+
+
+def _leading(before: str) -> str:
+    """The sentence that leads into a formula, or the one before if that has ended."""
+    sentences = re.split(r"(?<=[.?!])\s+(?=[A-Z\\])|¶", before.rstrip(" ¶"))
+    return sentences[-1].lower()
+
+
+def _trailing(after: str) -> str:
+    """The rest of the sentence that a formula stands in, or a new one that is about it."""
+    rest = re.split(r"[.?!](?:\s|$)|¶", after.lstrip(" ¶.,"))[0]
+    return rest.lower() if re.match(r"[a-z]|This (equation|condition|constraint)", rest) else ""
+
+
+def cues(before: str, after: str) -> Cues:
+    leading = _FORMULA.sub("x", _leading(before))
+    trailing = " ".join(_FORMULA.sub("x", _trailing(after)).split()[:7])
+    poses = _POSES.search(leading) or _SUPPOSES.search(leading) or _POSES.search(trailing)
+    return Cues(
+        bool(poses or re.match(r"(holds )?(only )?(if|when)\b|for (x|some)\W*$", trailing)),
+        bool(_ASSERTS.search(leading) or _ASSERTS.search(trailing)),
+        bool(_INFERS.search(leading)) and not _VARIES.search(leading),
+        bool(_DRAWS_ON.search(leading) or _DRAWS_ON.search(trailing)),
+        bool(_APPROXIMATES.search(leading) or _APPROXIMATES.search(trailing)),
+    )
+
+
+def other_algebra(before: str, after: str) -> str | None:
+    """A word nearby that suggests an arithmetic other than that of numbers."""
+    found = _OTHER_ALGEBRA.search(before.lower()[-200:] + " " + _trailing(after))
+    return found[0] if found else None
+
+
+def properties(before: str, after: str) -> set[str]:
+    """What the sentence around a name may be saying of it, if that is a function."""
+    return set(_PROPERTIES.findall(_leading(before)[-60:] + " " + _trailing(after)[:80]))
+
+
+def not_a_number(before: str, after: str, capital: bool) -> str | None:
+    """The kind of thing, such as a matrix, that the words next to a name call it."""
+    reach = 6 if capital else 2
+    near = [*_leading(before).split()[-reach:], *_trailing(after).split()[: reach + 1]]
+    found = _NOT_NUMBERS.search(" ".join(near))
+    return found[0] if found and (capital or found[0].startswith("vector")) else None
+
+
+def is_qualified(before: str, after: str) -> bool:
+    """Whether an equation in the prose may be a passing case, or have a unit after it."""
+    passing = re.search(r"\b(if|when|unless|case|at|until)\b", _leading(before))
+    return bool(passing) or not _AFTER_NUMBER.match(after.lower())
+
+
+def introduces(before: str, after: str) -> bool:
+    """Whether the words around a letter make it a quantity of the author's own."""
+    near = " ".join(_leading(before).split()[-4:] + _trailing(after).split()[:6])
+    naming = re.search(r"\b(let|denot\w+|be|is the|rate|where|with|probability|of)\b", near)
+    return bool(naming) and not re.search(r"constant|number|digits|value|base|circ", near)
+
+
+def speaks_of_complex(text: str) -> bool:
+    return bool(
+        re.search(r"complex (num|pl|conj|var|exp|root|form)|imaginary|Fourier|Moivre", text)
+    )
+
+
+def sized(text: str) -> tuple[str, ...]:
+    """The letters that a text calls small or large."""
+    return tuple("".join(groups) for groups in _SIZED.findall(text))

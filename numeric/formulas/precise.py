@@ -1,0 +1,386 @@
+"""The value of any term as a ball, which says how many of its digits can be trusted.
+
+Nothing here raises for a value that does not exist or cannot be found: the ball is then not finite.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate, count
+from typing import TypeAlias
+
+from flint import acb, arb, ctx, fmpq
+
+from derive import terms
+from derive.terms import Number, Operation, Term
+from numeric.formulas import processes
+from numeric.formulas.processes import UNKNOWN, Ball, Curve
+
+Scope: TypeAlias = dict[str, Ball]
+Compiled: TypeAlias = Callable[[Scope], Ball]
+
+MAX_TERMS = 20_000
+MAX_ORDER = 12
+_MEROMORPHIC: dict[str, Callable[..., Ball]] = {
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
+    "neg": operator.neg, "Gamma": acb.gamma, "factorial": lambda x: (x + 1).gamma(),
+    "binomial": lambda n, k: _binomial(n, k),
+    **{name: getattr(acb, name) for name in
+       ["exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech",
+        "csch", "erf", "erfc"]},
+}  # fmt: skip
+_PIECEWISE: dict[str, Callable[..., Ball]] = {
+    "abs": acb.real_abs, "sgn": acb.real_sgn, "floor": acb.real_floor,
+              "ceil": acb.real_ceil, "min": acb.real_min, "max": acb.real_max}  # fmt: skip
+_COMPLEX: dict[str, Callable[..., Ball]] = {
+    "abs": lambda z: acb(abs(z)), "conj": acb.conjugate,
+    "Re": lambda z: acb(z.real), "Im": lambda z: acb(z.imag),
+}  # fmt: skip
+_INVERSES: dict[str, tuple[Callable[[Ball], Ball], Callable[[Ball], bool]]] = {
+    "arcsin": (acb.asin, lambda z: abs(z.real) < 1),
+    "arccos": (acb.acos, lambda z: abs(z.real) < 1),
+    "artanh": (acb.atanh, lambda z: abs(z.real) < 1),
+    "arcosh": (acb.acosh, lambda z: z.real > 1),
+    "arctan": (acb.atan, lambda z: abs(z.imag) < 1),
+    "arsinh": (acb.asinh, lambda z: abs(z.imag) < 1),
+}  # fmt: skip
+"""Each with a test that a ball is clear of its branch cuts."""
+_PROCESSES = terms.Integral | terms.Sum | terms.Product | terms.Derivative | terms.Limit
+
+
+class OutOfWork(Exception):
+    """The allowance of operations is spent. Unlike a time limit, it is the same on any machine."""
+
+
+def ball(value: Fraction) -> Ball:
+    return acb(fmpq(value.numerator, value.denominator))
+
+
+def _binomial(n: Ball, k: Ball) -> Ball:
+    if k.is_exact() and (whole := k.unique_fmpz()) is not None and 0 <= whole < MAX_TERMS:
+        return (n - k + 1).rising(k) * (k + 1).rgamma()
+    return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
+
+
+def _whole(value: Ball) -> int | None:
+    if not (value.is_finite() and value.rad() < 1e-20 and abs(value) < 10**9):
+        return None
+    found = value.unique_fmpz()
+    return None if found is None else int(found)
+
+
+def _endless(term: Term) -> int:
+    return 1 if term == terms.oo else -1 if term == -terms.oo else 0
+
+
+class Evaluator:
+    """Evaluates at python-flint's current precision, within an allowance of `work` operations.
+
+    In a term without the imaginary unit, the root or logarithm of a negative number has no value.
+
+    >>> x = terms.Symbol("x")
+    >>> area = terms.integral(terms.exp(-x * x), x, -terms.oo, terms.oo)
+    >>> with ctx.workprec(160):
+    ...     Evaluator().value(area * area, {}).real.str(15, radius=False)
+    '3.14159265358979'
+    """
+
+    def __init__(self, work: int = 10**7) -> None:
+        self.work = work
+        self._real = True
+        self._analytic = False  # Arb is asking whether an integrand is analytic on a ball
+        self._depth = self._nodes = 0
+        self._constants: set[str] = set()
+
+    def value(self, term: Term, scope: Mapping[str, Ball]) -> Ball:
+        return self.compiled(term)(dict(scope))
+
+    def compiled(self, term: Term) -> Compiled:
+        self._constants.clear()
+        inner, real = self._counted(term), "i" not in self._constants
+
+        def run(scope: Scope) -> Ball:
+            self._real, self._analytic, self._depth = real, False, 0
+            return inner(scope)
+
+        return run
+
+    def _counted(self, term: Term) -> Compiled:
+        before = self._nodes
+        inner, size = self._compile(term), self._nodes - before
+
+        def run(scope: Scope) -> Ball:
+            self._spend(size)
+            return inner(scope)
+
+        return run
+
+    def _spend(self, size: int) -> None:
+        self.work -= size * (1 + ctx.prec // 512)
+        if self.work < 0:
+            raise OutOfWork
+
+    def _compile(self, term: Term) -> Compiled:
+        self._nodes += 1
+        match term:
+            case Number(value):
+                exact = fmpq(value.numerator, value.denominator)
+                return lambda scope: acb(exact)
+            case terms.Constant(name):
+                self._constants.add(name)
+                return lambda scope: acb.pi() if name == "pi" else acb(0, 1)
+            case terms.Symbol(name):
+                return lambda scope: scope.get(name, UNKNOWN)
+            case Operation(name, (only,)):
+                function, inner = self._function(name), self._compile(only)
+                return lambda scope: function(inner(scope))
+            case Operation(name, (first, second)):
+                function, left, right = self._function(name), *map(self._compile, (first, second))
+                return lambda scope: function(left(scope), right(scope))
+            case terms.Cases():
+                return self._cases(term)
+            case terms.Integral():
+                return self._integral(term)
+            case terms.Sum() | terms.Product():
+                return self._series(term)
+            case terms.Bracket(body, variable, lower, upper):
+                top = self._end(body, variable, upper, "-")
+                bottom = self._end(body, variable, lower, "+")
+                return lambda scope: top(scope) - bottom(scope)
+            case terms.Derivative():
+                return self._derivative(term)
+            case terms.Limit():
+                return self._limit(term)
+        return lambda scope: UNKNOWN
+
+    def _function(self, name: str) -> Callable[..., Ball]:
+        if name in _MEROMORPHIC:
+            return _MEROMORPHIC[name]
+        if name in ("^", "sqrt"):
+            return self._power if name == "^" else lambda x: self._power(x, acb(0.5))
+        if name == "ln":
+            return lambda x: x.log(analytic=self._real or self._analytic)
+        if name in _INVERSES:
+            inverse, clear = _INVERSES[name]
+            return lambda x: (
+                inverse(x) if clear(x) or (not self._analytic and abs(x) == 1) else UNKNOWN
+            )
+
+        def piecewise(*values: Ball) -> Ball:
+            if not all(value.is_finite() for value in values):
+                return UNKNOWN
+            if name in _PIECEWISE and (self._real or name not in _COMPLEX):
+                return _PIECEWISE[name](*values, analytic=self._analytic)
+            if self._real and name in _COMPLEX:
+                return acb(0) if name == "Im" else values[0]
+            return _COMPLEX[name](*values) if name in _COMPLEX and not self._analytic else UNKNOWN
+
+        return piecewise
+
+    def _power(self, base: Ball, power: Ball) -> Ball:
+        if not (base.is_finite() and power.is_finite()):
+            return UNKNOWN
+        if base.is_zero() and power.real > 0:
+            return base
+        if not power.is_exact() and base.real < 0 and (whole := _whole(power)) is not None:
+            power = acb(whole)
+        return base.pow(power, analytic=self._real or self._analytic)
+
+    def _cases(self, term: terms.Cases) -> Compiled:
+        branches = [
+            (self._compile(value), [(self._compile(c.upper - c.lower), c.strict) for c in when])
+            for value, when in term.branches
+        ]
+
+        def run(scope: Scope) -> Ball:
+            possible: Ball | None = None
+            for branch, conditions in branches:
+                gaps = [(gap(scope).real, strict) for gap, strict in conditions]
+                if any(gap <= 0 if strict else gap < 0 for gap, strict in gaps):
+                    continue
+                value = branch(scope)
+                possible = value if possible is None else possible.union(value)
+                if all(gap > 0 if strict else gap >= 0 for gap, strict in gaps):
+                    return possible
+                if self._analytic:
+                    return UNKNOWN
+            return UNKNOWN if possible is None else possible
+
+        return run
+
+    def _curves(self, body: Term, variable: terms.Symbol) -> Callable[[Scope], Curve]:
+        inner, name = self._counted(body), variable.name
+        return lambda scope: lambda x: inner({**scope, name: x})
+
+    def _integral(self, term: terms.Integral) -> Compiled:
+        curves = self._curves(term.body, term.variable)
+        lower, upper = self._compile(term.lower), self._compile(term.upper)
+        parts = list(terms.walk(term.body))
+        costly = any(isinstance(part, _PROCESSES) for part in parts)
+        jumps = any(
+            isinstance(part, terms.Cases) or getattr(part, "operator", "") in _PIECEWISE
+            for part in parts
+        )
+        largest = max((abs(p.value) for p in parts if isinstance(p, Number)), default=Fraction(0))
+
+        def finite(curve: Curve, a: Ball, b: Ball) -> Ball:
+            def integrand(x: Ball, analytic: bool) -> Ball:
+                self._analytic = analytic
+                try:
+                    return curve(x)
+                except OutOfWork:
+                    return acb(0)  # Arb cannot pass an exception on; it is raised again below
+                finally:
+                    self._analytic = False
+
+            if (b - a).is_zero():
+                return acb(0)
+            if costly or (self._depth > 1 and not jumps):
+                value = UNKNOWN if jumps else processes.gauss(curve, a, b)
+            else:
+                value = processes.enclosure(integrand, a, b)
+                self._spend(0)
+            return value if value.is_finite() else processes.double_exponential(curve, a, b)
+
+        def onward(curve: Curve, a: Ball, scope: Scope) -> Ball:
+            """Past every number in sight, an integrand is taken to have no jump or peak."""
+            if (costly or self._depth > 1) and not jumps:
+                return processes.double_exponential(curve, a, None)
+            sizes = (abs(value).upper() for value in (*scope.values(), a, ball(largest)))
+            b = a + (4 * max(sizes) + 32).ceil()
+            if (
+                not (curve(b * 2**40) * b * 2**40).abs_upper()
+                < curve(b).abs_upper() * b.real * 99 + 1
+            ):
+                return UNKNOWN
+            total = finite(curve, a, a + 1) + finite(curve, a + 1, b)
+            if not total.is_finite():
+                return UNKNOWN
+            tail = processes.double_exponential(curve, b, None, abs(total))
+            if tail.rad() < abs(total + tail) * processes.tolerance() ** 0.7:
+                return total + tail
+            further = finite(curve, b, 8 * b)
+            further += processes.double_exponential(curve, 8 * b, None, abs(total))
+            return total + (further if further.is_finite() else tail)
+
+        def from_origin(curve: Curve, a: Ball, direction: int, scope: Scope) -> Ball:
+            return direction * onward(lambda x: curve(direction * x), direction * a, scope)
+
+        def run(scope: Scope) -> Ball:
+            curve, start, end = curves(scope), _endless(term.lower), _endless(term.upper)
+            a, b = acb(0) if start else lower(scope), acb(0) if end else upper(scope)
+            if not (a.is_finite() and b.is_finite()):
+                return UNKNOWN
+            self._depth += 1
+            try:
+                if not (start or end):
+                    return finite(curve, a, b)
+                above = from_origin(curve, a, end, scope) if end else 0
+                return above - (from_origin(curve, b, start, scope) if start else 0)
+            finally:
+                self._depth -= 1
+
+        return run
+
+    def _series(self, term: terms.Sum | terms.Product) -> Compiled:
+        curves = self._curves(term.body, term.variable)
+        lower, upper = self._compile(term.lower), self._compile(term.upper)
+        join, empty = (operator.add, 0) if isinstance(term, terms.Sum) else (operator.mul, 1)
+
+        def partial(curve: Curve, indices: Iterator[int] | range) -> Iterator[Ball]:
+            return accumulate((curve(acb(n)) for n in indices), join, initial=acb(empty))
+
+        def run(scope: Scope) -> Ball:
+            curve, below, above = curves(scope), _endless(term.lower) < 0, _endless(term.upper) > 0
+            first = 0 if below else _whole(lower(scope))
+            last = -1 if above else _whole(upper(scope))
+            if first is None or last is None:
+                return UNKNOWN
+            if not (below or above):
+                # Authors differ on what a sum that runs backwards means.
+                if not -1 <= last - first < MAX_TERMS:
+                    return UNKNOWN
+                *_, total = partial(curve, range(first, last + 1))
+                return total
+            rising = processes.accumulated(partial(curve, count(first))) if above else empty
+            falling = processes.accumulated(partial(curve, count(last, -1))) if below else empty
+            return join(rising, falling)
+
+        return run
+
+    def _end(self, body: Term, variable: terms.Symbol, end: Term, side: str) -> Compiled:
+        """The body at one end of a bracket, or its limit there."""
+        curves, point = self._curves(body, variable), self._compile(end)
+        limit = self._limit(terms.Limit(body, variable, end, side))
+
+        def run(scope: Scope) -> Ball:
+            value = curves(scope)(point(scope))
+            return value if value.is_finite() else limit(scope)
+
+        return run
+
+    def _derivative(self, term: terms.Derivative) -> Compiled:
+        curves = self._curves(term.body, term.variable)
+        point, times = self._compile(term.at), self._compile(term.order)
+
+        def run(scope: Scope) -> Ball:
+            order = _whole(times(scope))
+            if order is None or not 0 <= order <= MAX_ORDER or not point(scope).is_finite():
+                return UNKNOWN
+            exact = _centres(scope)
+            return _loosened(processes.slope(curves(exact), lambda: point(exact), order), scope)
+
+        return run
+
+    def _limit(self, term: terms.Limit) -> Compiled:
+        body, variable, direction = term.body, term.variable, _endless(term.at)
+        if (
+            direction > 0
+            and isinstance(body, terms.Integral | terms.Sum | terms.Product)
+            and body.upper == variable
+            and variable not in terms.free_symbols(replace(body, upper=terms.oo))
+        ):
+            return self._compile(replace(body, upper=terms.oo))
+        curves, point = self._curves(body, variable), self._compile(term.at)
+        costly = any(
+            isinstance(part, terms.Integral | terms.Sum | terms.Product)
+            for part in terms.walk(body)
+        )
+        sides = [direction] if direction else {"+": [1], "-": [-1], "": [1, -1]}[term.side]
+
+        def from_side(scope: Scope, side: int) -> Ball:
+            def curve(h: Ball) -> Ball:
+                return curves(scope)(side / h if direction else point(scope) + side * h)
+
+            if not costly:
+                return processes.approached(curve)
+            if direction:
+                return processes.extrapolated(
+                    [curves(scope)(acb(side * 8 * n)) for n in range(1, 21)]
+                )
+            return processes.extrapolated([curve(1 / acb(32 * n)) for n in range(1, 21)])
+
+        def run(scope: Scope) -> Ball:
+            exact = _centres(scope)
+            first, *others = (from_side(exact, side) for side in sides)
+            for other in others:
+                # One side is enough only where the other lies outside the body's domain.
+                outside = not curves(exact)(point(exact) - arb(2) ** -20).is_finite()
+                if not (outside or (other.is_finite() and first.overlaps(other))):
+                    return UNKNOWN
+            return _loosened(first, scope)
+
+        return run
+
+
+def _centres(scope: Scope) -> Scope:
+    """Differences of near values would magnify the radii, which `_loosened` puts back."""
+    return {name: value.mid() for name, value in scope.items()}
+
+
+def _loosened(value: Ball, scope: Scope) -> Ball:
+    spread = sum((v.rad() for v in scope.values()), arb(2) ** -ctx.prec)
+    return processes.widened(value, (abs(value) + 1) * spread * 2**20)

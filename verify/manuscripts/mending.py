@@ -1,0 +1,178 @@
+"""Looks for one small edit that makes a step hold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import count
+
+from derive import printing, terms
+from derive.reading.steps import Sides
+from derive.terms import Number, Operation, Symbol, Term
+from numeric.formulas.precise import OutOfWork
+from numeric.formulas.processes import Ball
+from verify.manuscripts.settings import TooLarge, has_process
+from verify.manuscripts.trials import Bench, Outcome, Trial
+
+_WORK = 2_000_000
+_MOST_EDITS = 2500
+_SWAPS = {"+": "-", "-": "+", "*": "/", "/": "*", "sin": "cos", "cos": "sin", "sinh": "cosh",
+          "cosh": "sinh", "tan": "cot", "cot": "tan"}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Mend:
+    sides: Sides
+    old: Term
+    new: Term | None
+    side: int
+    around: Term | None = None  # the part that holds the old one
+
+    @property
+    def says(self) -> str:
+        where, old = ("on the left", "on the right")[self.side], _brief(self.old)
+        if self.around and not terms.parts(self.old):
+            where += f", in {_brief(self.around)}"
+        if self.new is None:
+            return f"{where}, drop the term {old}"
+        match self.old, self.new:
+            case Operation("+" | "-", (_, term) as parts), Operation("+" | "-", same) if (
+                parts == same
+            ):
+                return f"{where}, change the sign before {_brief(term)}"
+            case _, Operation("*", (factor, same)) if same is self.old and not isinstance(
+                same, Number
+            ):
+                return f"{where}, multiply {old} by {_brief(factor)}"
+            case _, Operation("/", (same, factor)) if same is self.old:
+                return f"{where}, divide {old} by {_brief(factor)}"
+        if self.new == -self.old or self.old == -self.new:
+            return f"{where}, change the sign of {old}"
+        return f"{where}, write {_brief(self.new)} for {old}"
+
+
+def _brief(term: Term) -> str:
+    text = printing.text(term)
+    return text if len(text) <= 50 else f"{text[:22]} ... {text[-22:]}"
+
+
+def _places(term: Term) -> Iterator[tuple[Term, Term | None, Callable[[Term], Term]]]:
+    """Each part, smallest first, with its whole and the function that puts another in its place."""
+    for index, part in enumerate(terms.parts(term)):
+        for inner, around, put in _places(part):
+
+            def put_back(new: Term, index: int = index, put: Callable[[Term], Term] = put) -> Term:
+                positions = count()
+                return terms.rebuild(
+                    term, lambda old: put(new) if next(positions) == index else old
+                )
+
+            yield inner, around or term, put_back
+    yield term, None, lambda new: new
+
+
+def _signs(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+    match part:
+        case Operation("neg", (inner,)):
+            yield inner
+        case Operation("+" | "-" as sign, arguments):
+            yield Operation(_SWAPS[sign], arguments)
+
+
+def _numbers(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+    if isinstance(part, Number):
+        n = part.value
+        nearby = dict.fromkeys((n + 1, n - 1, Fraction(round(n)), 2 * n, n / 2, n + 2, n - 2))
+        yield from (Number(value) for value in nearby if value >= 0 and value != n)
+
+
+def _letters(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+    if isinstance(part, Symbol) and part in letters:
+        yield from (letter for letter in letters if letter != part)
+
+
+def _shapes(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+    match part:
+        case Operation("*" | "/" | "^" as name, (first, second)):
+            yield from (first, second) if name == "*" else (first,)
+            yield from (second / first,) * (name == "/")
+        case terms.Integral() | terms.Bracket():
+            yield replace(part, lower=part.upper, upper=part.lower)
+        case Symbol():
+            yield part**2
+    if isinstance(part, Operation) and part.operator in _SWAPS and part.operator not in "+-":
+        yield Operation(_SWAPS[part.operator], part.arguments)
+
+
+def _factors(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+    if part != terms.oo:
+        yield from (-part, 2 * part, part / 2)
+
+
+def _letter_factors(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+    if terms.parts(part) or isinstance(part, Number):
+        for letter in letters:
+            yield from (letter * part, part / letter)
+
+
+def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
+    """The edits that hold exactly at all the witnesses, simplest first, within a limit of work."""
+    bench, reading = Bench(_WORK), trial.setting.reading
+    everything = (part for side in reading for part in terms.walk(side))
+    letters = [s for s in dict.fromkeys(everything) if isinstance(s, Symbol) and s.name != "."]
+    edits = count()
+
+    first, quick = witnesses[0], Trial(trial.setting, bench)
+    values = first.left, first.right
+
+    def gap(side: int, edited: Term) -> Ball:
+        """How far an edited side is from the other, at the first witness."""
+        if next(edits) > _MOST_EDITS:
+            raise OutOfWork
+        whole = replace(trial.setting, reading=_with(reading, side, edited)).side(side)
+        return quick.side(whole, first.scope, first.example) - values[1 - side]
+
+    def holds(side: int, edited: Term) -> bool:
+        if not abs(gap(side, edited)) < abs(first.left - first.right) * 1e-6:
+            return False
+        mended = Trial(replace(trial.setting, reading=_with(reading, side, edited)), bench)
+        outcomes = (mended.at(witness.values, witness.example) for witness in witnesses)
+        return all(found.kind == "holds" and not found.rounded for found in outcomes)
+
+    def weighed(side: int, part: Term, put: Callable[[Term], Term]) -> Iterator[Term]:
+        """The rational multiple of a part that would do, if the side is linear in that part."""
+        before = values[side] - values[1 - side]
+        weight = (1 + before / (before - gap(side, put(2 * part)))).real
+        if abs(weight) < 1e4:
+            ratio = Fraction(float(weight)).limit_denominator(120)
+            if abs(float(weight) - ratio) < 1e-12:
+                yield (
+                    Number(ratio * part.value)
+                    if ratio and isinstance(part, Number)
+                    else Number(ratio) * part
+                )
+
+    try:
+        for side in sorted((1, 0), key=lambda n: has_process(reading[n])):
+            places = list(_places(reading[side]))
+            for kind in (_signs, _numbers, _letters, _factors, _shapes, None, _letter_factors):
+                for part, around, put in (
+                    places if kind not in (_factors, _letter_factors) else places[::-1]
+                ):
+                    for new in kind(part, letters) if kind else weighed(side, part, put):
+                        if holds(side, edited := put(new)):
+                            kept = None if _is_nothing(new) else new
+                            yield Mend(_with(reading, side, edited), part, kept, side, around)
+    except (OutOfWork, TooLarge):
+        return
+
+
+def _with(sides: Sides, index: int, side: Term) -> Sides:
+    return (sides[0], side) if index else (side, sides[1])
+
+
+def _is_nothing(term: Term) -> bool:
+    return (
+        isinstance(term, Operation) and term.operator == "*" and term.arguments[0] == terms.lift(0)
+    )

@@ -1,0 +1,315 @@
+"""Compares the two sides of a step, in one setting, at sample values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+from typing import Literal
+
+from flint import acb_mat, arb, ctx
+
+from derive import terms
+from derive.reading.calculus import ANYWHERE
+from derive.reading.conditions import Domain
+from derive.reading.cursor import Printed
+from derive.reading.steps import Sides, functions, names
+from derive.terms import Number, Symbol, Term
+from numeric.formulas.precise import Compiled, Evaluator, Scope, ball
+from numeric.formulas.processes import Ball, tolerance, widened
+from verify.manuscripts.examples import KINDS, made_concrete
+from verify.manuscripts.sampling import Pool, Sampler, Values, whole_letters
+from verify.manuscripts.settings import Setting
+
+BITS = 192
+_LEAST_DIGITS = 12
+_MOST_DIGITS = 50
+_MARGIN = 1000
+"""How many times its error bound a difference must be."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`void` means that a side has no value there, or none that can be trusted."""
+
+    kind: Literal["holds", "differs", "void"]
+    values: Values
+    example: int = 0
+    left: Ball = None
+    right: Ball = None
+    digits: int = 0
+    rounded: bool = False
+    scope: Scope = field(default_factory=dict)
+
+
+class Bench:
+    """One allowance of work, and the values found with it."""
+
+    def __init__(self, work: int) -> None:
+        self.evaluator = Evaluator(work)
+        self._compiled: dict[Term, Compiled] = {}
+        self._values: dict[tuple[object, ...], Ball] = {}
+
+    def value(self, term: Term, scope: Scope) -> Ball:
+        if (compiled := self._compiled.get(term)) is None:
+            compiled = self._compiled[term] = self.evaluator.compiled(term)
+        key = (
+            id(compiled),
+            ctx.prec,
+            *((name, v.real.mid().man_exp()) for name, v in scope.items()),
+        )
+        if key not in self._values:
+            self._values[key] = compiled(scope)
+        return self._values[key]
+
+
+def indefinite(sides: Sides) -> list[Symbol]:
+    """The variables of the indefinite integrals."""
+    parts = (part for side in sides for part in terms.walk(side))
+    found = (p.variable for p in parts if isinstance(p, terms.Integral) and p.lower == ANYWHERE)
+    return list(dict.fromkeys(found))
+
+
+class Trial:
+    def __init__(self, setting: Setting, bench: Bench) -> None:
+        self.setting, self.bench = setting, bench
+        self.rules = [setting.expand(f.left - f.right) for f in setting.constraints]
+        self._running = [x for x in indefinite(setting.sides)[:1] if x.name in setting.names]
+        self.letters = sorted(n for n in names(*setting.sides, *self.rules) if "(" not in n)
+        self.is_closed = not setting.names
+        self._has_functions = bool(functions(*setting.sides))
+        self._knobs: dict[str, list[Term]] = {}
+        self._unknowns: list[list[str]] = []
+        for number, rule in enumerate(self.rules):
+            if unknown := sorted(functions(rule)):
+                self._knobs.setdefault(unknown[-1], []).append(Symbol(f"#{number}"))
+            self._unknowns.append([f"#{number}"] if unknown else sorted(names(rule))[::-1])
+        self._concrete: dict[tuple[Term, int], Term] = {}
+
+    def _domain(self, domain: Domain) -> Domain:
+        expand = self.setting.expand
+        bounds = (
+            terms.Condition(expand(b.lower), expand(b.upper), b.strict) for b in domain.bounds
+        )
+        unequal = tuple((expand(a), expand(b)) for a, b in domain.unequal)
+        return Domain(tuple(bounds), unequal=unequal, whole=domain.whole)
+
+    def _sampler(self, domain: Domain) -> Sampler:
+        whole = whole_letters(self.setting.sides[0] - self.setting.sides[1])
+        return Sampler(self.letters, whole, self._domain(domain), self.bench.evaluator)
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        return self._sampler(self.setting.step.stated)
+
+    @cached_property
+    def mentioned(self) -> Domain:
+        """What the prose says of these letters, latest first, as far as it can all be so."""
+        step, kept = self.setting.step, Domain(whole=self.setting.step.mentioned.whole)
+        for bound in step.mentioned.bounds[:8]:
+            if names(bound.lower, bound.upper) <= {*self.letters, *names(*self.setting.reading)}:
+                wider = kept + Domain((bound,))
+                kept = (
+                    wider
+                    if any(islice(self._sampler(step.stated + wider).values("positive"), 1))
+                    else kept
+                )
+        return kept
+
+    def outcomes(self, pool: Pool, extra: Domain | None = None) -> Iterator[Outcome]:
+        sampler = self._sampler(self.setting.step.stated + extra) if extra else self.sampler
+        for number, values in enumerate(sampler.values(pool)):
+            yield self.at(values, number % KINDS)
+            if self.is_closed:
+                return
+
+    def sampled(self, pool: Pool, count: int, extra: Domain | None = None) -> list[Outcome]:
+        """Outcomes until `count` of them are not void, with twice as many tries."""
+        found: list[Outcome] = []
+        for outcome in islice(self.outcomes(pool, extra), 2 * count + 1):
+            found.append(outcome)
+            if sum(each.kind != "void" for each in found) == count:
+                break
+        return found
+
+    def concrete(self, term: Term, example: int) -> Term:
+        if not self._has_functions:
+            return term
+        key = (term, example)
+        if key not in self._concrete:
+            self._concrete[key] = made_concrete(
+                term, example, self.setting.step.properties, self._knobs
+            )
+        return self._concrete[key]
+
+    def side(self, term: Term, scope: Scope, example: int) -> Ball:
+        """Sides with an indefinite integral are compared by how much they change."""
+        term = self.concrete(term, example)
+        for variable in self._running:
+            term = terms.Bracket(term, variable, ANYWHERE, variable)
+            scope = {**scope, ANYWHERE.name: scope[variable.name] * 15 / 16}
+        return self.bench.value(term, scope)
+
+    def at(self, values: Values, example: int = 0) -> Outcome:
+        for bits in (BITS, 4 * BITS):
+            with ctx.workprec(bits):
+                scope = self._obeying({name: ball(v) for name, v in values.items()}, example)
+                if scope is None:
+                    break
+                left, right = (self.side(side, scope, example) for side in self.setting.sides)
+                if not (left.is_finite() and right.is_finite()):
+                    break
+                gap, size = abs(left - right), max(abs(left).upper(), abs(right).upper())
+                is_zero = left.contains(0) and right.contains(0)
+                digits = _digits(gap.upper() / (1 if is_zero else size))
+                found = values, example, left, right
+                if not gap.lower() > _MARGIN * gap.rad():
+                    if digits >= _LEAST_DIGITS and (bits > BITS or not is_zero or digits > 20):
+                        return Outcome("holds", *found, digits, scope=scope)
+                elif self._within_rounding(left - right, scope, example):
+                    return Outcome("holds", *found, max(digits, 1), True, scope)
+                else:
+                    return Outcome("differs", *found, scope=scope)
+                if any(
+                    isinstance(part, terms.Binder)
+                    for part in terms.walk(self.setting.sides[0] - self.setting.sides[1])
+                ):
+                    break
+        return Outcome("void", values, example)
+
+    @cached_property
+    def _roundings(self) -> list[tuple[int, Number, Fraction]]:
+        """The side, the number and the last place of each number that may have been rounded."""
+        reading, step = self.setting.reading, self.setting.step
+        left, right = map(_decimals, reading)
+        results = [n for n in right if n not in left] if right else left
+        results += left * isinstance(reading[0], Printed)
+        # A short decimal is taken as the exact input that it usually is.
+        least = 100 if step.rewrites else 1000
+        inputs = [n for n in _decimals(*self.setting.sides) if n.value >= least * n.unit]
+        fresh: list[tuple[int, Number, Fraction]] = [
+            (index, n, n.unit)
+            for index, side in enumerate(self.setting.sides)
+            for n in _decimals(side)
+            if n in results or (n in inputs and not (n in left and n in right))
+        ]
+        if self.is_closed and (whole := _rounded_whole(self.setting.sides)):
+            fresh.append((1, *whole))
+        return fresh[:12]
+
+    def _within_rounding(self, gap: Ball, scope: Scope, example: int) -> bool:
+        """A printed decimal may have been rounded, or cut short."""
+        low = high = gap.real
+        for index, number, unit in self._roundings:
+            side = self.setting.sides[index]
+            shifts = [arb(0)]
+            for step in (-unit * Fraction(500_001, 10**6), unit * Fraction(999, 1000)):
+                moved = _moved(side, number, Number(number.value + step))
+                shift = self.side(moved, scope, example) - self.side(side, scope, example)
+                shifts += [(shift.real * (-1) ** index).mid()] * shift.is_finite()
+            low, high = low + min(shifts), high + max(shifts)
+        imaginary_fits = gap.imag.contains(0) or any(
+            abs(gap.imag) < ball(u).real for *_, u in self._roundings
+        )
+        return bool(self._roundings) and low <= 0 <= high and imaginary_fits
+
+    def _obeying(self, scope: Scope, example: int) -> Scope | None:
+        """`scope`, with one letter or one weight of a function moved to meet each constraint."""
+        if not self.rules:
+            return scope
+        rules = [self.concrete(rule, example) for rule in self.rules]
+        for turn in range(min(3, max(map(len, self._unknowns)))):
+            unknowns: list[str] = []
+            for options in self._unknowns:
+                free = [name for name in options if name not in unknowns]
+                unknowns += free[turn % len(free) :][:1] if free else []
+            start = {name: ball(Fraction(0)) for name in unknowns} | scope
+            solved = (
+                _solved(rules, unknowns, start, self.bench) if len(unknowns) == len(rules) else None
+            )
+            if solved and self.sampler.allows(solved) and not _is_degenerate(solved, unknowns):
+                return solved
+        return None
+
+
+def _decimals(*wholes: Term) -> list[Printed]:
+    parts = (part for whole in wholes for part in terms.walk(whole))
+    return list(dict.fromkeys(part for part in parts if isinstance(part, Printed)))
+
+
+def _moved(term: Term, old: Number, new: Number) -> Term:
+    if isinstance(old, Printed):
+        return terms.substitute(term, {old: new})
+    return new if term == old else terms.rebuild(term, lambda part: new if part == old else part)
+
+
+def _rounded_whole(sides: Sides) -> tuple[Number, Fraction] | None:
+    """A whole number on the right that may stand for a nearby value, with its last place."""
+    left, right = sides
+    number = (
+        right.arguments[0]
+        if getattr(right, "operator", "") == "neg" and isinstance(right, terms.Operation)
+        else right
+    )
+    if type(number) is not Number or not number.value:
+        return None
+    parts = list(terms.walk(left))
+    digits = str(number.value)
+    measured = any(isinstance(part, Printed) for part in parts)
+    exact = all(
+        getattr(part, "operator", "+") in ("+", "-", "*", "^", "neg", "factorial", "binomial")
+        and not isinstance(part, terms.Constant)
+        for part in parts
+    )
+    if not measured and (exact or not 3 <= len(digits) <= 9):
+        return None
+    zeros = min(len(digits) - len(digits.rstrip("0")), max(len(digits) - 3, 0))
+    return number, Fraction(10**zeros) if len(digits) > 1 else Fraction(1, 10)
+
+
+def _digits(error: Ball) -> int:
+    if not error > 0:
+        return _MOST_DIGITS if error == 0 else 0
+    return math.floor(max(0, min(_MOST_DIGITS, -float(error.log()) / math.log(10))))
+
+
+def _solved(rules: Sequence[Term], unknowns: list[str], scope: Scope, bench: Bench) -> Scope | None:
+    """By Newton's method."""
+    h, size = arb(2) ** -(BITS // 4), len(rules)
+    for _ in range(30):
+        here = [bench.value(rule, scope).mid() for rule in rules]
+        slopes = [
+            (bench.value(rule, {**scope, name: scope[name] + h}) - value).mid() / h
+            for rule, value in zip(rules, here, strict=True)
+            for name in unknowns
+        ]
+        if not all(slope.is_finite() for slope in slopes) or not any(
+            abs(s) > 1e-10 for s in slopes
+        ):
+            return None
+        try:
+            steps = acb_mat(size, size, slopes).solve(acb_mat(size, 1, here)).entries()
+        except ZeroDivisionError:
+            return None
+        scope = scope | {
+            name: (scope[name] - step).mid() for name, step in zip(unknowns, steps, strict=True)
+        }
+        if not all(abs(scope[name]) < 1e6 for name in unknowns):
+            return None
+        if all(abs(step) < tolerance() ** 0.8 for step in steps):
+            return scope | {name: widened(scope[name], tolerance() ** 0.8) for name in unknowns}
+    return None
+
+
+def _is_degenerate(scope: Scope, unknowns: list[str]) -> bool:
+    """Where a letter is 0, or two coincide, far too much is true."""
+    letters = [name for name in scope if not name.startswith("#")]
+    return any(
+        abs(scope[name] - other) < 1e-9
+        for name in unknowns
+        if name in letters
+        for other in (0, *(scope[o] for o in letters if o != name))
+    )
