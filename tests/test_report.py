@@ -112,6 +112,14 @@ def test_the_plots_agree_with_the_verdicts(charts, claims):
     m2 = [series.name for series in printed].index("M2")
     assert max(printed[m2].y) < -50
     assert max(abs(corrected[m2].y)) < 1e-8
+    # M5 is measured on the exponential path, whose k is not M2's: by Kulkarni's exact (5), 11%.
+    assert printed[m2 + 2].name == "M5"
+    assert 10 < printed[m2 + 2].y[-1] < 12
+    model, program, printed = charts["projection"].panels[0].series
+    assert (round(model.y[-1] - program.y[-1]), printed.y[-1]) == (62, 1145.493)
+    for births, limit in zip(*[iter(charts["limit"].panels[0].series)] * 2, strict=True):
+        assert births.y[-1] == pytest.approx(limit.y[-1], rel=1e-3)
+    assert limit.y[0] == pytest.approx(0.681686547004035)
 
 
 def test_the_page_opens_offline_on_its_findings(browser, address, parts):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 Row: TypeAlias = "tuple[Box, ...]"
@@ -49,6 +50,23 @@ class Box:
     space: str = ""
     colour: str = ""
 
+    @cached_property
+    def latex(self) -> str:
+        if not self.colour:
+            return _source(self)
+        kind = r"\mathbin" if self.head in SIGNS | TIMES else r"\mathrel" * (self.head in RELATIONS)
+        return rf"{kind}{{\color{{{self.colour}}} {_source(self)}}}"
+
+    @cached_property
+    def size(self) -> int:
+        """How many boxes it is made of, itself included."""
+        return 1 + sum(box.size for row in self.rows for box in row)
+
+    @cached_property
+    def marks(self) -> int:
+        """How many of those show as marked."""
+        return self.size if self.colour else sum(box.marks for row in self.rows for box in row)
+
 
 _PRIME = (Box("token", "'"),)
 
@@ -64,7 +82,7 @@ def parse(latex: str) -> Row:
 
 def source(row: Row) -> str:
     """The inverse of `parse`."""
-    return "".join(box.space + _coloured(box) for box in row).lstrip()
+    return "".join(box.space + box.latex for box in row).lstrip()
 
 
 def unfenced(fence: Box) -> Row:
@@ -90,13 +108,6 @@ def script(mark: str, latex: str) -> str:
     """A subscript or superscript, in braces only where it needs them."""
     single = re.fullmatch(r"[A-Za-z0-9*+-]|\\[A-Za-z]+", latex)
     return latex and mark + (latex if single else f"{{{latex}}}")
-
-
-def _coloured(box: Box) -> str:
-    if not box.colour:
-        return _source(box)
-    kind = r"\mathbin" if box.head in SIGNS | TIMES else r"\mathrel" * (box.head in RELATIONS)
-    return rf"{kind}{{\color{{{box.colour}}} {_source(box)}}}"
 
 
 def _source(box: Box) -> str:

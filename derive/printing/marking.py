@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 from itertools import product
 
-from derive.printing.boxes import Box, Row, parse, source, unfenced
+from derive.printing.boxes import Box, Row, parse, unfenced
 
 REMOVED, ADDED = "red", "blue"
 _ALIKE = 0.5  # the share of their source that two boxes must have in common to be compared inside
@@ -19,6 +19,7 @@ _MOST_PAIRS = 10_000  # past this, two rows are marked whole
 def compared(printed: str, corrected: str) -> tuple[Row, Row]:
     r"""Both formulas, with what only the first has in one colour, and the second in another.
 
+    >>> from derive.printing.boxes import source
     >>> print(*map(source, compared(r"\frac{b}{\mu r} A", r"\frac{b}{\mu s} A")), sep="\n")
     \frac{b}{\mu {\color{red} r}} A
     \frac{b}{\mu {\color{blue} s}} A
@@ -39,18 +40,14 @@ def _rows(old: Row, new: Row) -> tuple[Row, Row]:
 
 def _loosened(row: Row, marked: Row) -> Iterator[Row]:
     """The row with the bracket that holds the most change taken apart."""
-    fences = [n for n, box in enumerate(row) if box.kind == "fence" and _marks(marked[n : n + 1])]
+    fences = [n for n, box in enumerate(row) if box.kind == "fence" and marked[n].marks]
     if fences:
-        n = max(fences, key=lambda n: _marks(marked[n : n + 1]))
+        n = max(fences, key=lambda n: marked[n].marks)
         yield (*row[:n], *unfenced(row[n]), *row[n + 1 :])
 
 
-def _marks(row: Row, inside: bool = False) -> int:
-    """How many boxes show as marked."""
-    return sum(
-        (inside or bool(box.colour)) + sum(_marks(r, inside or bool(box.colour)) for r in box.rows)
-        for box in row
-    )
+def _marks(row: Row) -> int:
+    return sum(box.marks for box in row)
 
 
 def _aligned(old: Row, new: Row) -> tuple[Row, Row]:
@@ -75,7 +72,7 @@ def _aligned(old: Row, new: Row) -> tuple[Row, Row]:
 
 def _paired(old: Box, new: Box) -> list[tuple[Row, Row]]:
     """The two as one box that has changed inside, if they can be seen so."""
-    first, second = source((old,)), source((new,))
+    first, second = old.latex, new.latex
     if first == second:
         return [((old,), (new,))]
     same_kind = old.kind == new.kind and (old.kind != "command" or old.head == new.head)

@@ -41,6 +41,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \setlength{\LTpre}{4pt}
 \setlength{\LTpost}{4pt}
 \setcounter{tocdepth}{2}
+\setlength{\lineskip}{3pt}
 \allowdisplaybreaks
 \raggedright
 \raggedbottom
@@ -112,7 +113,8 @@ def _inline(parts: Iterable[Inline]) -> str:
     def written(part: Inline) -> str:
         if isinstance(part, Maths):
             row = parse(part.latex)
-            return f"${part.latex}$" if width(row) < _ROOM / 2 else _display(row)
+            style = r"\displaystyle " * (r"\frac" in part.latex)
+            return f"${style}{part.latex}$" if width(row) < _ROOM * 2 / 3 else _display(row)
         return escaped(part if isinstance(part, str) else part.id)
 
     return "".join(map(written, parts))

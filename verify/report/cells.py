@@ -13,19 +13,19 @@ _MOST_OF_A_CAUSE = 8
 
 
 def finding(record: Record) -> Iterator[Block]:
-    """How many cells fail, the worst of the gravest kind, and the first few of each kind."""
+    """How many cells fail, how far out the gravest kind are, and the first few of each kind."""
     count = len(record["cells"])
     failing, shown = wording.slips(record, count), wording.slips(record, _MOST_OF_A_CAUSE)
-    gravest = [cell for cell in failing if cell["cause"] == record["cause"]]
-    worst = max(gravest, key=_gap)
-    said = f"the printed number is {wording.excess(_printed(worst), worst['value'])}."
-    if count > 1:
-        said = (
-            f"{len(failing):,} of {count:,} cells {'do' if failing[1:] else 'does'} not reproduce. "
-            f"{'At worst' if gravest[1:] else 'Here'} ({worst['name']}) {said}"
-        )
+    said = f"{len(failing):,} of {count:,} cells {'do' if failing[1:] else 'does'} not reproduce."
+    said = said if count > 1 else "it does not reproduce."
+    gravest = [c for c in failing if c["cause"] == record["cause"] and "corrected" in c]
+    if gravest:
+        # The median, since the worst is often a digit that the scan has damaged as well.
+        cell = sorted(gravest, key=_gap)[len(gravest) // 2]
+        where = f"In the median case ({cell['name']}) the" if gravest[1:] else "The"
+        said += f" {where} printed number is {wording.excess(_printed(cell), cell['value'])}."
     if len(shown) < len(failing):
-        said += f" {len(shown)} are listed here, and lotka show lists them all."
+        said += f" Here are {len(shown)}; lotka show lists them all."
     yield Paragraph("Effect", [said])
     yield listing(shown)
 

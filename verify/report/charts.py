@@ -58,10 +58,12 @@ class _OwnData:
 
     def values(self, term: Term, points: Sequence[Mapping[str, float]]) -> Array:
         symbols = symbols_behind([term, r])
-        keys = [(term, *point.items()) for point in points]
-        for key, point in zip(keys, points, strict=True):
+        # One claim's free letter may be another's defined one, as k is.
+        free = {symbol.name for symbol in symbols if not (symbol.definition or symbol.measure)}
+        keys = [(term, tuple(pair for pair in p.items() if pair[0] in free)) for p in points]
+        for key in keys:
             if key not in self._known:
-                self._known[key] = Scene(self.population, symbols, point).value(term)
+                self._known[key] = Scene(self.population, symbols, dict(key[1])).value(term)
         return np.array([self._known[key] for key in keys])
 
 
@@ -117,7 +119,7 @@ def transition() -> Chart:
         f"{', '.join(close)} stay within 0.5%. Kulkarni's two forms and M3 are exact as printed.",
         [
             Panel(length, "error as printed, %", printed, (-100, 60)),
-            Panel(length, "error once corrected, %", corrected, (-20, 50)),
+            Panel(length, "error once corrected, %", corrected, (-10, 50)),
         ],
     )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 from derive import terms
 from derive.catalogue import Entry, select
@@ -12,7 +13,7 @@ from derive.errors import InputError
 from derive.tables import Cell, Table
 from derive.terms import Call, Figure, Operation, Symbol, Term
 from numeric.formulas import compile_formula
-from verify.tables import judge_table
+from verify.tables import _Worksheet
 
 PAPERS_OWN = "the paper's illustration"
 
@@ -67,32 +68,28 @@ def moved_cells(entry: Entry) -> Iterator[MovedCell]:
     if not (isinstance(claim, Result) and isinstance(claim.subject, Call | Symbol)):
         return
     printed, corrected = terms.inline(claim.printed), terms.inline(claim.corrected().printed)
+    value = _Worksheet().value
     forms = [v for v, _ in printed.branches] if isinstance(printed, terms.Cases) else [printed]
-    for table in select(entry.paper.key):
-        for cell in table.claim.cells if isinstance(table.claim, Table) else ():
-            for form in forms:
-                inputs: dict[Term, Term] = {}
-                if form == corrected or not _matches(form, cell.formula, inputs):
-                    continue
-                mended = terms.substitute(corrected, inputs)
-                named = any(
-                    isinstance(v, Figure) and Symbol(v.name) == s for s, v in inputs.items()
-                )
-                if named and not terms.free_symbols(mended):
-                    yield MovedCell(table.id, cell, (_value(cell.formula), _value(mended)))
+    cells = [
+        (table.id, cell)
+        for table in select(entry.paper.key)
+        if isinstance(table.claim, Table)
+        for cell in table.claim.cells
+    ]
+    for (table, cell), form in product(cells, (form for form in forms if form != corrected)):
+        inputs: dict[Term, Term] = {}
+        if isinstance(cell.formula, Term) and _matches(form, cell.formula, inputs):
+            mended = terms.substitute(corrected, inputs)
+            # A short formula may match by chance, but not with the same names for its inputs.
+            named = any(isinstance(v, Figure) and Symbol(v.name) == s for s, v in inputs.items())
+            if named and not terms.free_symbols(mended):
+                yield MovedCell(table, cell, (value(cell.formula), value(mended)))
 
 
-def _matches(pattern: Term, term: object, inputs: dict[Term, Term]) -> bool:
+def _matches(pattern: Term, term: Term, inputs: dict[Term, Term]) -> bool:
     if isinstance(pattern, Symbol | Call):
-        return isinstance(term, Term) and inputs.setdefault(pattern, term) == term
+        return inputs.setdefault(pattern, term) == term
     if isinstance(pattern, Operation) and isinstance(term, Operation):
         pairs = zip(pattern.arguments, term.arguments, strict=True)
         return pattern.operator == term.operator and all(_matches(*p, inputs) for p in pairs)
     return pattern == term
-
-
-def _value(formula: object) -> float:
-    assert isinstance(formula, Term)
-    (check,) = judge_table(Table("", "", (Cell("", "0", formula),))).cells
-    assert check.value is not None
-    return check.value

@@ -148,8 +148,9 @@ class ClaimItem(Item):
 
     def basis(self) -> Iterator[Block]:
         if isinstance(self.entry.claim, Result):
-            for sides in definitions(self.entry.claim):
-                yield Paragraph("Where", [Maths(" = ".join(map(printing.latex, sides)))])
+            defined = [" = ".join(map(printing.latex, s)) for s in definitions(self.entry.claim)]
+            if defined:
+                yield Paragraph("Where", _listed([Maths(latex) for latex in defined], "; ")[:-1])
         yield from self._said("Using", "; ".join(self.record.get("using", ())))
 
     def finding(self) -> Iterator[Block]:
@@ -157,7 +158,12 @@ class ClaimItem(Item):
             yield from cells.finding(self.record)
         else:
             yield from self._correction()
-            yield from self._counterexample("the printed form gives {} where {} is right.")
+            bound = isinstance(self.entry.claim, Result) and self.entry.claim.less
+            yield from self._counterexample(
+                "the left side is {1}, which is not below {0}."
+                if bound
+                else "the printed form gives {} where {} is right."
+            )
             yield from self._effect()
         yield from self._notes()
         heirs = impact.heirs(self.entry)
@@ -248,8 +254,12 @@ class DerivedItem(Item):
 
 
 def _cited(names: Sequence[str]) -> list[Inline]:
-    listed: list[Inline] = [part for name in names for part in (Reference(name), ", ")]
-    return [*listed[:-1], "."] if names else []
+    return _listed([Reference(name) for name in names], ", ")
+
+
+def _listed(parts: Sequence[Inline], between: str) -> list[Inline]:
+    joined = [piece for part in parts for piece in (between, part)]
+    return [*joined[1:], "."] if parts else []
 
 
 def _number(value: float | str) -> str:

@@ -8,6 +8,7 @@ from functools import cache
 
 from derive import printing, terms
 from derive.claims import Formula, Paper
+from derive.printing.tex import GREEK
 from derive.terms import Call, Function, Symbol, Term
 from verify.report.blocks import Inline, Maths
 
@@ -70,10 +71,10 @@ def letters(paper: Paper) -> dict[str, str]:
 def typeset(text: str, known: Mapping[str, str]) -> list[Inline]:
     """Prose in which a letter's ASCII name, such as R0 or alpha, has become the letter."""
     parts: list[Inline] = []
-    for word in re.split(r"(\b[A-Za-z]\w*\b(?:\^\d\b|\*(?![\w*]))?)", text):
+    for word in re.split(r"(\b[A-Za-z]\w*\b(?!\.\d|/[a-z]{3})(?:\^\d\b|\*(?![\w*]))?)", text):
         name, power = re.split(r"(?=[*^]|$)", word, maxsplit=1)
         latex = known.get(name, "")
-        if latex and (len(name) > 1 or power) and not latex.startswith(r"\mathit"):
+        if latex and (power or GREEK.fullmatch(name) or re.search(r"[\d_]", name)):
             raised = power.replace("*", "^*")
             parts.append(Maths(f"{{{latex}}}{raised}" if "^" in latex else latex + raised))
         elif parts and isinstance(parts[-1], str):

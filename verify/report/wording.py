@@ -93,8 +93,8 @@ def excess(value: float, truth: float) -> str:
     >>> excess(0.49, 1.306), excess(-1, 2), excess(90, 2)
     ('62.5% too low', 'of the wrong sign', '45 times the right value')
     """
-    if not truth or not math.isfinite(value / truth):
-        return f"{value:.4g} in place of {truth:.4g}"
+    if not (value and truth) or not math.isfinite(value / truth):
+        return f"{value:z.4g} in place of {truth:.4g}"
     ratio = value / truth
     if ratio < 0:
         return "of the wrong sign"
