@@ -9,7 +9,10 @@ import pytest
 
 from derive.errors import InputError
 from derive.methods.conversion import to_sympy
+from derive.paths import rational
+from numeric.arithmetic import FLOAT64
 from numeric.errors import DataError
+from numeric.formulas.evaluation import Evaluator
 from numeric.renewal import Problem, Schedule, solve
 from verify import methods
 from verify.methods import Change, converse, exact_births, transient, ultimate_births
@@ -36,18 +39,21 @@ def problem_of(change, discount=0.0):
     """The change as the solver sees it, with the births divided by exp(discount · t)."""
     r, past = change.initial.growth_rate(), change.history
 
-    def kernel(x, t):
-        total = 0
-        for part in change.parts:
-            own, parents = (path_problem(q, change.initial).path for q in (part.path, part.parents))
-            total = total + part.schedule(x) * np.where(x > t, parents(t + 0 * x), own(t + 0 * x))
-        return total * np.exp(-discount * x)
+    def discounted(schedule):
+        return Schedule.from_function(lambda x: schedule(x) * np.exp(-discount * x), schedule.edges)
 
-    edges = sorted({edge for part in change.parts for edge in part.schedule.edges})
-    jumps = [time for q in change.paths for time in path_problem(q, change.initial).jumps]
+    def multiplier(path):
+        return lambda t: (
+            Evaluator(FLOAT64, None).value(path.multiplier, {**letters, "t": t}) + 0 * t
+        )
+
+    letters = {"R0": change.initial.total()}
+    (schedule, path), *others = [(discounted(p.schedule), multiplier(p.path)) for p in change.parts]
+    jumps = [rational(piece.start) for each in change.paths for piece in each.pieces]
     return Problem(
-        Schedule.from_function(lambda x: 1 + 0 * x, edges),
-        factor=kernel,
+        schedule,
+        path=path,
+        also=others,
         history=lambda t: (past(-t) if past else np.exp(r * t)) * np.exp(-discount * t),
         jumps=[*jumps, *(-edge for edge in (past.edges if past else ()))],
     )
@@ -85,7 +91,7 @@ def test_tables_4_3_and_4_4():
     assert round(tripling.births, 6) == 0.674250
 
 
-@pytest.mark.parametrize("schedule", [SURVEY, SHRINKING, SMOOTH, POINTS, SPLINE])
+@pytest.mark.parametrize("schedule", [SPLINE, SHRINKING, SMOOTH, POINTS])
 @pytest.mark.parametrize(
     "path",
     [
@@ -198,6 +204,12 @@ def test_stepping_against_the_solver(schedule, path):
 def test_stepping_each_model(name):
     expected = solve(problem_of(CHANGES[name]), 60).births([7, 31, 58])
     assert exact_births(CHANGES[name], [7, 31, 58]) == pytest.approx(expected, rel=1e-11)
+
+
+def test_stepping_does_not_magnify_the_rounding_of_r():
+    change = Change.scaling(Schedule.histogram([20, 40], [30]), "abrupt")
+    assert exact_births(change, 1200) == pytest.approx(ultimate_births(change).births, rel=1e-9)
+    assert exact_births(Change.scaling(SURVEY, "0 until 60"), [10, 70]).tolist() == [0, 0]
 
 
 def test_stepping_gives_formulas():

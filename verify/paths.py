@@ -38,6 +38,8 @@ def path_problem(
     """
     path = parse_path(path) if isinstance(path, str) else path
     require_numbers(path)
+    if schedule.batch or not schedule.total() > 0:
+        raise InputError("a path needs one schedule, with some births; give it that")
     value, starts = _valuer(schedule), piece_starts(path, schedule, digits)
 
     def multiplier(t: Array) -> Array:

@@ -67,6 +67,7 @@ def _as_json(derived: Derived, value: Any) -> str:
     given = derived.given
     return as_json(
         result={"latex": derived.latex, "text": derived.text},
+        symbols=derived.symbols,
         given={"latex": printing.conditions(given, tex=True), "text": printing.conditions(given)},
         recurrence=derived.recurrence and written(derived.recurrence),
         steps=list(map(written, derived.steps)),

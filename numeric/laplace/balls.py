@@ -56,6 +56,8 @@ def accurately(compute: Callable[[], Sequence[Ball]], digits: int | None) -> Seq
 def real(value: Ball, digits: int | None) -> Any:
     """What callers get of a real value: a float, or an mpmath number."""
     if digits is None:
+        if math.isinf(float(value.real)):
+            raise ToleranceError("the value is too large for float64; ask for digits")
         return float(value.real)
     with (arithmetic := Arithmetic(working_bits(digits))).active():
         return arithmetic.export(value.real)

@@ -25,6 +25,8 @@ def moment(power: int, rate: Ball, length: Ball) -> Ball:
 
 def laplace(schedule: Schedule, p: Ball, *, power: int = 0, start: Any = 0) -> Ball:
     """∫ xᵖᵒʷᵉʳ exp(−p (x − start)) φ(x) dx over the ages from `start`."""
+    if schedule.batch:
+        raise DataError("this takes one schedule at a time, and not a batch")
     origin, total = ball(start), ball(0)
     for age, mass in ((ball(age), ball(mass)) for age, mass in schedule.masses):
         if age.real.mid() >= origin.real.mid():

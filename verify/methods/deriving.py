@@ -9,7 +9,6 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-import flint
 import numpy as np
 
 from derive import printing, terms
@@ -24,7 +23,7 @@ from derive.terms import Condition, Symbol
 from numeric.arithmetic import FLOAT64, Arithmetic
 from numeric.errors import ToleranceError
 from numeric.laplace.balls import Ball, ball, real, working_bits
-from numeric.laplace.characteristic import mixed
+from numeric.laplace.characteristic import mixed, real_root
 from numeric.renewal import Schedule, solve
 from verify.methods.change import Change, Part
 from verify.methods.recurrence import Recurrence
@@ -81,6 +80,11 @@ class Derived:
     @property
     def latex(self) -> str:
         return printing.latex(self.conclusion.right)
+
+    @property
+    def symbols(self) -> list[str]:
+        """The names in `text`, some of which sympy would otherwise take for its own."""
+        return sorted(symbol.name for symbol in terms.free_symbols(self.conclusion.right))
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.conclusion.latex}$"
@@ -178,7 +182,7 @@ def _check(
     """The check on one schedule, and the result's value there."""
     at, change = _example(found, path, schedule)
     try:
-        value, growth = settle(change, 1, partial(_value, found, at), digits)
+        value, growth = _value(found, change, at, digits)
         expected = _solved(change, float(growth.real))
     except ToleranceError as error:
         cause = str(error).partition(";")[0]
@@ -240,23 +244,31 @@ def _gaps(found: Derivation, change: Change, at: dict[str, Fraction]) -> list[tu
 
 
 def _value(
-    found: Derivation, at: dict[str, Fraction], recurrence: Recurrence, roots: list[Ball]
+    found: Derivation, change: Change, at: dict[str, Fraction], digits: int | None
 ) -> list[Ball]:
     """The result as it is printed, with any values of B* from the recurrence, and the growth."""
-    known = recurrence.numbers.known | {name: ball(value) for name, value in at.items()}
-    known |= {r2.name: roots[0], kappa2.name: mixed(recurrence.final, roots[0], 1)}
-    known[B_star.name] = recurrence.transform
-    if known["r"].is_zero():
-        # The result is a limit there, along which R0 follows r.
-        known["r"] = ball(flint.arb(2) ** -flint.ctx.prec).sqrt().mid()
-        known["R0"] = (known["r"] * known["kappa"]).exp()
-    for step in (found.head, found.recurrence):
-        if step:
+    result = to_sympy(found.conclusion.right)
+    lines = [step for step in (found.head, found.recurrence) if step]
+    # The result divides by r, which may be tiny. At 0 it is a limit, along which R0 follows r.
+    with Arithmetic(3 * working_bits(digits)).active():
+        rate = real_root([(ball(1), change.initial)])
+        nudge = ball(2) ** -working_bits(digits)
+
+    def compute(recurrence: Recurrence, roots: list[Ball]) -> list[Ball]:
+        known = recurrence.numbers.known | {name: ball(value) for name, value in at.items()}
+        known |= {r2.name: roots[0], kappa2.name: mixed(recurrence.final, roots[0], 1)}
+        known |= {"r": rate, B_star.name: recurrence.transform}
+        if rate.is_zero():
+            known |= {"r": nudge, "R0": (nudge * known["kappa"]).exp()}
+        for step in lines:
             (variable,) = terms.free_symbols(step.left)
             here = known | {variable.name: roots[0] + ball("0.3719")}
-            if evaluate(to_sympy(step.left - step.right), here).abs_lower() > _AGREEMENT:
+            left, right = (evaluate(to_sympy(side), here) for side in (step.left, step.right))
+            if abs(left - right) > _AGREEMENT * (1 + abs(left)):
                 raise Inconsistent(f"the line for {printing.text(step.left)} does not hold")
-    return [evaluate(to_sympy(found.conclusion.right), known), roots[0]]
+        return [evaluate(result, known), roots[0]]
+
+    return settle(change, 1, compute, digits)
 
 
 def _solved(change: Change, growth: float) -> float:

@@ -109,8 +109,9 @@ def _stepped(
             flow = stepping.from_history(kernel, _past(change.history), numbers)
         else:
             at_r = to_sympy(phi_star(index, len(change.parts))[0](model.r))
-            is_initial = part.schedule is change.initial
-            flow = stepping.from_stable(kernel, sympy.S.One if is_initial else at_r, numbers)
+            # With a rounded r, taking φ*(r) as 1 would leave an error that grows as exp(rt).
+            is_one = part.schedule is change.initial and isinstance(numbers, Symbolic)
+            flow = stepping.from_stable(kernel, sympy.S.One if is_one else at_r, numbers)
         own, parents = (
             {
                 start: ExpPoly.of(shape, numbers)
