@@ -111,6 +111,7 @@ def test_flows_and_external_migration_together():
     [
         ("1971-04-01", "1981-03-01", 119 / 12),
         ("1 April 1971", "Mar 1981", 119 / 12),
+        ("01.04.1971", "29646", 119 / 12),
         ("pop_1971", "Population 1981", 10),
         ("1971.25", "1981.0", 10.25),
         ("15/04/1971", "04/15/1981", 10),
@@ -160,6 +161,13 @@ def test_shares_by_age_from_three_censuses():
     table = {"age": [0, 5, 10, 15, 20], "1991": latest * 0.6, "2001": latest * 0.8, "2011": latest}
     first = np.array([130, 120, 130, 120, 250]) / 500
     close(share(table, totals=[600]).population[-1, :-1], latest + 100 * first / first.sum())
+
+
+def test_the_next_total_may_stand_in_a_table_by_age():
+    counts = {str(year): [n, n, n, n, 4 * n] for year, n in ((1991, 6), (2001, 8), (2011, 10))}
+    table = {"age": [0, 5, 10, 15, "Total"], **counts}
+    with_column = share(table | {"2021": ["", "", "", "", 50]})
+    close(with_column.population, share(table, totals=[50]).population)
 
 
 def test_share_says_where_it_breaks_down(run):
@@ -264,7 +272,13 @@ COMPONENTS = "project rates.csv --model components"
             "needs 4 censuses, and found 2001, 2011, 2021; give the next one's total",
         ),
         (SHARE, "censuses.csv", "1991-03-01,2001-03-01", "a,b", "needs 3 censuses"),
-        (SHARE, "censuses.csv", "1991-03-01", "01/03/1991", "day first or month first"),
+        (
+            "project censuses.csv --model shares",
+            "censuses.csv",
+            "1991-03-01",
+            "01/03/1991",
+            "day first or month first",
+        ),
         (SHARE, "censuses.csv", "Hills", "Total", "the regions exceed their total in 1991"),
         (
             COMPONENTS,

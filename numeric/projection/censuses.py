@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from numeric.arithmetic import Array
-from numeric.projection.names import REGION, by_label
-from numeric.projection.results import age_labels
+from numeric.projection.names import REGION, by_label, is_total, one_row_each
+from numeric.projection.results import TOTAL, age_labels
 from numeric.reading import AGE, Table, by_age
 from numeric.reading.tables import Known
 
@@ -117,19 +117,21 @@ def _gathered(
     found: list[dict[str, tuple[Table, int, int]]] = []
     ages = None
     for rows, column in cells.values():
-        if is_age:
-            assert label is not None
-            rows, own = by_age(rows, label)
+        if not is_age:
+            found.append(
+                {name: (row, 0, column) for name, row in one_row_each(rows, label).items()}
+            )
+            continue
+        assert label is not None
+        are_totals = [is_total(text) for text in rows.texts(label)]
+        census = {TOTAL: (rows, are_totals.index(True), column)} if any(are_totals) else {}
+        if not all(are_totals):
+            rows, own = by_age(rows.take(i for i, t in enumerate(are_totals) if not t), label)
             if ages is not None and not np.array_equal(ages, own.starts):
                 raise rows.error("the age groups differ between censuses; use the same in each", 0)
             ages = own.starts
-            found.append({name: (rows, i, column) for i, name in enumerate(age_labels(ages))})
-            continue
-        groups = by_label(rows, label)
-        for name, own_rows in groups.items():
-            if len(own_rows) > 1:
-                raise own_rows.error(f"{name} comes twice; give each region one row a census", 1)
-        found.append({name: (own_rows, 0, column) for name, own_rows in groups.items()})
+            census = {name: (rows, i, column) for i, name in enumerate(age_labels(ages))} | census
+        found.append(census)
     names = tuple(dict.fromkeys(name for census in found for name in census))
     counts = np.full((len(names), len(found)), np.nan)
     for j, census in enumerate(found):

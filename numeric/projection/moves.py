@@ -10,7 +10,7 @@ import numpy as np
 from numeric.arithmetic import Array
 from numeric.projection import migration
 from numeric.projection.cohorts import Flows
-from numeric.projection.names import REGION, SEX, by_label, by_sex, locate
+from numeric.projection.names import REGION, SEX, by_label, by_sex, is_total, locate
 from numeric.projection.regions import Regions, same_ages
 from numeric.reading import AGE, Table, by_age
 from numeric.reading.tables import Known
@@ -53,6 +53,8 @@ class Moves:
         origin = table.find("region")
         if origin is None and len(self.regions.names) > 1:
             table.require("region")
+        if origin is not None and not any(map(is_total, self.regions.names)):
+            table = table.without_totals(origin)
         for rows in by_label(table, origin).values():
             region = 0 if origin is None else self._region(rows, origin)
             for kind, column in kinds.items():

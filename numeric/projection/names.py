@@ -58,11 +58,26 @@ def by_sex(table: Table, column: int) -> dict[str, Table]:
     return {sex: table.take(own) for sex, own in rows.items() if own}
 
 
+def one_row_each(table: Table, column: int | None) -> dict[str, Table]:
+    """Each region's only row."""
+    if column is None and len(table) > 1:
+        table.require("region")
+    regions = by_label(table, column)
+    for name, rows in regions.items():
+        if len(rows) > 1:
+            raise rows.error(f"{name} comes twice; give each region one row", 1)
+    return regions
+
+
+def is_total(name: str) -> bool:
+    return matches(name, "(grand)?totals?|all(ages)?|sum")
+
+
 def find_whole(names: Sequence[str], chosen: str | None) -> int | None:
     """The region that is the total of the others: as chosen, as named, or as the only one."""
     if chosen is not None:
         return locate(chosen, names, "whole")
-    totals = (i for i, name in enumerate(names) if matches(name, "(grand)?totals?|all|sum"))
+    totals = (i for i, name in enumerate(names) if is_total(name))
     return 0 if len(names) == 1 else next(totals, None)
 
 

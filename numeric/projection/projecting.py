@@ -12,7 +12,7 @@ from numeric.errors import DataError
 from numeric.projection import censuses, growth, india
 from numeric.projection.cohort_runs import run_cohorts
 from numeric.projection.migration import ratio
-from numeric.projection.names import REGION, by_label, doubled, find_whole
+from numeric.projection.names import REGION, doubled, find_whole, one_row_each
 from numeric.projection.results import TOTAL, Projection
 from numeric.projection.scenarios import Scenario, scenario
 from numeric.reading import Source
@@ -101,11 +101,7 @@ def _components(plan: Scenario) -> Projection:
     if values.get("as_printed") and not plan.built_in:
         raise DataError("the components program differs only in its data; leave out as_printed")
     table = plan.read(source, _VITAL)
-    regions = by_label(table, table.find("region"))
-    for name, rows in regions.items():
-        if len(rows) > 1:
-            raise rows.error(f"{name} comes twice; give each region one row", 1)
-    names, year = tuple(regions), table.find("year")
+    names, year = tuple(one_row_each(table, table.find("region"))), table.find("year")
     years_given = set() if year is None else set(table.numbers(year))
     if len(years_given) > 1:
         raise table.error("the regions' years differ; start them all in one", column=year)

@@ -198,8 +198,8 @@ def _additions(parts: Censuses, counts: Array, totals: Array, year: int) -> Arra
     own = shares.paces(counts, totals[:3]).sum(axis=-1)
     if halves := _named(parts, abs(2 * own - paces[:2].sum()) < _NEAR_HALF * abs(paces[:2].sum())):
         table.note(
-            f"{halves} had half of the past growth, where (III) as printed divides 0 by 0; its "
-            "limit is used"
+            f"{halves} had about half of the past growth, where (III) as printed divides 0 by 0; "
+            " a form that does not is used"
         )
     return shares.additions(counts, totals)
 
