@@ -92,7 +92,9 @@ VARIANCE = (N * ((1 - X) * L1 / Ls)) * (1 - (1 - X) * L1 / Ls)
 # The paper does not say when (III) holds. It is tried on a sub-group whose share of each decade's
 # growth starts at c, and moves by `drift` a decade.
 c = Symbol("c", meaning="the sub-group's share of the first decade's growth", typical=(0.02, 0.2))
-drift = Symbol("drift", r"\delta", "the change in that share each decade", typical=(0.001, 0.01))
+drift = Symbol(
+    "drift", r"\delta", "the change each decade in a share of growth", typical=(0.001, 0.01)
+)
 _drifting = {
     p[k]: p[0] + total((c + j * drift) * (T[j + 1] - T[j]) for j in range(k)) for k in (1, 2, 3)
 }
@@ -146,9 +148,9 @@ _ways = apply("factorial", people) / (apply("factorial", k) * apply("factorial",
 _binomial = _ways * chance**k * (1 - chance) ** (people - k)
 
 # Section 5, for those above some age. The population is closed, and grows.
-above = Symbol("above", "U", "those above an age at the third census", typical=(40, 60))
-decade = Symbol("decade", "V", "those in the ten years of age below it", typical=(20, 30))
-alive = Symbol("s", meaning="the share of both that survives ten years", typical=(0.85, 0.99))
+above = Symbol("above", "U", "people above an age at the third census", typical=(40, 60))
+decade = Symbol("decade", "V", "people in the ten years of age below U", typical=(20, 30))
+alive = Symbol("s", meaning="the share of U and V that survives ten years", typical=(0.85, 0.99))
 growth = Symbol("N", meaning="the total's growth", typical=(5, 30))
 _by_age = {p[2]: above, p[3]: alive * (above + decade), T[3]: T[2] + growth}
 _pace_above = Symbol("weighted_L1", "(1 - X) L_1", measure=substitute(own[2], _by_age))

@@ -21,19 +21,19 @@ def _migrants(name: str, latex: str, meaning: str) -> Symbol:
     return Symbol(name, latex, meaning, typical=(0.5, 3))
 
 
-P0 = _people("P_a0", "P_{a-1}(t)", "those in the age group before")
-Pa = _people("P_a", "P_a(t)", "those in an age group")
-PA2 = _people("P_A2", "P_{A-2}(t)", "those in the last group but two")
-PA1 = _people("P_A1", "P_{A-1}(t)", "those in the last group but one")
-PA = _people("P_A", "P_A(t)", "those in the last group")
+P0 = _people("P_a0", "P_{a-1}(t)", "people in age group a - 1")
+Pa = _people("P_a", "P_a(t)", "people in age group a")
+PA2 = _people("P_A2", "P_{A-2}(t)", "people in the last age group but two")
+PA1 = _people("P_A1", "P_{A-1}(t)", "people in the last age group but one")
+PA = _people("P_A", "P_A(t)", "people in the last age group")
 s0, sa, sa1 = _survival("a0", "a-1,a"), _survival("a", "a,a+1"), _survival("a1", "a+1,a+2")
 s01, s12 = _survival("01", "01"), _survival("12", "12")
 sA2, sA1, sA = _survival("A2", "A-2,A-1"), _survival("A1", "A-1,A"), _survival("A", "AA")
 
 SURVIVORS = sa * Pa
 OLDEST = sA1 * PA1 + sA * PA
-moved_on = _people("P_a1_t5", "P_{a+1}(t+5)", "the next age group, five years on", SURVIVORS)
-moved_in = _people("P_a_t5", "P_a(t+5)", "the same age group, five years on", s0 * P0)
+moved_on = _people("P_a1_t5", "P_{a+1}(t+5)", "people in age group a + 1, five years on", SURVIVORS)
+moved_in = _people("P_a_t5", "P_a(t+5)", "people in age group a, five years on", s0 * P0)
 
 f = Symbol("f", "f_a", "births per woman of the age group, over five years", typical=(0.1, 1.2))
 z = Symbol("z", meaning="the sex's share of births", typical=(0.48, 0.52))
@@ -46,11 +46,11 @@ INFANTS = s01 * z * all_births
 
 level, low, high = (
     Symbol("e", meaning="the forecast life expectancy or total fertility"),
-    Symbol("e1", "e_1", "that of the first schedule"),
-    Symbol("e2", "e_2", "that of the second"),
+    Symbol("e1", "e_1", "the first schedule's summary measure"),
+    Symbol("e2", "e_2", "the second schedule's summary measure"),
 )
 first = Symbol("rate1", "s_1", "a rate of the first schedule")
-second = Symbol("rate2", "s_2", "the same rate of the second")
+second = Symbol("rate2", "s_2", "a rate of the second schedule")
 INTERPOLATED = first + (level - low) / (high - low) * (second - first)
 
 # Section 5.2. Each later census is the survivors of the earlier one, period by period, plus N.
@@ -60,7 +60,9 @@ late = _people("B2", "B(t+5,t+10)", "births in the second five years")
 
 
 def _counted(name: str, latex: str, survivors: Term) -> Symbol:
-    return _people(name, f"P_{{{latex}}}(t+10)", "those counted at the later census", survivors + N)
+    return _people(
+        name, f"P_{{{latex}}}(t+10)", f"people in age group {latex}, ten years on", survivors + N
+    )
 
 
 def _survivors(people: Term, rate: Term) -> Term:
@@ -73,26 +75,33 @@ later_first = _counted("P_1_t10", "1", _survivors(late, s01))
 later_oldest = _counted("P_A_t10", "A", substitute(OLDEST, {PA1: _survivors(PA2, sA2), PA: OLDEST}))
 
 # Four five-year flows: two cohorts, in two periods. Spread evenly, each cohort's are equal.
-older = _migrants("N_older", "N_+", "each period's net migrants of the cohort in group a")
-younger = _migrants("N_younger", "N_-", "those of the cohort in the group before")
-of_older = Symbol("N_a", "N_{a,a+2}", "ten years' net migrants from a", measure=older + older)
-of_younger = Symbol("N_a0", "N_{a-1,a+1}", "those from a - 1", measure=younger + younger)
+older = _migrants("N_older", "N_+", "each period's net migrants from age group a")
+younger = _migrants("N_younger", "N_-", "each period's net migrants from age group a - 1")
+of_older = Symbol(
+    "N_a", "N_{a,a+2}", "ten years' net migrants from age group a", measure=older + older
+)
+of_younger = Symbol(
+    "N_a0", "N_{a-1,a+1}", "ten years' net migrants from age group a - 1", measure=younger + younger
+)
 in_five = _migrants("N", "N_{a,a+1}", "five years' net migrants")
-next_later = _people("P_a1_t10", "P_{a+1}(t+10)", "the next age group at the later census")
+next_later = _people("P_a1_t10", "P_{a+1}(t+10)", "people in age group a + 1, ten years on")
 n = Symbol("n", "n_{a,a+1}", "the net migration rate", measure=in_five / Pa)
 
 # Section 5.3.
-Pi = _people("P_i", "P_a^i(t)", "the age group in region i")
-Pj = _people("P_j", "P_a^j(t)", "the age group in region j")
-si, sj = (Symbol(f"s_{r}", f"s^{r}", "its survival rate", typical=(0.8, 0.99)) for r in "ij")
+Pi = _people("P_i", "P_a^i(t)", "people in age group a in region i")
+Pj = _people("P_j", "P_a^j(t)", "people in age group a in region j")
+si, sj = (
+    Symbol(f"s_{r}", f"s^{r}", f"the survival rate in region {r}", typical=(0.8, 0.99))
+    for r in "ij"
+)
 Mij, Mji = (
     _migrants(f"M_{r}", f"M^{{{r}}}", "five years' surviving migrants") for r in ("ij", "ji")
 )
 mij = Symbol("m_ij", "m^{ij}", "the rate of migration from i to j", measure=Mij / Pi)
 mji = Symbol("m_ji", "m^{ji}", "the rate of migration from j to i", measure=Mji / Pj)
 k = Symbol("k", meaning="five years' migrants over one year's")
-yearly_before = Symbol("M_a0", "M_{a-1,a}", "one year's migrants, of the age group before")
-yearly = Symbol("M_a", "M_{a,a+1}", "one year's migrants")
+yearly_before = Symbol("M_a0", "M_{a-1,a}", "one year's migrants from age group a - 1")
+yearly = Symbol("M_a", "M_{a,a+1}", "one year's migrants from age group a")
 REGION_I = (si - mij) * Pi + mji * Pj
 REGION_J = (sj - mji) * Pj + mij * Pi
 

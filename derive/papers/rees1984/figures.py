@@ -29,6 +29,11 @@ def _cells(name: str, grid: Grid, formulas: Mapping[tuple[str, str], Term]) -> I
             yield replace(cell, name=f"{name}, {cell.name}")
 
 
+def _restored(cell: Cell) -> Cell:
+    """Without its scanning damage, which is no fault of the program's."""
+    return replace(cell, printed=cell.corrected or cell.printed, corrected=None)
+
+
 def _summary(
     region: str, grid: Grid, years: Mapping[int, Mapping[str, Term]], columns: tuple[str, ...]
 ) -> Iterator[Cell]:
@@ -46,7 +51,10 @@ def _figure_8(*, program: bool) -> Iterator[Cell]:
     for region, grid in FIGURE_8.items():
         periods = cohort_survival(region, program=program)
         years = {first + 4: period.summary for first, period in periods.items()}
-        yield from _summary(region, grid, years, grid.columns if program else ("population",))
+        if program:
+            yield from _summary(region, grid, years, grid.columns)
+        else:
+            yield from map(_restored, _summary(region, grid, years, ("population",)))
 
 
 def _details(
@@ -56,7 +64,8 @@ def _details(
     for (year, sex), grid in figure.items():
         table = cohort_survival(region, program=program)[year].tables[sex]
         wanted = table if program else {("total", "survivors"): table["total", "survivors"]}
-        yield from _cells(f"{sex} from {year}", grid, wanted)
+        cells = _cells(f"{sex} from {year}", grid, wanted)
+        yield from cells if program else map(_restored, cells)
 
 
 def _headings(region: str, printed: Mapping[int, tuple[str, str, str]]) -> Iterator[Cell]:
@@ -214,7 +223,7 @@ CLAIMS = (
         tuple(_figure_8(program=False)),
         "derivation",
         reading="The model is run from the program's own first populations, and with the births "
-        "of s4.1/births as corrected.",
+        "of s4.1/births as corrected. Damaged digits are restored as in figure8/program.",
         rests_on=(_data,),
     ),
     Table(

@@ -20,7 +20,7 @@ EXPONENTIAL_RATE = ln(Pn / P) / n
 
 # Two regions, which grow at their own rates. The whole grows at the rate that they gave it.
 Q = Symbol("Q", "Q(t)", "another region's population at the start", typical=(100, 900))
-h = Symbol("h", meaning="its growth rate", typical=(-0.02, 0.004))
+h = Symbol("h", meaning="another region's growth rate", typical=(-0.02, 0.004))
 
 B = Symbol("B", meaning="births", typical=(20, 40))
 D = Symbol("D", meaning="deaths", typical=(5, 15))
