@@ -38,6 +38,7 @@ SPELLINGS = [
     (a * 2, r"a \cdot 2"),
     (2 * (lift(1) / 3), r"2 \cdot \frac{1}{3}"),
     (terms.number("0.000001") * 1000, r"0.000001 \cdot 1000"),
+    (terms.number("2.5e-15") * a, "0.0000000000000025 a"),
     (a * (b - x * (r + t * (a + 1))), r"a \{b - x [r + t (a + 1)]\}"),
     (b * terms.grouped(a / x, "["), r"b \left[\frac{a}{x}\right]"),
     (terms.grouped(a - 1) - x, "(a - 1) - x"),
@@ -109,7 +110,7 @@ def test_spelling(term, latex):
 
 
 def test_the_fingerprint_tells_expressions_apart():
-    assert len({round(fingerprint(term), 9) for term, _ in SPELLINGS}) == len(SPELLINGS)
+    assert len({f"{fingerprint(term):.9g}" for term, _ in SPELLINGS}) == len(SPELLINGS)
 
 
 @pytest.mark.xfail(reason="the reader does not yet take aligned lines")

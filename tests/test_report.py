@@ -9,12 +9,14 @@ from browser import Browser
 
 from derive.catalogue import find, select
 from lotka.plots.charts import as_svg
+from verify.methods import derive_path
 from verify.report import impact, latex
 from verify.report.article import article
 from verify.report.charts import CHARTS
 from verify.report.content import outline
 from verify.report.errata import errata
 from verify.report.page import page
+from verify.report.targets import gathered
 
 ERRATA = Path(__file__).parent.parent / "docs" / "errata.md"
 
@@ -181,3 +183,56 @@ def test_the_command_writes_what_its_file_is_named_for(run, tmp_path):
 def test_bad_input_writes_nothing(run, tmp_path, line, named):
     status, _, err = run(line.format(tmp_path))
     assert (status, named in err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+MANUSCRIPT = r"""
+\[ x_{\text{é人 <b>}} (x + 1) - x \]
+\[ \input{secret} \write18{ls} \]
+\[ (a_{\text{é}} + b)^2 = a_{\text{é}}^2 + b^2 \]
+\[ \frac{1 - e^{-r \mu}}{r} = \int_0^\mu e^{-rt} \, dt \]
+"""
+MARKUP = r"</pre><script>hit = 1</script><img src=x> \end{document} \input{secret} $ # ~ ^^5c & }"
+
+
+@pytest.fixture(scope="module")
+def manuscript(tmp_path_factory):
+    file = tmp_path_factory.mktemp("own") / 'a "b" <i> 100% #1 $x_{é.md'
+    file.write_text(MANUSCRIPT, "utf-8")
+    records = gathered([str(file)], None)
+    for record in records:
+        record |= {"source": record["source"] + MARKUP, "reason": MARKUP, "using": [MARKUP]}
+    return outline(records)
+
+
+def test_a_manuscripts_text_stays_text_in_the_page(browser, manuscript, tmp_path):
+    (tmp_path / "own.html").write_text(page(manuscript), "utf-8")
+    browser.open((tmp_path / "own.html").as_uri())
+    assert browser.value("all('img, i, main script').length + (window.hit || 0)") == 0
+    assert "<script>hit = 1</script>" in browser.value("all('main')[0].textContent")
+    assert "<i> 100% #1" in browser.value("document.title")
+    assert browser.value("all('article').length") == 1
+    arrived = "new Promise(done => addEventListener('hashchange', () => done()))"
+    browser.value(f"all('article .aside a')[0].click(); {arrived}")
+    assert browser.value("all('.claim[open] .badge')[0].textContent").startswith("refuted")
+
+
+def test_a_manuscripts_text_stays_text_in_latex_and_markdown(manuscript, tmp_path):
+    source = article(manuscript)
+    assert (source.count(r"\end{document}"), "secret" in source) == (1, True)
+    assert not re.findall(r"\\input|\\write|\^\^", source)
+    assert not re.findall(r"(?<!\\)<", errata(manuscript))
+    compiled(source, tmp_path)
+
+
+@pytest.mark.parametrize("command", ["latex", "report"])
+def test_a_manuscript_is_never_written_over(run, tmp_path, command):
+    (file := tmp_path / "notes.md").write_text("$$ x = x $$")
+    status, _, err = run(f"{command} {file} -o {tmp_path}/./notes.md")
+    assert (status, "would be lost" in err, file.read_text()) == (2, True, "$$ x = x $$")
+
+
+def test_a_derived_result_is_typeset(tmp_path):
+    derived = derive_path("linear:A", time_limit=None)
+    assert derived.latex in latex(derived)
+    assert all(step.reason[:20] in latex(derived, steps=True) for step in derived.steps)
+    compiled(latex(derived, steps=True, document=True), tmp_path)

@@ -63,7 +63,7 @@ def tidy(term: Term) -> Term:
             return tidy(Number(Fraction(f"{nominal:.12g}")))
         case Number(value) if value < 0:
             return -Number(-value)
-        case Number(value) if 10**12 % value.denominator:
+        case Number(value) if _places(value) is None:
             return lift(value.numerator) / value.denominator
         case Operation("*", (left, right), ""):
             match tidy(left):
@@ -72,7 +72,15 @@ def tidy(term: Term) -> Term:
     return term
 
 
+def _places(value: Fraction) -> int | None:
+    """Enough decimal places for a number, or None if it is better written as a fraction."""
+    most = value.denominator.bit_length() if value.denominator % 5 == 0 else 12
+    return None if 10**most % value.denominator else most
+
+
 def decimal(value: Fraction) -> str:
     """Every digit of a number that `tidy` has left as one."""
-    digits = Decimal(value.numerator * 10**12 // value.denominator).as_tuple().digits
-    return f"{Decimal((0, digits, -12)):f}".rstrip("0").rstrip(".")
+    places = _places(value)
+    assert places
+    digits = Decimal(int(value * 10**places)).as_tuple().digits
+    return f"{Decimal((0, digits, -places)):f}".rstrip("0").rstrip(".")

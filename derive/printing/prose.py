@@ -40,6 +40,11 @@ def escaped(text: str) -> str:
     )
 
 
+def portable(latex: str) -> str:
+    """LaTeX in ASCII alone. A name in a user's formula may hold any letter."""
+    return re.sub(r"[^\0-~]+", lambda found: rf"\text{{{escaped(found[0])}}}", latex)
+
+
 def _character(c: str) -> str:
     if c in _WRITTEN:
         return _WRITTEN[c]

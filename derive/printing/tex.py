@@ -140,8 +140,9 @@ def spelled(name: str) -> str:
     >>> print(*map(spelled, ["lam", "A1", "mu_k", "r_star", "years"]))
     \lambda A_1 \mu_k r^* \mathit{years}
     """
-    if name.endswith("_star"):
-        return spelled(name.removesuffix("_star")) + "^*"
+    if marked := re.fullmatch(r"([A-Za-z0-9]+(?:_[a-z])?)_(?:star|sup(\d)|(bar|hat|tilde))", name):
+        letter = spelled(marked[1])
+        return rf"\{marked[3]}{{{letter}}}" if marked[3] else f"{letter}^{marked[2] or '*'}"
     if indexed := re.fullmatch(r"([A-Za-z]+)(?:_([A-Za-z0-9]+)|([0-9]+))", name):
         return spelled(indexed[1]) + _script("_", indexed[3] or spelled(indexed[2]))
     if name == "lam" or GREEK.fullmatch(name):

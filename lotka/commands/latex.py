@@ -6,13 +6,19 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from derive.errors import InputError
+from lotka.destination import protect
 from lotka.output import as_json, progress_bar, write_file
 from verify.report import latex
 
 
 def arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("targets", nargs="*", metavar="TARGET", help="a paper or a claim (default: all papers)")
+    add(
+        "targets",
+        nargs="*",
+        metavar="TARGET",
+        help="a paper, a claim or a file (default: all papers)",
+    )
     add("--corrected", action="store_true", help="use the correction, where there is one")
     add("--steps", action="store_true", help="the derivation, as aligned steps with reasons")
     add("--document", action="store_true", help="an article: notation, formulas, verdicts, errata")
@@ -33,6 +39,8 @@ def _targets(options: Namespace) -> list[Any]:
 
 
 def run(options: Namespace) -> str:
+    if options.output:
+        protect(options.output, options.targets)
     with progress_bar("Checking claims") as progress:
         typeset = latex(
             *_targets(options),

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from derive.errors import InputError
+from lotka.destination import protect
 from lotka.output import note, progress_bar, save_figure, write_file
 from verify.report import wording
 from verify.report.charts import CHARTS
@@ -17,7 +18,12 @@ from verify.report.targets import gathered
 
 def arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("targets", nargs="*", metavar="TARGET", help="a paper or a claim (default: all papers)")
+    add(
+        "targets",
+        nargs="*",
+        metavar="TARGET",
+        help="a paper, a claim or a file (default: all papers)",
+    )
     add(
         "-o",
         "--output",
@@ -37,7 +43,9 @@ def run(options: Namespace) -> str:
             raise InputError("--plot draws the papers' own data; leave out the targets")
         save_figure(draw(CHARTS[options.plot][1]()), path)
         return ""
-    _check_place(path)
+    if path.suffix.lower() not in (".html", ".htm", ".md") and not path.is_char_device():
+        raise InputError(f"cannot tell what to write to {path}; end the name in .html or .md")
+    protect(options.output, options.targets)
     with progress_bar("Checking claims") as progress:
         records = gathered(options.targets, progress)
     parts = outline(records)
@@ -51,11 +59,3 @@ def run(options: Namespace) -> str:
         write_file(path, page(parts, [(chart, as_svg(chart)) for chart in charts]))
     note(f"wrote {path}: {wording.tally(records)}")
     return ""
-
-
-def _check_place(path: Path) -> None:
-    """Before the check, which may take minutes."""
-    if path.suffix.lower() not in (".html", ".htm", ".md") and not path.is_char_device():
-        raise InputError(f"cannot tell what to write to {path}; end the name in .html or .md")
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder, or in none; choose another place")

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import PurePath
 
 from derive.printing.boxes import Row, parse
 from derive.printing.breaking import broken, split
 from derive.printing.marking import compared
-from derive.printing.prose import escaped
+from derive.printing.prose import escaped, portable
 from derive.printing.steps import chain_lines
 from derive.printing.widths import width
 from verify.report import content, notation, wording
@@ -61,14 +62,13 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 
 def article(parts: Sequence[Part], *, corrected: bool = False, steps: bool = False) -> str:
     """With `corrected`, a correction stands in each refuted formula's place, outside the errata."""
-    records = [record for part in parts for record in part.records]
     lines = [
         _PREAMBLE,
         rf"\title{{{escaped(content.title(parts))}}}",
         r"\author{}\date{}",
         r"\begin{document}",
         r"\maketitle",
-        f"{wording.plural(len(records), 'claim')}: {wording.tally(records) or 'none'}.\n",
+        f"{content.summary(parts)}\n",
     ]
     if any(part.paper for part in parts):
         lines.append(content.AS_TRANSCRIBED + "\n")
@@ -76,11 +76,11 @@ def article(parts: Sequence[Part], *, corrected: bool = False, steps: bool = Fal
         lines.append(r"\tableofcontents")
     for part in parts:
         lines += [r"\clearpage"] * (len(parts) > 1) + [*_part(part, corrected, steps)]
-    return "\n".join([*lines, r"\end{document}"])
+    return portable("\n".join([*lines, r"\end{document}"]))
 
 
 def _part(part: Part, corrected: bool, steps: bool) -> Iterator[str]:
-    bookmark = "".join(c if c.isascii() and c.isalnum() else " " for c in part.key)
+    bookmark = "".join(c if c.isascii() and c.isalnum() else " " for c in PurePath(part.key).name)
     yield rf"\section[{bookmark}]{{{escaped(part.title)}}}"
     if part.paper and (glossary := notation.glossary(part.paper)):
         yield r"\subsection{Notation}"
@@ -105,7 +105,7 @@ def _part(part: Part, corrected: bool, steps: bool) -> Iterator[str]:
 
 
 def _heading(item: Item, remark: str = "") -> str:
-    name, verdict = escaped(wording.name(item.record)), wording.verdict(item.record)
+    name, verdict = escaped(item.name()), wording.verdict(item.record)
     return f"\n\\claim{{{name}}}{{{verdict}{remark}}}\n{_inline(item.says())}"
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from derive.claims import Paper
@@ -19,6 +20,7 @@ AS_TRANSCRIBED = (
     "A finding speaks of the text as transcribed, not of the printed page. Verdicts are computed; "
     "causes are model-labelled."
 )
+_OWN = "Steps that do not hold"
 
 
 @dataclass(frozen=True)
@@ -50,23 +52,34 @@ def outline(records: Iterable[Record]) -> list[Part]:
             item = ClaimItem(record)
             groups.setdefault(item.entry.paper, []).append(item)
     return [
-        Part(of, of, items) if isinstance(of, str) else Part(of.key, of.citation, items, of)
+        Part(of, PurePath(of).name, items)
+        if isinstance(of, str)
+        else Part(of.key, of.citation, items, of)
         for of, items in groups.items()
     ]
 
 
 def title(parts: Sequence[Part]) -> str:
     if len(parts) == 1:
-        return f"A check of {parts[0].key}"
+        return f"A check of {PurePath(parts[0].key).name}"
     papers = sum(part.paper is not None for part in parts)
     sources = ((papers, "paper"), (len(parts) - papers, "file"))
-    return "A check of " + (" and ".join(wording.plural(*s) for s in sources if s[0]) or "nothing")
+    return "A check of " + " and ".join(wording.plural(*source) for source in sources if source[0])
+
+
+def summary(parts: Sequence[Part]) -> str:
+    records = [record for part in parts for record in part.records]
+    noun = "step" if all("file" in record for record in records) else "claim"
+    return f"{wording.plural(len(records), noun)}: {wording.tally(records)}."
 
 
 def findings(parts: Sequence[Part]) -> Iterator[tuple[str, list[tuple[Part, Item]]]]:
     """The refuted claims under the heading of each cause, with formulas before tables."""
     refuted = [(p, i) for p in parts for i in p.items if i.record["verdict"] == "refuted"]
     refuted.sort(key=lambda pair: "cells" in pair[1].record)
-    for cause, heading in wording.CAUSES.items():
-        if found := [pair for pair in refuted if pair[1].record["cause"] == cause]:
+    headings = [wording.CAUSES[i.record["cause"]] if p.paper else _OWN for p, i in refuted]
+    for heading in (_OWN, *wording.CAUSES.values()):
+        if found := [
+            pair for pair, under in zip(refuted, headings, strict=True) if under == heading
+        ]:
             yield heading, found

@@ -33,16 +33,16 @@ def errata(parts: Sequence[Part]) -> str:
     ]
     for part in parts:
         paragraphs += _part(part)
-    return "\n\n".join(paragraphs) + "\n"
+    return "\n\n".join(filter(None, paragraphs)) + "\n"
 
 
 def _part(part: Part) -> Iterator[str]:
     yield f"## {_text(part.title)}"
-    yield f"{wording.plural(len(part.items), 'claim')}: {wording.tally(part.records)}."
+    yield content.summary([part])
     for heading, found in content.findings([part]):
         yield f"### {heading}"
         for _, item in found:
-            yield f"#### {_text(wording.name(item.record))}"
+            yield f"#### {_text(item.name())}"
             yield _inline(item.says())
             yield from map(_block, item.finding())
 

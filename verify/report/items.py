@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from derive import printing
@@ -58,6 +59,9 @@ class Item(ABC):
         """The record of the correction, if it is wanted and there is one."""
         return dict(self.record.get("correction", self.record) if corrected else self.record)
 
+    def name(self) -> str:
+        return wording.name(self.record)
+
     def letters(self) -> Mapping[str, str]:
         return {}
 
@@ -108,12 +112,12 @@ class Item(ABC):
         else:
             yield Display(self.latex())
 
-    def _counterexample(self, values: str) -> Iterator[Block]:
+    def _counterexample(self, values: str, by: str = "on") -> Iterator[Block]:
         """`values` is a sentence with places for the printed and the expected value."""
         witness = self.record["counterexample"]
-        parts: list[Inline] = [f"on {witness['population']}, "] if witness["population"] else []
+        parts: list[Inline] = [f"{by} {witness['population']}, "] if witness["population"] else []
         parts += self._point(witness["at"])
-        parts.append(values.format(_number(witness["printed"]), _number(witness["expected"])))
+        parts.append(values.format(*_apart(witness["printed"], witness["expected"])))
         yield Paragraph("Counterexample", parts)
         yield from self._said("Note", self.record.get("reason"))
 
@@ -180,7 +184,7 @@ class ClaimItem(Item):
         elif shift:
             said = [f"on {impact.PAPERS_OWN}, ", *self._point(shift.at)]
             said.append(f"the printed form is {wording.excess(*shift.values)}")
-            said.append(" ({} against {}).".format(*map(_number, shift.values)))
+            said.append(" ({} against {}).".format(*_apart(*shift.values)))
         elif (data := self.entry.paper.data) and witness["population"].startswith(data.name):
             said = [f"at that point, on the paper's own data, the printed form is {verdict}."]
         else:
@@ -205,9 +209,11 @@ class ClaimItem(Item):
 class StepItem(Item):
     """A step of a user's manuscript."""
 
+    def name(self) -> str:
+        return PurePath(self.record["file"]).name + self.record["id"][len(self.record["file"]) :]
+
     def says(self) -> list[Inline]:
-        text = " ".join((self.record["reading"] or self.record["source"]).split())
-        return [text if len(text) <= 90 else f"{text[:89]}…"]
+        return [] if self.latex() else ["Not read."]
 
     def latex(self, corrected: bool = False) -> str:
         return str(self.form(corrected).get("latex", ""))
@@ -219,12 +225,11 @@ class StepItem(Item):
 
     def finding(self) -> Iterator[Block]:
         yield from self._correction()
-        yield from self._counterexample("the right side is {} and the left side {}.")
-        witness = self.record["counterexample"]
-        verdict = wording.excess(float(witness["printed"]), float(witness["expected"]))
-        yield Paragraph("Effect", [f"there the right side is {verdict}."])
+        yield from self._counterexample("the right side is {} and the left side {}.", "with")
+        sides = [self.record["counterexample"][side] for side in ("printed", "expected")]
+        if " = " in self.record["reading"] and not any(isinstance(side, str) for side in sides):
+            yield Paragraph("Effect", [f"there the right side is {wording.excess(*sides)}."])
         yield from self.basis()
-        yield from self._notes()
 
 
 @dataclass(frozen=True)
@@ -262,6 +267,10 @@ def _listed(parts: Sequence[Inline], between: str) -> list[Inline]:
     return [*joined[1:], "."] if parts else []
 
 
-def _number(value: float | str) -> str:
-    written = f"{float(value):z.6g}".replace("inf", "∞").replace("nan", "undefined")
-    return written.replace("-", "−", written.startswith("-"))
+def _apart(*values: float | str) -> list[str]:
+    """Numbers with enough digits to differ. One that no float can hold is a string already."""
+    for digits in (6, 12, 17):
+        written = [v if isinstance(v, str) else f"{v:z.{digits}g}" for v in values]
+        if len(set(written)) == len(values):
+            break
+    return [re.sub("^-", "−", number).replace("inf", "∞") for number in written]

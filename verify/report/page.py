@@ -99,9 +99,8 @@ class _Writer:
         yield "</div></nav>"
 
     def heading(self) -> Iterator[str]:
-        records = self._records.values()
         yield f"<header><h1>{_text(content.title(self._parts))}</h1>"
-        yield f"<p>{wording.plural(len(records), 'claim')}: {wording.tally(records)}.</p>"
+        yield f"<p>{content.summary(self._parts)}</p>"
         if any(part.paper for part in self._parts):
             yield f'<p class="aside">{content.AS_TRANSCRIBED}</p>'
         yield "</header>"
@@ -117,7 +116,7 @@ class _Writer:
             for part, item in found:
                 name = item.record["id"]
                 yield f'<article id="finding/{_text(name)}"{self._tags(part, item)}><h4>'
-                yield f"{_link(f'finding/{name}', wording.name(item.record))} {_badge(item)}</h4>"
+                yield f"{_link(f'finding/{name}', item.name())} {_badge(item)}</h4>"
                 yield f'<p class="says">{self._inline(item.says())}</p>'
                 yield from map(self._block, item.finding())
                 yield f'<p class="aside">{_link(name, "Derivation and evidence")}</p></article>'
@@ -136,8 +135,9 @@ class _Writer:
     def _claim(self, part: Part, item: Item) -> Iterator[str]:
         record, name = item.record, item.record["id"]
         yield f'<details id="{_text(name)}" class="claim"{self._tags(part, item)}><summary>'
-        yield f"{_link(name, wording.name(record))} {_badge(item)}"
-        yield f'<span class="says">{self._inline(item.says())}</span></summary>'
+        yield f"{_link(name, item.name())} {_badge(item)}"
+        says = self._inline(item.says() or [Maths(item.latex())])
+        yield f'<span class="says">{says}</span></summary>'
         blocks = [*item.statement(), *item.basis(), *item.evidence(), *item.cells()]
         yield from map(self._block, blocks)
         yield from map(self._block, item.derivation())

@@ -4,12 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from derive.errors import InputError
 from verify.records import Record, checked
 
 
-def is_manuscript(target: str) -> bool:
-    return False
+def manuscripts(targets: Sequence[str]) -> list[str]:
+    """The targets that are files, each once."""
+    from verify.manuscripts.records import is_manuscript
+
+    return [target for target in dict.fromkeys(targets) if is_manuscript(target)]
 
 
 def gathered(targets: Sequence[str], progress: Callable[[int, int], None] | None) -> list[Record]:
-    return checked(*targets, progress=progress)
+    from verify.manuscripts import records as steps
+
+    files = manuscripts(targets)
+    named = [target for target in targets if target not in files]
+    found: list[Record] = []
+    for file in files:
+        if not (records := steps.checked(file, progress)):
+            raise InputError(f"{file} has no displayed formulas; put them in \\[ \\] or $$")
+        found += records
+    found += checked(*named, progress=progress) if named or not files else []
+    return list({record["id"]: record for record in found}.values())

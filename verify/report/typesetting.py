@@ -12,10 +12,10 @@ from derive.catalogue import Entry, select
 from derive.claims import Formula
 from derive.errors import InputError
 from derive.printing.breaking import broken
-from derive.printing.prose import escaped
+from derive.printing.prose import escaped, portable
 from derive.printing.steps import chain
 from verify.report import wording
-from verify.report.targets import gathered, is_manuscript
+from verify.report.targets import gathered, manuscripts
 
 if TYPE_CHECKING:
     from verify.methods.deriving import Derived
@@ -42,7 +42,7 @@ class Typeset(str):
     def of(cls, snippets: Sequence[Snippet]) -> Typeset:
         def written(snippet: Snippet) -> str:
             comment = " ".join(wording.visible(f"{snippet.id} {snippet.remark}").split())
-            lines = "".join(f"  {line}\n" for line in snippet.latex.splitlines())
+            lines = "".join(f"  {line}\n" for line in portable(snippet.latex).splitlines())
             return f"% {comment}" + f"\n\\[\n{lines}\\]" * bool(lines)
 
         typeset = cls("\n\n".join(map(written, snippets)))
@@ -64,7 +64,7 @@ def latex(
 ) -> Typeset:
     """Papers, claims, manuscripts and derived results as LaTeX. With no target, all the papers."""
     names = [fspath(target) for target in targets if isinstance(target, str | PathLike)]
-    if len(names) == len(targets) and not (steps or document or any(map(is_manuscript, names))):
+    if len(names) == len(targets) and not (steps or document or manuscripts(names)):
         # A formula alone needs no verdict, and so nothing is checked.
         return Typeset.of([_stated(entry, corrected) for entry in _formulas(names)])
     from verify.report import article, content

@@ -55,13 +55,14 @@ def brief(record: Record) -> str:
             f", order {accuracy['order']:g} in {accuracy['small']}" if "order" in accuracy else ""
         )
         percent = float(f"{100 * float(accuracy['relative_error']):.3g}")
-        return f"worst sampled error {percent:g}% on {accuracy['population']}{order}"
+        where = accuracy.get("population") and f" on {accuracy['population']}"
+        return f"worst sampled error {percent:g}%{where or ''}{order}"
     if record["verdict"] == "unchecked":
         return str(record["reason"])
     if "cells" in record:
         return "within the rounding of its inputs"
     if "digits" in record:
-        return f"to {record['digits']} digits at {record['samples']} samples"
+        return f"to {plural(record['digits'], 'digit')} at {plural(record['samples'], 'sample')}"
     return f"at {record['samples']} samples" if "samples" in record else ""
 
 
