@@ -210,7 +210,8 @@ class StepItem(Item):
     """A step of a user's manuscript."""
 
     def name(self) -> str:
-        return PurePath(self.record["file"]).name + self.record["id"][len(self.record["file"]) :]
+        file = str(self.record["file"])
+        return PurePath(file).name + str(self.record["id"]).removeprefix(file)
 
     def says(self) -> list[Inline]:
         return [] if self.latex() else ["Not read."]
