@@ -18,7 +18,7 @@ from derive.reading.context import Context
 from derive.reading.cursor import split
 from derive.reading.grammar import Parser
 from derive.reading.names import Vocabulary
-from derive.reading.notation import plain
+from derive.reading.notation import is_letter, plain
 from derive.reading.passages import Passage, passages
 from derive.reading.source import tokens_of
 from derive.reading.steps import Sides, Step, named
@@ -203,9 +203,8 @@ class _Reader:
         with suppress(Unreadable):
             self.context.mention(self._domain(entry.tokens, entry.display))
         for chain in entry.chains:
-            loose = bool(chain.doubts or chain.conditions) or wording.is_qualified(
-                passage.before, passage.after
-            )
+            is_number = not any(is_letter(token.text) for token in chain.members[-1])
+            loose = bool(chain.doubts or chain.conditions) or wording.is_qualified(passage.before, passage.after, is_number)
             for index, relation in enumerate(chain.relations[:8]):
                 for head in {0, index} if relation.text in _EQUALS else ():
                     with suppress(Unreadable):
@@ -224,6 +223,8 @@ class _Reader:
         if word := wording.other_algebra(passage.before, passage.after):
             shared.append(Doubt(f"the text near it has the word `{word}`"))
         cues = wording.cues(passage.before, passage.after)
+        if any(relation.text == r"\approx" for relation in chain.relations):
+            cues = replace(cues, approximates=False)  # its author marks which links are rough
         if not chain.relations:
             self._alone(chain, entry)
         members: list[Term | None] = []

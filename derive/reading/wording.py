@@ -19,7 +19,8 @@ _SUPPOSES = re.compile(
 )
 _ASSERTS = re.compile(
     r"\b(identity|identities|identically|for (all|every|any)|expand\w*|expansion|simplif\w+"
-    r"|factori[sz]\w+|factoring|(product|quotient|chain) rule|by parts|multiplying out)\b"
+    r"|factori[sz]\w+|factoring|(product|quotient|chain) rule|by parts|multiplying out"
+    r"|completing the square|partial fractions)\b"
 )
 _INFERS = re.compile(
     r"\b(hence|thus|so|therefore|gives?|yields?|get|obtain|find|evaluat\w+|simplif\w+|integrat\w+"
@@ -77,6 +78,8 @@ def _trailing(after: str) -> str:
 def cues(before: str, after: str) -> Cues:
     leading = _FORMULA.sub("x", _leading(before))
     trailing = " ".join(_FORMULA.sub("x", _trailing(after)).split()[:7])
+    if re.match(r"(and|while|whereas|but|so|or|in|then)\b(?! (solve|its|this))", trailing):
+        trailing = ""  # it leads into the next display
     poses = _POSES.search(leading) or _SUPPOSES.search(leading) or _POSES.search(trailing)
     return Cues(
         bool(poses or re.match(r"(holds )?(only )?(if|when)\b|for (x|some)\W*$", trailing)),
@@ -106,10 +109,10 @@ def not_a_number(before: str, after: str, capital: bool) -> str | None:
     return found[0] if found and (capital or found[0].startswith("vector")) else None
 
 
-def is_qualified(before: str, after: str) -> bool:
+def is_qualified(before: str, after: str, is_number: bool) -> bool:
     """Whether an equation in the prose may be a passing case, or have a unit after it."""
     passing = re.search(r"\b(if|when|unless|case|at|until)\b", _leading(before))
-    return bool(passing) or not _AFTER_NUMBER.match(after.lower())
+    return bool(passing) or (is_number and not _AFTER_NUMBER.match(after.lower()))
 
 
 def introduces(before: str, after: str) -> bool:

@@ -233,7 +233,8 @@ class _Judge:
             return None
         if excuse := self._passed_over() or self._excused(trial):
             return excuse
-        if step.cues.approximates and (near := self._approximate(trial.setting.reading)).accuracy:
+        rough = step.cues.approximates and not (mend and is_telling(mend, trial))
+        if rough and (near := self._approximate(trial.setting.reading)).accuracy:
             return near
         if step.doubts:
             return unchecked(step, "in doubt", f"it fails as read, but {step.doubts[0].why}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -24,14 +25,17 @@ _SWAPS = {"+": "-", "-": "+", "*": "/", "/": "*", "sin": "cos", "cos": "sin", "s
 @dataclass(frozen=True)
 class Mend:
     sides: Sides
-    old: Term
+    old: Term | None
     new: Term | None
     side: int
     around: Term | None = None  # the part that holds the old one
 
     @property
     def says(self) -> str:
-        where, old = ("on the left", "on the right")[self.side], _brief(self.old)
+        where = ("on the left", "on the right")[self.side]
+        if self.old is None:
+            return f"{where}, add the term {_brief(self.new or terms.lift(0))}"
+        old = _brief(self.old)
         if self.around and not terms.parts(self.old):
             where += f", in {_brief(self.around)}"
         if self.new is None:
@@ -143,15 +147,22 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
     def weighed(side: int, part: Term, put: Callable[[Term], Term]) -> Iterator[Term]:
         """The rational multiple of a part that would do, if the side is linear in that part."""
         before = values[side] - values[1 - side]
-        weight = (1 + before / (before - gap(side, put(2 * part)))).real
-        if abs(weight) < 1e4:
-            ratio = Fraction(float(weight)).limit_denominator(120)
-            if abs(float(weight) - ratio) < 1e-12:
-                yield (
-                    Number(ratio * part.value)
-                    if ratio and isinstance(part, Number)
-                    else Number(ratio) * part
-                )
+        ratio = _fraction(1 + before / (before - gap(side, put(2 * part))), 120)
+        if ratio is not None:
+            yield Number(ratio * part.value) if ratio and isinstance(part, Number) else Number(ratio) * part
+
+    def lost_term() -> Term | None:
+        """The product of powers of the letters that the right side falls short by, if there is one."""
+        short, term = first.left - first.right, terms.lift(1)
+        for letter in (letter for letter in letters if letter.name in first.values):
+            there = quick.at({**first.values, letter.name: 2 * first.values[letter.name]}, first.example)
+            growth = _fraction((there.left - there.right) / short, 64) if there.kind == "differs" else None
+            if not growth or growth <= 0 or 2 ** (power := round(math.log2(growth))) != growth:
+                return None
+            factor = letter ** abs(power) if abs(power) > 1 else letter
+            term = term if not power else term / factor if power < 0 else _times(term, factor)
+        ratio = _fraction(short / quick.side(term, first.scope, first.example), 120)
+        return None if ratio is None else _times(Number(ratio), term)
 
     try:
         for side in sorted((1, 0), key=lambda n: has_process(reading[n])):
@@ -164,8 +175,22 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
                         if holds(side, edited := put(new)):
                             kept = None if _is_nothing(new) else new
                             yield Mend(_with(reading, side, edited), part, kept, side, around)
+            if side and not trial.is_closed and (lost := lost_term()) and holds(1, reading[1] + lost):
+                yield Mend((reading[0], reading[1] + lost), None, lost, 1)
     except (OutOfWork, TooLarge):
         return
+
+
+def _fraction(value: Ball, denominator: int) -> Fraction | None:
+    """The simple fraction that a value is, if it is one."""
+    if not abs(value) < 1e4:
+        return None
+    ratio = Fraction(float(value.real)).limit_denominator(denominator)
+    return ratio if abs(value - float(ratio)) < 1e-12 else None
+
+
+def _times(first: Term, second: Term) -> Term:
+    return second if first == terms.lift(1) else first if second == terms.lift(1) else first * second
 
 
 def _with(sides: Sides, index: int, side: Term) -> Sides:

@@ -147,6 +147,8 @@ def is_telling(mend: Mend, trial: Trial) -> bool:
     before = [names(side) for side in setting.reading]
     edited, other = names(mend.sides[mend.side]), before[1 - mend.side]
     lost, gained = before[mend.side] - edited - other, edited - before[mend.side]
+    if mend.old is None:
+        return not gained and before[0] == before[1] and not step.cues.approximates
     if mend.new is None:
         return bool(other) and names(mend.old) <= other
     if isinstance(mend.old, Symbol) and isinstance(mend.new, Symbol):
