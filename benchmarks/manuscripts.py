@@ -22,7 +22,9 @@ TEXTS = Path(__file__).parent / "texts"
 PAPERS = ("yadava1998", "yadava2014", "cerone1979")
 MARK = "% holds"
 
-_TOKEN = re.compile(r"\\(?:text|mathrm|operatorname|label)\{[^}]*\}|_\{[^}]*\}|_\\?\w|\\[A-Za-z]+|\\?.")
+_TOKEN = re.compile(
+    r"\\(?:text|mathrm|operatorname|label)\{[^}]*\}|_\{[^}]*\}|_\\?\w|\\[A-Za-z]+|\\?."
+)
 _GREEK = re.compile(
     r"\\(alpha|beta|gamma|delta|epsilon|eta|theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|psi|omega)$"
 )
@@ -37,7 +39,9 @@ def _last_member(line: str) -> tuple[list[str], range]:
         if depth == 0 and token == "=":
             start = position + 1
     ends = (r"\]", "\\\\", "%", r"\quad", r"\qquad", r"\label", "$")
-    end = next(n for n in range(start, len(tokens)) if tokens[n].startswith(ends) and tokens[n] != r"\$")
+    end = next(
+        n for n in range(start, len(tokens)) if tokens[n].startswith(ends) and tokens[n] != r"\$"
+    )
     while tokens[start] in " &":
         start += 1
     while tokens[end - 1] in " .,":
@@ -70,7 +74,9 @@ def _edits(line: str) -> Iterator[tuple[str, str]]:
             shift = 3 if re.search(r"\d\.\d", line) else 1
             yield "digit", put(n, n + 1, str((int(token) + shift) % 10))
         elif is_letter(n):
-            yield from (("letter", put(n, n + 1, f" {other} ")) for other in sorted(letters - {token}))
+            yield from (
+                ("letter", put(n, n + 1, f" {other} ")) for other in sorted(letters - {token})
+            )
     for first, last in zip(signs, [*signs[1:], member.stop], strict=False):
         yield "lost term", put(first, last, "")
     for n in (member.start - 1, *signs):
@@ -111,7 +117,9 @@ def plant(path: Path) -> Counter[str]:
     counts = Counter({"identities": len(marked), "verified": len(marked & verified)})
     counts |= {"planted": len(errors), "false alarms": len(_refuted(clean))}
     for line in sorted(marked - verified | _refuted(clean)):
-        print(f"  {path.name}:{line}: {'FALSE ALARM' if line in _refuted(clean) else 'not verified'}")
+        print(
+            f"  {path.name}:{line}: {'FALSE ALARM' if line in _refuted(clean) else 'not verified'}"
+        )
     for (line, kind, edited), findings in zip(errors, faulty, strict=True):
         shown = edited.split("\n")[line - 1].removesuffix(MARK).strip()
         counts["caught"] += line in _refuted(findings)
@@ -152,7 +160,9 @@ def raw(path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("texts", nargs="*", type=Path, help="default: those in benchmarks/texts")
-    parser.add_argument("--papers", type=Path, help="measure on the papers' raw text in this folder")
+    parser.add_argument(
+        "--papers", type=Path, help="measure on the papers' raw text in this folder"
+    )
     options = parser.parse_args()
     if options.papers:
         for name in PAPERS:

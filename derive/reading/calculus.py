@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from derive import terms
 from derive.reading.cursor import split
 from derive.reading.names import ACCENTS, FONTS, sequences
-from derive.reading.notation import commands, is_letter
+from derive.reading.notation import WORD, commands, is_letter
 from derive.reading.tokens import Token, Unreadable, argument, spelled
 from derive.terms import Derivative, Number, Symbol, Term
 
@@ -76,7 +76,7 @@ def at_differential(parser: Parser) -> bool:
     following = parser.peek(1)
     if following == "{":
         following = parser.peek(2)
-    named = is_letter(following) or following in ACCENTS | FONTS
+    named = is_letter(following) or following in ACCENTS | FONTS or following == WORD
     return named and following != "d" and parser.integrals[-1].variable is None
 
 

@@ -76,6 +76,7 @@ class Context:
     def remark(self, passage: Passage, tokens: Sequence[Token]) -> None:
         """Notes what the words around a name in the prose call it."""
         self._explains = len(passage.before) < 200 and bool(_EXPLAINS.match(passage.before))
+        self._section = passage.section
         texts = [token.text for token in tokens]
         if RELATIONS & set(texts):
             return
@@ -191,24 +192,20 @@ class Context:
 
     def _fact(self, entry: _Entry, display: int, section: int, follows: bool) -> Fact:
         fact, name = entry.fact, entry.fact.defines
-        distance = display - entry.display - (entry.inline and not follows)
+        unique = name is not None and self._times_defined[name] == 1
+        distance = max(0, display - entry.display - entry.inline)
         if follows:
-            firm = (
-                entry.explains and entry.display == display and self._times_defined[name or ""] == 1
-            )
-        elif names(fact.right):
-            recent = entry.section == section and distance <= _RECENT
-            firm = recent or (
-                name is not None and self._times_defined[name] == 1 and entry.section == section
-            )
+            beside = entry.display == display and not entry.inline
+            distance = -1 if entry.explains or beside else -2
+            firm = entry.explains and entry.display == display and unique
+        elif entry.section != section:
+            firm = False
+        elif fact.needs or not isinstance(fact.left, terms.Symbol):
+            firm = unique or distance <= _RECENT
         else:
-            firm = distance <= 1 or (
-                self._times_defined[name or ""] == 1
-                and distance <= _RECENT
-                and entry.section == section
-            )
+            firm = distance <= (_RECENT if unique else 1)
         firm = fact.pinned or (firm and not entry.loose and name not in self._pinned)
-        return replace(fact, distance=-1 if follows else max(distance, 0), firm=firm)
+        return replace(fact, distance=distance, firm=firm)
 
 
 def _is_evaluation(left: Term, right: Term) -> bool:

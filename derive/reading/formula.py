@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import pairwise
 
 from derive import terms
 from derive.reading.calculus import Display
 from derive.reading.choices import Choices, every_reading
-from derive.reading.cursor import Printed, split
+from derive.reading.cursor import Printed, bracket_end, split
 from derive.reading.grammar import Parser
 from derive.reading.names import Vocabulary
-from derive.reading.notation import RELATIONS, plain
-from derive.reading.tokens import Unreadable, tokenize
+from derive.reading.notation import CLOSING, RELATIONS, WORD, is_letter, plain
+from derive.reading.tokens import Token, Unreadable, tokenize
 from derive.terms import Function, Symbol, Term
 
 
@@ -29,15 +30,23 @@ def read_formula(
     ['B(t - x)', 'b*exp(r*(t - x))']
     """
     vocabulary = Vocabulary()
-    for symbol in symbols:
-        with suppress(Unreadable):
-            vocabulary.symbols[key_of(symbol.latex or symbol.name)] = symbol
-    for function in functions:
-        key = key_of(function if isinstance(function, str) else function.latex)
-        vocabulary.usage.declared.add(key)
-        if isinstance(function, Function):
-            vocabulary.functions[key, len(function.parameters)] = function
-    tokens = plain(tokenize(latex))
+    spellings: dict[tuple[str, ...], Token] = {}
+    for number, known in enumerate(dict.fromkeys([*symbols, *functions])):
+        if isinstance(known, str):
+            vocabulary.usage.declared.add(_key(known))
+            continue
+        spelling = _spelling(known)
+        if isinstance(known, Symbol) and len(spelling) == 1:
+            vocabulary.symbols[_key(known.latex or known.name)] = known
+            continue
+        stand_in = spellings.setdefault(spelling, Token(WORD, words=f"known{number}")).words
+        if isinstance(known, Function) and known.parameters:
+            vocabulary.usage.declared.add(stand_in)
+            vocabulary.functions[stand_in, len(known.parameters)] = known
+        else:
+            vocabulary.wholes[stand_in] = known() if isinstance(known, Function) else known
+    longest_first = sorted(spellings.items(), key=lambda entry: -len(entry[0]))
+    tokens = _recognised(_unaligned(_braced(plain(tokenize(latex)))), longest_first)
     display = Display.of(tokens)
 
     def read(choices: Choices) -> list[Term]:
@@ -51,11 +60,94 @@ def read_formula(
     return every_reading(read)[0][0]
 
 
-def key_of(latex: str) -> str:
+def _key(latex: str) -> str:
     """The plain spelling of a name."""
     tokens = plain(tokenize(latex))
     parser = Parser(Vocabulary(), Choices(), Display.of(()))
     return parser.within(tokens, parser.name).text
+
+
+def _spelling(known: Symbol | Function) -> tuple[str, ...]:
+    """Its tokens, with #1, #2 and so on for a function's arguments."""
+    latex = known.latex or known.name
+    if isinstance(known, Function) and known.parameters and "#1" not in latex:
+        latex += "(" + ",".join(f"#{n + 1}" for n in range(len(known.parameters))) + ")"
+    texts = [token.text + token.words for token in _braced(plain(tokenize(latex)))]
+    return tuple(
+        "#" + text if before == "#" else text
+        for before, text in pairwise(["", *texts])
+        if text != "#"
+    )
+
+
+def _braced(tokens: Sequence[Token]) -> list[Token]:
+    """With x_1 as x_{1}, so that the two match."""
+    result: list[Token] = []
+    for before, token in pairwise([Token(""), *tokens]):
+        lone = before.text in ("_", "^") and (is_letter(token.text) or token.text in "0123456789*")
+        result += [Token("{"), token, Token("}")] if lone else [token]
+    return result
+
+
+def _unaligned(tokens: Sequence[Token]) -> list[Token]:
+    """Without the breaks of an `aligned`, which mean nothing within one formula."""
+    kept: list[Token] = []
+    within = ["aligned"]
+    for token in tokens:
+        if token.text == r"\begin":
+            within.append(token.words)
+        if within[-1] != "aligned" or token.text not in (r"\begin", r"\end", "&", "\\\\", r"\quad"):
+            kept.append(token)
+        if token.text == r"\end" and within[1:]:
+            within.pop()
+    return kept
+
+
+def _recognised(
+    tokens: Sequence[Token], spellings: Sequence[tuple[tuple[str, ...], Token]]
+) -> list[Token]:
+    """The tokens, with a stand-in for each known spelling."""
+    result: list[Token] = []
+    position = 0
+    while position < len(tokens):
+        for spelling, stand_in in spellings:
+            if found := _matched(tokens, position, spelling):
+                position, arguments = found
+                result.append(stand_in)
+                for number, name in enumerate(sorted(arguments)):
+                    result += [
+                        Token("," if number else "("),
+                        *_recognised(arguments[name], spellings),
+                    ]
+                result += [Token(")")] * bool(arguments)
+                break
+        else:
+            result.append(tokens[position])
+            position += 1
+    return result
+
+
+def _matched(
+    tokens: Sequence[Token], position: int, spelling: Sequence[str]
+) -> tuple[int, dict[str, Sequence[Token]]] | None:
+    """Where a spelling that starts at `position` ends, and its arguments. `f (x)` is a product."""
+    arguments: dict[str, Sequence[Token]] = {}
+    for text, following in pairwise([*spelling, ""]):
+        start = position
+        if text.startswith("#"):
+            while position < len(tokens) and tokens[position].text not in {
+                following,
+                ",",
+                *CLOSING,
+            }:
+                position = bracket_end(tokens, position)
+            arguments[text] = tokens[start:position]
+            continue
+        token = tokens[position] if position < len(tokens) else Token("")
+        if token.text + token.words != text or (text == "(" and token.gap):
+            return None
+        position += 1
+    return position, arguments
 
 
 def _exact(term: Term) -> Term:

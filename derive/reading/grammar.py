@@ -208,13 +208,15 @@ class Parser(Cursor):
         text = self.peek()
         if self.at_number():
             return self._number()
+        if text == WORD and self.token().words in self.vocabulary.wholes:
+            return self.vocabulary.wholes[self.next().words]
         if (derivative := calculus.derivative(self)) is not None:
             return derivative
         if text in calculus.OPERATORS:
             return calculus.operator(self)
         if text in FUNCTIONS or (text == WORD and self.token().words in _SPELLED_OUT):
             return self._applied()
-        if self.at_name():
+        if self.at_name() and self.token(text == "{").words not in self.vocabulary.wholes:
             return self._named()
         if text in (*_BRACKETS, "{", r"\left."):
             return self._group()

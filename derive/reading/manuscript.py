@@ -204,7 +204,9 @@ class _Reader:
             self.context.mention(self._domain(entry.tokens, entry.display))
         for chain in entry.chains:
             is_number = not any(is_letter(token.text) for token in chain.members[-1])
-            loose = bool(chain.doubts or chain.conditions) or wording.is_qualified(passage.before, passage.after, is_number)
+            loose = bool(chain.doubts or chain.conditions) or wording.is_qualified(
+                passage.before, passage.after, is_number
+            )
             for index, relation in enumerate(chain.relations[:8]):
                 for head in {0, index} if relation.text in _EQUALS else ():
                     with suppress(Unreadable):

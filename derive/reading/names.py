@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from derive.reading.notation import TEXT, WORD, commands, is_digit, is_letter
 from derive.reading.tokens import Token, Unreadable, argument, spelled
-from derive.terms import Function, Symbol
+from derive.terms import Function, Symbol, Term
 
 ACCENTS = commands("bar overline hat tilde check breve mathring underline vec")
 FONTS = commands("mathbf mathcal mathbb mathfrak")
@@ -109,10 +109,14 @@ class Vocabulary:
 
     usage: Usage = field(default_factory=Usage)
     symbols: dict[str, Symbol] = field(default_factory=dict)
+    wholes: dict[str, Term] = field(
+        default_factory=dict
+    )  # what a name stands for, whatever follows
     functions: dict[tuple[str, int], Function] = field(default_factory=dict)
 
     def symbol(self, name: Name) -> Symbol:
-        return self.symbols.get(name.text) or name.symbol
+        whole = self.wholes.get(name.text)
+        return whole if isinstance(whole, Symbol) else self.symbols.get(name.text, name.symbol)
 
     def function(self, name: Name, arity: int) -> Function:
         parameters = tuple(Symbol(f"#{n}") for n in range(arity))

@@ -52,7 +52,8 @@ class Fact:
     """An equation from elsewhere in the document, which a step may rest on.
 
     Any fact can excuse a step. Only a `firm` one, surely in force, can help to refute it.
-    `distance` counts the displays back to it, and is negative for one that follows the step.
+    `distance` counts the displays back to it, and is -1 for a `where` after the step, and -2 for
+    anything else that follows it.
     """
 
     left: Term

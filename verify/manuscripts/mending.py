@@ -149,14 +149,24 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
         before = values[side] - values[1 - side]
         ratio = _fraction(1 + before / (before - gap(side, put(2 * part))), 120)
         if ratio is not None:
-            yield Number(ratio * part.value) if ratio and isinstance(part, Number) else Number(ratio) * part
+            yield (
+                Number(ratio * part.value)
+                if ratio and isinstance(part, Number)
+                else Number(ratio) * part
+            )
 
     def lost_term() -> Term | None:
         """The product of powers of the letters that the right side falls short by, if there is one."""
         short, term = first.left - first.right, terms.lift(1)
         for letter in (letter for letter in letters if letter.name in first.values):
-            there = quick.at({**first.values, letter.name: 2 * first.values[letter.name]}, first.example)
-            growth = _fraction((there.left - there.right) / short, 64) if there.kind == "differs" else None
+            there = quick.at(
+                {**first.values, letter.name: 2 * first.values[letter.name]}, first.example
+            )
+            growth = (
+                _fraction((there.left - there.right) / short, 64)
+                if there.kind == "differs"
+                else None
+            )
             if not growth or growth <= 0 or 2 ** (power := round(math.log2(growth))) != growth:
                 return None
             factor = letter ** abs(power) if abs(power) > 1 else letter
@@ -175,7 +185,12 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
                         if holds(side, edited := put(new)):
                             kept = None if _is_nothing(new) else new
                             yield Mend(_with(reading, side, edited), part, kept, side, around)
-            if side and not trial.is_closed and (lost := lost_term()) and holds(1, reading[1] + lost):
+            if (
+                side
+                and not trial.is_closed
+                and (lost := lost_term())
+                and holds(1, reading[1] + lost)
+            ):
                 yield Mend((reading[0], reading[1] + lost), None, lost, 1)
     except (OutOfWork, TooLarge):
         return
@@ -190,7 +205,9 @@ def _fraction(value: Ball, denominator: int) -> Fraction | None:
 
 
 def _times(first: Term, second: Term) -> Term:
-    return second if first == terms.lift(1) else first if second == terms.lift(1) else first * second
+    return (
+        second if first == terms.lift(1) else first if second == terms.lift(1) else first * second
+    )
 
 
 def _with(sides: Sides, index: int, side: Term) -> Sides:

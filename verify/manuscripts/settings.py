@@ -145,36 +145,33 @@ def has_process(term: Term) -> bool:
 
 
 def usable(step: Step, reading: Sides) -> list[Fact]:
-    """The step's facts, less its own repeats, and distant values that it plainly does not use."""
+    """The step's facts, less its own repeats, and those that it plainly does not use."""
     shared = names(reading[0]) & names(reading[1])
-    naming = bool(named(reading[0]))
-    return [
-        fact
-        for fact in step.facts
-        if fact.pinned
-        or not (
-            {fact.left, fact.right} == set(reading)
-            or (
-                naming
-                and fact.distance < 0
-                and not is_value(fact)
-                and fact.defines == named(reading[0])
+    works_out = step.rewrites or has_process(reading[0] - reading[1])
+
+    def is_idle(fact: Fact) -> bool:
+        if fact.distance < 0 and fact.defines and fact.defines == named(reading[0]):
+            return not is_value(fact)
+        if fact.distance == -2 and works_out:
+            return fact.defines is None or (
+                fact.defines in shared and not fact.defines.endswith("(")
             )
-            or (is_value(fact) and fact.distance > 2 and fact.defines in shared)
-        )
-    ]
+        distant = is_value(fact) and fact.distance > 2 and fact.defines in shared
+        return distant or {fact.left, fact.right} == set(reading)
+
+    return [fact for fact in step.facts if fact.pinned or not is_idle(fact)]
 
 
 def sure_settings(step: Step, reading: Sides) -> list[Setting]:
     """Those that a counterexample may be found in, from the fewest definitions to the most."""
-    firm = [fact for fact in step.facts if fact.firm and fact in usable(step, reading)]
-    latest = Setting(step, reading).given(usable(step, reading)).definitions
+    facts = usable(step, reading)
+    firm, latest = [f for f in facts if f.firm], Setting(step, reading).given(facts).definitions
     firm = [f for f in firm if f.pinned or not f.defines or any(f is other for other in latest)]
     pinned = [fact for fact in firm if fact.pinned]
     rules = tuple(fact for fact in pinned if not fact.defines)
     found = []
-    for facts in (pinned, [f for f in firm if f.pinned or not is_value(f)], firm):
-        setting = Setting(step, reading).given(facts)
+    for chosen in (pinned, [f for f in firm if f.pinned or not is_value(f)], firm):
+        setting = Setting(step, reading).given(chosen)
         found.append(replace(setting, constraints=tuple(r for r in rules if binds(r, setting))))
     return list({tuple(map(id, setting.facts)): setting for setting in found}.values())
 
