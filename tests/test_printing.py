@@ -34,6 +34,7 @@ SPELLINGS = [
     (a - (b - x), "a - (b - x)"),
     (a * -b, "a (-b)"),
     (-a * x, "-a x"),
+    (-a / b, r"-\frac{a}{b}"),
     (lift(-2) ** n, "(-2)^n"),
     (a * 2, r"a \cdot 2"),
     (2 * (lift(1) / 3), r"2 \cdot \frac{1}{3}"),

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from derive.claims import Formula, Result
 from derive.printing.plain import Plain
-from derive.printing.tex import TeX
+from derive.printing.tex import TeX, fenced
 from derive.terms import Condition, Term
 
 
@@ -30,8 +30,12 @@ def conditions(relations: Sequence[Condition], *, tex: bool = False) -> str:
 
 def display(claim: Formula) -> str:
     """The claim in LaTeX, with the conditions that it holds under."""
-    given = rf" \qquad ({conditions(claim.given, tex=True)})" if claim.given else ""
-    return equation(claim, tex=True) + given
+    return equation(claim, tex=True) + provided(claim.given)
+
+
+def provided(relations: Sequence[Condition]) -> str:
+    """Conditions in LaTeX, as they follow a formula."""
+    return rf" \qquad {fenced(conditions(relations, tex=True))}" if relations else ""
 
 
 def equation(claim: Formula, *, tex: bool = False) -> str:

@@ -198,12 +198,14 @@ def broken(formula: str | Row, room: float = COLUMN) -> str:
 
 
 def split(row: Row, room: float) -> list[str]:
-    """Lines that meet at the first relation sign, if what comes before it is short."""
+    """Lines that meet at the first relation sign, where that makes no more of them."""
+    flush = continued(row, room)
     cut = next((n for n, box in enumerate(row) if box.head in RELATIONS), 0)
-    if width(row[:cut]) > room / 4:
-        cut = 0
+    if not 0 < width(row[:cut]) <= room / 3:
+        return flush
     first, *rest = continued(row[cut:], room - width(row[:cut]))
-    return [f"{source(row[:cut])} {first}".lstrip(), *rest]
+    short = width(row[:cut]) <= 2 * _INDENT
+    return [f"{source(row[:cut])} {first}", *rest] if short or len(rest) < len(flush) else flush
 
 
 def continued(row: Row, room: float) -> list[str]:

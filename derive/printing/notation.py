@@ -57,7 +57,7 @@ class Notation(ABC):
 
 
 def tidy(term: Term) -> Term:
-    """The term as it is written: a sign stands before a product, and a number is a decimal."""
+    """The term as it is written: a sign stands before a product or fraction."""
     match term:
         case Figure(_, nominal):
             return tidy(Number(Fraction(f"{nominal:.12g}")))
@@ -65,10 +65,10 @@ def tidy(term: Term) -> Term:
             return -Number(-value)
         case Number(value) if _places(value) is None:
             return lift(value.numerator) / value.denominator
-        case Operation("*", (left, right), ""):
+        case Operation("*" | "/" as operator, (left, right), ""):
             match tidy(left):
                 case Operation("neg", (size,), ""):
-                    return -(size * right)
+                    return -Operation(operator, (size, right))
     return term
 
 

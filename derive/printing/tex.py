@@ -27,7 +27,7 @@ class TeX(Notation):
     AT_MOST, COMMA = r"\le", r",\ "
 
     def enclosed(self, written: str) -> str:
-        return _fenced(written, BRACKETS[_depth(parse(written)) % len(BRACKETS)])
+        return fenced(written, BRACKETS[_depth(parse(written)) % len(BRACKETS)])
 
     def chain(self, links: Sequence[Condition]) -> str:
         """A lone bound starts with the letter that it bounds: A > 0."""
@@ -52,7 +52,7 @@ class TeX(Notation):
             case terms.Call(function, arguments) if "#" in function.latex:
                 return _filled(function.latex, [self.write(part) for part in arguments])
             case terms.Call(function, arguments):
-                listed = _fenced(", ".join(map(self.write, arguments))) if arguments else ""
+                listed = fenced(", ".join(map(self.write, arguments))) if arguments else ""
                 return (function.latex or spelled(function.name)) + listed, Binding.ATOM
             case terms.Cases(branches):
                 otherwise = r"\text{otherwise}"
@@ -60,7 +60,7 @@ class TeX(Notation):
                 return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}", Binding.OPEN
             case Operation(bracket=bracket) if bracket:
                 inside = self.write(terms.grouped(term, ""))
-                return _fenced(inside, BRACKETS["([{".index(bracket)]), Binding.ATOM
+                return fenced(inside, BRACKETS["([{".index(bracket)]), Binding.ATOM
             case Operation(operator) if operator.isalnum() and operator != "neg":
                 return self._function(term)
             case Operation():
@@ -105,7 +105,7 @@ class TeX(Notation):
                 return rf"\{name} {write(value, Binding.POWER)}", Binding.OPEN
         known = NAMED.fullmatch(name) or GREEK.fullmatch(name)
         macro = rf"\{name}" if known else rf"\operatorname{{{name}}}"
-        return macro + _fenced(", ".join(map(write, term.arguments))), Binding.POWER
+        return macro + fenced(", ".join(map(write, term.arguments))), Binding.POWER
 
     def _binder(self, term: Term) -> Form:
         if not isinstance(term, terms.Binder):
@@ -131,7 +131,7 @@ class TeX(Notation):
             case terms.Limit(at=at, side=side):
                 goal = f"{write(at, Binding.ATOM)}^{side}" if side else write(at)
                 return rf"\lim_{{{letter} \to {goal}}} {write(body, Binding.OPEN)}", Binding.OPEN
-        return _fenced(f"{letter} : {write(body)} = 1", BRACKETS[2]), Binding.ATOM
+        return fenced(f"{letter} : {write(body)} = 1", BRACKETS[2]), Binding.ATOM
 
 
 def spelled(name: str) -> str:
@@ -177,7 +177,7 @@ def _gap(first: str, second: str) -> str:
     return r" \, " if apart else " "
 
 
-def _fenced(written: str, pair: tuple[str, str] = BRACKETS[0]) -> str:
+def fenced(written: str, pair: tuple[str, str] = BRACKETS[0]) -> str:
     opening, closing = pair
     if _TALL.search(written):
         return rf"\left{opening}{written}\right{closing}"

@@ -243,8 +243,7 @@ class DerivedItem(Item):
         return [self.derived.conclusion.reason]
 
     def latex(self, corrected: bool = False) -> str:
-        given = printing.conditions(self.derived.given, tex=True)
-        return self.derived.conclusion.latex + rf" \qquad ({given})" * bool(given)
+        return self.derived.conclusion.latex + printing.provided(self.derived.given)
 
     def basis(self) -> Iterator[Block]:
         if recurrence := self.derived.recurrence:
