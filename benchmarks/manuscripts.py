@@ -85,7 +85,7 @@ def _edits(line: str) -> Iterator[tuple[str, str]]:
 
 
 def planted(text: str, seed: str) -> Iterator[tuple[int, str, str]]:
-    """One error of each kind that each marked step allows: its line, its kind and the whole text."""
+    """One error of each kind that each marked step allows: its line, kind and whole text."""
     lines = text.split("\n")
     for index, line in enumerate(lines):
         if MARK in line:

@@ -1,196 +1,182 @@
-"""The reader: files as people really have them."""
+import random
+import re
+from contextlib import suppress
+from pathlib import Path
 
-import datetime
-
-import numpy as np
-import openpyxl
-import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from numeric.errors import DataError
-from numeric.reading import AGE, Layout, by_age, grids, read_table
-
-KNOWN = {"age": AGE, "women": "women", "rate": "rate"}
-CLEAN = "age,women,rate\n0-4,1200,0.5\n5-9,1100000,0.25\n10-14,900,0.125\n15+,80,1.5\n"
-EUROPEAN = "age;women;rate\n0-4;1.200;0,5\n5-9;1.100.000;0,25\n10-14;900;0,125\n15+;80;1,5\n"
-EXPECTED = [0, 5, 10, 15], True, [1200, 1100000, 900, 80], [0.5, 0.25, 0.125, 1.5]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **layout):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(path, KNOWN, Layout(**layout))
-
-    return read
-
-
-def contents(table):
-    table, ages = by_age(table, table.require("age"))
-    women, rates = (table.numbers(table.require(role)).tolist() for role in ("women", "rate"))
-    return ages.starts.tolist(), ages.open, women, rates
-
-
-def ages_of(*labels):
-    table, ages = by_age(read_table({"age": labels}, KNOWN), 0)
-    return ages.starts.tolist(), ages.open, ages.end, table.notes
-
-
-SAME = {
-    "clean": CLEAN,
-    "byte-order mark": CLEAN.encode("utf-8-sig"),
-    "UTF-16": CLEAN.encode("utf-16"),
-    "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
-    "Windows": ("Côte d’Ivoire\n" + CLEAN).replace("\n", "\r\n").encode("cp1252"),
-    "old Mac": CLEAN.replace("\n", "\r"),
-    "tabs": CLEAN.replace(",", "\t"),
-    "spaces": CLEAN.replace(",", "    ").replace("5-9", "5 - 9").replace("15+", "15 +"),
-    "decimal commas": EUROPEAN,
-    "delimiter declared": "sep=;\n" + EUROPEAN,
-    "thousands": CLEAN.replace("1200", '"1,200"').replace("1100000", '"11,00,000"'),
-    "thin spaces": CLEAN.replace("1200", "1\u202f200").replace("1100000", "1 100 000"),
-    "capitals and units": CLEAN.replace("age,women,rate", "AGE GROUP, Women (number) ,RATE"),
-    "titles": "Table 3: women, rate, age\nAge,\n\n" + CLEAN,
-    "blank rows": CLEAN.replace("\n", "\n,,\n\n"),
-    "footnotes": CLEAN + "\nSource: the census, 1981\n1 Provisional figures\n* estimated\n",
-    "a footnote with a comma": CLEAN + "Adapted from the census, 1981\n",
-    "a row of units": CLEAN.replace("rate\n", "rate\nyears,number,(per woman)\n"),
-    "full-width digits": CLEAN.replace("0.125", "０．１２５"),
-    "comments": CLEAN.replace("10-14", "# checked\n10-14"),
-    "a total": CLEAN + "All ages,1102180,\n",
-    "a header twice": CLEAN.replace("10-14", "age,women,rate\n10-14"),
-    "empty columns": "".join(f",{line},\n" for line in CLEAN.splitlines()),
-    "any order": "\n".join([CLEAN.split()[0], *CLEAN.split()[:0:-1]]),
-    "R's row names": "age women rate\n"
-    + "".join(f'"{n}" {line.replace(",", " ")}\n' for n, line in enumerate(CLEAN.split()[1:], 1)),
-}
-
-
-@pytest.mark.parametrize("name", SAME)
-def test_every_form_of_a_file_reads_the_same(read, name):
-    assert contents(read(SAME[name])) == EXPECTED
-
-
-def test_frames_and_arrays_read_the_same(read):
-    ages, _, women, rates = EXPECTED
-    frame = pd.DataFrame({"age": [*ages[:-1], "15+"], "women": women, "rate": rates})
-    for source in (frame, frame.set_index("age"), frame.to_records(), frame.to_dict()):
-        assert contents(read_table(source, KNOWN)) == EXPECTED
-    with pytest.raises(DataError, match="age has 2, rate has 1"):
-        read_table({"age": [0, 5], "rate": np.ones(1)}, KNOWN)
-
-
-def test_a_workbook_with_dates_for_ages(tmp_path):
-    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
-    book.active.append(["About these figures", "none"])
-    sheet = book.create_sheet("Data")
-    labels = ["0-4", datetime.datetime(2024, 9, 5), datetime.datetime(2014, 10, 1), "15+"]
-    for row in (
-        ["A title"],
-        [],
-        ["age", "women", "rate"],
-        *zip(labels, *EXPECTED[2:], strict=True),
-    ):
-        sheet.append(row)
-    book.save(path)
-    assert contents(read_table(path, KNOWN)) == EXPECTED
-    book.copy_worksheet(sheet).title = "Other"
-    book.save(path)
-    with pytest.raises(DataError, match="tables on Data, Other; choose one with --sheet"):
-        read_table(path, KNOWN)
-    assert contents(read_table(path, KNOWN, Layout(sheet="other"))) == EXPECTED
-
-
-def test_a_code_page_is_named_and_can_be_chosen(read):
-    content = "name,rate\nŁódź,1\n".encode("cp1250")
-    assert "read as cp1252" in read(content).notes[0]
-    assert read(content, encoding="cp1250").texts(0) == ["Łódź"]
-
-
-@pytest.mark.parametrize("content", ['age,women\n0,"1,200"\n', "age;women\n0;1.200\n"])
-def test_a_mark_that_could_be_either_is_never_guessed(read, content):
-    with pytest.raises(DataError, match=r"row 2, column women: .* 1.2 or 1200.*--decimal"):
-        read(content).numbers(1)
-    assert {read(content, decimal=mark).numbers(1)[0] for mark in ".,"} == {1.2, 1200}
+from derive import printing, terms
+from derive.errors import InputError
+from derive.reading import read_formula
+from derive.reading.manuscript import read_manuscript
+from derive.terms import Symbol, apply, lift
+from verify.manuscripts.findings import finding
+from verify.manuscripts.outlines import outline
 
 
 @pytest.mark.parametrize(
-    ("content", "message"),
+    ("latex", "reading"),
     [
-        (CLEAN.replace("900", "9OO"), "row 4, column women: '9OO' is not a number"),
-        (CLEAN.replace("900", "-900"), "row 4, column women: -900 is negative"),
-        (CLEAN.replace("900", "."), "row 4, column women: the value is missing"),
-        (CLEAN.replace("900", "1e999"), "row 4, column women: '1e999' is not a number"),
-        (CLEAN.replace("0.25", "0,25"), "row 3: there are 4 cells under 3 names"),
-        (CLEAN.replace("0.25", '"0,25"'), "row 3, column rate: 0,25 does not use the decimal"),
-        (CLEAN.replace(",", " ").replace(" 900", ""), "row 4: there are 2 cells under 3 names"),
-        (CLEAN.replace("5-9", "0-4"), "row 3: age 0-4 comes twice"),
-        (CLEAN.replace("5-9", "5-7"), "row 4: the age group 5-7 is followed by 10-14"),
-        (CLEAN.replace("5-9", "five"), "row 3, column age: 'five' is not an age"),
-        (CLEAN.replace("women", "femmes"), "no column is women.*--column women=NAME"),
-        (CLEAN.replace("women", "rate"), "no column is women"),
-        ("age,women,rate\n", "a header but no rows"),
-        ("", "holds no table"),
-        (f"Réunion, Curaçao\n{CLEAN}".encode() + b"\xe9", "row 7: a character is not UTF-8"),
-        (CLEAN.replace("80,1.5", ".,."), "row 5, column women: the value is missing"),
-        (b"PK\x03\x04 and no more", "not a sound .xlsx"),
-        (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
-        (b"\x89PNG\r\n\x1a\n\0", "is not text"),
+        (r"r(T-A) + r + B(t-x) + B(t)", "r*(T - A) + r + B(t - x) + B(t)"),
+        (r"e_0^0 R_0^* \phi^*(p) \bar{A}(t)", "e0_sup0*R0_star*phi_star(p)*A_bar(t)"),
+        (r"T t \gamma \Gamma(x) E I N", "T*t*gamma*Gamma(x)*E*I*N"),
+        (r"\int_0^1 f dx + \int_0^2 g dy", "integral(f, x=0..1) + integral(g, y=0..2)"),
+        (r"\int_0^1 dx\, x^2 + 1", "integral(x^2, x=0..1) + 1"),
+        (r"\int_1^2 \frac{x\,\mathrm{d}x}{1+x}", "integral(x/(1 + x), x=1..2)"),
+        (r"\ln R_0 / r", "ln(R0)/r"),
+        (r"\sin 2x \cos^2 x", "sin(2*x)*cos(x)^2"),
+        (r"\frac12 x^2 3 + 1/2\pi", "1/2*x^2*3 + 1/(2*pi)"),
+        (r"||x| - 1| |y|", "abs(abs(x) - 1)*abs(y)"),
+        (r"\left. x^2 + x \right|_0^1", "bracket(x^2 + x, x=0..1)"),
+        (r"\sum_{k=1}^n a_k / \sum_{k=1}^n k", "sum(a_(k), k=1..n)/sum(k, k=1..n)"),
+        (r"\lim_{x \to 0^+} x \ln x", "limit(x*ln(x), x -> 0+)"),
+        (r"\frac{d^2}{dx^2} x^3 e^x", "derivative(x^3*exp(x), x, 2)"),
+        (r"1{,}000.5 + 1\,000 + 0{,}5 + 5\%", "1000.5 + 1000 + 0.5 + 5/100"),
+        (r"α²β − x₁", "alpha^2*beta - x1"),
+        (r"\begin{cases} x & x < 0 \\ 2, & \text{else} \end{cases}", "{x if x < 0; 2 otherwise}"),
     ],
 )
-def test_a_fault_is_named_with_its_place(read, content, message):
-    with pytest.raises(DataError, match=message):
-        contents(read(content))
+def test_notation(latex, reading):
+    assert [printing.text(side) for side in read_formula(latex)] == [reading]
 
 
-def test_a_flag_maps_an_unknown_name(read):
-    table = read(
-        CLEAN.replace("age,women", "Alter,Frauen"), columns={"age": "alter", "women": "Frauen"}
+@pytest.mark.parametrize(
+    ("latex", "says"),
+    [
+        ("b ( 1 + r", r"the \( is never closed"),
+        ("a + ", "stopped at the end"),
+        (r"a \oplus b", r"stopped at `\\oplus b`"),
+        (r"\int_0^1 x", "no differential"),
+        ("(" * 500 + "x" + ")" * 500, "limit of 40 levels"),
+        ("x" + "+x" * 500, "limit of 120 operations"),
+        ("9" * 150, "limit of 100 digits"),
+        ("__import__('os')", "stopped at"),
+    ],
+    ids=range(8),
+)
+def test_a_refusal_says_where_and_why(latex, says):
+    with pytest.raises(InputError, match=says):
+        read_formula(latex)
+
+
+LETTERS = [Symbol("x", "x"), Symbol("T", "T"), Symbol("mu", r"\mu"), Symbol("R0", "R_0")]
+K, F = Symbol("k", "k"), terms.Function("f", r"\phi^*", (Symbol("u"),))
+
+
+def _grown(inner):
+    unary = st.sampled_from(["neg", "exp", "ln", "sqrt", "sin", "abs", "Gamma", "factorial"])
+    ranged = st.sampled_from([terms.integral, terms.summation, terms.Bracket])
+    return st.one_of(
+        st.builds(apply, st.sampled_from("+-*/^"), inner, inner),
+        st.builds(apply, unary, inner),
+        st.builds(F, inner),
+        st.builds(lambda kind, body, a, b: kind(body * K, K, a, b), ranged, inner, inner, inner),
+        st.builds(lambda body: terms.limit(body * K, K, 0), inner),
+        st.builds(lambda body: terms.derivative(body + K, K), inner),
     )
-    assert contents(table) == EXPECTED
 
 
-def test_a_file_past_the_limit_is_refused(read, monkeypatch):
-    monkeypatch.setattr(grids, "MAX_MEGABYTES", 1)
-    with pytest.raises(DataError, match="past the limit of 1 MB"):
-        read(CLEAN * 20_000)
+@settings(max_examples=200, derandomize=True, deadline=None, database=None)
+@given(st.recursive(st.sampled_from(LETTERS) | st.integers(1, 30).map(lift), _grown, max_leaves=8))
+def test_what_is_printed_reads_back(term):
+    (read,) = read_formula(printing.latex(term), functions=[F], symbols=[*LETTERS, K])
+    assert outline(read) == outline(term)
+
+
+def steps(tmp_path, text, name="paper.tex", encoding="utf-8"):
+    (tmp_path / name).write_bytes(text.encode(encoding))
+    found = [finding(step, "unchecked", step.fault) for step in read_manuscript(tmp_path / name)]
+    return [(each.line, each.reading or each.reason) for each in found]
 
 
 @pytest.mark.parametrize(
-    ("labels", "expected"),
+    "display",
     [
-        ((0, 5, 10), ([0, 5, 10], False, None)),
-        ((0, 1, 5), ([0, 1, 5], False, None)),
-        (("0", "1 - 4", "5–79", "80 +"), ([0, 1, 5, 80], True, None)),
-        (("109", "110+"), ([109, 110], True, None)),
-        (("12-", "13", "14"), ([12, 13, 14], False, None)),
-        (("<1", "1 to 4 years", "5 and over"), ([0, 1, 5], True, None)),
-        (("Y_LT5", "Y5-9", "Y_GE10"), ([0, 5, 10], True, None)),
-        (("15-19", "20-24"), ([15, 20], False, 25)),
-        (("15-20", "20-25"), ([15, 20], False, 25)),
-        (("[15,20)", "[20,25)"), ([15, 20], False, 25)),
+        "\\begin{equation}\\label{a} a\n= b \\tag{1}\n= c. \\end{equation}",
+        "\\begin{align*} a\n&= b && \\text{by parts} \\\\[2pt]\n&= c \\end{align*}",
+        "\\begin{eqnarray} a\n&=& b \\nonumber \\\\\n&=& c \\end{eqnarray}",
+        "\\begin{gather} a\n= b, \\\\\nb = c \\end{gather}",
+        "\\begin{multline} a\n= b \\\\\n= c \\end{multline}",
+        "\\[ \\begin{split} a\n&= b \\\\ % = d\n&= c \\end{split} \\]",
+        "$$ a\n= b \\quad (3.1) $$\n$$ = c $$",
+        "It costs $5 \\verb|$$| \\$6. $$a\n= b\n= c$$ and $7.",
+        "\\def\\be{\\[}\\newcommand\\id[2][b]{#1 #2}\\be a\n= \\id{}\n= c \\]",
     ],
+    ids=range(9),
 )
-def test_widths_come_from_the_ages(labels, expected):
-    assert ages_of(*labels)[:3] == expected
+def test_each_link_has_the_line_of_its_sign(tmp_path, display):
+    assert steps(tmp_path, display) == [(2, "a = b"), (3, "b = c")]
+
+
+def test_rows_that_continue_a_member(tmp_path):
+    text = r"\begin{align} a &= \left( b + \right. \\ &\quad \left. + c \right) \\ &\quad - d \\"
+    text += r" x &= y & u &= v \end{align}"
+    assert steps(tmp_path, text) == [(1, "a = b + c - d"), (1, "x = y"), (1, "u = v")]
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_encodings(tmp_path, encoding, ending):
+    text = f"Café{ending}{ending}\\[ a × b = c \\]"
+    assert steps(tmp_path, text, encoding=encoding) == [(3, "a*b = c")]
+
+
+def test_markdown(tmp_path):
+    text = "50% of $5 `$$x=1$$`\n```\n$$ x = 2 $$\n```\n<!-- $$ x = 3 $$ -->\n> $$ a = 5% $$\n"
+    text += "```math\nb = c\n```\n"
+    assert steps(tmp_path, text, "notes.md") == [(6, "a = 5/100"), (8, "b = c")]
+
+
+def test_only_files_in_the_folder_are_included(tmp_path):
+    folder = tmp_path / "paper"
+    (folder / "parts").mkdir(parents=True)
+    (tmp_path / "secret.tex").write_text(r"\[ s = 1 \]")
+    (folder / "link.tex").symlink_to(tmp_path / "secret.tex")
+    (folder / "parts" / "one.tex").write_text("\n\\[ a = b \\] \\input{paper}")
+    found = steps(folder, r"\input{parts/one} \input{../secret} \input link \include{gone}")
+    assert found[0] == (2, "a = b")
+    words = ["includes itself", "outside", "outside", "not found"]
+    assert all(word in reason for word, (_, reason) in zip(words, found[1:], strict=True))
 
 
 @pytest.mark.parametrize(
-    "spoilt", [("05-Sep", "Oct-14"), ("9-May", "14-Oct"), ("5/9/2024", "10/1/2014"), (45540, 41913)]
+    "macro", [r"\def\x{\x}", r"\def\x{\x\x}", r"\def\y#1{\y{#1#1}}\def\x{\y a}"]
 )
-def test_ages_that_became_dates_are_repaired_with_a_notice(spoilt):
-    starts, _, end, (notice,) = ages_of("0-4", *spoilt, "15-19")
-    assert (starts, end) == ([0, 5, 10, 15], 20)
-    assert "as 5-9" in notice
-    assert "as 10-14" in notice
+def test_a_runaway_macro_spoils_only_its_own_display(tmp_path, macro):
+    first, second = steps(tmp_path, macro + "\\[ \\x = 1 \\]\n\\[ a = b \\]")
+    assert "past the limit" in first[1]
+    assert second == (2, "a = b")
 
 
-def test_a_row_that_seems_to_be_missing_is_noted():
-    assert "at 10 is twice as wide" in ages_of(0, 5, 10, 20, 25)[3][0]
-    assert not ages_of(0, 1, 5, 10, 20, 30)[3]
+def test_a_comment_that_cannot_be_read_is_an_error(tmp_path):
+    with pytest.raises(InputError, match=r"paper.tex:2: cannot read `lotka: asume"):
+        steps(tmp_path, "\n% lotka: asume x > 0")
 
 
-def test_dates_that_fit_no_sequence_are_refused():
-    with pytest.raises(DataError, match="has made the date 05-Aug"):
-        ages_of("0-4", "05-Aug", "Oct-14", "15-19")
+def fuzzed(seed):
+    """Lines of the test cases, with pieces dropped, doubled or taken from elsewhere."""
+    text = (Path(__file__).parent / "manuscripts" / "cases.tex").read_text("utf-8")
+    text += r"""
+        \begin{align} a &= \begin{cases} 1, & x \in [0,1) \\ 2 & n = 1,2,\dots \end{cases} \\ &+ b
+        \quad \text{for $x>0$} \end{align}
+        $$ \left. {}_nL_x \right|_{x=0} \overset{?}{=} \dot y_1 $$
+        \newcommand{\z}[1][a]{#1} \def\w#1{\z} \let\v\w \[ \underbrace{a}_{b} \iffalse \fi \rm \]
+    """
+    draw = random.Random(seed)
+    pieces = re.findall(r"\\[A-Za-z]+|\\.|\S", text)
+    start = draw.randrange(len(lines := text.splitlines()))
+    chosen = re.findall(r"\\[A-Za-z]+|\\.|.|\n", "\n".join(lines[start : start + 4]))
+    for _ in range(draw.randint(1, 8)):
+        place = draw.randrange(len(chosen) + 1)
+        chosen[place : place + draw.randint(0, 2)] = draw.choices(pieces, k=draw.randint(0, 2))
+    return "".join(chosen)
+
+
+def test_damaged_text_is_read_or_refused(tmp_path):
+    read = 0
+    for seed in range(300):
+        with suppress(InputError):
+            read += bool(steps(tmp_path, fuzzed(seed), ("paper.tex", "paper.md")[seed % 2]))
+    assert read > 200

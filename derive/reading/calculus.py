@@ -158,6 +158,8 @@ def _series(parser: Parser, sign: str, below: list[Token], above: list[Token]) -
         variable, lower, upper = _variable(parser, ends[1]), *map(parser.inner, ends[::2])
     else:
         raise Unreadable(f"a {sign} needs an index with both its limits")
+    if sign == r"\prod" and variable.name == "p":
+        parser.doubt("p may run over the primes")
     body = _body(parser, variable)
     kind = terms.Sum if sign == r"\sum" else terms.Product
     match body:

@@ -433,7 +433,9 @@ class Parser(Cursor):
         if name.text in ("O", "o", "O_cal") and self.peek() == "(":
             return apply(ORDER, self.inner(self.bracketed()))
         counted = "".join(token.text for token in power)[:1] == "("
-        if self.peek() in _BRACKETS and self._is_call(name, primes or counted, bool(power)):
+        if self.peek() in _BRACKETS and self._is_call(
+            name, primes or counted, bool(power) and not counted
+        ):
             return self._call(name, indices, primes, power)
         if primes:
             name = name.marked([Token("'")] * primes)
@@ -471,7 +473,7 @@ class Parser(Cursor):
         usage, key = self.vocabulary.usage, name.text
         inside = self.tokens[self.position + 1 : bracket_end(self.tokens, self.position) - 1]
         round_bracket = self.peek() == "("
-        if key in self.bound or key in self.vocabulary.symbols:
+        if not inside or key in self.bound or key in self.vocabulary.symbols:
             return False
         if len(split(inside, ",", ";")) > 1 or (key in usage.declared and round_bracket):
             self.choices.usage.called[key] += 1

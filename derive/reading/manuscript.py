@@ -222,7 +222,7 @@ class _Reader:
                 stated += self._domain(condition, display)
             except Unreadable:
                 shared.append(Doubt(f"its condition `{spelled(condition[:20])}` was not read"))
-        if word := wording.other_algebra(passage.before, passage.after):
+        if word := wording.caution(passage.before, passage.after):
             shared.append(Doubt(f"the text near it has the word `{word}`"))
         cues = wording.cues(passage.before, passage.after)
         if any(relation.text == r"\approx" for relation in chain.relations):

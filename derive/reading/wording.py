@@ -38,6 +38,10 @@ _OTHER_ALGEBRA = re.compile(
     r"|contradict\w+|absurd|impossible)\b"
     r"|\\mathbb ?\{?[zf]\}? ?[_/]"
 )
+_NARROWS = re.compile(
+    r"\b(primes?|(runs?|taken|extends?|ranges?) over|exclud\w+|omit\w+|principal value|formal(ly)?"
+    r"|up to (a|an|sign)|in units)\b"
+)
 _PROPERTIES = re.compile(
     r"\b(even|odd|periodic|vanish\w*|\w*symmetric|density|normali[sz]\w+|constant|linear|solution"
     r"|solves|satisf\w+|harmonic|homogeneous|support\w*|zero|eigen\w+|ortho\w+|distribution|inverse"
@@ -90,9 +94,10 @@ def cues(before: str, after: str) -> Cues:
     )
 
 
-def other_algebra(before: str, after: str) -> str | None:
-    """A word nearby that suggests an arithmetic other than that of numbers."""
-    found = _OTHER_ALGEBRA.search(before.lower()[-200:] + " " + _trailing(after))
+def caution(before: str, after: str) -> str | None:
+    """A word nearby that suggests that the formula is not meant just as it stands."""
+    sentence = f"{_leading(before)} {_trailing(after)}"
+    found = _OTHER_ALGEBRA.search(before.lower()[-200:] + sentence) or _NARROWS.search(sentence)
     return found[0] if found else None
 
 

@@ -156,7 +156,7 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
             )
 
     def lost_term() -> Term | None:
-        """The product of powers of the letters that the right side falls short by, if there is one."""
+        """What the right side falls short by, if that is a product of powers of the letters."""
         short, term = first.left - first.right, terms.lift(1)
         for letter in (letter for letter in letters if letter.name in first.values):
             there = quick.at(
