@@ -20,7 +20,7 @@ def summary(records: Sequence[Record]) -> str:
             for record in found:
                 lines += [
                     _headline(record),
-                    *_indented(_finding(record)),
+                    *_indented([record["says"], *_finding(record)]),
                     f"  see: lotka show {record['id']}",
                     "",
                 ]
@@ -36,15 +36,15 @@ def summary(records: Sequence[Record]) -> str:
     return "\n".join(lines)
 
 
-def detail(record: Record, citation: str) -> str:
-    lines = [citation]
+def detail(record: Record, citation: str, heirs: Sequence[str] = ()) -> str:
+    lines = [citation, record["says"]]
     if "text" in record:
         lines.append(f"as printed: {record['text']}")
     lines += _basis(record)
     if record["verdict"] == "refuted":
         lines += _finding(record, every_cell=True)
     else:
-        lines += [record["says"], *_cells(record.get("cells", [])), *_notes(record)]
+        lines += [*_cells(record.get("cells", [])), *_notes(record)]
         lines += [f"evidence: {brief}" for brief in [wording.brief(record)] if brief]
         if record.get("using") and "digits" in record:
             lines.append(f"exact to {record['digits']} digits where its approximations hold")
@@ -52,7 +52,9 @@ def detail(record: Record, citation: str) -> str:
             lines.append(f"not proved because {record['reason']}")
     if fix := record.get("correction"):
         lines += [f"corrected: {fix['text']}", f"evidence for the correction: {_brief(fix)}"]
-    return "\n".join([_headline(record), *_indented(iter(lines))])
+    if heirs and record["verdict"] == "refuted":
+        lines.append(f"inherited by: {', '.join(heirs)}")
+    return "\n".join([_headline(record), *_indented(lines)])
 
 
 def _basis(record: Record) -> Iterator[str]:
@@ -72,7 +74,7 @@ def _headline(record: Record) -> str:
     return f"{wording.name(record)}  {wording.verdict(record)}"
 
 
-def _indented(lines: Iterator[str]) -> list[str]:
+def _indented(lines: Sequence[str]) -> list[str]:
     return [
         textwrap.fill(
             line, 100, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False
@@ -82,11 +84,9 @@ def _indented(lines: Iterator[str]) -> list[str]:
 
 
 def _finding(record: Record, every_cell: bool = False) -> Iterator[str]:
-    yield record["says"]
     if cells := record.get("cells"):
-        wrong = [cell for cell in cells if cell["verdict"] == "refuted"]
         if len(cells) > 1:
-            yield f"{len(wrong)} of {len(cells)} cells do not reproduce"
+            yield wording.failures(record)
         yield from _cells(cells if every_cell else wording.slips(record, _MOST_OF_A_CAUSE))
     else:
         witness = record["counterexample"]
@@ -123,7 +123,6 @@ def _cells(cells: Sequence[Record]) -> Iterator[str]:
 
 
 def _brief(record: Record) -> str:
-    inherits = "accuracy" in record and "rests_on" in record
-    return wording.brief(record) + (
-        f"; rests on {', '.join(record['rests_on'])}" if inherits else ""
-    )
+    if "accuracy" in record and "rests_on" in record:
+        return f"{wording.brief(record)}; rests on {', '.join(record['rests_on'])}"
+    return wording.brief(record)

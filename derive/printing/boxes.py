@@ -12,7 +12,7 @@ from typing import Literal, TypeAlias
 
 Row: TypeAlias = "tuple[Box, ...]"
 
-RELATIONS = frozenset(("=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx", r"\sim", r"\to", ":"))
+RELATIONS = frozenset((*"=<>:", r"\le", r"\ge", r"\ne", r"\approx", r"\sim", r"\propto", r"\to"))
 SIGNS = frozenset(("+", "-", r"\pm", r"\mp"))
 TIMES = frozenset((r"\cdot", r"\times"))
 STACKED = frozenset((r"\sum", r"\prod", r"\lim"))

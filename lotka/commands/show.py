@@ -8,6 +8,7 @@ from derive.catalogue import find
 from lotka import rendering
 from lotka.output import as_json
 from verify.records import checked
+from verify.report.impact import heirs
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -20,4 +21,4 @@ def run(options: Namespace) -> str:
     (found,) = checked(entry.id)
     if options.format == "json":
         return as_json(**found)
-    return rendering.detail(found, entry.paper.citation)
+    return rendering.detail(found, entry.paper.citation, heirs(entry))

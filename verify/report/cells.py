@@ -16,8 +16,7 @@ def finding(record: Record) -> Iterator[Block]:
     """How many cells fail, how far out the gravest kind are, and the first few of each kind."""
     count = len(record["cells"])
     failing, shown = wording.slips(record, count), wording.slips(record, _MOST_OF_A_CAUSE)
-    said = f"{len(failing):,} of {count:,} cells {'do' if failing[1:] else 'does'} not reproduce."
-    said = said if count > 1 else "it does not reproduce."
+    said = f"{wording.failures(record)}." if count > 1 else "it does not reproduce."
     gravest = [c for c in failing if c["cause"] == record["cause"] and "corrected" in c]
     if gravest:
         # The median, since the worst is often a digit that the scan has damaged as well.

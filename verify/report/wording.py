@@ -82,6 +82,13 @@ def allowed(cell: Record) -> str:
     return low if low == high else f"{low} to {high}"
 
 
+def failures(record: Record) -> str:
+    count = sum(cell["verdict"] == "refuted" for cell in record["cells"])
+    return (
+        f"{count:,} of {len(record['cells']):,} cells {'do' if count > 1 else 'does'} not reproduce"
+    )
+
+
 def slips(record: Record, most: int) -> list[Record]:
     """Up to `most` failing cells of each cause, gravest first."""
     failing = [cell for cell in record["cells"] if cell["verdict"] == "refuted"]
