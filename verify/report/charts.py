@@ -87,7 +87,7 @@ def births() -> Chart:
         "B* and B** against the exact births",
         f"Yadava 1998, on {own.data.name}. At worst B* is out by {worst[1]:+.1f}%, and B** "
         f"by {worst[2]:+.1f}%. Both take the discounted net maternity function as flat.",
-        [Panel(since, "births per 1,000 initial people", levels), Panel(since, "error, %", errors)],
+        [Panel(since, "births per 1,000 at the start", levels), Panel(since, "error, %", errors)],
     )
 
 
