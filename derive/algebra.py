@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+import operator
+from collections import Counter
 from fractions import Fraction
+from functools import reduce
 from itertools import product
 from typing import Any, TypeAlias
 
 import sympy
-from sympy.polys.fields import sfield
 
 Expr: TypeAlias = Any
 Shape: TypeAlias = tuple[int, Expr, Expr]
 """(n, c, f) stands for xⁿ · exp(cx) · f."""
+_PRIME = 2**61 - 1
 
 
 class Undecided(Exception):
@@ -71,13 +74,69 @@ def is_zero(expr: Expr) -> bool:
             for f, terms in exponents.items()
         }
     )
-    if not expr.free_symbols:
+    letters = sorted(expr.free_symbols, key=lambda s: (s.name, getattr(s, "dummy_index", 0)))
+    if not letters:
         return bool(expr == 0)
-    field, _ = sfield(list(expr.free_symbols))
     try:
-        return not field.from_expr(expr)
-    except (ValueError, ZeroDivisionError):
+        # Most that are not zero show it at any one point, which costs next to nothing.
+        if _at_a_point(expr, {s: pow(7, n**7, _PRIME) for n, s in enumerate(letters, 9)}):
+            return False
+    except ValueError:  # it is not rational, or the point is a pole
+        pass
+    polynomials, *generators = sympy.ring(letters, sympy.ZZ)
+    done = {s: (g, Counter[Any]()) for s, g in zip(letters, generators, strict=True)}
+    try:
+        return not _fraction(expr, polynomials, done)[0]
+    except ValueError:
         return False
+
+
+def _at_a_point(expr: Expr, values: dict[Expr, int]) -> int:
+    """A rational function modulo a prime."""
+    if expr not in values:
+        if expr.is_Rational:
+            value = expr.p * pow(expr.q, -1, _PRIME)
+        elif expr.is_Pow and expr.exp.is_Integer:
+            value = pow(_at_a_point(expr.base, values), int(expr.exp), _PRIME)
+        elif expr.is_Add or expr.is_Mul:
+            value = (sum if expr.is_Add else math.prod)(_at_a_point(a, values) for a in expr.args)
+        else:
+            raise ValueError
+        values[expr] = value % _PRIME
+    return values[expr]
+
+
+def _fraction(expr: Expr, ring: Any, done: dict[Expr, Any]) -> tuple[Any, Counter[Any]]:
+    """A numerator, and the factors of a denominator. Leaving them uncancelled saves every gcd."""
+    if expr in done:
+        found: tuple[Any, Counter[Any]] = done[expr]
+        return found
+
+    def multiplied(top: Any, factors: Counter[Any]) -> Any:
+        return math.prod((factor**power for factor, power in factors.items()), start=top)
+
+    if expr.is_Rational:
+        top, bottom = ring(expr.p), Counter({ring(expr.q): int(expr.q != 1)})
+    elif expr.is_Pow and expr.exp.is_Integer:
+        top, bottom = _fraction(expr.base, ring, done)
+        if expr.exp < 0 and not top:
+            raise ValueError
+        if expr.exp < 0:
+            sign = -1 if top.LC < 0 else 1
+            top, bottom = multiplied(ring(sign), bottom), Counter({top * sign: 1})
+        power = abs(int(expr.exp))
+        top, bottom = top**power, Counter({factor: n * power for factor, n in bottom.items()})
+    elif expr.is_Add or expr.is_Mul:
+        parts = [_fraction(part, ring, done) for part in expr.args]
+        bottom = reduce(operator.or_ if expr.is_Add else operator.add, (b for _, b in parts))
+        if expr.is_Add:
+            top = sum((multiplied(t, bottom - b) for t, b in parts), ring.zero)
+        else:
+            top = math.prod((t for t, _ in parts), start=ring.one)
+    else:
+        raise ValueError
+    done[expr] = top, bottom
+    return top, bottom
 
 
 def collected(expr: Expr) -> Expr:

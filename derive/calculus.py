@@ -95,6 +95,8 @@ def _chain(name: str, arguments: tuple[Term, ...], slopes: list[Term]) -> Term:
         case "^" if isinstance(v, terms.Number):
             lower = u ** terms.Number(v.value - 1) if v != ONE else ONE
             return ZERO if v == ZERO else _times(_times(v, lower), du)
+        case "^" if dv == ZERO:
+            return _times(v * u ** (v - 1), du)
         case "^":
             return u**v * _plus(_times(v / u, du), _times(terms.ln(u), dv))
     if name not in _SLOPES:

@@ -47,6 +47,7 @@ class Correction:
     _: KW_ONLY
     subject: Term | None = None
     given: tuple[Condition, ...] | None = None
+    less: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,7 @@ class Result(Formula):
             printed=fix.formula or self.printed,
             subject=fix.subject or self.subject,
             given=self.given if fix.given is None else fix.given,
+            less=self.less or fix.less,
             correction=None,
         )
 

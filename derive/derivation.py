@@ -44,7 +44,7 @@ def derivation(claim: Result) -> Derivation:
             (reducer.term(collected(derived)), tuple(reducer.term(e) >= 0 for e in extra))
         )
     derived = branches[0][0] if len(branches) == 1 else Cases(tuple(branches))
-    return Derivation(derived, equal, tuple(_stages(reducer, start)))
+    return Derivation(derived, equal, () if reducer.sums else tuple(_stages(reducer, start)))
 
 
 def _compared(reducer: Reducer, subject: Expr, printed: Expr, facts: Facts) -> tuple[Expr, bool]:

@@ -70,7 +70,7 @@ class Reducer:
         self.calculus = Calculus(self._primed, sympy.Symbol(model.beta.name))
         self._names: dict[Function, str] = {}
         self._primes: dict[Function, Function] = {}
-        self._sums: dict[tuple[Expr, Expr], tuple[Expr, Symbol]] = {}
+        self.sums: dict[tuple[Expr, Expr], tuple[Expr, Symbol]] = {}
         self._generation = self._depth = 0
         signs = [symbol > 0 for symbol in behind if symbol.sign and not symbol.definition]
         self.facts: Facts = ()
@@ -139,15 +139,7 @@ class Reducer:
             case terms.Sum() | terms.Product():
                 return self._series(term, facts)
             case terms.Derivative(body, variable, at, terms.Number(order)):
-                with self._variable() as (near, x):
-                    # The cases are those of the point itself.
-                    point = self.reduce(at, facts)
-                    close = [f.subs(point, x) for f in facts if point.is_Symbol and f.has(point)]
-                    close += [x] if point == 0 else []
-                    expr = self.reduce(terms.substitute(body, {variable: near}), (*facts, *close))
-                    for _ in range(int(order)):
-                        expr = self.calculus.slope(self.renewed(expr, (*facts, *close)), x)
-                    return self.calculus.at(self.renewed(expr, (*facts, *close)), x, point)
+                return self._derivative(body, variable, self.reduce(at, facts), int(order), facts)
             case terms.Limit(body, variable, at) if at != terms.oo:
                 return self._quotient_limit(body, variable, self.reduce(at, facts), facts)
         kind = getattr(term, "operator", type(term).__name__.lower())
@@ -185,7 +177,7 @@ class Reducer:
             for (n, c, f), part in shapes(side, time).items():
                 if n or f != 1:
                     raise Undecided("the kernel is not a sum of exponentials in time")
-                shift, factor = self.term(-c), self.term(part)
+                shift, factor = self._term(-c), self._term(part)
                 if sign < 0:
                     factor = -model.fertile(terms.exp(-(p + shift) * x) * factor)
                 factors[shift] = factors[shift] + factor if shift in factors else factor
@@ -196,7 +188,7 @@ class Reducer:
         if renewal.forcing:
             forcing += terms.integral(discount * weight * renewal.forcing, t, 0, terms.oo)
         if until != terms.lift(0):
-            excess = renewal.B(t - x) * (weight * renewal.kernel - self.term(late))
+            excess = renewal.B(t - x) * (weight * renewal.kernel - self._term(late))
             if self.reduce(early := _double(discount, excess, until), self.facts) != 0:
                 forcing += early
         return forcing, factors
@@ -213,46 +205,50 @@ class Reducer:
             raise Undecided("the final kernel is not known to have that root")
         for shift, factor in factors.items():
             forcing = forcing - factor * renewal.B_star(near + shift)
-        slope = self.term(self.reduce(terms.derivative(own, near, at=root), self.facts))
+        slope = self._term(self.reduce(terms.derivative(own, near, at=root), self.facts))
         return _tidy(terms.substitute(forcing, {near: root})) / slope
 
     def linear(self, expr: Expr) -> Expr:
         """`expr`, provided that no sum in it multiplies another or lies inside a function."""
-        marks = [mark for mark, _ in self._sums.values()]
+        marks = [mark for mark, _ in self.sums.values()]
         if expr.has(*marks) and any(expr.diff(mark).has(*marks) for mark in marks):
             raise Undecided("a sum of unknown length is not a plain term")
         return expr
 
     def term(self, expr: Expr) -> Term:
         """A sympy expression as a term again."""
-        for (lower, upper), (mark, index) in self._sums.items():
+        for (lower, upper), (mark, index) in self.sums.items():
             if expr.has(mark):
-                body, rest = self.term(self.linear(expr).diff(mark)), expr.subs(mark, 0)
-                total = terms.summation(body, index, self.term(lower), self.term(upper))
+                body, rest = self._term(self.linear(expr).diff(mark)), expr.subs(mark, 0)
+                total = terms.summation(body, index, self._term(lower), self._term(upper))
                 return total if rest == 0 else self.term(rest) + total
+        return self._term(expr)
+
+    def _term(self, expr: Expr) -> Term:
+        """The same, with the marks of sums left as letters."""
         if expr.is_Rational:
-            return -self.term(-expr) if expr < 0 else terms.Number(Fraction(expr.p, expr.q))
+            return -self._term(-expr) if expr < 0 else terms.Number(Fraction(expr.p, expr.q))
         if expr == sympy.oo:
             return terms.oo
         if expr.is_Symbol:
             return self.symbols.get(expr.name, Symbol(expr.name))
         if expr.is_Add:
             first, *rest = expr.as_ordered_terms()
-            total = self.term(first)
+            total = self._term(first)
             for part in rest:
                 minus = part.could_extract_minus_sign()
-                total = total - self.term(-part) if minus else total + self.term(part)
+                total = total - self._term(-part) if minus else total + self._term(part)
             return total
         if expr.is_Mul and expr.as_coeff_Mul()[0] < 0:
-            return -self.term(-expr)
+            return -self._term(-expr)
         if expr.is_Mul or (expr.is_Pow and expr.exp.is_negative):
             factors = expr.as_ordered_factors()
             below = [1 / f for f in factors if f.is_Pow and f.exp.is_negative]
             above = [f for f in factors if not (f.is_Pow and f.exp.is_negative)]
-            top = reduce(operator.mul, map(self.term, above or [sympy.S.One]))
-            whole: Term = top / reduce(operator.mul, map(self.term, below)) if below else top
+            top = reduce(operator.mul, map(self._term, above or [sympy.S.One]))
+            whole: Term = top / reduce(operator.mul, map(self._term, below)) if below else top
             return whole
-        parts = [self.term(part) for part in expr.args]
+        parts = [self._term(part) for part in expr.args]
         if expr.func == Cumulative:
             return Integral(parts[0], Symbol(AGE.name), parts[1], parts[2])
         names = {sympy.Pow: "^", sympy.exp: "exp", sympy.log: "ln", sympy.factorial: "factorial"}
@@ -338,14 +334,38 @@ class Reducer:
         if isinstance(term, terms.Product) or upper.has(sympy.oo):
             raise Undecided("there is no closed rule for an endless series or a product")
         if not all(
-            end.free_symbols <= set(sympy.symbols([*self.symbols])) for end in (lower, upper)
+            symbol.name in self.symbols for symbol in upper.free_symbols | lower.free_symbols
         ):
             raise Undecided("the length of a sum varies")
-        fresh = sympy.Dummy(), Symbol(f"{term.variable.name}_{len(self._sums)}", term.variable.name)
-        mark, index = self._sums.setdefault((lower, upper), fresh)
-        body = self.reduce(term.at(index), facts)
+        fresh = (
+            sympy.Symbol(f"_sum{len(self.sums)}"),
+            Symbol(f"{term.variable.name}_{len(self.sums)}", term.variable.name),
+        )
+        mark, index = self.sums.setdefault((lower, upper), fresh)
         self.symbols[index.name] = index
-        return self.linear(mark * body)
+        try:
+            return self.linear(mark * self.reduce(term.at(index), facts))
+        except Split as split:
+            if split.form.has(sympy.Symbol(index.name)):
+                raise Undecided("the terms of a sum fall into different cases") from None
+            raise
+
+    def _derivative(self, body: Term, variable: Symbol, at: Expr, order: int, facts: Facts) -> Expr:
+        """In the case that the point itself lies in, and from the right at 0."""
+        with self._variable() as (near, x):
+            while True:
+                try:
+                    expr = self.renewed(
+                        self.reduce(terms.substitute(body, {variable: near}), facts), facts
+                    )
+                    for _ in range(order):
+                        expr = self.renewed(self.calculus.slope(expr, x), facts)
+                    return self.calculus.at(expr, x, at)
+                except Split as split:
+                    if not split.form.has(x):
+                        raise
+                    holds = _positive(self.calculus.at(split.form, x, at), facts)
+                    facts = (*facts, split.form if holds else -split.form)
 
     def _quotient_limit(self, body: Term, variable: Symbol, at: Expr, facts: Facts) -> Expr:
         """By l'Hôpital's rule."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
-from derive.terms import Function, Operand, Symbol, Term, exp, integral, lift, oo, substitute
+from derive.terms import Function, Operand, Symbol, Term, integral, lift, oo, substitute
 
 x, y = (Symbol(name, meaning="an age or a time") for name in "xy")
 t = Symbol("t", meaning="years since fertility began to change", typical=(0, 50), sign=">=")
@@ -70,16 +70,6 @@ class Renewal:
         """The right side of the equation, in a form that can be differentiated by time."""
         later = integral(self.B(_born) * self.at(t - _born, t), _born, 0, t)
         return self.from_parents(time) + substitute(later, {t: time})
-
-    def restarted(self, time: Term, p: Term) -> tuple[Term, Term, Term]:
-        """F*(p), φ*(p) and −φ*′(p) of the settled equation, started afresh at `time`."""
-        final = self.at(y, time)
-        owed = integral(exp(p * (x - y)) * final, y, x, oo)
-        return (
-            integral(self.B(time - x) * owed, x, 0, oo),
-            integral(exp(-p * y) * final, y, 0, oo),
-            integral(y * exp(-p * y) * final, y, 0, oo),
-        )
 
     @property
     def stated(self) -> Term:

@@ -63,6 +63,15 @@ class Term:
     def __ge__(self, other: Operand) -> Condition:
         return Condition(lift(other), self, strict=False)
 
+    @cached_property
+    def _free(self) -> tuple[Symbol, ...]:
+        if isinstance(self, Symbol):
+            return (self,)
+        found = [part._free for part in parts(self)]
+        if isinstance(self, Binder):
+            found[0] = tuple(symbol for symbol in found[0] if symbol != self.variable)
+        return tuple(dict.fromkeys(symbol for symbols in found for symbol in symbols))
+
     def _repr_latex_(self) -> str:
         from derive.printing import latex
 
@@ -369,12 +378,7 @@ def walk(term: Term) -> Iterator[Term]:
 
 def free_symbols(term: Term) -> list[Symbol]:
     """The symbols that nothing binds, in the order of their first use."""
-    if isinstance(term, Symbol):
-        return [term]
-    found = [free_symbols(part) for part in parts(term)]
-    if isinstance(term, Binder):
-        found[0] = [symbol for symbol in found[0] if symbol != term.variable]
-    return list(dict.fromkeys(symbol for symbols in found for symbol in symbols))
+    return list(term._free)
 
 
 def substitute(term: Term, changes: Mapping[Any, Operand]) -> Term:
@@ -384,6 +388,8 @@ def substitute(term: Term, changes: Mapping[Any, Operand]) -> Term:
     def visit(part: Term) -> Term:
         if type(part) in kinds and part in changes:
             return lift(changes[part])
+        if kinds == {Symbol} and changes.keys().isdisjoint(part._free):
+            return part
         if not isinstance(part, Binder):
             return rebuild(part, visit)
         variable = part.variable

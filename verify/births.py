@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from derive import terms
-from derive.model import t, x
+from derive.model import t, x, y
 from derive.renewal import Renewal
-from derive.terms import Operation, Term
+from derive.terms import Operation, Term, exp, integral
 from numeric.arithmetic import FLOAT64, Array, exact, floats
 from numeric.errors import ToleranceError
 from numeric.formulas.evaluation import Curve, Evaluator, Values
@@ -66,17 +66,26 @@ class Births:
 
     def _transform(self, p: Array) -> Any:
         """By quadrature to the horizon. What is left is summed as for a constant kernel."""
-        end, s = terms.Symbol("_end"), terms.Symbol("_s")
-        forcing, kernel, _ = self._renewal.restarted(end, s)
-        head = terms.integral(terms.exp(-s * t) * self._renewal.B(t), t, 0, end)
-        tail = terms.exp(-s * end) * forcing / (1 - kernel)
+        head, tail, _ = _spectrum(self._renewal, self._endless)
         lost = np.all((np.real(p) - self._growth) * self._horizon > 38)
-        return self._value(head if lost else head + tail, _end=self._horizon, _s=p)
+        return self._at_horizon(head, p) + (0 if lost else self._at_horizon(tail, p))
 
     def _amplitude(self, p: Array | float) -> Any:
-        end, s = terms.Symbol("_end"), terms.Symbol("_s")
-        forcing, _, mean = self._renewal.restarted(end, s)
-        return self._value(terms.exp(-s * end) * forcing / mean, _end=self._horizon, _s=p)
+        return self._at_horizon(_spectrum(self._renewal, self._endless)[2], p)
+
+    def _at_horizon(self, term: Term, p: Array | float) -> Any:
+        return self._value(
+            term, _end=self._horizon, _reach=0 if self._endless else self._reach, _s=p
+        )
+
+    @cached_property
+    def _reach(self) -> float:
+        """The last age at which anyone bears a child."""
+        return (
+            float(self._population.beta)
+            if self._population
+            else self._jumps(self._renewal.kernel, x)[-1]
+        )
 
     @cached_property
     def _growth(self) -> float:
@@ -96,7 +105,7 @@ class Births:
 
     def _jumps(self, term: Term, variable: terms.Symbol) -> list[float]:
         found = self._relative.breaks(term, variable.name, self._values)
-        return sorted({round(float(point), 12) for point in found})
+        return sorted(set(map(_snapped, found)))
 
     @cached_property
     def _endless(self) -> bool:
@@ -116,8 +125,7 @@ class Births:
         """The equation for the births with any lasting growth divided out."""
         renewal, growth = self._renewal, self._growth
         parts = self._separated(renewal.kernel)
-        parts = parts if parts and len(parts) == 1 else None
-        first, *_ = [
+        first, *others = [
             (self._schedule(age), self._of_time(time, self._relative))
             for age, time in parts or [(_ONE, _ONE)]
         ]
@@ -132,12 +140,13 @@ class Births:
         problem = Problem(
             first[0],
             path=first[1],
+            also=others,
             factor=None if parts else factor,
-            jumps=self._jumps(renewal.kernel + (renewal.parents or 0), t),
-            settled=None if self._settled is None else round(self._settled, 12),
+            jumps=self._jumps(renewal.kernel + (renewal.parents or 0) + (renewal.forcing or 0), t),
+            settled=None if self._settled is None else _snapped(self._settled),
         )
         if self._endless or renewal.parents or renewal.forcing or self._history_jumps:
-            last = float(max([*problem.schedule.edges, *dict(problem.schedule.masses)]))
+            last = self._horizon if self._endless else self._reach
             return replace(
                 problem,
                 forcing=discounted(renewal.from_parents(t)),
@@ -167,7 +176,7 @@ class Births:
             masses = {}
             for call, point, mass in impulses:
                 weight = at(point, replace(self._relative, fixed=(call, mass)))
-                key = exact(round(float(point), 12))
+                key = exact(_snapped(point))
                 masses[key] = masses.get(key, 0) + weight
             return Schedule((), None, _exact(masses))
         edges = [0, self._horizon + 1] if self._endless else self._jumps(self._renewal.kernel, x)
@@ -207,6 +216,29 @@ class Births:
                 for age, time in parts
             ]
         return _merged(found)
+
+
+@cache
+def _spectrum(renewal: Renewal, endless: bool) -> tuple[Term, Term, Term]:
+    """The transform at s up to the end of the solution, the rest of it, and the amplitude.
+
+    The last two come from starting the equation afresh at that time, when it has settled.
+    """
+    s, end, reach = (terms.Symbol(name) for name in ("_s", "_end", "_reach"))
+    last, final = terms.oo if endless else reach + 1, renewal.at(y, end)
+    owed = integral(exp(s * (x - y)) * final, y, x, last)
+    forcing = exp(-s * end) * integral(renewal.B(end - x) * owed, x, 0, last)
+    return (
+        integral(exp(-s * t) * renewal.B(t), t, 0, end),
+        forcing / (1 - integral(exp(-s * y) * final, y, 0, last)),
+        forcing / integral(y * exp(-s * y) * final, y, 0, last),
+    )
+
+
+def _snapped(point: Any) -> float:
+    """Without the rounding error that would make two points of one."""
+    short = round(float(point), 9)
+    return short if abs(short - point) < 1e-13 else float(f"{point:.15g}")
 
 
 def _by(first: Term, second: Term) -> Term:

@@ -12,6 +12,7 @@ from derive.algebra import Undecided
 from derive.claims import Flat, Formula, Paper, Result
 from derive.derivation import Derivation, derivation
 from derive.errors import InputError
+from derive.printing.polish import polished
 from derive.terms import Condition, Term
 from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
@@ -44,12 +45,6 @@ def _gap(value: complex, truth: complex, scale: float = 0) -> float:
     if cmath.isinf(truth):
         return math.inf
     return abs(value - truth) / (max(abs(value), abs(truth), scale) or 1)
-
-
-def _summands(term: Term) -> list[Term]:
-    if isinstance(term, terms.Operation) and term.operator in ("+", "-"):
-        return [summand for part in term.arguments for summand in _summands(part)]
-    return [term]
 
 
 def _written(term: Term) -> Written:
@@ -136,8 +131,7 @@ class _Trial:
         for scene in map(self._idealised, real):
             truth, printed = scene.value(start), scene.value(claim.printed)
             # A sum that should be zero is small only beside its own terms.
-            vanishes = claim.printed == terms.lift(0)
-            scale = sum(abs(scene.value(part)) for part in _summands(start)) if vanishes else 0
+            scale = scene.magnitude(start) if claim.printed == terms.lift(0) else 0
             if found:
                 derived_gaps.append(_gap(scene.value(found.derived), truth, scale))
                 if not derived_gaps[-1] <= DIFFER:
@@ -149,7 +143,7 @@ class _Trial:
             rows.append((0 if claim.less and truth < printed else gap, scene, printed, truth))
         evidence = Judgement(
             "unchecked",
-            derived=_written(found.derived) if found else None,
+            derived=_written(self._polished(found.derived)) if found else None,
             steps=self._steps(),
             samples=len(rows),
         )
@@ -171,7 +165,7 @@ class _Trial:
                         verdict="refuted",
                         counterexample=self._counterexample(scene, printed, derived),
                     )
-        if len(rows) < 3:
+        if len(rows) < (3 if self.symbols else 1):
             return replace(evidence, reason="too few samples lie inside its conditions")
         if not all(row[0] <= AGREE for row in rows):
             return replace(
@@ -189,12 +183,16 @@ class _Trial:
         reason = "the two sides have different normal forms" if found else self.undecided
         return replace(evidence, verdict="confirmed", reason=None if claim.less else reason)
 
+    def _polished(self, term: Term) -> Term:
+        return polished(term, [*model.AGES, *self.claim.given])
+
     def _steps(self) -> tuple[Step, ...]:
         claim, found = self.claim, self.derivation
         if not found:
             return ()
         stages = [("from the earlier result", claim.premise)] if claim.premise else []
-        stages += [*found.stages, ("collecting terms", found.derived)]
+        for reason, stage in (*found.stages, ("collecting terms", found.derived)):
+            stages.append((reason, self._polished(stage)))
         stages += [("rearranging", claim.printed)] if found.equal else []
         steps: list[Step] = []
         last, assumed = _written(claim.subject), [assumption.says for assumption in claim.using]
@@ -202,7 +200,7 @@ class _Trial:
             # The stated approximations enter where the integrals are done.
             loose = bool(assumed) and not reason.startswith(("by", "from"))
             if (written := _written(term)) != last:
-                reason += f", taking it that {'; '.join(assumed)}" * loose
+                reason += f", using: {'; '.join(assumed)}" * loose
                 steps.append(
                     Step(reason, written.text, written.latex, loose or term is claim.premise)
                 )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
 from typing import Any
@@ -22,7 +22,6 @@ class Population:
     survival: Schedule
     alpha: Fraction
     beta: Fraction
-    measured: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def curve(self, name: str) -> Curve:
         """Survivorship p, or fertility m."""

@@ -71,14 +71,14 @@ def _statement(claim: Formula) -> Record:
 
 
 def _evidence(judgement: Judgement) -> Record:
-    evidence: Record = _plain({**asdict(judgement), "correction": None})
+    evidence: Record = plain({**asdict(judgement), "correction": None})
     return evidence
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Without absent parts, and with the numbers that JSON lacks as strings."""
     if isinstance(value, dict):
-        return {key: _plain(part) for key, part in value.items() if part is not None and part != ()}
+        return {key: plain(part) for key, part in value.items() if part is not None and part != ()}
     if isinstance(value, tuple):
-        return [_plain(part) for part in value]
+        return [plain(part) for part in value]
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value

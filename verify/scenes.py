@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
@@ -14,13 +15,15 @@ import numpy as np
 
 from derive import model
 from derive.renewal import Renewal
-from derive.terms import Condition, Function, Symbol, Term
+from derive.terms import Condition, Function, Operation, Symbol, Term
 from numeric.arithmetic import FLOAT64
 from numeric.formulas.evaluation import Curve, Evaluator
 from verify.births import Births
 from verify.populations import Population
 
 _ATTEMPTS = 400
+_MOST_REMEMBERED = 10_000
+_MEASURED: dict[Any, Any] = {}
 
 
 class Scene:
@@ -38,24 +41,37 @@ class Scene:
         self._evaluator = Evaluator(FLOAT64, self._curve)
         for symbol in symbols:
             if symbol.measure and symbol.name not in self.values:
-                self.values[symbol.name] = self._measured(symbol.measure)
+                self.values[symbol.name] = self._measured(symbol)
 
     def value(self, term: Term) -> Any:
         """A float, or a complex number."""
         with FLOAT64.active():
             return np.asarray(self._evaluator.value(term, self.values)).item()
 
+    def magnitude(self, term: Term) -> float:
+        """How large a sum would be if nothing in it cancelled."""
+        while opened := self._evaluator.opened(term, self.values):
+            term = opened
+        if isinstance(term, Operation) and term.operator in ("+", "-"):
+            return sum(self._summand(part) for part in term.arguments)
+        return float(abs(self.value(term)))
+
+    def _summand(self, term: Term) -> float:
+        is_sum = isinstance(term, Operation) and term.operator in ("+", "-")
+        return self.magnitude(term) if is_sum else float(abs(self.value(term)))
+
     def breaches(self, conditions: Sequence[Condition]) -> list[Condition]:
         with FLOAT64.active():
             return [c for c in conditions if not self._evaluator.holds(c, self.values)]
 
-    def _measured(self, measure: Term) -> Any:
-        if not self.population:
-            return np.asarray(self.value(measure))[()]
-        key = (measure, *(self.values.get(s.name) for s in model.symbols_behind([measure])))
-        if key not in self.population.measured:
-            self.population.measured[key] = np.asarray(self.value(measure))[()]
-        return self.population.measured[key]
+    def _measured(self, symbol: Symbol) -> Any:
+        measure = _Same(symbol.measure)
+        key = (measure, self.population, *map(self.values.get, _letters(measure)))
+        if key not in _MEASURED:
+            if len(_MEASURED) > _MOST_REMEMBERED:
+                _MEASURED.clear()
+            _MEASURED[key] = np.asarray(self.value(measure.term))[()]
+        return _MEASURED[key]
 
     def _curve(self, function: Function) -> Curve:
         if function.outcome is None:
@@ -65,6 +81,24 @@ class Scene:
         names, populated = _needs(renewal)
         values = tuple((name, self.values[name]) for name in names if name in self.values)
         return _births(renewal, self.population if populated else None, values).curve(kind)
+
+
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """A term as a key. Equal terms will not do, as one name has several meanings in a paper."""
+
+    term: Any
+
+    def __hash__(self) -> int:
+        return id(self.term)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.term is self.term
+
+
+@lru_cache(maxsize=1024)
+def _letters(measure: _Same) -> list[str]:
+    return [symbol.name for symbol in model.symbols_behind([measure.term])]
 
 
 @cache
@@ -103,20 +137,23 @@ def draw(
     Each letter has its own stream of values, so that claims about one model share its solutions.
     """
     free = [s for s in symbols if not (s.definition or s.measure or s.name in _ages(population))]
+    behind = {id(c): model.symbols_behind([c.upper - c.lower]) for c in conditions}
+    tested = [s for s in symbols if any(s in letters for letters in behind.values())]
     for sample in range(count if free else 1):
         streams = {s: random.Random(f"{seed} {sample} {s.name}") for s in free}
         chosen: dict[str, float] = {}
         again = free
-        for _ in range(_ATTEMPTS):
+        for attempt in range(_ATTEMPTS):
             chosen |= {s.name: _pick(s, streams[s], population) for s in again}
-            scene = Scene(population, symbols, chosen)
-            breached = scene.breaches(conditions)
-            behind = model.symbols_behind(c.upper - c.lower for c in breached)
-            if not (again := [s for s in free if s in behind]):
+            breached = Scene(population, tested, chosen).breaches(conditions)
+            again = [s for s in free if any(s in behind[id(c)] for c in breached)]
+            if not again:
                 break
+            if model.t in again and attempt % 40 < 39:  # another time needs no new solution
+                again = [s for s in again if s == model.t]
         if breached:
             return
-        yield scene
+        yield Scene(population, symbols, chosen)
 
 
 def _pick(symbol: Symbol, stream: random.Random, population: Population | None) -> float:

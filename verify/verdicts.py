@@ -38,8 +38,8 @@ class Counterexample:
 
     population: str
     at: dict[str, float]
-    printed: float
-    expected: float
+    printed: float | str
+    expected: float | str
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, reduce
+from functools import reduce
 from itertools import count, islice
 from typing import Any
 
@@ -32,10 +32,12 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "^": operator.pow, "neg": operator.neg, "abs": abs, "exp": np.exp, "ln": np.log,
     "sqrt": np.sqrt, "sin": np.sin, "cos": np.cos, "tan": np.tan, "sinh": np.sinh,
     "cosh": np.cosh, "tanh": np.tanh, "sech": lambda u: 1 / np.cosh(u), "Re": np.real,
-    "Im": np.imag, "conj": np.conj, "Gamma": _gamma, "factorial": lambda n: _gamma(n + 1),
+    "Im": np.imag, "floor": np.floor,
+    "conj": np.conj, "Gamma": _gamma, "factorial": lambda n: _gamma(n + 1),
 }  # fmt: skip
 Values = Mapping[str, Any]
 _MOST_TERMS = 5000
+_MOST_REMEMBERED = 16
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Evaluator:
     arithmetic: Arithmetic
     curve: Callable[[Function], Curve]
     fixed: tuple[Call, Any] | None = None
-    _calls: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+    _done: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def value(self, term: Term, values: Values) -> Any:
         match term:
@@ -69,7 +71,7 @@ class Evaluator:
             ):
                 # A power of a ball that contains zero is undefined; a product is not.
                 return reduce(operator.mul, [self.value(base, values)] * int(power))
-            case Operation("*", (left, Call() as right)) if not self.arithmetic.bits:
+            case Operation("*", (left, Call() | Integral() as right)) if not self.arithmetic.bits:
                 # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
                 last = self.value(right, values)
                 return np.where(last == 0, 0, self.value(left, values) * last)[()]
@@ -90,7 +92,7 @@ class Evaluator:
                     result = np.where(chosen, self.value(formula, values), result)[()]
                 return result
             case Integral():
-                return self._integral(term, values)
+                return self._once(term, [], values, lambda: self._integral(term, values))
             case terms.Sum() | terms.Product():
                 return self._series(term, values)
             case terms.Derivative() | terms.Bracket():
@@ -102,19 +104,12 @@ class Evaluator:
                     side,
                     self.arithmetic,
                 )
-            case terms.Root(body, variable, None):
+            case terms.Root(body, variable, near):
+                first = self.value(near, values) if near else self.arithmetic.number(0)
                 return secant(
                     lambda s: np.log(self.value(body, {**values, variable.name: s})),
-                    self.arithmetic.number(0),
-                    self.arithmetic.number("0.01"),
-                    self.arithmetic,
-                )
-            case terms.Root(body, variable, Term() as near):
-                first = self.value(near, values)
-                return secant(
-                    lambda s: self.value(body, {**values, variable.name: s}) - 1,
                     first,
-                    first + first / 64,
+                    first + self.arithmetic.number("0.01"),
                     self.arithmetic,
                 )
         raise ToleranceError(f"{type(term).__name__} has no value in this place or precision")
@@ -178,22 +173,29 @@ class Evaluator:
         function = call.function
         if self.fixed and call == self.fixed[0]:
             return self.fixed[1]
-        if call.body is None:
-            arguments = (np.asarray(self.value(part, values)) for part in call.arguments)
-            return self._curve(function).at(*arguments)
-        if not (function.recurrence or isinstance(function.body, Integral)):
-            return self.value(call.body, values)
-        # Worth remembering: a recurrence branches, and a transform is used many times over.
+        if function.body is None:
+            arguments = [np.asarray(self.value(part, values)) for part in call.arguments]
+            return self._once(function, arguments, {}, lambda: self._curve(function).at(*arguments))
+        body = function.body
+        if not (function.recurrence or isinstance(body, Integral | terms.Derivative)):
+            return self.value(call.body or body, values)
         given = [self.value(part, values) for part in call.arguments]
-        inputs = [*given, *(values.get(name, 0) for name in _inputs(function))]
-        if any(map(np.ndim, inputs)) and not function.recurrence:
-            return self.value(call.body, values)
-        key = (function, *(np.asarray(v).tobytes() if _is_float(v) else str(v) for v in inputs))
-        if key not in self._calls:
-            assert function.body
-            named = {s.name: v for s, v in zip(function.parameters, given, strict=True)}
-            self._calls[key] = self.value(function.body, {**values, **named})
-        return self._calls[key]
+        if any(map(np.ndim, given)) and not function.recurrence:
+            return self.value(call.body or body, values)
+        named = {**values, **{s.name: v for s, v in zip(function.parameters, given, strict=True)}}
+        return self._once(body, [], named, lambda: self.value(body, named))
+
+    def _once(
+        self, what: Term | Function, given: list[Any], values: Values, work: Callable[[], Any]
+    ) -> Any:
+        """`work`, remembered: a recurrence branches, and a transform is used many times over."""
+        inputs = [*given, *(values.get(name, 0) for name in _inputs(what))]
+        if any(np.size(value) > _MOST_REMEMBERED for value in inputs):
+            return work()
+        key = (id(what), *map(_key, inputs))
+        if key not in self._done:
+            self._done[key] = what, work()
+        return self._done[key][1]
 
     def _whole(self, term: Term, values: Values) -> int:
         numbers = set(np.ravel(floats(self.value(term, values))))
@@ -211,6 +213,8 @@ class Evaluator:
 
     def _series(self, term: terms.Sum | terms.Product, values: Values) -> Any:
         """An endless one stops once several terms in a row are lost in rounding."""
+        if self.fixed and (opened := self.opened(term, values)):
+            return self.value(opened, values)
         join, start = _joining(term)
         total, quiet = self.arithmetic.number(start), 0
         for index in self._indices(term, values):
@@ -235,6 +239,7 @@ class Evaluator:
             return self.value(term.body, {**inner, name: points})
 
         found = self.breaks(term.body, name, values)
+        found = list({_key(b): b for b in found}.values())
         breaks = [self.arithmetic.full(shape, b) for b in found]
         lower = self.arithmetic.full(shape, self.value(term.lower, values))
         if term.upper == terms.oo:
@@ -332,13 +337,22 @@ def _step(old: Any, new: Any) -> Any:
     return arithmetic.centres(new) - arithmetic.centres(old)
 
 
-def _is_float(value: Any) -> bool:
-    return bool(np.asarray(value).dtype != object)
+def _key(value: Any) -> Any:
+    array = np.asarray(value)
+    if array.dtype != object:
+        return array.shape, array.tobytes()
+    return array.shape, *(v.repr() if hasattr(v, "repr") else v for v in array.flat)
 
 
-@cache
-def _inputs(function: Function) -> list[str]:
-    """The names, other than its parameters, that a function's value depends on."""
-    return [
-        symbol.name for symbol in model.symbols_behind([function(*[0] * len(function.parameters))])
-    ]
+def _inputs(what: Term | Function) -> list[str]:
+    """The names of the letters and figures that a term's value depends on."""
+    if isinstance(what, Function):
+        return []
+    if "_inputs" not in vars(what):
+        figures = (part for part in terms.walk(what) if isinstance(part, terms.Figure))
+        vars(what)["_inputs"] = [
+            *(s.name for s in model.symbols_behind([what])),
+            *(f.name for f in figures),
+        ]
+    names: list[str] = vars(what)["_inputs"]
+    return names

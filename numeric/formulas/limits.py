@@ -33,7 +33,7 @@ def limit(function: Callable[[Any], Any], at: Any, side: str, arithmetic: Arithm
                 for n in steps
             )
 
-    slack = arithmetic.epsilon * (64 if at is None else 2**15)
+    slack = arithmetic.epsilon * (2**13 if at is None else 2**15)
     for old, new in pairwise(estimates()):
         gap, size = (arithmetic.centres(abs(value)) for value in (new - old, new))
         if np.all(gap <= slack * size) or np.all(size <= arithmetic.epsilon**2):

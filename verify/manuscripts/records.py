@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 
 from verify.manuscripts import check_manuscript
-from verify.records import Record, _plain
+from verify.records import Record, plain
 
 SUFFIXES = (".tex", ".ltx", ".latex", ".md", ".markdown", ".rmd", ".qmd", ".txt")
 
@@ -27,7 +27,7 @@ def checked(
     for found in check_manuscript(path, progress=progress):
         place = f"{found.file}:{found.line}"
         seen[place] += 1
-        record = {"id": place + f"/{seen[place]}" * (seen[place] > 1), **_plain(asdict(found))}
+        record = {"id": place + f"/{seen[place]}" * (seen[place] > 1), **plain(asdict(found))}
         if fix := record.get("correction"):
             record["correction"] = {"says": fix.pop("reason"), **fix.pop("derived"), **fix}
         records.append(record)

@@ -1,0 +1,416 @@
+"""Sections 4.1.2–4.1.4, equations (4.13)–(4.34): an exponential scaling, and its recurrence."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from derive import model
+from derive.claims import Correction, Definition, Result
+from derive.model import x
+from derive.papers.cerone1979 import delta, foundations, malthusian
+from derive.papers.cerone1979.abrupt import GROWING, P, number_after
+from derive.papers.cerone1979.letters import (
+    ZERO,
+    Q,
+    R,
+    b,
+    count,
+    define,
+    e0,
+    ell,
+    i,
+    k,
+    kappa,
+    lam,
+    lost_after,
+    mean_age,
+    n,
+    named,
+    nu,
+    of_time,
+    over_ages,
+    p,
+    phi,
+    phi_star,
+    positive,
+    psi,
+    r,
+    renewal,
+    root,
+    stable,
+    star,
+    t,
+)
+from derive.renewal import Renewal
+from derive.terms import Function, Symbol, Term, cases, derivative, exp, integral, limit, product
+
+N = count("N", "where the recurrence is cut off", 2, 3)
+
+
+def path(rate: Term, final: Term = R) -> Term:
+    return 1 / final + (1 - 1 / final) * exp(-rate * t)
+
+
+@dataclass(frozen=True, eq=False)
+class Recurrence:
+    """The formulas (4.19)–(4.26), for one schedule and one rate."""
+
+    lam: Term
+    star: Function = phi_star
+    Q: Term = Q
+    R: Term = R
+    r: Term = r
+    kappa: Term = kappa
+
+    @cached_property
+    def model(self) -> Renewal:
+        return renewal(path(self.lam) * phi(x), stable, settled=lost_after(self.lam))
+
+    @cached_property
+    def delta(self) -> Function:
+        lam, star, R, r = self.lam, self.star, self.R, self.r
+        parents = (1 - star(n * lam)) / (n * lam - r) + (R - 1) * (
+            (1 - star((n + 1) * lam)) / ((n + 1) * lam - r)
+        )
+        value = self.Q / (R - star(n * lam)) * parents
+        return Function("delta", r"\delta_{#1}", (n,), definition=value)
+
+    @cached_property
+    def epsilon(self) -> Function:
+        value = (self.R - 1) * (self.star((n + 1) * self.lam) / (self.R - self.star(n * self.lam)))
+        return Function("epsilon", r"\varepsilon_{#1}", (n,), definition=value)
+
+    @cached_property
+    def cut(self) -> Function:
+        """B*(nλ) as the recurrence gives it from B*(Nλ) = 0."""
+        return Function(
+            "B_cut",
+            "B_{#2}^{(#1)}",
+            (n, N),
+            recurrence=lambda f: cases(
+                (ZERO, n >= N), (self.delta(n) + self.epsilon(n) * f(n + 1, N), n < N)
+            ),
+        )
+
+    @property
+    def first(self) -> Term:
+        lam, R, r = self.lam, self.R, self.r
+        return self.Q * ((R - 1) / (R * self.kappa)) * (1 / r + (1 - self.star(lam)) / (lam - r))
+
+    @property
+    def weight(self) -> Term:
+        return (self.R - 1) * (self.star(self.lam) / (self.R * self.kappa))
+
+    def bound(self, cut: Term) -> Term:
+        return (
+            self.Q
+            / (cut * self.lam - self.r)
+            * self.weight
+            * product(self.epsilon(i), i, 1, cut - 1)
+        )
+
+
+usual = Recurrence(lam)
+B, B_star, Q2 = usual.model.B, usual.model.B_star, usual.model.limit("Q2", "Q_2")
+any_path = renewal(psi(t) * phi(x), stable)
+psi_lam = of_time("psi", r"\psi", path(lam))
+abrupt_part = Q * ((R - 1) / (r * R * kappa))
+FASTER = (r > 0, lam > r)
+
+# The error of the recurrence stands clear of rounding only at a slow rate.
+slow = Recurrence(positive("lam", r"\lambda", "the rate of the transition", 0.04, 0.07))
+slowest = Recurrence(positive("lam", r"\lambda", "the rate of the transition", 0.01, 0.04))
+E = Function("E", "E_{#2}^{(#1)}", (n, N), measure=slow.model.B_star(n * lam) - slow.cut(n, N))
+error = Function(
+    "e",
+    "e_{#1}",
+    (N,),
+    measure=slow.model.limit("Q2", "Q_2") - slow.first - slow.weight * slow.cut(1, N),
+)
+SLOW = (r > 0, slow.lam > r)
+shrinking = product(slow.epsilon(i), i, n, N - 1)
+
+flat_r, flat_R = malthusian.r, malthusian.R
+flat = malthusian.scaled(path(lam, flat_R), lost_after(lam))
+flat_star = Function("phi_star", r"\phi^*", (p,), definition=malthusian.gamma / (p + malthusian.mu))
+in_flat = Recurrence(lam, flat_star, Q, flat_R, flat_r, 1 / malthusian.mu)
+
+
+def limit_with(parents_rate: Term, B_star: Function) -> Term:
+    parents = Q * ((1 - phi_star(parents_rate)) / (parents_rate - r))
+    return abrupt_part + (R - 1) / (R * kappa) * (parents + phi_star(lam) * B_star(lam))
+
+
+def equation(B: Function, old: Term, new: Term) -> Term:
+    return Q * old * over_ages(exp(-r * x) * phi(x + t)) + new * integral(
+        B(t - x) * phi(x), x, 0, t
+    )
+
+
+ONE_RATE = (
+    Definition(
+        "4.13",
+        "A separable change of fertility alone.",
+        psi(t) * phi(x),
+        foundations.M(x, t) * ell(x),
+    ),
+    Result(
+        "s4.1.2/numbers",
+        "The asymptotic number.",
+        number_after(Q2),
+        P * b * e0 * Q2,
+        correction=Correction(
+            "Q_2 stands for Q_2/Q, as above (4.6)", "misprint", P * b * e0 * (Q2 / Q)
+        ),
+    ),
+    Result(
+        "s4.1.2/R",
+        "The net reproduction rate over time.",
+        Function("R", "R", (t,), measure=over_ages(any_path.rates(x, t)))(t),
+        R * psi(t),
+    ),
+    Result(
+        "4.14",
+        "Its renewal equation.",
+        any_path.B(t),
+        psi(t)
+        * (Q * over_ages(exp(-r * x) * phi(x + t)) + integral(any_path.B(t - x) * phi(x), x, 0, t)),
+    ),
+    define("4.15", "An exponential approach to replacement.", psi_lam(t)),
+    Result(
+        "4.16",
+        "The births on a Malthusian schedule.",
+        flat.B(t),
+        Q / flat_R * (1 + (flat_R - 1) * exp(-lam * t)) * exp(flat_r / lam * (1 - exp(-lam * t))),
+    ),
+    Result("4.17", "Their limit.", flat.limit("Q2", "Q_2"), Q / flat_R * exp(flat_r / lam)),
+    Result(
+        "4.18",
+        "The transformed equation.",
+        B_star(p),
+        1
+        / (R - phi_star(p))
+        * (
+            Q * ((1 - phi_star(p)) / (p - r))
+            + Q * (R - 1) * ((1 - phi_star(p + lam)) / (p + lam - r))
+            + (R - 1) * phi_star(p + lam) * B_star(p + lam)
+        ),
+    ),
+    Result("s4.1.2/Tauber", "The final value theorem.", limit(p * B_star(p), p, 0), Q2),
+    Result("4.19", "The asymptotic births.", Q2, limit_with(lam, B_star), aliases=("Cerone",)),
+    Result("s4.1.2/below", "The births fall behind.", B(t), stable, given=GROWING, less=True),
+    Result("4.20", "So does their transform.", B_star(lam), Q / (lam - r), given=FASTER, less=True),
+    Result(
+        "4.21",
+        "An upper bound on the asymptotic births.",
+        slowest.model.limit("Q2", "Q_2"),
+        abrupt_part * (slowest.lam / (slowest.lam - r)),
+        given=(r > 0, slowest.lam > 0),
+        less=True,
+        correction=Correction(
+            "it needs lam > r, as (4.20) does; below that the bound is negative",
+            "misprint",
+            given=(r > 0, slowest.lam > r),
+        ),
+    ),
+    Result(
+        "s4.1.2/lower",
+        "Keyfitz's value is a lower bound.",
+        abrupt_part,
+        Q2,
+        given=GROWING,
+        less=True,
+    ),
+    Result(
+        "4.22",
+        "The backward recurrence.",
+        B_star(n * lam),
+        usual.delta(n) + usual.epsilon(n) * B_star((n + 1) * lam),
+    ),
+    Result(
+        "s4.1.2/cut",
+        "The error where the recurrence is cut off.",
+        E(N, N),
+        Q / (N * slow.lam - r),
+        given=SLOW,
+        less=True,
+    ),
+    Result("4.23", "The error carried back.", E(n, N), E(N, N) * shrinking, given=(*SLOW, n < N)),
+    Result(
+        "4.23/bound",
+        "A bound on it.",
+        E(n, N),
+        Q / (N * slow.lam - r) * shrinking,
+        given=(*SLOW, n < N),
+        less=True,
+    ),
+    Result(
+        "s4.1.2/shrinks",
+        "It shrinks at each step.",
+        E(n, N),
+        E(n + 1, N),
+        given=(*SLOW, n < N),
+        less=True,
+    ),
+    Result(
+        "4.24",
+        "The error in the asymptotic births.",
+        error(N),
+        slow.bound(N),
+        given=SLOW,
+        less=True,
+    ),
+    Result(
+        "4.24/middle",
+        "The middle of that line.",
+        slow.weight * E(1, N),
+        slow.bound(N),
+        given=SLOW,
+        correction=Correction(
+            "the < and the = have changed places: this is the error itself, and is below the bound",
+            "misprint",
+            less=True,
+        ),
+    ),
+    Result(
+        "4.25",
+        "The first approximation, which takes B*(lam) as zero.",
+        named("Q2_tilde", r"\tilde{Q}_2", Q2 - usual.weight * B_star(lam)),
+        usual.first,
+    ),
+    Result(
+        "4.26",
+        "The asymptotic births from it.",
+        Q2,
+        Symbol("Q2_tilde", r"\tilde{Q}_2", definition=usual.first)
+        + (R - 1) / (R * kappa) * phi_star(lam) * B_star(lam),
+    ),
+    Result(
+        "s4.1.2/first-error",
+        "The error of the first approximation.",
+        error(1),
+        slow.weight * (Q / (slow.lam - r)),
+        given=SLOW,
+        less=True,
+    ),
+    Result(
+        "s4.1.2/Malthusian",
+        "On a Malthusian schedule, (4.19) gives (4.17).",
+        in_flat.first + in_flat.weight * flat.B_star(lam),
+        Q / flat_R * exp(flat_r / lam),
+    ),
+    Result(
+        "s4.1.2/delta",
+        "How fast the transform falls when all births are at one age.",
+        star(Function("phi", r"\phi", (x,), measure=delta.phi))(n * lam),
+        exp((delta.r - n * lam) * delta.kappa),
+    ),
+    Result(
+        "s4.1.2/decay",
+        "How fast it falls on a bounded schedule.",
+        exp(-n * lam * (model.alpha + 1)),
+        exp(-n * lam * model.alpha) / (n * lam),
+        less=True,
+    ),
+)
+
+psi_k = Function("psi", r"\psi_{#1}(#2)", (k, t), definition=path(k))
+two = renewal(path(lam) * phi(x), stable, parents=path(nu) * phi(x), settled=lost_after(lam))
+young_at_once = renewal(phi(x) / R, stable, parents=path(nu) * phi(x), settled=ZERO)
+
+TWO_RATES = (
+    Definition(
+        "4.27",
+        "Parents and descendants change at different rates.",
+        two.B(t),
+        equation(two.B, psi_k(nu, t), psi_k(lam, t)),
+    ),
+    define("4.28", "The path at each rate.", psi_k(lam, t)),
+    Result(
+        "4.29",
+        "The transformed equation.",
+        (1 - phi_star(p) / R) * two.B_star(p),
+        Q / R * ((1 - phi_star(p)) / (p - r))
+        + Q * ((R - 1) / R) * ((1 - phi_star(p + nu)) / (p + nu - r))
+        + (R - 1) / R * phi_star(p + lam) * two.B_star(p + lam),
+        reading="a capital P is read as p",
+    ),
+    Result("4.30", "The asymptotic births.", two.limit("Q2", "Q_2"), limit_with(nu, two.B_star)),
+    Result(
+        "s4.1.3/abrupt",
+        "The same when the descendants change at once.",
+        young_at_once.limit("Q2", "Q_2") / Q,
+        (R - 1) / (r * R * kappa) + (R - 1) / (R * kappa) * ((1 - phi_star(nu)) / (nu - r)),
+    ),
+)
+
+C = positive("C", "C", "what fertility is divided by in the end", 0.7, 1.9)
+r2 = root("r2", "r_2", "the eventual growth rate", phi(x) / C)
+R2 = Symbol("R2", "R_2", definition=R / C)
+kappa2 = mean_age(exp(-r2 * x) * phi(x) / C)
+tognetti = renewal(phi(x) / C, stable, settled=ZERO, growth=r2).limit("Q2", "Q_2")
+general = renewal(path(lam, C) * phi(x), stable, settled=lost_after(lam), growth=r2)
+
+ANY_LEVEL = (
+    Result(
+        "4.31",
+        "Tognetti: the stable equivalent births after an abrupt scaling to any level.",
+        tognetti,
+        Q * ((C - 1) / ((r - r2) * C * kappa2)),
+        aliases=("Tognetti",),
+    ),
+    Result(
+        "4.31/R",
+        "The same, by the reproduction rates.",
+        tognetti,
+        Q * ((R - R2) / ((r - r2) * R * kappa2)),
+    ),
+    define(
+        "4.32", "An exponential approach to any level.", of_time("psi", r"\psi", path(lam, C))(t)
+    ),
+    Result(
+        "4.33",
+        "The transformed equation.",
+        (C - phi_star(p)) * general.B_star(p),
+        Q * ((1 - phi_star(p)) / (p - r))
+        + Q * (C - 1) * ((1 - phi_star(p + lam)) / (p + lam - r))
+        + (C - 1) * phi_star(p + lam) * general.B_star(p + lam),
+    ),
+    Result(
+        "4.34",
+        "The stable equivalent births.",
+        general.limit("Q2", "Q_2"),
+        Q * ((C - 1) / ((r - r2) * C * kappa2))
+        + (C - 1)
+        / (C * kappa2)
+        * (
+            Q * ((1 - phi_star(r2 + lam)) / (lam + r2 - r))
+            + phi_star(r2 + lam) * general.B_star(r2 + lam)
+        ),
+    ),
+    Result("4.34/kappa", "The mean age.", kappa2, -(1 / C) * derivative(phi_star(p), p, at=r2)),
+    Result(
+        "s4.1.4/faster",
+        "When the eventual growth is faster than the initial.",
+        r,
+        r2,
+        given=(C < R,),
+        less=True,
+        correction=Correction(
+            "that needs C < 1; C < R makes the eventual growth positive", "misprint", given=(C < 1,)
+        ),
+    ),
+)
+
+CONVERSE = Result(
+    "s4.3/target",
+    "The asymptotic births that give a target number.",
+    Q2,
+    number_after(Q2) / (e0 * b),
+    correction=Correction(
+        "it holds for the ratios to the initial births and number, as Table 4.10 has them",
+        "misprint",
+        Q * (number_after(Q2) / P) / (e0 * b),
+    ),
+)

@@ -1,0 +1,185 @@
+"""Section 2.1.2, equations (2.10)–(2.25): transforms, roots, residues and the stable equivalent."""
+
+from derive.claims import Definition, Result
+from derive.model import x
+from derive.papers.cerone1979 import foundations
+from derive.papers.cerone1979.letters import (
+    ONE,
+    ZERO,
+    Q,
+    R,
+    Re,
+    complex_root,
+    define,
+    ell,
+    j,
+    mean_age,
+    over_ages,
+    p,
+    phi,
+    phi_star,
+    positive,
+    r,
+    renewal,
+    s,
+    star,
+    t,
+    u,
+)
+from derive.terms import (
+    Function,
+    Symbol,
+    Term,
+    apply,
+    cases,
+    derivative,
+    exp,
+    imaginary,
+    integral,
+    lift,
+    limit,
+    oo,
+    pi,
+    substitute,
+    summation,
+)
+
+F = Function("F", "F", (t,), example=cases((Q * (1 - t / 36) ** 2, t < 36), (ZERO, t >= 36)))
+forced = renewal(phi(x), ZERO, forcing=F(t), settled=lift(36), growth=r)
+B_star, F_star = forced.B_star, star(F)
+p_j = complex_root(phi)
+Q_j = forced.amplitude("Q", "Q_j")(p_j)
+kappa_j = mean_age(exp(-p_j * x) * phi(x), "kappa_j", r"\kappa_j", sign="")
+slope = derivative(phi_star(p), p, at=p_j)
+v = Function(
+    "v", "v", (p, x), measure=exp(p * x) / ell(x) * integral(exp(-p * u) * phi(u), u, x, oo)
+)
+
+# Sums over all roots are tried on a gamma curve, which has only three.
+THREE_ROOTS = (
+    "tried on the schedule c³x²exp(-mu x)/2, whose characteristic equation has three roots"
+)
+mu = positive("mu", r"\mu", "the decay of the gamma curve", 0.1, 0.14)
+c = positive("c", "c", "its scale", 0.12, 0.16)
+early = positive("t", "t", "years since time 0", 1, 25)
+r_c = Symbol("r", definition=c - mu)
+curve = renewal(
+    c**3 * x**2 * exp(-mu * x) / 2,
+    ZERO,
+    forcing=Q * exp(-mu * t) * (1 + t / 9),
+    settled=lift(520),
+    growth=r_c,
+)
+B = curve.B
+phi_c = Function("phi_star", r"\phi^*", (p,), definition=(c / (p + mu)) ** 3)
+F_c = Function("F_star", "F^*", (p,), definition=Q * (1 / (p + mu) + 1 / (9 * (p + mu) ** 2)))
+roots = Function("p", "p_{#1}", (j,), definition=c * exp(2 * pi * imaginary * j / 3) - mu)
+quotient = F_c(p) / (1 - phi_c(p))
+weights = Function(
+    "Q", "Q_{#1}", (j,), measure=F_c(roots(j)) / -derivative(phi_c(p), p, at=roots(j))
+)
+residue = Function(
+    "Res", r"\mathit{Res}_{#1}", (j,), measure=limit((p - roots(j)) * quotient, p, roots(j))
+)
+gamma = positive("gamma", r"\gamma", "where the contour crosses the real axis", 0.1, 0.14)
+tau = positive("tau_n", r"\tau_n", "half its height", 0.55, 0.7)
+survival = Function("l", r"\ell", (x,), example=exp(-((x / 45) ** 2)))
+N = Function("N", "N", (t,), measure=integral(B(t - x) * survival(x), x, 0, t))
+Q_c = Symbol("Q_0", "Q_0", definition=Re(weights(0)))
+lifetime = over_ages(exp(-r_c * x) * survival(x))
+
+
+def along(point: Term, lower: Term, upper: Term) -> Term:
+    """The inversion integral along the path p = point(s)."""
+    integrand = exp(point * early) * substitute(quotient, {p: point}) * derivative(point, s)
+    return 1 / (2 * pi * imaginary) * integral(integrand, s, lower, upper)
+
+
+CLAIMS = (
+    Result(
+        "2.10/first",
+        "The transform of the renewal equation.",
+        B_star(p),
+        F_star(p) + phi_star(p) * B_star(p),
+    ),
+    Result("2.10", "The transform of the births.", B_star(p), F_star(p) / (1 - phi_star(p))),
+    Result(
+        "2.11",
+        "The births as a sum over the roots.",
+        B(early),
+        summation(weights(j) * exp(roots(j) * early), j, 0, 2),
+        reading=THREE_ROOTS,
+    ),
+    Definition("2.12", "The characteristic equation.", phi_star(p_j), ONE),
+    Result(
+        "2.13",
+        "The transform in partial fractions.",
+        curve.B_star(p),
+        summation(weights(j) / (p - roots(j)), j, 0, 2),
+        reading=THREE_ROOTS,
+    ),
+    Result("2.14", "The coefficient of a root.", Q_j, F_star(p_j) / -slope),
+    Definition("2.15", "The net reproduction rate.", R, over_ages(phi(x))),
+    Result("2.15/transform", "It is the transform at 0.", R, phi_star(0)),
+    Result("s2.1.2/sign", "r has the sign of R - 1.", r * (1 - R), ZERO, less=True),
+    Result("s2.1.2/dominant", "The real root lies to the right.", Re(p_j), r, less=True),
+    Result("s2.1.2/pairs", "Complex roots come in pairs.", phi_star(apply("conj", p_j)), ONE),
+    Result(
+        "2.16",
+        "The inversion integral round a closed contour is the sum of the residues.",
+        along(gamma + imaginary * s, -tau, tau)
+        + along(gamma + tau * exp(imaginary * s), pi / 2, 3 * pi / 2),
+        summation(exp(roots(j) * early) * residue(j), j, 0, 2),
+        reading=f"{THREE_ROOTS}, with a half circle for the contour",
+    ),
+    Result(
+        "2.17",
+        "The coefficient as a residue.",
+        Q_j,
+        limit((p - p_j) * (F_star(p) / (1 - phi_star(p))), p, p_j),
+    ),
+    Result("2.18", "The coefficient, by the mean age.", Q_j, F_star(p_j) / kappa_j),
+    Result(
+        "2.19",
+        "The mean age that belongs to a root.",
+        -slope,
+        over_ages(exp(-p_j * x) * x * phi(x)),
+        reading="the sign < that opens the line is read as kappa",
+    ),
+    Result(
+        "2.20",
+        "The parents' transform, by reproductive value.",
+        star(foundations.F)(p_j),
+        foundations.N0 * over_ages(foundations.a0(x, 0) * v(p_j, x)),
+    ),
+    define("2.21", "Reproductive value.", v(p_j, x)),
+    Result(
+        "2.22",
+        "The real root's term outlasts the rest.",
+        limit(B(t) / (Q_c * exp(r_c * t)), t, oo),
+        ONE,
+        reading=f"O stands for terms that vanish beside exp(rt); {THREE_ROOTS}",
+    ),
+    Result(
+        "2.23",
+        "The stable equivalent births are (2.18) at the real root.",
+        forced.limit("Q_0", "Q_0"),
+        F_star(r) / over_ages(exp(-r * x) * x * phi(x)),
+        reading="the limit of exp(-rt) B(t) is called Q_0 here, as Q is also the births at time 0",
+    ),
+    Result(
+        "2.24",
+        "The stable equivalent number.",
+        limit(exp(-r_c * t) * N(t), t, oo),
+        Q_c * lifetime,
+        reading=THREE_ROOTS,
+    ),
+    Result(
+        "2.25",
+        "The ages tend to the stable ones.",
+        limit(B(t - x) * survival(x) / N(t), t, oo),
+        Symbol("b", measure=1 / lifetime) * exp(-r_c * x) * survival(x),
+        given=(x < 30,),
+        reading=THREE_ROOTS,
+    ),
+)

@@ -1,0 +1,456 @@
+"""Sections 5.4 and 5.5, equations (5.20)–(5.48): any path up to α, and an exponential after it."""
+
+from typing import Any
+
+from derive.claims import Correction, Definition, Result
+from derive.model import alpha, beta, x
+from derive.papers.cerone1979.letters import (
+    ONE,
+    Q1,
+    H,
+    Q,
+    R,
+    at_replacement,
+    count,
+    define,
+    kappa,
+    lam,
+    lost_after,
+    mean_age,
+    meaning_of,
+    missing,
+    n,
+    named,
+    net,
+    of_time,
+    over_ages,
+    p,
+    phi,
+    phi1,
+    phi1_star,
+    phi2,
+    phi_star,
+    positive,
+    r,
+    r1,
+    renewal,
+    required,
+    sin,
+    stable,
+    stable1,
+    star,
+    t,
+    xi,
+)
+from derive.renewal import Renewal
+from derive.terms import (
+    Function,
+    Operand,
+    Symbol,
+    Term,
+    cases,
+    exp,
+    integral,
+    ln,
+    substitute,
+    summation,
+)
+
+tau = positive("tau", r"\tau", "when the first part of the change ends", 3, 12)
+SHORT = (tau <= alpha,)
+chi = Function("chi", r"\chi", (t,), example=1 + sin(t / 4) / 5)
+keyfitz = Q * (R - 1) / (r * R * kappa)
+weighted = integral(exp(r * t) * chi(t), t, 0, tau)
+early = integral(exp(-(p - r) * t) * chi(t), t, 0, tau)
+
+
+def until(path: Term, end: Term = tau) -> Renewal:
+    kernel = cases((path * phi(x), t < end), (phi(x) / R, t >= end))
+    return renewal(kernel, stable, until=end, settled=end)
+
+
+def parents_of(change: Renewal) -> Function:
+    return Function("F", "F", (t,), measure=change.from_parents(t))
+
+
+def short(label: str, says: str, subject: Term, printed: Term, **more: Any) -> Result:
+    return Result(label, says, subject, printed, given=(*SHORT, *more.pop("given", ())), **more)
+
+
+change = until(chi(t))
+B, B_star, Q2 = change.B, change.B_star, change.limit("Q2", "Q_2")
+F_star = star(parents_of(change))
+steps = chi(t) * H(tau - t) + H(t - tau) / R
+theta = Symbol("theta", r"\theta", definition=1 / tau * (1 - 1 / R))
+decay = Symbol("lam", r"\lambda", definition=1 / tau * ln(R))
+same_as_linear = Symbol("tau_0", r"\tau_0", definition=1 / r * ln((exp(r * tau) - 1) / (r * tau)))
+N = count("N", "the number of steps", 2, 4)
+time = Function("t", "t_{#1}", (n,), example=tau * n / N)
+level = Function("sigma", r"\sigma_{#1}", (n,), example=1 - sin(n) / 4)
+stairs = of_time("chi", r"\chi", summation(level(n) * H(t - time(n - 1)) * H(time(n) - t), n, 1, N))
+drop = Function(
+    "sigma_tilde",
+    r"\tilde{\sigma}_{#1}",
+    (n,),
+    definition=cases((-level(1), n <= 0), (level(n) - level(n + 1), n < N), (level(N), n >= N)),
+)
+age = positive("x", "x", "an age", 17, 44)
+soon = positive("t", "t", "years since the change began", 1, 20)
+
+
+def solved(upper: Operand) -> Term:
+    return integral(exp(-(p - r) * t) * chi(t), t, 0, upper) / (1 - phi_star(p) / R) + (
+        exp(-(p - r) * tau) - phi_star(p)
+    ) / (R * (p - r) * (1 - phi_star(p) / R))
+
+
+SEPARABLE = (
+    Definition(
+        "5.20",
+        "Any path up to alpha, and replacement after it.",
+        change.rates(x, t),
+        steps * phi(x),
+        given=SHORT,
+    ),
+    short(
+        "5.21",
+        "Its renewal equation.",
+        B(t),
+        steps * (Q * over_ages(exp(-r * x) * phi(x + t)) + integral(B(t - x) * phi(x), x, 0, t)),
+    ),
+    short("5.22", "The transformed equation.", B_star(p), F_star(p) + phi_star(p) / R * B_star(p)),
+    short(
+        "5.22/F",
+        "The parents' part of it.",
+        F_star(p) / Q,
+        early
+        + 1
+        / R
+        * (
+            integral(exp(-(p - r) * t), t, tau, alpha)
+            + integral(
+                exp(-(p - r) * t) * integral(exp(-r * x) * phi(x), x, t, beta), t, alpha, beta
+            )
+        ),
+    ),
+    short(
+        "5.22/integrated",
+        "The same, integrated.",
+        F_star(p) / Q,
+        early + (exp(-(p - r) * tau) - phi_star(p)) / (R * (p - r)),
+    ),
+    short(
+        "5.23",
+        "The transform of the births.",
+        B_star(p) / Q,
+        solved(0),
+        correction=Correction("the integral runs to tau", "scan", solved(tau)),
+    ),
+    short(
+        "5.24",
+        "The asymptotic births.",
+        Q2,
+        Q / kappa * weighted + Q / (r * R * kappa) * (R - exp(r * tau)),
+    ),
+    short(
+        "5.25",
+        "Their excess over Keyfitz's.",
+        named("D", "D", Q2 - keyfitz),
+        Q / kappa * weighted + Q * ((1 - exp(r * tau)) / (r * R * kappa)),
+    ),
+    short(
+        "s5.4/excess",
+        "It is positive if the path stays above 1/R.",
+        keyfitz,
+        Q2,
+        given=(R > 1,),
+        less=True,
+    ),
+    short(
+        "5.26",
+        "The asymptotic births when an abrupt change is put off.",
+        until(ONE).limit("Q2", "Q_2"),
+        keyfitz * exp(r * tau),
+    ),
+    Result("5.27", "A linear path that ends at replacement.", 1 - theta * tau, 1 / R),
+    Result("5.27/exponential", "An exponential one.", exp(-decay * tau), 1 / R),
+    missing("5.28", "The asymptotic births after the linear path."),
+    short(
+        "5.28/exponential",
+        "The asymptotic births after the exponential path.",
+        until(exp(-decay * t)).limit("Q2", "Q_2"),
+        Q * ((R - exp(r * tau)) / (r * R * kappa)) * (decay / (decay - r)),
+        reading="the formula has strayed to above Table 5.1",
+    ),
+    short(
+        "s5.4/delay",
+        "The delay after which an abrupt change does as much as the linear path.",
+        until(ONE, same_as_linear).limit("Q2", "Q_2"),
+        until(1 - theta * t).limit("Q2", "Q_2"),
+        given=(same_as_linear > 0, same_as_linear <= alpha),
+    ),
+    define("5.29", "A path in steps.", stairs(t)),
+    short(
+        "5.30",
+        "The asymptotic births after it.",
+        until(stairs(t)).limit("Q2", "Q_2"),
+        Q / (r * kappa) * summation(drop(n) * exp(r * time(n)), n, 0, N)
+        + Q / (r * R * kappa) * (R - exp(r * tau)),
+    ),
+)
+
+phi_tau = at_replacement("phi_tau", r"\phi_\tau", net * exp(-x / 30))
+tau_star, kappa_tau = star(phi_tau), mean_age(phi_tau(x))
+aimed_at = required(phi2(x), xi(tau) * phi1(x) + (1 - xi(tau)) * phi2(x) - phi_tau(x))
+
+
+def towards(path: Term, at_end: Term) -> Renewal:
+    """(5.31), with the schedule aimed at chosen so that there is no jump at τ."""
+    aim = (phi_tau(x) - at_end * phi1(x)) / (1 - at_end)
+    kernel = cases((path * phi1(x) + (1 - path) * aim, t < tau), (phi_tau(x), t >= tau))
+    return renewal(kernel, stable1, until=tau, settled=tau)
+
+
+def mixed(first: Term, second: Term, time: Term = t) -> Term:
+    return (xi(time) - xi(tau)) * first + (1 - xi(time)) * second
+
+
+reshaped = towards(xi(t), xi(tau))
+F, ratio = parents_of(reshaped), reshaped.limit("Q2", "Q_2") / Q1
+c1 = Symbol("c1", "c_1", definition=(1 - tau_star(r1)) / (1 - xi(tau)))
+c2 = Symbol("c2", "c_2", definition=(tau_star(r1) - xi(tau)) / (1 - xi(tau)))
+discount = exp(-(p - r1) * t)
+path_part = c1 / kappa_tau * integral(exp(r1 * t) * xi(t), t, 0, tau)
+before_tau = F(soon) / stable1 - c1 * xi(soon) - c2
+
+
+def transformed(outer: Operand, inner: Term) -> Term:
+    return (
+        c1 * integral(discount * xi(t), t, 0, tau)
+        + c2 * integral(discount, t, 0, tau)
+        + tau_star(r1) * integral(discount, t, tau, alpha)
+        + integral(discount * integral(exp(-r1 * x) * phi_tau(x), x, inner, beta), t, outer, beta)
+    )
+
+
+def unsimplified(last: Term) -> Term:
+    return path_part + c2 / (r1 * kappa_tau) * (exp(r1 * tau) - 1) + (1 - last) / (r1 * kappa_tau)
+
+
+def after_exponential(transform: Term) -> Term:
+    at_end = exp(-lam * tau)
+    return (
+        Q1
+        * ((1 - transform) / (r1 * kappa_tau))
+        * ((1 - exp(r1 * tau) * at_end) / (1 - at_end))
+        * (lam / (lam - r1))
+    )
+
+
+remainder = 1 - tau_star(p)
+in_full = (
+    c1 * (integral(discount * xi(t), t, 0, tau) / remainder)
+    + c2 * ((1 - exp(-(p - r1) * tau)) / ((p - r1) * remainder))
+    + (tau_star(r1) * exp(-(p - r1) * tau) - tau_star(p)) / ((p - r1) * remainder)
+)
+unscaled = short(
+    "5.35",
+    "The transformed equation.",
+    remainder * reshaped.B_star(p),
+    transformed(0, tau),
+    reading="r is read as r_1",
+    correction=Correction(
+        "the factor Q_1 of (5.34) is missing, and the last integrals start at alpha and at t",
+        "misprint",
+        Q1 * transformed(alpha, t),
+    ),
+)
+
+NON_SEPARABLE = (
+    Definition(
+        "5.31",
+        "A change of shape that ends by alpha.",
+        reshaped.rates(x, t),
+        cases((xi(t) * phi1(x) + (1 - xi(t)) * phi2(x), t < tau), (phi_tau(x), t > tau)),
+        given=SHORT,
+    ),
+    Result(
+        "5.32",
+        "The schedule to aim at, for there to be no jump.",
+        substitute(aimed_at, {x: age}),
+        (phi_tau(age) - xi(tau) * phi1(age)) / (1 - xi(tau)),
+    ),
+    short(
+        "5.33",
+        "The change in terms of its two ends.",
+        reshaped.rates(age, soon),
+        mixed(phi1(age), phi_tau(age)) * H(tau - t) / (1 - xi(tau)) + phi_tau(age) * H(t - tau),
+    ),
+    short(
+        "5.34",
+        "Its renewal equation.",
+        reshaped.B(t),
+        F(t) + integral(reshaped.B(t - x) * phi_tau(x), x, 0, t),
+    ),
+    short(
+        "5.34/F",
+        "The parents' part of it.",
+        exp(-r1 * soon) / Q1 * F(t),
+        mixed(phi1_star(r1), tau_star(r1)) * (H(tau - t) / (1 - xi(tau)))
+        + tau_star(r1) * H(t - tau) * H(alpha - t)
+        + H(t - alpha) * integral(exp(-r1 * x) * phi_tau(x), x, t, beta),
+    ),
+    unscaled,
+    short(
+        "5.36",
+        "Its first coefficient.",
+        required(c1, before_tau),
+        meaning_of(c1),
+        given=(soon < tau,),
+    ),
+    short("5.36/c2", "Its second.", required(c2, before_tau), meaning_of(c2), given=(soon < tau,)),
+    short(
+        "5.37",
+        "The transform of the births.",
+        reshaped.B_star(p),
+        in_full,
+        rests_on=(unscaled,),
+        correction=Correction("the factor Q_1 is missing, until (5.38)", "misprint", Q1 * in_full),
+    ),
+    short(
+        "s5.4/limit",
+        "The asymptotic births, before they are simplified.",
+        ratio,
+        unsimplified(tau_star(r1)),
+        correction=Correction(
+            "the last transform keeps its factor exp(r_1 tau) from (5.37)",
+            "misprint",
+            unsimplified(tau_star(r1) * exp(r1 * tau)),
+        ),
+    ),
+    short(
+        "5.38",
+        "The asymptotic births.",
+        ratio,
+        path_part
+        + (1 - tau_star(r1)) / (r1 * kappa_tau) * ((1 - xi(tau) * exp(r1 * tau)) / (1 - xi(tau))),
+        reading="the power kappa on r_1 is read as a factor",
+    ),
+    short(
+        "s5.4/exponential",
+        "The same for an exponential path.",
+        towards(exp(-lam * t), exp(-lam * tau)).limit("Q2", "Q_2"),
+        after_exponential(phi_tau(r1)),
+        given=(r1 < alpha,),
+        reading="r is read as r_1",
+        correction=Correction(
+            "the schedule has lost its star", "scan", after_exponential(tau_star(r1))
+        ),
+    ),
+)
+
+a_tau = positive("a_tau", r"a_\tau", "the path at tau", 0.7, 1.3)
+theta_0 = of_time("theta", r"\theta", 1 / R + (a_tau - 1 / R) * exp(-lam * (t - tau)))
+pieces = renewal(
+    cases((chi(t) * phi(x), t < tau), (theta_0(t) * phi(x), t >= tau)),
+    stable,
+    until=tau,
+    settled=tau + lost_after(lam),
+)
+P_star, F_2 = pieces.B_star, parents_of(pieces)
+F2_star, left_over = star(F_2), (a_tau - 1 / R) * exp(lam * tau)
+theta_any = of_time("theta", r"\theta", 1 / R + (a_tau - 1 / R) * xi(t - tau))
+f = Function("f", "f", (p,), definition=(exp(-(p - r) * tau) - phi_star(p)) / (p - r))
+delta = Function(
+    "delta", r"\delta_{#1}", (n,), definition=R * F2_star(n * lam) / (R - phi_star(n * lam))
+)
+slow = exp(-(p - r) * t)
+
+
+def epsilon(argument: Term) -> Term:
+    return (R * a_tau - 1) * (exp(lam * tau) * phi_star(argument) / (R - phi_star(n * lam)))
+
+
+epsilon_n = Function("epsilon", r"\varepsilon_{#1}", (n,), definition=epsilon((n + 1) * lam))
+recurrence = delta(n) + epsilon_n(n) * P_star((n + 1) * lam)
+
+PIECEWISE = (
+    Definition(
+        "5.39",
+        "Any path up to alpha, and an exponential one after it.",
+        pieces.rates(x, t),
+        (chi(t) * H(tau - t) + theta_any(t) * H(t - tau)) * phi(x),
+        given=SHORT,
+    ),
+    define("5.40", "The later path.", theta_any(t)),
+    short(
+        "5.41",
+        "Its renewal equation.",
+        pieces.B(t),
+        F_2(t) + theta_0(t) * H(t - tau) * integral(pieces.B(t - x) * phi(x), x, 0, t),
+    ),
+    short(
+        "5.41/F",
+        "The parents' part of it.",
+        exp(-r * soon) / Q * F_2(t),
+        chi(t) * H(tau - t)
+        + theta_0(t)
+        * (H(t - tau) * H(alpha - t) + H(t - alpha) * integral(exp(-r * x) * phi(x), x, t, beta)),
+    ),
+    Definition("5.42", "One exponential.", xi(t), exp(-lam * t)),
+    short(
+        "5.43",
+        "The transformed equation.",
+        P_star(p),
+        F2_star(p) + phi_star(p) / R * P_star(p) + left_over * phi_star(p + lam) * P_star(p + lam),
+    ),
+    short(
+        "5.44",
+        "The parents' part of it.",
+        F2_star(p) / Q,
+        early
+        + integral(slow * theta_0(t), t, tau, alpha)
+        + integral(slow * theta_0(t) * integral(exp(-r * x) * phi(x), x, t, beta), t, alpha, beta),
+        reading="the second line has lost its left side, and defines theta_0",
+    ),
+    short(
+        "5.45", "The same, integrated.", F2_star(p) / Q, early + f(p) / R + left_over * f(p + lam)
+    ),
+    short(
+        "5.46",
+        "The asymptotic births.",
+        kappa * pieces.limit("Q2", "Q_2"),
+        F2_star(0) + left_over * phi_star(lam) * P_star(lam),
+    ),
+    short(
+        "5.47",
+        "The parents' part of them.",
+        F2_star(0) / Q,
+        weighted
+        + (R - exp(r * tau)) / (r * R)
+        + (a_tau - 1 / R) * ((exp(r * tau) - exp(lam * tau) * phi_star(lam)) / (lam - r)),
+    ),
+    short(
+        "5.48",
+        "The recurrence.",
+        P_star(n * lam),
+        recurrence,
+        reading="epsilon_n is taken in its corrected form",
+    ),
+    short(
+        "5.48/epsilon",
+        "Its coefficient.",
+        required(epsilon_n(n), P_star(n * lam) - recurrence),
+        epsilon(n + 1),
+        given=(n < 2,),
+        correction=Correction("the argument has lost its lam", "scan", epsilon((n + 1) * lam)),
+    ),
+    Definition(
+        "s5.5/non-separable",
+        "The same two parts, with a change of shape.",
+        pieces.rates(x, t),
+        mixed(phi1(x), phi_tau(x)) * H(tau - t) / (1 - xi(tau))
+        + (phi2(x) + exp(-lam * (t - tau)) * (phi_tau(x) - phi2(x))) * H(t - tau),
+        given=SHORT,
+    ),
+)
