@@ -406,7 +406,8 @@ class Parser(Cursor):
             else:
                 break
         written = "".join(token.text for token in power)
-        if written in ("+", "-", TEXT, WORD) or (below and written in ("0", "o")):
+        is_word = written in (TEXT, WORD) and power[0].words not in self.vocabulary.wholes
+        if is_word or written in ("+", "-") or (below and written in ("0", "o")):
             marks, power = marks + power, []
         elif written[:1] == "(" and bracket_end(power, 0) == len(power) and self.peek() != "(":
             is_mark = len(power) == 3 or self.choices.choose("bracketed superscript")

@@ -85,8 +85,9 @@ class _Judge:
         usable = (o for o in islice(trial.outcomes("positive"), 7) if o.kind != "void")
         first = list(islice(_while_holding(usable), _LEAST_SAMPLES))
         left, right = trial.setting.sides
-        if functions(left) != functions(right) and terms.lift(0) not in (left, right):
-            # Two unrelated functions may both give 0, as under a limit.
+        unrelated = functions(left) != functions(right) or trial.setting.constraints
+        if unrelated and terms.lift(0) not in (left, right):
+            # 0 = 0 is no evidence: a limit, or a constraint, may send anything there.
             first = [outcome for outcome in first if not outcome.left.contains(0)]
         return len(first) == (1 if trial.is_closed else _LEAST_SAMPLES)
 
