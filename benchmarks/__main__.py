@@ -5,13 +5,14 @@ from __future__ import annotations
 import argparse
 import sys
 
-from benchmarks import commands, solver
+from benchmarks import commands, formulas, solver
 from benchmarks.measuring import Figure, Unavailable
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
         solver.voles, solver.trapezoid, solver.batch, solver.horizon, solver.digits,
+        formulas.formulas,
         commands.start, commands.claim, commands.countries, commands.populations, commands.papers,
     )
 }  # fmt: skip

@@ -268,16 +268,16 @@ class Schedule:
     ) -> int:
         ages = self._probes(arithmetic)
         sizes = abs(floats(ages * weight(ages) * self(ages))).reshape(-1, len(ages))
-        largest = np.maximum.accumulate(sizes, axis=1)
-        spent = np.asarray(((sizes <= largest * float(negligible)) & (largest < np.inf)).all(0))
-        spent &= largest.any(axis=0) | ~largest.any()
-        lasting = spent[:-2] & spent[1:-1] & spent[2:]
-        if not lasting.any():
+        # Far out, a weight may overflow where the density has underflowed.
+        sizes = sizes[:, np.logical_and.accumulate(np.isfinite(sizes).all(axis=0))]
+        matters = sizes > sizes.max(axis=1, keepdims=True, initial=0) * float(negligible)
+        last = int(np.flatnonzero(matters.any(axis=0)).max(initial=0)) + 1
+        if last + 2 >= sizes.shape[1]:
             raise _Lingers(
-                f"the schedule has not died away by age {float(ages[-1]):g}; give it a last age, "
-                "or a faster decay"
+                f"the schedule has not died away by age {float(ages[last - 1]):g}; give it a last "
+                "age, or a faster decay"
             )
-        return max(int(lasting.argmax()), 1)
+        return last
 
 
 class _Lingers(DataError):

@@ -10,7 +10,7 @@ from derive.catalogue import find, select
 from derive.claims import Formula
 from derive.errors import InputError
 from derive.model import x
-from derive.terms import exp
+from derive.terms import exp, lift
 from numeric.formulas import compile_formula
 from numeric.renewal import Schedule
 
@@ -104,3 +104,30 @@ def test_float64_and_high_precision_agree_on_every_closed_form():
             assert function(**point) == pytest.approx(expected, rel=1e-12), entry.id
             compared += 1
     assert compared > 150
+
+
+@pytest.mark.parametrize(
+    ("term", "point", "expected"),
+    [
+        (x - lift("0.1"), 0.1, 5.551115123125783e-18),  # the float 0.1 is not the decimal
+        (exp(-x) * exp(x / 2), 740, math.exp(-370)),  # a factor underflows
+        (exp(x) / exp(x - 1), 800, math.e),
+        (x - 1, 1, 0),
+    ],
+)
+def test_what_float64_alone_gets_wrong(term, point, expected):
+    values = compile_formula(Formula("", "", x, term))(x=[point, point])
+    assert values == pytest.approx([expected] * 2, rel=1e-12, abs=0)
+
+
+def test_every_point_of_a_long_array_keeps_its_digits():
+    near = np.geomspace(1e-25, 3, 20_000) * np.resize([1, -1], 20_000)
+    series = sum(near**n / math.factorial(n + 2) for n in reversed(range(40)))
+    values = compile_formula(Formula("", "", x, (exp(x) - 1 - x) / x**2))(x=near[::-1][:17_000])
+    assert abs(values / series[::-1][:17_000] - 1).max() < 1e-12
+
+
+def test_one_bad_point_among_many_is_refused():
+    for change, message in ({"mu": [28, 0]}, "0 < mu"), ({"r": [0.01, math.nan]}, "finite"):
+        with pytest.raises(InputError, match=message):
+            compiled("yadava2014:1")(**{**INDIA, **change})

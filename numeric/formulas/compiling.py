@@ -1,19 +1,20 @@
 """A formula as a function of named numbers, accurate at and near its removable singularities.
 
-In float64, a bound on the rounding error runs alongside the value. The few points where it grows
-too large are done again in ball arithmetic, at whatever precision makes the ball small enough.
+In float64, a bound on the rounding error runs alongside the value. Points where it grows too large
+are done again in long doubles, then in ball arithmetic, at whatever precision is needed.
 """
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import reduce
+from functools import partial
 from typing import Any
 
+import flint
 import mpmath
 import numpy as np
 
@@ -22,13 +23,16 @@ from derive.claims import Formula
 from derive.errors import InputError
 from derive.terms import Call, Condition, Function, Operation, Symbol, Term
 from numeric.arithmetic import FLOAT64, Arithmetic, Array, Real, exact, floats
-from numeric.formulas.evaluation import OPERATIONS, Curve, Evaluator
+from numeric.formulas.evaluation import Curve, Evaluator
+from numeric.formulas.tracking import Program
 from numeric.schedules import Schedule
 
 MAX_DIGITS = 1000
 MAX_EXPONENT = 100_000
-_ALLOWED_ROUNDINGS = 4000  # about 4e-13
-_BLOCK = 16384  # points at a time, so that the intermediate arrays stay in cache
+_ALLOWED_ERROR = 4.5e-13  # Below half of 1e-12, since a library function may cost two roundings.
+_BLOCK = 16000  # points at a time, so that the intermediate arrays stay in cache
+_ANY = -math.inf, math.inf
+Points = Mapping[str, Array]
 
 
 def compile_formula(claim: Formula, *, schedules: Mapping[str, Schedule] | None = None) -> Compiled:
@@ -73,6 +77,7 @@ class Compiled:
     _accepted: Mapping[str, Symbol]
     _conditions: tuple[Condition, ...]
     _schedules: Mapping[str, Schedule]
+    _programs: dict[type, Program] = field(default_factory=dict, init=False, repr=False)
 
     def accepts(self, name: str) -> bool:
         """Whether `name` is a parameter, or an optional bound such as alpha in A ≤ alpha."""
@@ -80,21 +85,23 @@ class Compiled:
 
     def __call__(self, **values: Any) -> Any:
         """Values at arrays of points, which broadcast, to a relative error below 1e-12."""
-        arrays = dict(zip(values, np.broadcast_arrays(*map(floats, values.values())), strict=True))
+        arrays = {name: floats(value) for name, value in values.items()}
         shape = np.broadcast_shapes(*(a.shape for a in arrays.values()))
-        flat = {name: a.reshape(-1) for name, a in arrays.items()}
-        result = np.empty(shape).reshape(-1)
+        points = {
+            n: np.broadcast_to(a, shape).reshape(-1) if a.ndim else a for n, a in arrays.items()
+        }
+        result = np.empty(math.prod(shape))
         with FLOAT64.active():
-            self._validate(flat, FLOAT64)
-            for start in range(0, result.size, _BLOCK):
-                block = slice(start, start + _BLOCK)
-                value, roundings = self._tracked(
-                    self._term, {n: a[block] for n, a in flat.items()}, {}
-                )
-                result[block] = value
-                sound = (roundings < _ALLOWED_ROUNDINGS) & np.isfinite(result[block])
-                for i in start + np.flatnonzero(~sound):
-                    result[i] = self._value({n: Fraction(a[i]) for n, a in flat.items()}, 17)
+            self._validate(points, FLOAT64)
+            left = self._in_hardware(np.float64, points, result)
+            for attempt in partial(self._in_hardware, np.longdouble), self._in_balls:
+                if len(left):
+                    better = np.empty(len(left))
+                    still = attempt(_at(points, left), better)
+                    result[left], left = better, left[still]
+            for i in left:
+                point = {name: Fraction(float(a)) for name, a in _at(points, i).items()}
+                result[i] = self._value(point, 17)
         return result.reshape(shape)[()]
 
     def precise(self, digits: int, /, **values: Real) -> Any:
@@ -142,10 +149,10 @@ class Compiled:
         if missing := [self._accepted[name] for name in self.parameters if name not in values]:
             listed = ", ".join(f"{s.name} ({s.meaning})" for s in missing)
             raise InputError(f"missing {listed}; give {missing[0].name}=VALUE")
-        for name, value in values.items():
-            if not arithmetic.bits and not np.isfinite(value).all():
-                raise InputError(f"{name} must be finite")
+        spans = {} if arithmetic.bits else {n: _span(n, value) for n, value in values.items()}
         for condition in self._conditions:
+            if _clearly_holds(condition, spans):
+                continue
             names = [
                 s.name for s in terms.free_symbols(terms.inline(condition.upper - condition.lower))
             ]
@@ -158,49 +165,41 @@ class Compiled:
                     f"{' or '.join(names)}"
                 )
 
-    def _tracked(
-        self, term: Term, values: Mapping[str, Array], done: dict[Term, tuple[Any, Any]]
-    ) -> tuple[Any, Any]:
-        """The value, and a first-order bound on its relative error in units of one rounding."""
-        if isinstance(term, Symbol | terms.Number):
-            return self._evaluator(FLOAT64).value(term, values), 0.0
-        if isinstance(term, terms.Cases):
-            value, error = np.array(np.nan), np.array(0.0)
-            for formula, conditions in reversed(term.branches):
-                holds = (self._evaluator(FLOAT64).holds(c, values) for c in conditions)
-                chosen = reduce(np.logical_and, holds)
-                if chosen.any():
-                    here, bound = self._tracked(formula, values, done)
-                    value, error = np.where(chosen, here, value), np.where(chosen, bound, error)
-            return value, error
-        if isinstance(term, terms.Sum | terms.Product | terms.Derivative | terms.Limit):
-            # Their terms may cancel unseen, so they always go to ball arithmetic.
-            return np.nan, np.inf
-        if not isinstance(term, Operation):
-            return self._evaluator(FLOAT64).value(term, values), 64.0
-        if term not in done:
-            parts = [self._tracked(part, values, done) for part in term.arguments]
-            (u, du), (v, dv) = parts[0], parts[-1]
-            result = OPERATIONS[term.operator](*(value for value, _ in parts))
-            match term.operator:
-                case "+" | "-":
-                    bound = (abs(u) * du + abs(v) * dv) / abs(result)
-                case "*" | "/":
-                    bound = du + dv
-                case "^":
-                    bound = abs(v) * (du + (abs(np.log(abs(u))) * dv if np.any(dv) else 0))
-                case "exp":
-                    bound = abs(u) * du
-                case "ln":
-                    bound = du / abs(result)
-                case "neg" | "abs" | "sqrt" | "tanh":
-                    bound = du
-                case _:
-                    # Any other function: its condition number, from a nearby value.
-                    nudged = OPERATIONS[term.operator](u * (1 + 2**-26))
-                    bound = du * (2 * abs(nudged / result - 1) * 2**26 + 1) + 8
-            done[term] = result, bound + 1
-        return done[term]
+    def _program(self, kind: type[np.floating[Any]]) -> Program:
+        if kind not in self._programs:
+            self._programs[kind] = Program(self._term, self._evaluator(FLOAT64), kind)
+        return self._programs[kind]
+
+    def _in_hardware(self, kind: type[np.floating[Any]], points: Points, out: Array) -> Array:
+        """Fill `out`, and give the indices at which it cannot be trusted."""
+        program, allowed = self._program(kind), _ALLOWED_ERROR / (float(np.finfo(kind).eps) / 2)
+        doubtful = [np.empty(0, int)]
+        for start in range(0, len(out), _BLOCK):
+            block, underflows = slice(start, start + _BLOCK), list[str]()
+            with np.errstate(under="call", call=lambda name, _, seen=underflows: seen.append(name)):
+                result = program(_at(points, block))
+            out[block] = result.value
+            # A sum is finite only if every term is, and NaN passes no comparison.
+            worst = result.fixed + (0 if result.varying is None else np.max(result.varying))
+            if underflows or not (worst < allowed and np.isfinite(out[block].sum())):
+                sound = (result.bound() < allowed) & np.isfinite(out[block]) & (not underflows)
+                doubtful.append(start + np.flatnonzero(~sound))
+        return np.concatenate(doubtful)
+
+    def _in_balls(self, points: Points, out: Array) -> Array:
+        """The same in ball arithmetic of one precision, for a formula of plain operations."""
+        if not _is_plain(self._term):
+            return np.arange(len(out))
+        arithmetic = Arithmetic.for_digits(40)
+        sound = np.empty(len(out), bool)
+        with arithmetic.active():
+            for start in range(0, len(out), _BLOCK):
+                block = slice(start, start + _BLOCK)
+                values = {n: _each(flint.arb)(a) for n, a in _at(points, block).items()}
+                balls = self._evaluator(arithmetic).value(self._term, values)
+                out[block] = floats(balls)
+                sound[block] = _each(lambda b: b.is_finite() and b.rel_accuracy_bits() > 53)(balls)
+        return np.flatnonzero(~sound)
 
     def _value(self, point: Mapping[str, Fraction], digits: int) -> Any:
         value = self._enclosed(point, digits)
@@ -253,6 +252,38 @@ class Compiled:
         if ball.is_finite() and ball.contains(0) and ball.rad() * 10 ** (working // 4) < 1:
             return arithmetic.export(0)
         return None
+
+
+def _at(points: Points, where: Any) -> Points:
+    return {name: values[where] if values.ndim else values for name, values in points.items()}
+
+
+def _each(function: Callable[[Any], Any]) -> Any:
+    return np.frompyfunc(function, 1, 1)
+
+
+def _is_plain(term: Term) -> bool:
+    kinds = Operation | Symbol | terms.Number | terms.Cases
+    return isinstance(term, kinds) and all(map(_is_plain, terms.parts(term)))
+
+
+def _span(name: str, values: Array) -> tuple[float, float]:
+    low, high = float(values.min(initial=np.inf)), float(values.max(initial=-np.inf))
+    if values.size and not (math.isfinite(low) and math.isfinite(high)):
+        raise InputError(f"{name} must be finite")
+    return low, high
+
+
+def _clearly_holds(condition: Condition, spans: Mapping[str, tuple[float, float]]) -> bool:
+    """Whether the least and greatest values settle it, without another pass over the points."""
+
+    def span(term: Term) -> tuple[Fraction | float, Fraction | float]:
+        if isinstance(term, terms.Number):
+            return term.value, term.value
+        return spans.get(term.name, _ANY) if isinstance(term, Symbol) else _ANY
+
+    lower, upper = span(condition.lower)[1], span(condition.upper)[0]
+    return lower < upper if condition.strict else lower <= upper
 
 
 def _length(point: Mapping[str, Fraction]) -> int:

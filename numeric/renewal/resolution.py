@@ -90,6 +90,11 @@ def _fit(
     points = lower[:, None] + width[:, None] * local
     points[:, -2] += inset
     points[:, -1] -= inset
+    blur = floats(inset / width)
+    if blur.max() > _SLIVER:
+        # Rounding would put some nodes of so thin a panel on the wrong side of a jump.
+        thin, middle = blur > _SLIVER, (lower + upper) / 2
+        points[thin], blur[thin] = np.where(middle < upper, middle, lower)[thin, None], 0
     values = np.asarray(function(points.ravel()))
     if arithmetic.bits or values.dtype != float or values.shape[-1:] != (points.size,):
         values = arithmetic.full((*values.shape[:-1], points.size), values)
@@ -97,7 +102,6 @@ def _fit(
     gaps = np.abs(gaps, out=gaps).reshape(len(residuals), -1, len(points))
     largest = np.maximum(largest, gaps[-1].max(axis=-1, keepdims=True))
     # The insets move the values at the ends by as much as the slope there explains.
-    blur = floats(inset / width)
     gaps[3:5] *= blur
     gaps[1:3] -= gaps[3:5]
     misfits = (np.maximum.reduce(gaps[:3]) / (largest + 1e-300)).max(axis=0)
@@ -107,7 +111,7 @@ def _fit(
         where = floats(points).ravel()[bad].min()
         raise DataError(f"the problem has no finite value at {variable} {where:g}")
     values = values.reshape(*values.shape[:-1], *points.shape)[..., : rule.size]
-    return values, np.where(blur < _SLIVER, misfits, 0), largest
+    return values, misfits, largest
 
 
 @lru_cache(maxsize=64)
