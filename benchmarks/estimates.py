@@ -179,7 +179,8 @@ def trial(seed: int) -> Trial:
     costly = course in ("tilted", "waves") or shape in ("no common step", "endless")
     horizon = round(draw.scale(25, 60 if costly else 1500))
     description = f"seed {seed}: {shape}, {course}, to t = {horizon} at {tolerance:g}"
-    times = np.sort([0, horizon, *(draw.uniform(0, horizon) for _ in range(400))])
+    # Whole times are avoided: within a rounding of a jump, either side's value is right.
+    times = np.sort([0, horizon - 1e-6, *(draw.uniform(0, horizon) for _ in range(400))])
     try:
         solution = solve(problem, horizon, tolerance=tolerance)
         truth = solve(problem, horizon, digits=_DIGITS)
@@ -215,10 +216,10 @@ def _residual(solution: Solution, time: float) -> float:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.estimates", description=__doc__)
     parser.add_argument("--count", type=int, default=500, help="how many problems (default 500)")
-    parser.add_argument("--first", type=int, default=0, help="the first seed (default 0)")
+    parser.add_argument("seeds", nargs="*", type=int, metavar="SEED", help="run only these")
     options = parser.parse_args()
     judged = []
-    for result in map(trial, range(options.first, options.first + options.count)):
+    for result in map(trial, options.seeds or range(options.count)):
         if math.isnan(result.error):
             print(f"refused {result.description}", flush=True)
             continue

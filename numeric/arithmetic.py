@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 import numbers
-import operator
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -89,9 +88,13 @@ class Arithmetic:
 
     def number(self, value: Any) -> Any:
         if self.bits is None:
-            if type(value) is Fraction:  # as numpy would, at a third of the cost
-                return np.float64(operator.truediv(*value.as_integer_ratio()))
-            return np.float64(exact(value) if isinstance(value, str) else value)
+            if type(value) is not Fraction and not isinstance(value, str):
+                return np.float64(value)
+            numerator, denominator = exact(value).as_integer_ratio()
+            try:
+                return np.float64(numerator / denominator)
+            except OverflowError:
+                return np.float64(math.inf if numerator > 0 else -math.inf)
         if isinstance(value, flint.arb):
             return value
         ratio = exact(value)
@@ -122,15 +125,13 @@ class Arithmetic:
         """The function M ↦ matrix @ M, for a matrix that will be applied many times."""
         if self.bits is None:
             return matrix.dot
-        packed = _packed(self.centres(matrix))
+        packed = _packed(matrix)
         return lambda columns: _unpacked(packed * _packed(columns))
 
     def product(self, left: Array, right: Array) -> Array:
-        """left @ right, where `left` may be a stack of matrices, and if so `right` may be too."""
+        """left @ right, where `left` may be a stack of matrices."""
         if self.bits is None or not left.size:
             return np.asarray(left @ right)
-        if right.ndim > 2:
-            return np.stack([self.product(a, b) for a, b in zip(left, right, strict=True)])
         return _unpacked(_packed(left.reshape(-1, len(right))) * _packed(right)).reshape(
             *left.shape[:-1], -1
         )

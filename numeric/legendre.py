@@ -13,6 +13,7 @@ import numpy as np
 from numeric.arithmetic import Arithmetic, Array, floats
 from numeric.errors import ToleranceError
 
+_BLOCK = 30_000  # points at a time, which bounds the memory
 _MOST_BISECTIONS = 8
 
 
@@ -40,12 +41,17 @@ class Rule:
 
     def basis(self, points: Array) -> Array:
         """What each node's value counts for in the interpolant at each point, along a last axis."""
-        gaps = points[..., None] - self.nodes
-        if self.arithmetic.bits:
-            gaps = self.arithmetic.centres(gaps)
+        gaps = self.arithmetic.centres(points)[..., None] - self.nodes
         gaps[gaps == 0] = self.arithmetic.epsilon**2
         terms = self._barycentric / gaps
         return np.asarray(terms / self.arithmetic.product(terms, self._ones))
+
+    def moments(self, weights: Array, points: Array) -> Array:
+        """weights[n] @ basis(points[n]) for each n: sums over points, as weights on the nodes."""
+        if self.arithmetic.bits is None:
+            return np.asarray(weights @ self.basis(points))
+        pairs = zip(weights, points, strict=True)  # one at a time, as balls take much memory
+        return np.stack([self.arithmetic.product(w, self.basis(p)) for w, p in pairs])
 
     @cached_property
     def _barycentric(self) -> Array:
@@ -149,19 +155,21 @@ class Series:
 
     def __call__(self, points: Array) -> Array:
         """Values at any points; at an edge, the value just after it."""
-        flat = np.ravel(points)
-        panel = np.searchsorted(self.edges[1:-1], self.rule.arithmetic.centres(flat), side="right")
+        flat, block = np.ravel(points), _BLOCK // (30 if self.rule.arithmetic.bits else 1)
+        blocks = [self._values(flat[n : n + block]) for n in range(0, max(len(flat), 1), block)]
+        return _joined(blocks).reshape((*self.values.shape[:-2], *np.shape(points)))
+
+    def _values(self, points: Array) -> Array:
+        panel = self.edges[1:-1].searchsorted(self.rule.arithmetic.centres(points), side="right")
         lower, upper = self.edges[panel], self.edges[panel + 1]
-        basis = self.rule.basis(((flat - lower) - (upper - flat)) / (upper - lower))
+        basis = self.rule.basis(((points - lower) - (upper - points)) / (upper - lower))
         if self.values.ndim == 2:
-            return np.asarray(np.einsum("ij,ij->i", basis, self.values[panel])).reshape(
-                np.shape(points)
-            )
-        values, order = np.empty((len(flat), len(self.values))), panel.argsort()
+            return np.asarray(np.einsum("ij,ij->i", basis, self.values[panel]))
+        values, order = np.empty((len(points), len(self.values))), panel.argsort()
         for group in np.split(order, np.flatnonzero(np.diff(panel[order])) + 1):
             if len(group):
                 values[group] = basis[group] @ self.values[:, panel[group[0]]].T
-        return values.T.reshape(len(self.values), *np.shape(points))
+        return values.T
 
     def at(self, local: Array) -> Array:
         """Values at the same points of [-1, 1] in every panel, one row a panel."""

@@ -16,7 +16,10 @@ from numeric.errors import DataError, ToleranceError
 from numeric.legendre import quadrature
 from numeric.roots import discount_rate
 
+MAX_AGE = 1_000_000
 MAX_AGES = 10_000
+MAX_DIGITS = 1000
+_LARGEST = 10**100
 _MOST_DOUBLINGS = 24
 _FIRST_PROBE = Fraction(1, 16)
 
@@ -108,7 +111,7 @@ class Schedule:
         [1.0, 5.0]
         """
         ages = _ages(edges, at_least=2)
-        polynomials = tuple(tuple(map(exact, piece)) for piece in coefficients)
+        polynomials = tuple(tuple(map(exact, piece)) for piece in islice(coefficients, len(ages)))
         if len(polynomials) != len(ages) - 1 or not all(polynomials):
             raise DataError(f"give at least one coefficient for each of the {len(ages) - 1} pieces")
         return _piecewise(ages, polynomials)
@@ -325,6 +328,8 @@ def _piecewise(
 
 
 def _exported(compute: Callable[[Arithmetic], Any], digits: int | None) -> Any:
+    if digits is not None and not 1 <= digits <= MAX_DIGITS:
+        raise DataError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
     arithmetic = Arithmetic.for_digits(digits)
     with arithmetic.active():
         return arithmetic.export(compute(arithmetic))
@@ -336,15 +341,19 @@ def _ages(values: Iterable[Real], at_least: int) -> tuple[Fraction, ...]:
         raise DataError(f"the schedule is past the limit of {MAX_AGES} ages; group them")
     if len(ages) < at_least:
         raise DataError(f"a schedule needs at least {at_least} ages; got {len(ages)}")
+    if max(map(abs, ages)) > MAX_AGE:
+        raise DataError(f"an age is past the limit of {MAX_AGE} years; check the units")
     if ages[0] < 0 or any(a >= b for a, b in pairwise(ages)):
         raise DataError(f"ages must start at 0 or above and increase; got {floats(ages).tolist()}")
     return ages
 
 
 def _amounts(values: Iterable[Real], count: int, of: str) -> list[Fraction]:
-    amounts = [exact(value) for value in values]
+    amounts = [exact(value) for value in islice(values, MAX_AGES + 1)]
     if len(amounts) != count:
         raise DataError(f"there are {count} {of} but {len(amounts)} values; give one for each")
+    if max(map(abs, amounts)) > _LARGEST:
+        raise DataError(f"a value of the schedule is too large, past {_LARGEST:g}; check the units")
     if min(amounts) < 0:
         raise DataError(f"a schedule cannot be negative; got {float(min(amounts)):g}")
     return amounts

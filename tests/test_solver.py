@@ -1,4 +1,8 @@
 import math
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -7,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from numeric.renewal import (
+    DataError,
     Problem,
     Schedule,
     ToleranceError,
@@ -247,3 +252,72 @@ def test_a_cohort_weights_mothers_by_when_they_were_born(schedule):
     assert abs(solution.births(times) / births(times) - 1).max() <= solution.error
     if schedule.edges[-1] == 30:
         assert solution.limit == pytest.approx(1, rel=1e-12)
+
+
+@pytest.mark.parametrize("start", [math.nextafter(10, 0), math.nextafter(10, 11), 10 + 1e-13])
+def test_a_jump_within_rounding_of_another(start):
+    def boom(jump):
+        problem = transition(SURVEY, lambda t, R0: np.where(t < jump, 1, 3), until=22)
+        return solve(replace(problem, jumps=[jump]), 300).births([9, 11, 40.5, 300])
+
+    assert boom(start) == pytest.approx(boom(10), rel=1e-12)
+
+
+@pytest.mark.parametrize("R0", [0.2, 0.999, 1, 2, 1000])
+def test_growth_rates_with_known_values(R0):
+    assert Schedule.malthusian(R0 / 20, 0.05).growth_rate() == pytest.approx(
+        (R0 - 1) / 20, abs=1e-16, rel=1e-13
+    )
+    assert Schedule.points({25: R0}).growth_rate() == pytest.approx(math.log(R0) / 25, abs=1e-16)
+    r = Schedule.histogram([0, 50], [R0]).growth_rate()
+    assert R0 * (-math.expm1(-50 * r) / (50 * r) if r else 1) == pytest.approx(1, rel=1e-14)
+
+
+def test_an_endless_survival_reaches_back_past_years_without_births():
+    problem = Problem(
+        Schedule.points({30: 0}),
+        forcing=lambda t: 1,
+        history=lambda t: np.where(t < -20, 1, 0),
+        jumps=[-20],
+    )
+    size = solve(problem, 2).population(2, Schedule.malthusian(1, 0.1))
+    assert size == pytest.approx(10 * (1 - math.exp(-0.2) + math.exp(-2.2)), rel=1e-12)
+
+
+@pytest.mark.parametrize("digits", [None, 20])
+def test_births_take_the_shape_of_the_times(digits):
+    solution = solve(abrupt(SURVEY), 10, digits=digits)
+    assert [np.shape(solution.births(t)) for t in (1, [], [[1, 2]])] == [(), (0,), (1, 2)]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: Schedule.histogram([20, 15], [1]), "increase"),
+        (lambda: Schedule.histogram([15, 20], ["much"]), "not a finite number"),
+        (lambda: Schedule.histogram([15, 20], [0]).growth_rate(), "zero at every age"),
+        (lambda: Schedule.histogram([15, 20], [0]).mean_age(), "zero at every age"),
+        (lambda: Schedule.histograms([15, 20], [[1], [0]]).growth_rate(), "row 1 .* zero"),
+        (lambda: Schedule.histograms([15, 20], [[1], [math.nan]]), "row 1"),
+        (lambda: Schedule.histograms([15, 20], [[1], [1, 2]]), "one length"),
+        (lambda: Schedule.histograms([15, 20], [1]), "one row of 1"),
+        (lambda: solve(abrupt(Schedule.histograms([15, 20], [[1]])), 9, digits=20), "float64"),
+        (lambda: solve(Problem(SURVEY, path=lambda t: np.log(t - 3)), 9), "no finite value"),
+        (lambda: solve(Problem(SURVEY, path=lambda t: np.ones(3)), 9), "one value for each"),
+        (lambda: solve(Problem(SURVEY, path=lambda t: np.outer([1, 2], t)), 9), "one value for"),
+        (lambda: solve(abrupt(SURVEY), math.nan), "not a finite number"),
+        (lambda: solve(abrupt(SURVEY), 9).births(math.nan), "times must"),
+        (lambda: solve(abrupt(SURVEY), 9).births("soon"), "times must"),
+        (lambda: linear(SURVEY, -1), "0 or more"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(DataError, match=message):
+        call()
+
+
+def test_the_true_error_is_within_the_estimate_on_random_problems():
+    seeds = [*range(8), 10, 35, 56, 171, 199, 343]
+    command = [sys.executable, "-m", "benchmarks.estimates", *map(str, seeds)]
+    run = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
+    assert run.stdout.startswith(f"{len(seeds)} problems judged, 0 failed"), run.stdout + run.stderr

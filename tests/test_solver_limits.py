@@ -26,7 +26,7 @@ for case in sys.argv[1:]:
 CASES = {
     "solve(abrupt(plain), 100_001)": "limit of 100000",
     "solve(abrupt(plain), 10, digits=10**9)": "limit of 200",
-    "plain.growth_rate(digits=10**9)": "limit of 200",
+    "plain.growth_rate(digits=10**9)": "limit of 1000",
     "solve(abrupt(plain), 10, digits=20, tolerance=1e-300)": "more digits",
     "solve(abrupt(plain), '1e999999999')": "limit of 1000",
     "solve(abrupt(plain), __import__('decimal').Decimal('1e999999999'))": "limit of 1000",
@@ -50,7 +50,7 @@ CASES = {
     "solve(transition(plain, lambda t, R0: np.sin(1e6 * t)), 300)": "limit",
     "solve(abrupt(plain), 100_000, digits=200)": "limit",
     "solve(gradual(Schedule.malthusian(0.04, 0.02), 0.2), 300, digits=200)": "limit on work",
-    "solve(gradual(Schedule.malthusian(0.04, 0.02), 50), 9000, tolerance=1e-9)": "limit",
+    "solve(gradual(Schedule.malthusian(0.04, 0.02), 500), 90_000, tolerance=1e-9)": "limit",
     "solve(Problem(plain, factor=lambda x, t: 1), 9000, digits=30)": "limit on work",
     "solve(abrupt(Schedule.histograms([15, 50], np.ones((10**6, 1)))), 300)": "split the batch",
     "solve(abrupt(Schedule.histograms([15, 50], np.ones((10**4, 1)))), 9000)": "split the batch",

@@ -7,12 +7,12 @@ True
 """
 
 from numeric.arithmetic import constant
-from numeric.errors import ToleranceError
+from numeric.errors import DataError, ToleranceError
 from numeric.renewal.problem import Problem, abrupt, gradual, linear, transition
 from numeric.renewal.solver import Solution, solve
 from numeric.schedules import Schedule
 
 __all__ = [
-    "Problem", "Schedule", "Solution", "ToleranceError", "abrupt", "constant", "gradual", "linear",
-    "solve", "transition",
+    "DataError", "Problem", "Schedule", "Solution", "ToleranceError", "abrupt", "constant",
+    "gradual", "linear", "solve", "transition",
 ]  # fmt: skip

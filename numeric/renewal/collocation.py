@@ -11,9 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 from numeric.arithmetic import Array, floats
-from numeric.errors import ToleranceError
 from numeric.legendre import Rule
-from numeric.renewal.mesh import Mesh
+from numeric.renewal.mesh import Mesh, within_work
 from numeric.renewal.problem import Problem
 from numeric.renewal.resolution import Inputs
 from numeric.schedules import Schedule
@@ -41,12 +40,9 @@ def march(
     firsts = [max(bisect_right(ticks, tick - span) - 1, 0) for tick in ticks[start:-1]]
     count, period = len(firsts), mesh.period or len(firsts)
     windows = [start + n + 1 - first for n, first in enumerate(firsts)]
-    work = sum(windows[: count if problem.factor else period]) * size * size * len(paths)
-    if work > MAX_WORK // (100 if arithmetic.bits else 1):
-        raise ToleranceError(
-            "the problem is past the solver's limit on work; shorten the horizon, ask for fewer "
-            "digits, or round the jumps to a common step"
-        )
+    kernel = sum(windows[: count if problem.factor else period]) * len(paths) * size**2
+    cuts = period * sum(map(len, supports)) * size**3 / 4
+    within_work((kernel + cuts) / MAX_WORK * (100 if arithmetic.bits else 1))
     # Panels a period apart have the same geometry, so their rows are built together.
     together = max(_HELD_VALUES // (period * max(windows) * size * size * len(paths)), 1)
 
@@ -93,8 +89,9 @@ def _weights(
 
     def add(node: Array, panel: Array, points: Array, weights: Array) -> None:
         lower, upper = edges[panel][:, None], edges[panel + 1][:, None]
-        basis = rule.basis(((points - lower) - (upper - points)) / (upper - lower))
-        np.add.at(rows, (node, panel), arithmetic.product(weights, basis))
+        local = ((points - lower) - (upper - points)) / (upper - lower)
+        if len(node):
+            np.add.at(rows, (node, panel), rule.moments(weights, local))
 
     if ages:
         # Cut each node's past at the panel edges, and wherever the kernel jumps in age.

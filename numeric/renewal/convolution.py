@@ -7,6 +7,7 @@ in the proportions that the schedule's coefficients give, and applies those few 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -15,12 +16,15 @@ import numpy as np
 
 from numeric.arithmetic import Arithmetic, Array, floats
 from numeric.legendre import Rule, gauss
-from numeric.renewal.mesh import Mesh
+from numeric.renewal.mesh import Mesh, within_work
 from numeric.renewal.resolution import Inputs
 from numeric.schedules import Schedule
 
 MAX_NODES = 640
 """Nodes in one period. The matrices grow as its square."""
+MAX_WORK = 20_000_000_000
+"""Multiplications that one pass may need in float64; high precision gets a fiftieth."""
+_MOST_ENTRIES = 25_000_000
 _LONGEST_STRIDE = 8
 
 
@@ -39,6 +43,11 @@ def march(
     memory, width = mesh.start // mesh.period, Fraction(pattern[-1], mesh.scale)
     series = [_coefficients(s, width, memory, rule, negligible) for s in schedules]
     degrees = max(coefficients.shape[-1] for coefficients in series)
+    products = (
+        len(schedules) * 2 * degrees * (memory + size) * rule.size * len(mesh.ticks[mesh.start :])
+    )
+    share = max(math.prod(batch) * products / MAX_WORK, 2 * degrees * size**2 / _MOST_ENTRIES)
+    within_work(share * (50 if arithmetic.bits else 1))
     tables = _tables(rule, pattern, degrees, any(schedule.masses for schedule in schedules))
     shares = [
         _shares(schedule, coefficients, width, degrees, len(tables))
@@ -158,7 +167,7 @@ def _own_block(shares: Array, tables: Array) -> Array:
     return block.reshape(*shares.shape[:-2], *tables.shape[1:]).swapaxes(-1, -2)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=2)
 def _tables(rule: Rule, pattern: tuple[int, ...], degrees: int, masses: bool) -> Array:
     """Matrices from a period's births, by row, to what they contribute at each node, by column.
 
@@ -177,13 +186,13 @@ def _tables(rule: Rule, pattern: tuple[int, ...], degrees: int, masses: bool) ->
             tables[int(source > target), :, source, :, target] = terms.transpose(2, 0, 1)
     # Within one panel the integral stops at the node. The far side is the near side in a mirror.
     points, parts = rule.on(arithmetic.full(size, -1), rule.nodes)
-    basis = rule.basis(points)
+    halves = np.diff(edges) / 2
+    lags = (rule.nodes[:, None] - points)[:, None] * halves[:, None]
+    terms = rule.polynomials(2 * lags - 1, degrees) * (parts[:, None] * halves[:, None])[..., None]
+    near = rule.moments(terms.swapaxes(2, 3).reshape(size, -1, size), points)
     mirror = arithmetic.array((-1) ** n for n in range(degrees))[:, None, None]
-    for n, half in enumerate(np.diff(edges) / 2):
-        lags = half * (rule.nodes[:, None] - points)
-        terms = rule.polynomials(2 * lags - 1, degrees) * (half * parts)[..., None]
-        near = arithmetic.product(terms.swapaxes(1, 2), basis).transpose(1, 2, 0)
-        tables[0, :, n, :, n], tables[1, :, n, :, n] = near, mirror * near[:, ::-1, ::-1]
+    for n, block in enumerate(near.reshape(size, panels, degrees, size).transpose(1, 2, 3, 0)):
+        tables[0, :, n, :, n], tables[1, :, n, :, n] = block, mirror * block[:, ::-1, ::-1]
     tables = tables.reshape(2 * degrees, len(nodes), len(nodes))
     if masses:
         tables = np.concatenate([tables, arithmetic.full(tables[:1].shape, np.eye(len(nodes)))])

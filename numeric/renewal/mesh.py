@@ -122,6 +122,15 @@ def within_limit(panels: int) -> None:
         )
 
 
+def within_work(share: float) -> None:
+    """`share` is of the most work, or memory, that one pass may take."""
+    if share > 1:
+        raise ToleranceError(
+            "the problem is past the solver's limit on work; shorten the horizon, ask for fewer "
+            "digits, or round the jumps to a common step"
+        )
+
+
 def _in_ticks(values: Sequence[Fraction]) -> tuple[list[int], int]:
     """The values as whole multiples of 1 / scale, and that scale."""
     ratios = [value.as_integer_ratio() for value in values]

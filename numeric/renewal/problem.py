@@ -13,6 +13,7 @@ from numeric.arithmetic import Arithmetic, Array, Real, constant, exact
 from numeric.errors import DataError
 from numeric.schedules import Schedule
 
+MAX_JUMPS = 10_000
 MAX_PARTS = 1000
 OfTime: TypeAlias = Callable[[Array], Any]
 
@@ -53,10 +54,14 @@ class Problem:
         tuple[Schedule, OfTime | None] | tuple[Schedule, OfTime | None, OfTime | None]
     ] = ()
 
+    def __post_init__(self) -> None:
+        if len(self.also) >= MAX_PARTS:
+            raise DataError(f"the kernel is past the limit of {MAX_PARTS} parts; merge some")
+        if len(self.jumps) > MAX_JUMPS:
+            raise DataError(f"the problem is past the limit of {MAX_JUMPS} jumps; smooth some out")
+
     @cached_property
     def _parts(self) -> list[Part]:
-        if len(self.also) > MAX_PARTS:
-            raise DataError(f"the kernel is past the limit of {MAX_PARTS} parts; merge some")
         return [Part(self.schedule, self.path, self.cohort), *(Part(*part) for part in self.also)]
 
     @cached_property

@@ -38,7 +38,7 @@ def refine(
         if inputs.knots:
             # These only just resolve the inputs, and the births are a little rougher still.
             plan.add(inputs.knots)
-            size += size // 3
+            size += size // 3 + int(digits / 7)
             rule = gauss(size, arithmetic)
             grid = plan.mesh(generations).subdivided(parts)
             inputs = plan.inputs(grid, rule)
@@ -168,6 +168,11 @@ class _Plan:
             if function is None:
                 return None
             found = sample(function, span, rule, self.tolerance / 4, "time", shift)
+            if found.values.shape[:-2] not in ((), self.batch):
+                raise DataError(
+                    "a function of time must give one value for each point, or a row of them for "
+                    f"each schedule of a batch; got rows of shape {found.values.shape[:-2]}"
+                )
             knots.update(found.knots)
             misfits.append(found.misfit)
             return found.values

@@ -96,6 +96,11 @@ def _fit(
         thin, middle = blur > _SLIVER, (lower + upper) / 2
         points[thin], blur[thin] = np.where(middle < upper, middle, lower)[thin, None], 0
     values = np.asarray(function(points.ravel()))
+    if values.shape[-1:] not in ((), (1,), (points.size,)):
+        raise DataError(
+            f"a function of {variable} must give one value for each of its {points.size} points; "
+            f"got an array of shape {values.shape}"
+        )
     if arithmetic.bits or values.dtype != float or values.shape[-1:] != (points.size,):
         values = arithmetic.full((*values.shape[:-1], points.size), values)
     gaps = floats(arithmetic.product(residuals, values.reshape(-1, len(local)).T))

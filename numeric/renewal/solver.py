@@ -15,7 +15,7 @@ from numeric.arithmetic import Arithmetic, Array, Real, exact, floats
 from numeric.errors import DataError, ToleranceError
 from numeric.legendre import Series
 from numeric.renewal.problem import OfTime, Part, Problem
-from numeric.renewal.refinement import refine
+from numeric.renewal.refinement import MAX_VALUES, refine
 from numeric.schedules import Schedule
 
 MAX_DIGITS = 200
@@ -35,11 +35,11 @@ def solve(
         raise DataError(f"the horizon must be from 0 to the limit of {MAX_HORIZON}; got {horizon}")
     if digits is not None and not 1 <= digits <= MAX_DIGITS:
         raise DataError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
+    arithmetic = Arithmetic.for_digits(digits)
     if tolerance is None:
         tolerance = 1e-12 if digits is None else 10.0 ** -(digits + 2)
     if not 0 < tolerance < 1:
         raise DataError(f"the tolerance must lie between 0 and 1; got {tolerance}")
-    arithmetic = Arithmetic.for_digits(digits)
     with arithmetic.active():
         return Solution(problem, end, tolerance, *refine(problem, end, tolerance, arithmetic))
 
@@ -65,12 +65,12 @@ class Solution:
         arithmetic = self._series.rule.arithmetic
 
         def size(t: Any) -> Any:
-            return survival._integral(
-                lambda x: self._births(t - x), arithmetic, t - self._series.edges
-            )
+            return survival._integral(lambda x: self._births(t - x), arithmetic, t - breaks)
 
         with arithmetic.active():
             at = self._times(times)
+            # The history may jump further back than the mesh goes.
+            breaks = np.concatenate([self._series.edges, arithmetic.array(self.problem.jumps)])
             batch = np.broadcast_shapes(self.problem._batch, survival.batch)
             sizes = arithmetic.full((*batch, at.size), 0)
             for n, t in enumerate(at.ravel()):
@@ -110,7 +110,12 @@ class Solution:
             return arithmetic.export(np.where(grows & ~balanced, math.inf, limits))
 
     def _times(self, times: Any) -> Array:
-        at = self._series.rule.arithmetic.full(np.shape(times), times)
+        try:
+            at = self._series.rule.arithmetic.full(np.shape(times), times)
+        except (TypeError, ValueError):
+            raise DataError("the times must be finite numbers, or a sequence of them") from None
+        if at.size * math.prod(self.problem._batch) > MAX_VALUES:
+            raise DataError(f"that is past the limit of {MAX_VALUES} values; ask for fewer times")
         if at.size and not 0 <= floats(at).min() <= floats(at).max() <= float(self.horizon):
             raise DataError(
                 f"times must lie from 0 to the horizon, {float(self.horizon):g}; solve with a "
@@ -149,6 +154,8 @@ def _level(function: OfTime | None, times: Array) -> Array:
 def _settling_time(problem: Problem, tolerance: float, arithmetic: Arithmetic) -> Fraction:
     """A time after which what is left of the change cannot move the limit."""
     if problem.settled is not None:
+        if exact(problem.settled) > MAX_HORIZON:
+            raise DataError(f"the change lasts past the limit of {MAX_HORIZON} years; shorten it")
         return exact(problem.settled)
     measures = [part.schedule._measure(arithmetic) for part in problem._parts]
     sizes = [(floats(ages), abs(floats(amounts))) for ages, amounts in measures]
