@@ -1,0 +1,211 @@
+import re
+import subprocess
+import sys
+from fractions import Fraction
+from math import exp, expm1, factorial, log, nan
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from derive.catalogue import find
+from derive.errors import InputError
+from numeric.formulas import compile_formula
+from verify.testing import assert_formula, strategies
+
+LINEAR = "yadava2014:7"
+quick = settings(max_examples=15, derandomize=True, deadline=None, database=None)
+
+
+def keyfitz(b, e0, mu, r, R0):
+    return b * e0 / (mu * r) * (1 - 1 / R0)
+
+
+def kulkarni(A, **p):
+    return keyfitz(**p) * expm1(p["r"] * A) / (p["r"] * A)
+
+
+def naive(b, e0, mu, r, R0, A):
+    return keyfitz(b, e0, mu, r, R0) * (exp(r * A) - 1) / (r * A)
+
+
+def m2_as_printed(b, e0, mu, r, R0, A, k):
+    s = r - k
+    middle = (A * exp(s * A) - exp(s * A) / s + 1 / s) * (1 - 1 / R0) / A
+    return b * e0 / (mu * r) * (exp(s * A) - 1 - middle + s / r * (1 - exp(r * A) / R0))
+
+
+def m2_corrected(**p):
+    return m2_as_printed(**p) * p["r"] / (p["r"] - p["k"])
+
+
+def m2_with_care(b, e0, mu, r, R0, A, k):
+    def moment(n):
+        """∫ u^n exp((r − k) A u) du from 0 to 1."""
+        z = (r - k) * A
+        if abs(z) < 1:
+            return sum(z**j / (factorial(j) * (n + j + 1)) for j in range(25))
+        return expm1(z) / z if n == 0 else (exp(z) - moment(0)) / z
+
+    return b * e0 / mu * (A * (moment(0) - (R0 - 1) / R0 * moment(1)) - expm1(r * A - log(R0)) / r)
+
+
+def failure(*arguments, **options):
+    with pytest.raises(AssertionError) as caught:
+        assert_formula(*arguments, **options)
+    return str(caught.value)
+
+
+def exactly(id):
+    formula = compile_formula(find(id).formula(corrected=True))
+    return lambda **p: formula.precise(17, **{name: Fraction(v) for name, v in p.items()})
+
+
+@pytest.mark.parametrize(
+    ("function", "id"),
+    [(keyfitz, "yadava2014:Keyfitz"), (kulkarni, LINEAR), (m2_with_care, "yadava2014:M2")],
+)
+def test_correct_code_passes(function, id):
+    assert_formula(function, id, rtol=1e-12)
+
+
+@pytest.mark.parametrize("id", ["yadava1998:22", "yadava2014:3/long", "yadava2014:M1"])
+def test_the_compiled_formula_passes_up_to_its_limits(id):
+    assert_formula(exactly(id), id, rtol=1e-15, limits=True)
+
+
+def test_cancellation_is_named_with_a_counterexample_that_repeats():
+    message = failure(naive, LINEAR, rtol=1e-12)
+    assert "as A → 0: cancellation" in message
+    assert "wrong formula" not in message
+    assert message == failure(naive, LINEAR, rtol=1e-12)
+    point = {name: float(value) for name, value in re.findall(r"(\w+)=([-+.\de]+)", message)}
+    error = abs(naive(**point) / kulkarni(**point) - 1)
+    assert error > 1e-12
+    assert f"{round(16 + log(error, 10))} of 16 digits lost" in message
+
+
+def test_total_cancellation_is_still_cancellation():
+    def squared(**p):
+        z = p["r"] * p["A"]
+        return kulkarni(**p) * ((exp(z**3) - 1) / expm1(z**3))
+
+    assert ": cancellation" in failure(squared, LINEAR, rtol=0.1)
+
+
+def test_a_known_misprint_is_recognised():
+    message = failure(m2_as_printed, "yadava2014:M2")
+    assert "wrong formula" in message
+    assert "known misprint: the leading factor has r* = r - k" in message
+
+
+def test_another_mistake_is_not_called_the_misprint():
+    message = failure(lambda **p: m2_corrected(**p) + p["k"], "yadava2014:M2")
+    assert "wrong formula" in message
+    assert "misprint" not in message
+
+
+def test_the_edge_where_two_rates_meet_is_found_in_the_formula():
+    assert "k → r" in failure(m2_corrected, "yadava2014:M2")
+    assert_formula(m2_corrected, "yadava2014:M2", edges=False)
+
+
+@pytest.mark.parametrize(
+    ("function", "said"),
+    [
+        (lambda **p: 2.05 * kulkarni(**p), "always 2.05 times"),
+        (lambda **p: kulkarni(**p) * (1 + 1e-8), "wrong formula"),
+        (lambda **p: kulkarni(**{**p, "r": abs(p["r"])}), "only below replacement"),
+        (lambda **p: kulkarni(**{**p, "A": max(p["A"], 1e-3)}), "as A → 0: wrong formula"),
+        (lambda **p: 1.0 if abs(p["r"]) < 1e-4 else kulkarni(**p), "as r → 0: wrong formula"),
+        (lambda **p: np.float32(kulkarni(**p)), "keep to double precision"),
+        (lambda **p: nan, "no value"),
+        (lambda **p: None, "no value"),
+        (lambda **p: "1.5", "no value"),
+        (lambda **p: [1.0, 2.0], "no value"),
+        (lambda **p: 1j, "no value"),
+        (lambda **p: 1.7e308, "16 of 16 digits lost"),
+        (lambda **p: 1 / 0, "raises ZeroDivisionError"),
+    ],
+)
+def test_each_fault_is_described(function, said):
+    assert said in failure(function, LINEAR)
+
+
+def test_limits_are_asked_for_only_on_request():
+    assert "ZeroDivisionError" in failure(kulkarni, LINEAR, limits=True)
+
+
+@pytest.mark.parametrize("small", [1e-9, 1e-11, 1e-13])
+def test_code_that_takes_the_limit_near_replacement_passes(small):
+    def guarded(**p):
+        return p["b"] * p["e0"] if abs(p["r"]) < small else keyfitz(**p)
+
+    assert_formula(guarded, "yadava2014:1", limits=True)
+
+
+def test_where_narrows_the_domain():
+    def growing_only(**p):
+        assert p["r"] > 0
+        return kulkarni(**p)
+
+    assert_formula(growing_only, LINEAR, where=lambda p: p["r"] > 0)
+
+
+def test_an_optional_bound_is_passed_to_a_function_that_names_it():
+    def bounded(alpha, **p):
+        assert p["A"] <= alpha
+        return kulkarni(**p)
+
+    assert_formula(bounded, LINEAR, edges=False)
+
+
+@pytest.mark.parametrize(
+    ("function", "id", "options", "said"),
+    [
+        (keyfitz, LINEAR, {}, "take the keywords b, e0, mu, r, A, R0"),
+        (keyfitz, "yadava2014:700", {}, "nearest"),
+        (keyfitz, "yadava2014:table1", {}, "a table"),
+        (keyfitz, "yadava1998:2", {}, "cannot be tested on numbers"),
+        (LINEAR, kulkarni, {}, "function first"),
+        (kulkarni, LINEAR, {"rtol": nan}, "rtol must be"),
+        (kulkarni, LINEAR, {"where": lambda p: False}, "leaves no point"),
+    ],
+)
+def test_misuse_is_never_a_pass(function, id, options, said):
+    with pytest.raises(InputError, match=said):
+        assert_formula(function, id, **options)
+
+
+@quick
+@given(strategies.parameters("yadava2014:M1"))
+def test_parameters_keep_the_relations(p):
+    assert 0 < p["A1"] <= p["A2"] <= 16
+    assert log(p["R0"]) == pytest.approx(p["r"] * p["mu"], rel=0.1)
+    assert (p["b"] * p["e0"] > 1) == (p["r"] > 0)
+
+
+@quick
+@given(strategies.schedules())
+def test_schedules_are_plausible(schedule):
+    assert 0.399 < schedule.total() < 4.001
+    assert 10 < schedule.mean_age() < 55
+
+
+@quick
+@given(strategies.life_tables(step=1))
+def test_life_tables_are_consistent(table):
+    assert np.all(table.nLx <= table.lx * (1 + 1e-12))
+    assert table.nLx @ table.replacement_asfr == pytest.approx(1 + table.srb)
+    assert table.population.sum() == pytest.approx(1)
+
+
+def test_only_the_strategies_need_the_extra():
+    script = (
+        "import sys; sys.modules.update(pytest=None, hypothesis=None); import verify.testing as t; "
+        "t.assert_formula(lambda b, e0: b * e0, 'yadava2014:M5', edges=False); print('fine'); "
+        "import verify.testing.strategies"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "fine\n"
+    assert 'pip install "lotka[testing]"' in done.stderr

@@ -1,0 +1,110 @@
+"""Someone's program, as a solver or a projection that can be graded."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from tempfile import TemporaryFile
+from typing import IO
+
+import numpy as np
+
+from numeric.arithmetic import Array
+from verify.testing import protocol
+from verify.testing.grades import Fault, Unrunnable
+from verify.testing.life_tables import LifeTable
+from verify.testing.problem import ExactProblem
+
+MAX_OUTPUT = 32 * 2**20
+_POLL = 0.02
+
+
+@dataclass
+class Program:
+    """Runs `command` once for each answer, for at most `timeout` seconds. No shell is involved."""
+
+    command: Sequence[str]
+    timeout: float
+    _runaway: bool = False
+
+    def solve(self, problem: ExactProblem, step: float) -> Array:
+        reply = self._run(protocol.request(problem, step))
+        return np.transpose(protocol.read_reply(reply, ("a time", "its births")))
+
+    def project(self, table: LifeTable) -> float:
+        rows = protocol.read_reply(self._run(protocol.table_request(table)), ("the ultimate size",))
+        if len(rows) > 1:
+            raise Fault(f"it printed {len(rows)} numbers; print the ultimate size only")
+        return rows[0][0]
+
+    def _run(self, request: str) -> str:
+        if self._runaway:
+            raise Fault("it was not run again")
+        # Files, unlike pipes, cannot block us, whatever the program and its children do with them.
+        with TemporaryFile() as given, TemporaryFile() as output, TemporaryFile() as errors:
+            given.write(request.encode())
+            given.seek(0)
+            try:
+                process = subprocess.Popen(
+                    self.command, stdin=given, stdout=output, stderr=errors, start_new_session=True
+                )
+            except OSError as error:
+                raise Unrunnable(
+                    f"cannot run {self.command[0]}: {error.strerror}; give the program and its "
+                    "arguments as separate words, as in: lotka grade -- Rscript solver.R"
+                ) from None
+            try:
+                status = self._wait(process, (output, errors))
+            finally:
+                _end(process)
+            if status:
+                raise Fault(f"it {_ending(status)}{_last_words(errors)}")
+            output.seek(0)
+            return output.read(MAX_OUTPUT).decode("utf-8-sig", errors="replace")
+
+    def _wait(self, process: subprocess.Popen[bytes], files: Sequence[IO[bytes]]) -> int:
+        deadline = time.monotonic() + self.timeout
+        while True:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_POLL)
+            if sum(os.fstat(file.fileno()).st_size for file in files) > MAX_OUTPUT:
+                reason = f"it printed more than the limit of {MAX_OUTPUT >> 20} MB, and was ended"
+            elif process.returncode is not None:
+                return process.returncode
+            elif time.monotonic() > deadline:
+                reason = (
+                    f"it timed out after {self.timeout:g} s, and was ended; if it is only slow, "
+                    "raise --timeout"
+                )
+            else:
+                continue
+            self._runaway = True
+            raise Fault(reason)
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    """End the program and all that it started, even if it has itself finished."""
+    if sys.platform == "win32":
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
+    else:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+
+
+def _ending(status: int) -> str:
+    if status > 0:
+        return f"crashed with exit status {status}"
+    return f"crashed on signal {-status} ({signal.strsignal(-status)})"
+
+
+def _last_words(errors: IO[bytes]) -> str:
+    errors.seek(max(0, errors.seek(0, os.SEEK_END) - 2000))
+    lines = errors.read(2000).decode(errors="replace").strip().splitlines()
+    return f": {' '.join(' '.join(lines[-3:]).split())[-240:]}" if lines else ""

@@ -1,0 +1,133 @@
+"""The exact problems as rows of text, for other languages. See docs/testing.md.
+
+Users store these files and write programs against them, so a change of meaning needs a new VERSION.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from decimal import Decimal
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from verify.testing.grades import Fault
+from verify.testing.life_tables import LifeTable
+from verify.testing.pieces import Piece
+from verify.testing.problem import DIGITS, ExactProblem
+
+VERSION = 1
+COLUMNS = ("version", "problem", "item", "value", "power", "rate", "start", "end")
+VECTOR_COLUMNS = (*COLUMNS, "smooth", "claim")
+_INPUT_DIGITS = DIGITS + 6
+_FUNCTIONS = ("maternity", "path", "forcing")
+_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([ed][-+]?\d+)?|inf(inity)?|nan?)|\.", re.I | re.A)
+
+
+def record(problem: ExactProblem) -> dict[str, Any]:
+    """A problem and its answers, for JSON. Numbers that a double would round are strings."""
+
+    def piece(given: Piece) -> dict[str, Any]:
+        value, rate = (str(_decimal(v)) for v in (given.value, given.rate))
+        end = given.end if math.isfinite(given.end) else None
+        return {**given._asdict(), "value": value, "rate": rate, "end": end}
+
+    return {
+        "name": problem.name,
+        "says": problem.says,
+        "claim": problem.claim,
+        "smooth": problem.smooth,
+        "horizon": problem.horizon,
+        "breakpoints": problem.breakpoints,
+        **{name: [piece(p) for p in getattr(problem.inputs, name)] for name in _FUNCTIONS},
+        "masses": [{"age": m.age, "value": str(_decimal(m.value))} for m in problem.inputs.masses],
+        "births": [{"t": t, "value": str(value)} for t, value in _births(problem)],
+        "limit": None if problem.limit is None else str(_decimal(problem.limit, DIGITS)),
+    }
+
+
+def vector_rows(problem: ExactProblem) -> Iterator[list[Any]]:
+    """A problem and its answers, under VECTOR_COLUMNS."""
+    rows = [*_input_rows(problem)]
+    rows += [_row(problem, "births", value, start=t) for t, value in _births(problem)]
+    if problem.limit is not None:
+        rows.append(_row(problem, "limit", _decimal(problem.limit, DIGITS)))
+    return ([*row, int(problem.smooth), problem.claim] for row in rows)
+
+
+def request(problem: ExactProblem, step: float) -> str:
+    return _lines([COLUMNS, _row(problem, "step", step), *_input_rows(problem)])
+
+
+def table_request(table: LifeTable) -> str:
+    names = [field.name for field in fields(table)]
+    columns = np.broadcast_arrays(*(getattr(table, name) for name in names))
+    rows = ([VERSION, *row] for row in np.transpose(columns).tolist())
+    return _lines([["version", *names], *rows])
+
+
+def read_reply(text: str, wanted: tuple[str, ...]) -> list[list[float]]:
+    """Lines that each hold the `wanted` numbers, perhaps under a header."""
+    lines = [(n, line.strip()) for n, line in enumerate(text.splitlines(), 1) if line.strip()]
+    rows = []
+    for number, line in lines:
+        cells = [cell.strip('"') for cell in re.split(r"\s*,\s*|\s+", line)]
+        numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
+        if len(cells) == len(wanted) and all(numeric):
+            rows.append([_float(cell) for cell in cells])
+        elif any(numeric) or number != lines[0][0] or len(lines) == 1:
+            raise Fault(
+                f"line {number} of its output is {line[:50]!r}; each line must hold "
+                f"{' and '.join(wanted)} only, and messages go to standard error"
+            )
+    if not rows:
+        raise Fault(f"it printed nothing; print {' and '.join(wanted)} on standard output")
+    return rows
+
+
+def _float(cell: str) -> float:
+    """R writes a missing value as NA, Stata as a dot, and Fortran an exponent with D."""
+    return (
+        math.nan
+        if cell.lower().lstrip("+-") in ("na", ".")
+        else float(cell.lower().replace("d", "e"))
+    )
+
+
+def _input_rows(problem: ExactProblem) -> Iterator[list[Any]]:
+    yield _row(problem, "horizon", problem.horizon)
+    yield from (_row(problem, "breakpoint", age) for age in problem.breakpoints)
+    yield from (_row(problem, "mass", _decimal(v), start=age) for v, age in problem.inputs.masses)
+    for name in _FUNCTIONS:
+        for value, power, rate, start, end in getattr(problem.inputs, name):
+            last = end if math.isfinite(end) else "Inf"
+            yield _row(problem, name, _decimal(value), power, _decimal(rate), start, last)
+
+
+def _row(
+    problem: ExactProblem,
+    item: str,
+    value: Any,
+    power: Any = "",
+    rate: Any = "",
+    start: Any = "",
+    end: Any = "",
+) -> list[Any]:
+    return [VERSION, problem.name, item, value, power, rate, start, end]
+
+
+def _births(problem: ExactProblem) -> list[tuple[float, Decimal]]:
+    times = problem.times if problem.transient else ()
+    return [(t, _decimal(problem.births(t), DIGITS)) for t in times]
+
+
+def _decimal(value: Any, digits: int = _INPUT_DIGITS) -> Decimal:
+    return Decimal(mpmath.nstr(value, digits, strip_zeros=digits > DIGITS))
+
+
+def _lines(rows: Iterable[Iterable[Any]]) -> str:
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
