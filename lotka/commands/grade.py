@@ -1,0 +1,98 @@
+"""`lotka grade`."""
+
+from __future__ import annotations
+
+import math
+import signal
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from derive.errors import InputError
+from lotka.output import as_json, as_table, printable
+from verify.testing import Grade, grade_projection, grade_solver
+from verify.testing.programs import Program
+
+FAILED = 1
+
+
+def arguments(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s [options] -- COMMAND [ARGUMENT ...]"
+    parser.epilog = (
+        "The program reads one problem as CSV on standard input, and prints lines of t,births. "
+        "To see a request: lotka grade --problem stable -- tee request.csv"
+    )
+    parser.add_argument("command", nargs="+", metavar="COMMAND", help="such as: Rscript solver.R")
+    parser.add_argument(
+        "--life-table",
+        action="store_true",
+        help="the program reads a life table and rates, and prints an ultimate size",
+    )
+    parser.add_argument(
+        "--problem", action="append", metavar="NAME", help="only this problem; may be repeated"
+    )
+    parser.add_argument("--steps", metavar="H,H…", help="step sizes, in years, that divide 5")
+    parser.add_argument(
+        "--timeout", type=float, default=15, metavar="SECONDS", help="for each run (default: 15)"
+    )
+    parser.add_argument("--format", choices=("text", "json"), default="text")
+
+
+def run(options: Namespace) -> tuple[str, int]:
+    if not 0 < options.timeout < math.inf:
+        raise InputError(f"--timeout must be a number of seconds above 0; got {options.timeout:g}")
+    choices: dict[str, Any] = {"problems": options.problem}
+    if options.steps is not None:
+        try:
+            choices["steps"] = [float(step) for step in options.steps.split(",")]
+        except ValueError:
+            raise InputError("--steps takes numbers and commas, as in 1,0.5,0.25") from None
+    program = Program(options.command, options.timeout)
+    with _interrupted_by_signals():
+        if options.life_table:
+            grades = grade_projection(program.project, **choices)
+        else:
+            grades = grade_solver(program.solve, **choices)
+    passed = all(grade.passed for grade in grades)
+    if options.format == "json":
+        return as_json(passed=passed, grades=[*map(_record, grades)]), 0 if passed else FAILED
+    return _summary(grades), 0 if passed else FAILED
+
+
+@contextmanager
+def _interrupted_by_signals() -> Iterator[None]:
+    """The program has its own session, so it would outlive us unless we stop to end it."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _record(grade: Grade) -> dict[str, Any]:
+    return {
+        **vars(grade),
+        "order": grade.order if math.isfinite(grade.order) else "inf",
+        "errors": [{"step": step, "error": error} for step, error in grade.errors.items()],
+    }
+
+
+def _summary(grades: Sequence[Grade]) -> str:
+    def row(grade: Grade) -> list[str]:
+        order = f"{grade.order:z.1f}" if math.isfinite(grade.order) else "exact"
+        figures = [f"{grade.digits:.1f}", order] if grade.errors else ["-", "-"]
+        smooth, result = "yes" if grade.smooth else "no", "pass" if grade.passed else "FAIL"
+        return [grade.name, smooth, *figures, result]
+
+    lines = [as_table(["problem", "smooth", "digits", "order", "grade"], map(row, grades)), ""]
+    for note in dict.fromkeys(grade.note for grade in grades if grade.note):
+        names = [grade.name for grade in grades if grade.note == note]
+        lines.append(
+            printable(f"{'all' if len(names) == len(grades) > 1 else ', '.join(names)}: {note}")
+        )
+    return "\n".join([*lines, f"{sum(grade.passed for grade in grades)} of {len(grades)} passed"])
