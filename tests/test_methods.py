@@ -1,17 +1,20 @@
 """Cerone's methods, against the solver and against published and reference values."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
 import numpy as np
 import pytest
 
+from derive.catalogue import find
 from derive.errors import InputError
 from derive.methods.conversion import to_sympy
 from derive.paths import rational
 from numeric.arithmetic import FLOAT64
 from numeric.errors import DataError
+from numeric.formulas import compile_formula
 from numeric.formulas.evaluation import Evaluator
 from numeric.renewal import Problem, Schedule, solve
 from verify import methods
@@ -310,3 +313,37 @@ def test_splines():
     steep = methods.spline(range(10, 45, 5), [0, 0.0001, 0.9, 0.5, 0.001, 0.00001])
     assert steep(np.linspace(10, 40, 3001)).min() >= -1e-17
     assert steep([22.5, 27.5]) == pytest.approx([0.18, 0.1])
+
+
+@pytest.mark.parametrize("path", ["gradual:0.2", "linear:12", "0.7 until 5; 1/sqrt(R0 + t/9)"])
+def test_the_malthusian_and_delta_closed_forms(path):
+    times = [0, 4, 27, 70]
+    expected = solve(path_problem(path, Schedule.malthusian(0.04, 0.02)), 70).births(times)
+    assert methods.malthusian_births((0.04, 0.02), path, times) == pytest.approx(expected, 1e-11)
+    expected = solve(path_problem(path, Schedule.points({27: 3})), 70).births(times)
+    assert methods.delta_births(3, 27, path, times) == pytest.approx(expected, rel=1e-11)
+
+
+def test_the_closed_forms_to_many_digits():
+    with mpmath.workdps(50):
+        left = mpmath.exp(-2)
+        expected = (1 + left) / 2 * mpmath.exp((1 - left) / 10)
+    assert close(methods.malthusian_births((0.04, 0.02), "gradual:0.2", 10, digits=30), expected)
+    stepped = exact_births(Change.scaling(Schedule.points({27: 3}), "cosine:60"), 70, digits=30)
+    assert close(methods.delta_births(3, 27, "cosine:60", 70, digits=30), stepped)
+
+
+@pytest.mark.parametrize("weight", ["exp(-t/50)", "1/(1 + t^2/99)", "0.8 until 10; 0"])
+def test_a_blend_of_malthusian_schedules(weight):
+    old, new, times = (0.05, 0.02), (0.06, 0.065), [0, 10, 45]
+    initial = Schedule.malthusian(*old)
+    problem = path_problem(weight, initial)
+    rest = [(Schedule.malthusian(*new), lambda t: 1 - problem.path(t))]
+    expected = solve(replace(problem, also=rest), 45).births(times)
+    assert methods.blended_births(old, new, weight, times) == pytest.approx(expected, rel=1e-10)
+
+
+def test_the_corrected_average_of_the_delta_schedule_is_the_recurrences():
+    average = compile_formula(find("cerone1979:3.42").formula(corrected=True))
+    found = ultimate_births(Change.scaling(Schedule.points({27: 3}), "gradual:0.05"), digits=30)
+    assert close(average.precise(30, Q=1, R=3, kappa=27, lam="0.05"), found.births)

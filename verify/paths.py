@@ -94,6 +94,14 @@ def kinks(path: Path) -> list[Fraction]:
     return found
 
 
+def last_time(times: Any) -> Fraction:
+    """The latest of a time or an array of times, none of which may be negative."""
+    known = [exact(time) for time in np.asarray(times, dtype=object).flat]
+    if min(known, default=0) < 0:
+        raise InputError(f"a time must be 0 or later; got {float(min(known)):g}")
+    return max(known, default=Fraction(0))
+
+
 def first_age(schedule: Schedule) -> Fraction:
     """α: the age before which the schedule is known to be zero."""
     edges = schedule.edges
@@ -123,12 +131,12 @@ def _valuer(schedule: Schedule) -> Callable[[Term, Array], Any]:
     def value(term: Term, t: Array) -> Any:
         arithmetic = Arithmetic.of(t)
         values = {name: measured(name, arithmetic) for name in names(term)}
-        return Evaluator(arithmetic, _no_curve).value(term, {**values, "t": t})
+        return Evaluator(arithmetic, no_curve).value(term, {**values, "t": t})
 
     return value
 
 
-def _no_curve(function: terms.Function) -> NoReturn:
+def no_curve(function: terms.Function) -> NoReturn:
     raise InputError(f"a path cannot use the function {function.name}")
 
 

@@ -10,12 +10,13 @@ from numeric.laplace.stable import (
 )
 from numeric.splines import spline, spline_through
 from verify.methods.change import Change
+from verify.methods.closed_forms import blended_births, delta_births, malthusian_births
 from verify.methods.deriving import derive_path
 from verify.methods.stepping import births_formula, exact_births
 from verify.methods.ultimate import converse, transient, ultimate_births
 
 __all__ = [
-    "Change", "births_formula", "converse", "derive_path", "exact_births", "past_births",
-    "reproductive_value", "residues", "roots", "spline", "spline_through", "stable_equivalent",
-    "transform", "transient", "ultimate_births",
+    "Change", "births_formula", "blended_births", "converse", "delta_births", "derive_path",
+    "exact_births", "malthusian_births", "past_births", "reproductive_value", "residues", "roots",
+    "spline", "spline_through", "stable_equivalent", "transform", "transient", "ultimate_births",
 ]  # fmt: skip

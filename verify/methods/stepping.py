@@ -7,12 +7,10 @@ from functools import cache
 from typing import Any
 
 import flint
-import numpy as np
 import sympy
 
 from derive import model
 from derive.algebra import Expr
-from derive.errors import InputError
 from derive.methods import stepping
 from derive.methods.conversion import NoClosedForm, to_sympy, to_term
 from derive.methods.exponentials import ExpPoly, Numbers, t
@@ -26,7 +24,7 @@ from numeric.laplace.balls import Ball, at_each, ball
 from numeric.schedules import Schedule
 from verify.methods.change import Change
 from verify.methods.values import balls_for
-from verify.paths import first_age, piece_starts
+from verify.paths import first_age, last_time, piece_starts
 
 MAX_GENERATIONS = 200
 
@@ -38,7 +36,7 @@ def exact_births(change: Change, times: Any, *, digits: int | None = None) -> An
     >>> round(float(exact_births(change, 0)), 12)
     0.5
     """
-    horizon = max(map(_time, np.asarray(times, dtype=object).flat), default=Fraction(0))
+    horizon = last_time(times)
     numbers = balls_for(change, digits)
 
     @cache
@@ -59,7 +57,7 @@ def births_formula(change: Change, time: Real) -> Term:
     >>> text(births_formula(Change.scaling(Schedule.points({27: 2}), "linear:40"), 20))
     '(40*R0 + t - R0*t)*exp(r*t)/(40*R0)'
     """
-    at, numbers, count = _time(time), Symbolic(), len(change.parts)
+    at, numbers, count = last_time(time), Symbolic(), len(change.parts)
     jumps, _ = _stepped(change, at, numbers, None)
     value = stepping.piece_at(jumps, at, Fraction(0), numbers)(t).real()
     transforms = (phi_star(index, count)[0] for index in range(count))
@@ -139,9 +137,3 @@ def _past(history: Schedule) -> Kernel:
     if history.polynomials is None or history.masses:
         raise NoClosedForm("stepping needs the past births as a histogram, polygon or spline")
     return stepping.kernel_of(history.edges, history.polynomials, ())
-
-
-def _time(value: Real) -> Fraction:
-    if (time := exact(value)) < 0:
-        raise InputError(f"a time must be 0 or later; got {value}")
-    return time
