@@ -60,11 +60,11 @@ def blended_births(old: Rates, new: Rates, weight: Path | str, times: Any) -> An
     """
     from scipy.integrate import solve_ivp
 
-    initial, _ = Schedule.malthusian(*old), Schedule.malthusian(*new)
+    initial = Schedule.malthusian(*old)
     path = _checked(weight, initial, times)
     (gamma1, mu1), (gamma2, mu2) = (floats(list(map(exact, rates))) for rates in (old, new))
-    if gamma1 - mu1 + mu2 <= 0:
-        raise InputError("the old population shrinks faster than the new one dies; change a rate")
+    if min(gamma2, mu2, gamma1 - mu1 + mu2) <= 0:
+        raise InputError("the new rates must be above 0, and its mu above the old mu - gamma")
     xi = _multiplier(path, _letters(old))
     calls = {"xi": xi, "zeta": 1 - xi, "F1": Symbol("F1"), "F2": Symbol("F2")}
     formula = _filled(find("cerone1979:3.12").formula(corrected=True).printed, calls)
@@ -124,7 +124,7 @@ def _values(
 ) -> Any:
     claim = find(f"cerone1979:{label}").formula(corrected=True)
     printed = terms.substitute(_filled(claim.printed, {"psi": multiplier}), {Symbol("Q"): 1})
-    # The claim is for t > 0, and gives the value just after a jump at the times that it leaves out.
+    # The claim's own t must be above 0, though the formula also holds just after a jump at 0.
     printed = terms.substitute(printed, {model.t: Symbol("time")})
     function = compile_formula(replace(claim, printed=printed, given=()))
 
