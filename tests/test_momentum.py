@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from numeric.renewal import Problem, solve
 from verify.transitions import momentum, momentum_by, read_population
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -67,6 +68,10 @@ def test_stable_figures_of_a_rectangle():
         ("(12 - t)/12 + t/(12*R0) until 12", "Kulkarni"),
         ("geometric:9", "Kulkarni"),
         ("delayed:7", "M3"),
+        ("cosine:14", "Cerone, any path"),
+        ("1 until 3; 0.9 - r*t until 8", "Cerone, any path"),
+        ("gradual:0.03", "Cerone, recurrence"),
+        ("1/R0 + (1 - 1/R0)*exp(-10*r*t)", "Cerone, recurrence"),
         ("0.8 until 7", "M3"),
         ("exp(-0.01*t)*(1 - t/10 + t/(10*R0)) until 10", "M2"),
     ],
@@ -75,6 +80,33 @@ def test_a_path_is_recognised_and_its_exact_formula_agrees(path, name, shape):
     model = by_name(momentum(NORTHLAND, path, shape=shape))[name]
     assert abs(model.error) < 1e-11
     assert not model.unmet
+
+
+def test_the_abrupt_models_have_their_authors_meanings():
+    result = momentum(NORTHLAND)
+    models, root = by_name(result), math.sqrt(result.R0)
+    assert models["Frauenthal"].births_ratio == pytest.approx(1 / root)
+    assert models["Frauenthal, root"].momentum == pytest.approx(root)
+    assert models["Frauenthal, cohorts"].error == pytest.approx(result.R0 - 1)
+    net = read_population(NORTHLAND).net_maternity
+    change = Problem(
+        net,
+        factor=lambda x, t: np.exp(-result.r * x),
+        history=lambda t: np.exp(result.r * t),
+        settled=0,
+    )
+    assert models["Mitra"].births_ratio == pytest.approx(solve(change, 0).limit, rel=1e-11)
+
+
+def test_cerones_approximations_lie_either_side_of_the_answer():
+    result = momentum(NORTHLAND, "gradual:0.1")
+    models = by_name(result)
+    assert (
+        -0.05 < models["Cerone, first term"].error < 0 < models["Cerone, upper bound"].error < 0.05
+    )
+    expected = math.exp(result.r / 0.1) / result.R0
+    assert models["Cerone, Malthusian"].births_ratio == pytest.approx(expected)
+    assert by_name(momentum(NORTHLAND, "gradual:0.01"))["Cerone, upper bound"].unmet == "r < lam"
 
 
 def test_a_formula_as_printed_shows_its_fault():
@@ -92,7 +124,8 @@ def test_a_formula_outside_its_conditions_says_so():
 
 
 def test_a_path_of_no_paper_has_only_the_baseline():
-    assert [m.remark for m in momentum(path="quadratic:20").models] == ["ignores the transition"]
+    models = momentum(path="1/R0 + (1 - 1/R0)*exp(-t^2/99)").models
+    assert [m.remark for m in models] == ["ignores the transition"]
 
 
 @pytest.mark.parametrize(
@@ -104,7 +137,7 @@ def test_replacement_gives_the_limits_and_never_nan(path, nrr):
     assert result.r == pytest.approx(math.log(nrr) / 30, abs=1e-15)
     assert (result.generation_length, result.momentum) == pytest.approx((30, 1), rel=1e-6)
     for model in result.models:
-        assert model.births_ratio == pytest.approx(1, abs=1e-6), model.name
+        assert model.momentum == pytest.approx(1, abs=1e-6), model.name
 
 
 def test_below_replacement_the_population_shrinks():

@@ -213,7 +213,7 @@ def test_a_smooth_curve_keeps_each_total_and_is_never_negative(groups):
     widths, totals = zip(*groups, strict=True)
     edges = 12 + np.cumsum([0, *widths])
     curve, scale = smooth(Groups.of(edges, totals)), max(totals) + 1
-    assert curve(np.linspace(edges[0], edges[-1], 2001)).min() >= 0
+    assert curve(np.linspace(edges[0], edges[-1], 2001)).min() > -1e-14 * scale  # rounding
     for first, end, total in zip(edges, edges[1:], totals, strict=False):
         assert quad(curve, first, end)[0] == pytest.approx(total, abs=1e-12 * scale)
     for edge in edges[1:-1]:

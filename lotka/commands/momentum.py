@@ -10,7 +10,7 @@ from typing import Any
 from lotka.output import as_csv, as_json, as_table, note, printable, progress_bar
 from lotka.reading import delivered, path_arguments, population_arguments, reading
 from verify.transitions.converse import Target
-from verify.transitions.models import Estimate
+from verify.transitions.estimates import Estimate
 from verify.transitions.ultimate import Batch, Momentum, momentum, momentum_by
 
 _EXACT = 1e-9

@@ -9,7 +9,6 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, pairwise
 from math import comb
-from typing import Any
 
 import numpy as np
 
@@ -98,7 +97,7 @@ def point(groups: Groups) -> Schedule:
 def smooth(groups: Groups) -> Schedule:
     """A curve with a continuous slope that keeps each total, and is 0 at both ends.
 
-    It is the quadratic histospline wherever that stays clear of zero. Each piece is held as a
+    It is the quadratic histospline wherever that stays clear of zero. Each piece is built as a
     quartic in Bernstein's form, which cannot be negative while its five coefficients are not: the
     outer four fix the value and slope at the edges, and the middle one then restores the total.
     """
@@ -116,19 +115,12 @@ def smooth(groups: Groups) -> Schedule:
     for i in range(len(values)):
         share = min(Fraction(1), *room[max(i - 1, 0) : i + 1])
         values[i], slopes[i] = share * values[i], share * slopes[i]
-    pieces = [
-        (a, b, 5 * mean - (a + b + d + e), d, e)
-        for mean, (a, b, d, e) in zip(means, map(outer, range(len(means))), strict=True)
-    ]
-    start, width_at = steps(groups.edges, groups.edges[:-1]), steps(groups.edges, widths)
-    coefficients = [steps(groups.edges, column) for column in zip(*pieces, strict=True)]
-
-    def density(ages: Array) -> Any:
-        rising = (ages - start(ages)) / width_at(ages)
-        up, down = ([1, u, u * u, u * u * u, u * u * u * u] for u in (rising, 1 - rising))
-        return sum(comb(4, k) * c(ages) * up[k] * down[4 - k] for k, c in enumerate(coefficients))
-
-    return Schedule.from_function(density, groups.edges)
+    pieces = []
+    for i, (mean, width) in enumerate(zip(means, widths, strict=True)):
+        a, b, d, e = outer(i)
+        bernstein = np.array([a, b, 5 * mean - (a + b + d + e), d, e])
+        pieces.append([comb(4, k) * np.diff(bernstein, k)[0] / width**k for k in range(5)])
+    return Schedule.piecewise(groups.edges, pieces)
 
 
 def _histospline(means: Array, widths: Array) -> tuple[list[Fraction], list[Fraction]]:

@@ -34,7 +34,7 @@ PLAIN = Evaluator(FLOAT64, _no_curve)
 
 
 def kind_of(path: Path, letters: Mapping[str, float]) -> str:
-    """abrupt, one of the kinds, or "". `letters` has a population's r, kappa and alpha.
+    """One of the kinds, or abrupt, ending or endless. `letters` has r, kappa and alpha.
 
     At replacement all paths are the same, so they are told apart at two other values of R0.
     """
@@ -43,7 +43,7 @@ def kind_of(path: Path, letters: Mapping[str, float]) -> str:
         return "abrupt"
     with FLOAT64.active():
         kinds = (k for k, text in _KINDS.items() if all(_same(path, text, at) for at in trials))
-        return next(kinds, "")
+        return next(kinds, "endless" if path.settled is None else "ending")
 
 
 def fitted(path: Path, letters: Mapping[str, float]) -> dict[str, float]:
@@ -51,7 +51,7 @@ def fitted(path: Path, letters: Mapping[str, float]) -> dict[str, float]:
     R0 = letters["R0"]
     with FLOAT64.active():
         years = math.nan if path.settled is None else _value(path.settled, letters, 0.0)
-        times = np.array([0, years / 2, 100, 10, 1, 0.1, 0.001])
+        times = np.array([0, years / 2, 100, 10, 1, 0.1, 1e-3, 1e-6])
         first, middle, *later = _value(path.multiplier, letters, times)
         damping = -np.log(2 * middle / (1 + 1 / R0)) / times[1]
         # The latest time with some of the gap to replacement left tells the rate best.

@@ -16,8 +16,8 @@ from numeric.reading.populations import Reading, read_many
 from numeric.vital.population import Population
 from numeric.vital.stable import Stable, stable
 from verify.transitions.converse import Family, Target, families, reach
+from verify.transitions.estimates import Estimate, estimates
 from verify.transitions.limits import limits, starts
-from verify.transitions.models import Estimate, estimates
 from verify.transitions.sources import listed, read_population
 
 
