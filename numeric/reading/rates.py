@@ -32,7 +32,9 @@ def fertility(
     fertile = np.flatnonzero(values > 0)
     measure = measure.between(fertile[0], fertile[-1] + 1).filled()
     if measure.edges[0] == 0:
-        raise measure.error("there are births at age 0; start the fertile ages later", 0)
+        measure.table.note(
+            "there are births in the age group from 0; check the column of fertility"
+        )
     if measure.role in ("births", "daughters"):
         pairs = zip(measure.values, at_risk(measure, others), strict=True)
         rates = [exact(count) / exact(women) if count else Fraction(0) for count, women in pairs]
