@@ -67,7 +67,10 @@ def population_arguments(parser: argparse.ArgumentParser) -> None:
     layout_arguments(parser)
 
 
-def path_arguments(parser: argparse.ArgumentParser) -> None:
+def transition_arguments(parser: argparse.ArgumentParser) -> None:
+    """The files, the path and the output of `momentum` and `solve`."""
+    files = "mortality, fertility and, if known, women by age (default: a survey of 1978)"
+    parser.add_argument("files", nargs="*", default=[], metavar="FILE", help=files)
     parser.add_argument(
         "--path",
         default="abrupt",
@@ -75,6 +78,8 @@ def path_arguments(parser: argparse.ArgumentParser) -> None:
         "(default: abrupt)",
     )
     parser.add_argument("--until", metavar="A", help="the multiplier is 1/R0 from this time on")
+    parser.add_argument("--format", choices=("text", "csv", "json"), default="text")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the result here")
 
 
 def reading(options: argparse.Namespace) -> dict[str, Any]:

@@ -145,6 +145,8 @@ def test_below_replacement_the_population_shrinks():
     assert result.r < 0
     assert result.momentum < 1
     assert abs(by_name(result)["Kulkarni"].error) < 1e-11
+    for path in ("abrupt", "linear:10", "geometric:10", "gradual:0.1"):
+        assert None not in [model.error for model in momentum(at_nrr(0.7), path).models]
 
 
 def test_observed_momentum_is_the_sum_of_reproductive_values():

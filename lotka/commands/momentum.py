@@ -8,7 +8,7 @@ from dataclasses import asdict
 from typing import Any
 
 from lotka.output import as_csv, as_json, as_table, note, printable, progress_bar
-from lotka.reading import delivered, path_arguments, population_arguments, reading
+from lotka.reading import delivered, population_arguments, reading, transition_arguments
 from verify.transitions.converse import Target
 from verify.transitions.estimates import Estimate
 from verify.transitions.ultimate import Batch, Momentum, momentum, momentum_by
@@ -27,14 +27,7 @@ _FIGURES = {
 
 
 def arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "files",
-        nargs="*",
-        default=[],
-        metavar="FILE",
-        help="mortality, fertility and, if known, women by age (default: a survey of 1978)",
-    )
-    path_arguments(parser)
+    transition_arguments(parser)
     parser.add_argument(
         "--by",
         action="append",
@@ -50,8 +43,6 @@ def arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--as-printed", action="store_true", help="use the formulas without their corrections"
     )
-    parser.add_argument("--format", choices=("text", "csv", "json"), default="text")
-    parser.add_argument("-o", "--output", metavar="FILE", help="write the result here")
     population_arguments(parser)
 
 
@@ -177,11 +168,21 @@ def _many(batch: Batch) -> str:
         ((row["name"], *(_number(row.get(key), forms[key]) for key in keys)) for row in rows),
     )
     summary = as_table(
-        ("Model", "claim", "median |error|", "mean error", "worst", "in", "outside its conditions"),
+        (
+            "Model",
+            "claim",
+            "of",
+            "median |error|",
+            "mean error",
+            "worst",
+            "in",
+            "outside its conditions",
+        ),
         (
             (
                 score.name,
                 score.id,
+                str(score.populations),
                 _per_cent(score.median_absolute_error).lstrip("+"),
                 _per_cent(score.bias),
                 _per_cent(score.worst_error),
@@ -198,6 +199,8 @@ def _many(batch: Batch) -> str:
             f"A stable start misses the size from the observed ages by over 10% in {apart} of "
             f"{len(ratios)}."
         )
+    if missed := sum(any(t.value is None for t in result.targets) for result in results):
+        lines.append(f"The target is out of reach (-) in {missed}; the CSV has the sizes in reach.")
     if batch.failures:
         lines.append(printable(f"Left out: {'; '.join(batch.failures)}."))
     return "\n\n".join([table, "\n".join(lines), summary])

@@ -10,7 +10,7 @@ from typing import Any
 
 from derive.errors import InputError
 from lotka.output import as_csv, as_json, as_table, note, save_figure
-from lotka.reading import delivered, pairs, path_arguments, population_arguments, reading
+from lotka.reading import delivered, pairs, population_arguments, reading, transition_arguments
 from numeric.arithmetic import exact
 from verify.transitions.trajectories import Trajectory, trajectory
 
@@ -18,14 +18,7 @@ _PLOTTED_TIMES = 600
 
 
 def arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "files",
-        nargs="*",
-        default=[],
-        metavar="FILE",
-        help="mortality, fertility and, if known, women by age (default: a survey of 1978)",
-    )
-    path_arguments(parser)
+    transition_arguments(parser)
     parser.add_argument(
         "--at",
         default="0:150:10",
@@ -38,8 +31,6 @@ def arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--ages", action="store_true", help="add a column for each age group")
     parser.add_argument("--plot", metavar="FILE", help="draw it, as .png, .svg or .pdf")
-    parser.add_argument("--format", choices=("text", "csv", "json"), default="text")
-    parser.add_argument("-o", "--output", metavar="FILE", help="write the result here")
     group = parser.add_argument_group("the destination (default: the same shape, at replacement)")
     group.add_argument(
         "--to", action="append", metavar="FILE", help="the final fertility, life table, or both"

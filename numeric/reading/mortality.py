@@ -131,7 +131,7 @@ def _from_survival(
         )
         rates = lifetables.rates_from_risks(edges, risks := risks[:count])
         before_death = beside.before_death(edges, rates)
-        expectancy = beside.expectancy(edges, rates) if is_open else 0
+        expectancy = beside.expectancy(edges, rates) if is_open and risks.max() < 1 else 0
     survivors = first * np.cumprod([1, *(1 - risks)])
     years = lifetables.years_lived(edges, survivors, before_death).tolist()
     return list(map(exact, [*years, survivors[-1] * expectancy])), survivors[-1], expectancy

@@ -190,6 +190,7 @@ def _females(table: Table) -> Table:
             return rows
     if all(matches(text, _MALE) for text in groups):
         raise table.error("the rows are for males; give those for females", column=column)
+    table.note(f"no row is marked as female, so those for {abridged(list(groups))} were read")
     return table
 
 

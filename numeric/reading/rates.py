@@ -79,17 +79,18 @@ def _sex_ratio(births: Measure, given: Measure | None) -> float:
             f"{USUAL_SRB}; --srb gives another"
         )
         return USUAL_SRB
-    ratios = np.unique(given.values[given.values > 0])
+    values = given.rows.numbers(given.column, missing=0)
+    ratios = np.unique(values[values > 0])
     if len(ratios) != 1:
-        raise given.error("there must be one sex ratio at birth for all ages; or give --srb")
+        raise given.rows.error("give one sex ratio at birth for all ages", column=given.column)
     ratio = float(ratios[0])
     if 70 <= ratio <= 150:
-        given.table.note("read the sex ratio at birth as boys per 100 girls")
+        given.rows.note("read the sex ratio at birth as boys per 100 girls")
         ratio = float(exact(ratio) / 100)
     try:
         return checked_srb(ratio)
     except DataError as error:
-        raise given.error(str(error), np.nanargmax(given.values)) from None
+        raise given.rows.error(str(error), int(values.argmax()), given.column) from None
 
 
 def at_risk(events: Measure, others: Mapping[str, Measure]) -> Array:

@@ -15,7 +15,7 @@ from derive.catalogue import find
 from derive.claims import Formula
 from derive.errors import InputError
 from derive.paths import Path
-from derive.terms import Call, Term, rebuild
+from derive.terms import Call, Symbol, Term, inline, rebuild
 from numeric.arithmetic import FLOAT64, Array
 from numeric.errors import DataError, ToleranceError
 from numeric.formulas import compile_formula
@@ -69,7 +69,9 @@ def estimates(
         if model is RECURRENCE:
             values = np.array([_by_recurrence(schedule, path) for schedule in schedules])
         else:
-            values = _values(replace(formula, printed=_along(formula.printed, path)), letters)
+            values = _values(
+                replace(formula, printed=_along(inline(formula.printed), path)), letters
+            )
         unmet = _unmet(formula, letters)
         was_corrected = formula is not entry.claim
         columns.append(
@@ -106,9 +108,11 @@ def _letters(path: Path, population: Population, figures: Stable) -> Letters:
 
 
 def _along(term: Term, path: Path) -> Term:
-    """`term` with the path in place of Cerone's χ(t), which stands for any."""
+    """`term` with the path in place of Cerone's χ(t), and with letters that take either sign."""
     if isinstance(term, Call) and term.function.name == "chi":
-        return path.multiplier
+        term = path.multiplier
+    if isinstance(term, Symbol):
+        return Symbol(term.name)
     return rebuild(term, lambda part: _along(part, path))
 
 

@@ -50,6 +50,8 @@ class Momentum(Stable):
             row[f"{model.name} error"] = model.error
         for target in self.targets:
             row[target.label] = target.value
+            least, most = target.reachable or (None, None)
+            row |= {f"{target.label} least size": least, f"{target.label} greatest size": most}
         return row
 
 
