@@ -236,7 +236,6 @@ def test_names_stay_text_in_csv(run, tmp_path):
         (f"{NORTHLAND} --year 2000", "no column is called year"),
         (f"{NORTHLAND} --column births", "needs two sides"),
         (f"{NORTHLAND} --column kids=asfr", "no column plays the role 'kids'"),
-        (f"{NORTHLAND} -o {NORTHLAND}", "one of the files that were read"),
         ("nowhere.csv", "cannot read nowhere.csv"),
         ("--by country", "a batch needs a file"),
         ("--year 2000", "need a file"),
@@ -249,6 +248,15 @@ def test_bad_input(run, arguments, message):
     status, out, err = run(f"momentum {arguments}")
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_the_output_never_replaces_an_input(run, tmp_path):
+    path = tmp_path / "rates.csv"
+    path.write_bytes(NORTHLAND.read_bytes())
+    assert "one of the files that were read" in run(f"momentum {path} -o {path}")[2]
+    assert path.read_bytes() == NORTHLAND.read_bytes()
+    assert run(f"momentum {path} --format json -o {tmp_path}/out.json")[:2] == (0, "")
+    assert json.loads((tmp_path / "out.json").read_text())["populations"][0]["name"] == "rates"
 
 
 def test_a_batch_loads_no_heavy_library():
