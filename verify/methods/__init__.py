@@ -13,7 +13,8 @@ from verify.methods.change import Change
 from verify.methods.closed_forms import blended_births, delta_births, malthusian_births
 from verify.methods.deriving import derive_path
 from verify.methods.stepping import births_formula, exact_births
-from verify.methods.ultimate import converse, transient, ultimate_births
+from verify.methods.targets import converse
+from verify.methods.ultimate import transient, ultimate_births
 
 __all__ = [
     "Change", "births_formula", "blended_births", "converse", "delta_births", "derive_path",
