@@ -74,7 +74,7 @@ def _grown(inner):
         st.builds(F, inner),
         st.builds(lambda kind, body, a, b: kind(body * K, K, a, b), ranged, inner, inner, inner),
         st.builds(lambda body: terms.limit(body * K, K, 0), inner),
-        st.builds(lambda body: terms.derivative(body + K, K), inner),
+        st.builds(lambda body: terms.derivative(body + LETTERS[0], LETTERS[0]), inner),
     )
 
 

@@ -156,6 +156,10 @@ def _series(parser: Parser, sign: str, below: list[Token], above: list[Token]) -
         )
     elif len(ends := split(below, r"\le")) == 3:
         variable, lower, upper = _variable(parser, ends[1]), *map(parser.inner, ends[::2])
+    elif len(below) == 1:
+        variable, lower = _variable(parser, below), terms.lift(1)
+        upper = upper or Symbol(f"{variable.name}_max", variable.latex + r"_{\max}")
+        parser.doubt(f"the range of {variable.name} is not given")
     else:
         raise Unreadable(f"a {sign} needs an index with both its limits")
     if sign == r"\prod" and variable.name == "p":

@@ -18,18 +18,20 @@ if TYPE_CHECKING:
     from derive.reading.grammar import Parser
 
 _JOINERS = re.compile(r"\W*((for|if|when|whenever|where|with|and|all|any|every|each|provided)\W*)*")
+KINDS = re.compile(r"(?:(?:is|are) )?(?:an? )?(?:(?:positive )?(?:integers?|real)|positive)")
 _SETS = {"N": (True, 1), "N_0": (True, 0), "Z": (True, None), "Z_+": (True, 1), "Z^+": (True, 1),
          "R": (False, None), "C": (False, None), "R_+": (False, 0), "R^+": (False, 0)}  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Domain:
-    """Inequalities, pairs that are equal or unequal, and letters that are whole numbers."""
+    """Inequalities, pairs that are equal or unequal, and letters said to be whole or real."""
 
     bounds: tuple[Condition, ...] = ()
     equal: tuple[tuple[Term, Term], ...] = ()
     unequal: tuple[tuple[Term, Term], ...] = ()
     whole: tuple[Symbol, ...] = ()
+    real: tuple[Symbol, ...] = ()
 
     def __add__(self, other: Domain) -> Domain:
         return Domain(
@@ -37,6 +39,7 @@ class Domain:
             self.equal + other.equal,
             self.unequal + other.unequal,
             self.whole + other.whole,
+            self.real + other.real,
         )
 
 
@@ -58,7 +61,10 @@ def domain(parser: Parser, tokens: Sequence[Token]) -> Domain:
                 found += _member(parser, parser.read(subject), sides[1])
         elif len(sides := split(run, *RELATIONS)) == 1:
             waiting.append(run)
-            continue
+            if not (kind := [token for token in run if token.text in (TEXT, WORD)]):
+                continue
+            for subject in waiting:
+                found += _worded(parser, subject if subject is run else subject + kind)
         elif len(split(run, "=")) == 2 and runs and len(split(runs[0], *RELATIONS, r"\in")) == 1:
             listed = [sides[1]]
             while runs and len(split(runs[0], *RELATIONS, r"\in")) == 1:
@@ -113,7 +119,7 @@ def _member(parser: Parser, subject: Term, where: list[Token]) -> Domain:
     if name in _SETS and isinstance(subject, Symbol):
         whole, least = _SETS[name]
         bounds = () if least is None else (Condition(terms.lift(least), subject, not whole),)
-        return Domain(bounds, whole=(subject,) if whole else ())
+        return Domain(bounds, whole=(subject,) * whole, real=(subject,))
     ends = split(where[1:-1], ",")
     if len(where) > 2 and where[0].text == r"\{" and len(ends) > 1 and all(ends):
         return _listed(parser, subject, ends)
@@ -129,15 +135,23 @@ def _worded(parser: Parser, run: list[Token]) -> Domain:
     """`for all x` limits nothing, and `n integer` does."""
     words = " ".join(t.words for t in run if t.text in (TEXT, WORD))
     subject = parser.read([t for t in run if t.text not in (TEXT, WORD)])
-    if not isinstance(subject, Symbol) or words not in ("", "real", "integer", "an integer"):
+    if not (isinstance(subject, Symbol) and KINDS.fullmatch(words or "real")):
         raise Unreadable(f"the condition `{spelled(run)}` is not read")
-    return Domain(whole=(subject,) if "integer" in words else ())
+    bounds = (subject > 0,) * ("positive" in words)
+    return Domain(bounds, whole=(subject,) * ("integer" in words), real=(subject,))
 
 
 def cases(parser: Parser) -> Term:
     kind = parser.token().words
+    if (
+        kind in ("bmatrix", "pmatrix")
+        and len(split(inside := parser.bracketed(), "&", "\\\\")) == 1
+    ):
+        return parser.inner(inside)
+    if "matrix" in kind:
+        raise Unreadable("matrices are not read")
     if kind not in ("cases", "dcases", "array"):
-        parser.fail("matrices are not read" if "matrix" in kind else f"{kind} is not read here")
+        parser.fail(f"{kind} is not read here")
     branches: list[tuple[Term, tuple[Condition, ...]]] = []
     for row in split(parser.bracketed(), "\\\\"):
         cells = [cell for cell in split(row, "&", ",", ";", r"\quad") if cell]

@@ -16,9 +16,10 @@ from derive.reading.notation import RELATIONS, is_letter
 from derive.reading.passages import Passage
 from derive.reading.steps import Fact, Sides, Step, named, names
 from derive.reading.tokens import Token, spelled
-from derive.terms import Term
+from derive.terms import Condition, Number, Term
 
 _MOST_FACTS = 40
+_MOST_ASSUMED = 20
 _RECENT = 6
 """The displays for which a definition stays in force, where the name has others too."""
 _EXPLAINS = re.compile(r"\W*(where|with|and|here|since|because|in which|as|using)\b", re.I)
@@ -66,6 +67,11 @@ class Context:
         self._small = wording.sized(f"{passage.before} {ending} {passage.after[:100]}")
 
     def assume(self, domain: Domain, line: int) -> None:
+        """An assumption replaces any earlier one that it contradicts outright."""
+        for new in domain.bounds:
+            for name in names(new.lower, new.upper):
+                kept = (d for d in self._assumed[name] if not any(_clash(new, b) for b in d.bounds))
+                self._assumed[name] = list(kept)[-_MOST_ASSUMED:]
         _file(domain, self._assumed)
         for sides in domain.equal:
             self.pin([sides], line)
@@ -133,7 +139,7 @@ class Context:
         reach = used.union(*(entry.names for entry in gathered))
         step = replace(
             step,
-            stated=step.stated + _about(reach, self._assumed, 20),
+            stated=step.stated + _about(reach, self._assumed, _MOST_ASSUMED),
             mentioned=_about(used, self._mentioned, 2),
             small=self._small,
         )
@@ -170,6 +176,9 @@ class Context:
             ]
             following = [e for e in (*following[:30], *later[display + 1][:12]) if e.names & used]
             facts = [self._fact(e, display, section, False) for e in self._gathered[order]]
+            facts += [
+                Fact(*sides, step.line, firm=True, pinned=True) for sides in step.stated.equal
+            ]
             facts += [self._fact(e, display, section, True) for e in following]
             facts.sort(key=lambda f: (not f.pinned, abs(f.distance + 0.4), -f.line))
             reach = used.union(*(names(f.right) for f in facts if f.defines))
@@ -215,11 +224,23 @@ def _is_evaluation(left: Term, right: Term) -> bool:
     return works_out and about == names(right) and not any("(" in name for name in about)
 
 
+def _clash(first: Condition, second: Condition) -> bool:
+    for below, above in ((first, second), (second, first)):
+        if below.upper == above.lower:
+            low, high = below.lower, above.upper
+            if low == high or (
+                isinstance(low, Number) and isinstance(high, Number) and low.value > high.value
+            ):
+                return True
+    return False
+
+
 def _file(domain: Domain, shelves: dict[str, list[Domain]]) -> None:
     """Files each part of a domain under the letters that it is about."""
     parts = [(Domain((bound,)), names(bound.lower, bound.upper)) for bound in domain.bounds]
     parts += [(Domain(unequal=(sides,)), names(*sides)) for sides in domain.unequal]
     parts += [(Domain(whole=(symbol,)), {symbol.name}) for symbol in domain.whole]
+    parts += [(Domain(real=(symbol,)), {symbol.name}) for symbol in domain.real]
     for part, about in parts:
         for name in about:
             if part not in shelves[name][-2:]:

@@ -54,7 +54,7 @@ class Cursor:
     def __init__(self, tokens: Sequence[Token], choices: Choices) -> None:
         self.tokens, self.position = tokens, 0
         self.choices = choices
-        self._depth = self._parts = 0
+        self.depth = self._parts = 0
 
     def peek(self, ahead: int = 0) -> str:
         return self.token(ahead).text
@@ -107,16 +107,16 @@ class Cursor:
             self.tokens, self.position = saved
 
     def deeper(self, read: Callable[[], T]) -> T:
-        if self._depth >= MAX_NESTING:
+        if self.depth >= MAX_NESTING:
             raise Unreadable(f"it nests past the limit of {MAX_NESTING} levels")
         if self._parts >= MAX_PARTS:
             raise Unreadable(f"it is past the limit of {MAX_PARTS} parts")
-        self._depth += 1
+        self.depth += 1
         self._parts += 1
         try:
             return read()
         finally:
-            self._depth -= 1
+            self.depth -= 1
 
     def at_number(self) -> bool:
         return is_digit(self.peek()) or (
@@ -126,7 +126,7 @@ class Cursor:
     def number(self) -> Number:
         """Spaces or braced commas may group the digits, and a braced comma may be the point."""
         written = ""
-        for token in self.tokens[self.position :][: 2 * MAX_DIGITS]:
+        for token in self.tokens[self.position : self.position + 2 * MAX_DIGITS]:
             text = ";" if (token.text, token.words) == (",", "braced") else token.text
             if not (is_digit(text) or text == "." or token.words == "braced"):
                 break

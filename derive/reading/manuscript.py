@@ -13,12 +13,12 @@ from derive.reading import wording
 from derive.reading.calculus import Display
 from derive.reading.chains import Chain, chains
 from derive.reading.choices import Choices, Doubt, every_reading
-from derive.reading.conditions import Domain, domain
+from derive.reading.conditions import KINDS, Domain, domain
 from derive.reading.context import Context
 from derive.reading.cursor import split
 from derive.reading.grammar import Parser
 from derive.reading.names import Vocabulary
-from derive.reading.notation import is_letter, plain
+from derive.reading.notation import GREEK, is_letter, plain
 from derive.reading.passages import Passage, passages
 from derive.reading.source import tokens_of
 from derive.reading.steps import Sides, Step, named
@@ -124,7 +124,7 @@ class _Reader:
             verb, _, rest = entry.passage.place.words.partition(" ")
             if verb in ("function", "functions"):
                 with _about(entry.passage):
-                    usage.declared.update(self._declared(plain(tokenize(rest))))
+                    usage.declared.update(self._declared(_said(rest)))
         lone = spelled(entry.tokens).lstrip("\\") if entry.passage.kind == "inline" else ""
         if lone in ("e", "pi") and wording.introduces(entry.passage.before, entry.passage.after):
             usage.letters.add(lone)
@@ -164,12 +164,9 @@ class _Reader:
 
     def _obey(self, passage: Passage) -> None:
         verb, _, rest = passage.place.words.replace("\t", " ").partition(" ")
-        tokens = plain(tokenize(rest.replace("$", ""), passage.place.file, passage.place.line))
+        tokens = _said(rest) if verb in ("assume", "let") else []
         display = Display.of(tokens)
         if verb == "assume":
-            tokens = plain(
-                tokenize(re.sub(r"\b(and|integer)\b", r"\\text{\1}", rest.replace("$", "")))
-            )
             self.context.assume(self._domain(tokens, display), passage.place.line)
         elif verb == "let":
             for run in split(tokens, ",", ";"):
@@ -275,7 +272,13 @@ class _Reader:
                 self.context.learn([(head, value)], relation, loose, restated=True)
         if chain.relations and not set(_EQUALS) & {relation.text for relation in chain.relations}:
             with suppress(Unreadable):
-                stated += self._domain(entry.tokens, display)
+                signs = [[], *([relation] for relation in chain.relations)]
+                whole = [
+                    t
+                    for sign, member in zip(signs, chain.members, strict=True)
+                    for t in sign + member
+                ]
+                stated += self._domain(whole, display)
         self.context.mention(stated)
 
     def _alone(self, chain: Chain, entry: _Laid) -> None:
@@ -285,10 +288,20 @@ class _Reader:
             self.context.add(replace(step, alone=self._term(tokens, entry.display)))
         except Unreadable as fault:
             try:
-                self.context.mention(self._domain(entry.tokens, entry.display))
+                self.context.mention(self._domain(tokens, entry.display))
                 self.context.add(replace(step, relation=r"\in"))
             except Unreadable:
                 self.context.add(replace(step, fault=str(fault)))
+
+
+def _said(comment: str) -> list[Token]:
+    """The mathematics of a comment, which may spell mu, R0 and != as the command line does."""
+    text = re.sub(rf"(?<!\\)\b(and|{KINDS.pattern})\b", r"\\text{\1}", comment.replace("$", ""))
+    text = re.sub(
+        r"(?<![\\A-Za-z])[A-Za-z]{2,}", lambda m: "\\" * ("\\" + m[0] in GREEK) + m[0], text
+    )
+    text = re.sub(r"(?<![\\\w])([A-Za-z])(\d+)\b", r"\1_{\2}", text)
+    return plain(tokenize(text.replace(" != ", r" \ne ")))
 
 
 def _is_complex(entry: _Laid) -> bool:

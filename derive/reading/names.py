@@ -133,7 +133,9 @@ def sequences(tokens: Sequence[Token]) -> frozenset[str]:
     for position, token in enumerate(tokens[1:-1], 1):
         if token.text != "_":
             continue
-        base = next((t.text for t in reversed(tokens[:position][-3:]) if t.text != "}"), "")
+        base = next(
+            (t.text for t in reversed(tokens[max(0, position - 3) : position]) if t.text != "}"), ""
+        )
         script = [t.text for t in argument(tokens, position + 1)[0]]
         if base in (r"\sum", r"\prod", r"\lim"):
             indices.update(_letters(script)[:1])

@@ -43,6 +43,7 @@ OPENING = {
     r"\lceil": r"\rceil", r"\langle": r"\rangle", r"\begin": r"\end", r"\left.": r"\right|",
 }  # fmt: skip
 CLOSING = frozenset(OPENING.values())
+BRACKETS = ("(", "[", r"\{")
 
 _SAME = {
     "\\" + old: new
@@ -65,12 +66,13 @@ _SIGNS = {
     "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "≅": r"\approx", "≃": r"\approx", "≡": r"\equiv",
     "∞": r"\infty", "∫": r"\int", "∑": r"\sum", "∏": r"\prod", "∂": r"\partial", "→": r"\to",
     "∈": r"\in", "±": r"\pm", "…": r"\dots", "′": "'", "’": "'", "ℓ": r"\ell", "°": r"^\circ",
-    "⇒": r"\implies", "ħ": r"\hbar", "ℏ": r"\hbar", "∗": "*", '"': "''",
+    "⇒": r"\implies", "ħ": r"\hbar", "ℏ": r"\hbar", "∗": "*", "″": "''",
 }  # fmt: skip
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻₀₁₂₃₄₅₆₇₈₉", "0123456789-0123456789")
 _SPACES = commands(", ; : > thinspace medspace thickspace enspace space") | {"\\ ", "~"}
 _SILENT = {PARAGRAPH, COMMENT} | commands(
-    """! / displaystyle textstyle scriptstyle limits nolimits nonumber notag mathstrut strut relax
+    """! / displaystyle textstyle scriptstyle scriptscriptstyle
+    limits nolimits nonumber notag mathstrut strut relax
     allowbreak displaybreak qedhere middle protect hline negthinspace small footnotesize it
     mathop mathrel mathbin mathord ensuremath smash lefteqn mathit mathnormal xspace big Big bigg
     Bigg bigm Bigm biggm Biggm"""
@@ -167,6 +169,8 @@ class _Cleaner:
             position += text in _DROPPED or text in _ROMAN or token.text == "\\\\"
         if text in _SPACES:
             self._spaced = True
+        elif text == '"':
+            self.take([token.saying("'")] * 2, depth)
         elif text in _SILENT:
             pass
         elif text in _DROPPED:
@@ -199,7 +203,9 @@ class _Cleaner:
                     position = argument(tokens, position)[1]
         elif text == "\\\\":
             self._put(token.saying(text))
-            if re.match(r"\[-?[\d.]+ ?(pt|e[mx]|[mc]m|in|\\\w+)\]", spelled(tokens[position:][:9])):
+            if re.match(
+                r"\[-?[\d.]+ ?(pt|e[mx]|[mc]m|in|\\\w+)\]", spelled(tokens[position : position + 9])
+            ):
                 position = group_end(tokens, position, "[", "]")
         elif re.match(r"\{[,.]\}|\{=\}", ahead):
             self._put(tokens[position].saying(ahead[1], "braced"))

@@ -19,7 +19,7 @@ _PROSE = re.compile(r"(?<![\\\w{])[A-Za-z]{2,}[,.]? [A-Za-z]{2,}[,.]? [A-Za-z]{3
 _WRITTEN = re.compile(
     r"\\(?:[a-z]*text[a-z]*|[mh]box|label|tag|mathrm)\*? ?\{(?:[^{}]|\{[^{}]*\})*\}"
 )
-_LONGEST = {"display": 50_000, "inline": 600}
+_LONGEST = {"display": 200_000, "inline": 600}
 _CONTEXT = 400
 
 
@@ -55,7 +55,15 @@ def passages(tokens: Sequence[Token]) -> list[Passage]:
         if passage is None:
             starts_line = not position or tokens[position - 1].text == PARAGRAPH
             section += token.text in _SECTIONS or (token.text == "#" and starts_line)
-            found += _comments([token], section)
+            # A comment that ends a display's last line is about that display.
+            trails = (
+                found
+                and found[-1].kind == "display"
+                and tokens[position - 1].line == token.line
+                and not prose
+            )
+            where = len(found) - bool(trails)
+            found[where:where] = _comments([token], section)
             if token.text == MISSING:
                 found.append(Passage("missing", token, (), section))
             elif token.text != COMMENT:

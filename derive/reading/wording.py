@@ -65,6 +65,7 @@ class Cues:
     infers: bool = False  # as following from the display before, with nothing changed
     draws_on: bool = False  # on some other result
     approximates: bool = False
+    everywhere: bool = False  # for all real values
 
 
 def _leading(before: str) -> str:
@@ -91,6 +92,7 @@ def cues(before: str, after: str) -> Cues:
         bool(_INFERS.search(leading)) and not _VARIES.search(leading),
         bool(_DRAWS_ON.search(leading) or _DRAWS_ON.search(trailing)),
         bool(_APPROXIMATES.search(leading) or _APPROXIMATES.search(trailing)),
+        bool(re.search(r"for (all|every|any) real", f"{leading} {trailing}")),
     )
 
 

@@ -9,7 +9,8 @@ from flint import ctx
 
 from derive import terms
 from derive.reading.cursor import Printed
-from derive.reading.grammar import ELLIPSIS, ORDER
+from derive.reading.grammar import ELLIPSIS
+from derive.reading.letters import ORDER
 from derive.reading.steps import Sides, names
 from derive.terms import Operation, Term
 from numeric.formulas.precise import ball

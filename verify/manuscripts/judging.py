@@ -92,6 +92,7 @@ class _Judge:
         return len(first) == (1 if trial.is_closed else _LEAST_SAMPLES)
 
     def _holding(self) -> Finding | None:
+        partial = None
         for trial in self._trials():
             if self._holds(trial):
                 for fact in trial.setting.facts[::-1]:
@@ -99,9 +100,11 @@ class _Judge:
                         fewer = Trial(trial.setting.without(fact), self.bench)
                         trial = fewer if self._holds(fewer) else trial
                 outcomes = self._survey(trial)
-                if not _is_failing(trial, outcomes):
+                if all(outcome.kind != "differs" for outcome in outcomes):
                     return self._supported(trial, outcomes)
-        return None
+                if not (partial or _is_failing(trial, outcomes)):
+                    partial = trial, outcomes
+        return self._supported(*partial) if partial else None
 
     def _survey(self, trial: Trial) -> list[Outcome]:
         """Outcomes across the domain, with those inside what the prose mentions first."""
@@ -161,31 +164,23 @@ class _Judge:
         self, trial: Trial, bad: Sequence[Outcome], bounds: Sequence[Condition] | None
     ) -> Finding | None:
         """A step that holds in part is refuted if its author gives the range where it fails."""
-        stated = self.step.stated
-        ranged = {name for b in stated.bounds for name in names(b.lower, b.upper)}
-        at_fault = {
-            name for b in bounds or () for name in names(b.lower, b.upper)
-        } or trial.setting.names
-        if (
-            len(self.step.readings) > 1
-            or trial.setting.facts
-            or not at_fault <= ranged
-            or self.step.doubts
+        step, setting = self.step, trial.setting
+        ranged = names(*step.stated.real, *(b.upper - b.lower for b in step.stated.bounds))
+        at_fault = names(*(b.upper - b.lower for b in bounds or ())) or setting.names
+        by_cases = any(isinstance(side, terms.Cases) for side in setting.reading)
+        if not (
+            at_fault <= ranged or by_cases or step.cues.everywhere or step.marked == "identity"
         ):
             return None
-        inside = [o for o in trial.sampled("signed", 12, trial.mentioned) if o.kind == "differs"]
-        if (
-            not inside
-            or not may_be_claimed(trial.setting)
-            or (self.step.facts and any(f.distance <= 1 for f in self.step.facts))
-        ):
+        sure = all(fact.firm for fact in setting.facts) and setting.reading == step.readings[0]
+        if not sure or step.doubts or step.cues.poses or not may_be_claimed(setting):
             return None
-        if (
-            standing(trial, bad) not in (Standing.CLAIMED, Standing.IF_MENDED)
-            or self.step.cues.poses
-        ):
+        inside = [o for o in trial.sampled("signed", 24, trial.mentioned) if o.kind == "differs"]
+        if not inside or standing(trial, bad) not in (Standing.CLAIMED, Standing.IF_MENDED):
             return None
-        return evidence.refutation(trial, inside[0], None, self.symbolic)
+        return evidence.refutation(
+            trial, inside[0], next(mends(trial, inside[:3]), None), self.symbolic
+        )
 
     def _failing(self) -> Finding:
         step = self.step

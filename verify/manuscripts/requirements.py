@@ -70,7 +70,7 @@ def nonzero(sides: Sides, known: Domain, whole: set[str]) -> list[str]:
     shared = {outline(factor) for factor in left} & {outline(factor) for factor in right}
     apart |= shared
     found = {
-        max(outline(factor), outline(-factor)): f"{printing.text(factor)} ≠ 0"
+        max(outline(factor), outline(-factor)): f"{printing.text(factor)} != 0"
         for factor in left + right
         if set() < names(factor) <= free
         and not _sign(factor, positive)

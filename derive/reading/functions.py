@@ -1,0 +1,81 @@
+"""The grammar of known functions, whose arguments may have no brackets."""
+
+from __future__ import annotations
+
+from functools import reduce
+from operator import mul
+from typing import TYPE_CHECKING
+
+from derive import terms
+from derive.reading import calculus
+from derive.reading.notation import BRACKETS, FUNCTIONS, WORD, is_letter
+from derive.reading.tokens import TYPESET, Token, spelled
+from derive.terms import Term, apply
+
+if TYPE_CHECKING:
+    from derive.reading.grammar import Parser
+
+_INVERSES = {"sin": "arcsin", "cos": "arccos", "tan": "arctan",
+             "sinh": "arsinh", "cosh": "arcosh", "tanh": "artanh"}  # fmt: skip
+
+
+def applied(parser: Parser) -> Term:
+    """A known function, with its base, its power and its argument."""
+    token = parser.next()
+    name = token.words if token.text == WORD else token.text[1:]
+    base: Term | None = None
+    power: list[Token] = []
+    for _ in range(2):
+        if name == "log" and parser.accept("_"):
+            base = parser.inner(parser.argument())
+        elif parser.accept("^"):
+            power = parser.argument()
+    if spelled(power) == "-1" and name in _INVERSES and not parser.choices.choose("inverse"):
+        name, power = _INVERSES[name], []
+    if name in ("min", "max", "binomial"):
+        if parser.peek() not in BRACKETS or len(listed := parser.listed(parser.bracketed())) < 2:
+            parser.fail(f"{name} is read only of a list of values")
+        value = reduce(lambda first, second: apply(name, first, second), listed)
+    elif name in ("log", "lg"):
+        if base is None:
+            bases = (None, 10, 2) if name == "log" else (10, 2)
+            usual = bases[parser.choices.choose(f"base of {name}", len(bases))]
+            base = terms.lift(usual) if usual else None
+        value = terms.ln(_operand(parser))
+        value = value if base is None else value / terms.ln(base)
+    else:
+        value = apply(name, _operand(parser))
+    return value ** parser.inner(power) if power else value
+
+
+def _operand(parser: Parser) -> Term:
+    """The argument of a function, which needs no brackets in sin 2x or ln x²."""
+    start = parser.position
+    if parser.peek() in (*BRACKETS, "{"):
+        body = parser.inner(parser.bracketed())
+        is_sum = isinstance(body, terms.Operation) and body.operator in "+-"
+        takes_more = parser.peek() in ("^", "!") or (is_sum and is_letter(parser.peek()))
+        if not takes_more or calculus.at_differential(parser):
+            return body
+        if not parser.choices.choose(f"argument {parser.since(start)}") ^ (parser.peek() == "!"):
+            return body
+        parser.position = start
+    negative = parser.sign() == "-"
+    factors, ends = [parser.factor()], [parser.position]
+    usual = 0
+    while parser.at_factor() and parser.peek() not in FUNCTIONS | calculus.OPERATORS:
+        plain = is_letter(parser.peek()) and parser.peek() != "e" and parser.token().gap != TYPESET
+        usual = usual or (0 if plain else len(factors))
+        factors.append(parser.factor())
+        ends.append(parser.position)
+    options = list(dict.fromkeys([usual or len(factors), len(factors), 1]))
+    if parser.peek() == "/" and parser.peek(1) not in FUNCTIONS:
+        options.append(0)
+    question = f"argument {parser.since(start)}"
+    taken = options[parser.choices.choose(question, len(options)) if options[1:] else 0]
+    operand = reduce(mul, factors[: taken or None])
+    if taken:
+        parser.position = ends[taken - 1]
+    elif parser.accept("/"):
+        operand = operand / parser.factor()
+    return -operand if negative else operand
