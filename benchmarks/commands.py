@@ -105,7 +105,7 @@ def populations() -> Iterator[Figure]:
                 {**r, "country": f"{r['country']} {n}"} for n in range(10) for r in rows
             )
         many, few = (
-            _cost("-m", "lotka", "momentum", str(path), "--by", "country", runs=3)
+            _cost("-m", "lotka", "momentum", str(path), "--by", "country", runs=2)
             for path in (larger, _countries())
         )
     name = "ten times the populations"

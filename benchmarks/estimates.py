@@ -185,7 +185,9 @@ def trial(seed: int) -> Trial:
         solution = solve(problem, horizon, tolerance=tolerance)
         truth = solve(problem, horizon, digits=_DIGITS)
         settles = course in ("abrupt", "linear", "logistic", "boom") and not costly
-        limit_error = abs(float(solution.limit / truth.limit - 1)) if settles else 0
+        limit_error = (
+            float(abs(solution.limit - truth.limit) / (truth.limit or 1)) if settles else 0
+        )
     except ToleranceError as refusal:
         return Trial(f"{description}: {refusal}")
     true = floats(truth.births(times))

@@ -332,7 +332,7 @@ def _exported(compute: Callable[[Arithmetic], Any], digits: int | None) -> Any:
         raise DataError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
     arithmetic = Arithmetic.for_digits(digits)
     with arithmetic.active():
-        return arithmetic.export(compute(arithmetic))
+        return arithmetic.export(np.array(compute(arithmetic)))  # a copy of what may be cached
 
 
 def _ages(values: Iterable[Real], at_least: int) -> tuple[Fraction, ...]:

@@ -113,6 +113,8 @@ def test_float64_and_high_precision_agree_on_every_closed_form():
         (exp(-x) * exp(x / 2), 740, math.exp(-370)),  # a factor underflows
         (exp(x) / exp(x - 1), 800, math.e),
         (x - 1, 1, 0),
+        ((1 + x) ** (1 / x), 1e-13, math.e),
+        (2 ** (x / 3) - 1, 3e-14, math.log(2) * 1e-14),
     ],
 )
 def test_what_float64_alone_gets_wrong(term, point, expected):
@@ -121,10 +123,10 @@ def test_what_float64_alone_gets_wrong(term, point, expected):
 
 
 def test_every_point_of_a_long_array_keeps_its_digits():
-    near = np.geomspace(1e-25, 3, 20_000) * np.resize([1, -1], 20_000)
-    series = sum(near**n / math.factorial(n + 2) for n in reversed(range(40)))
-    values = compile_formula(Formula("", "", x, (exp(x) - 1 - x) / x**2))(x=near[::-1][:17_000])
-    assert abs(values / series[::-1][:17_000] - 1).max() < 1e-12
+    points = np.concatenate([np.linspace(3, 0.01, 70_000), np.geomspace(-1, -1e-25, 500)])
+    series = sum(points**n / math.factorial(n + 2) for n in reversed(range(40)))
+    values = compile_formula(Formula("", "", x, (exp(x) - 1 - x) / x**2))(x=points)
+    assert abs(values / series - 1).max() < 1e-12
 
 
 def test_one_bad_point_among_many_is_refused():

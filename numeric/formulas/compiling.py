@@ -30,7 +30,7 @@ from numeric.schedules import Schedule
 MAX_DIGITS = 1000
 MAX_EXPONENT = 100_000
 _ALLOWED_ERROR = 4.5e-13  # Below half of 1e-12, since a library function may cost two roundings.
-_BLOCK = 16000  # points at a time, so that the intermediate arrays stay in cache
+_BLOCK = 32000  # points at a time, so that the intermediate arrays stay in cache
 _ANY = -math.inf, math.inf
 Points = Mapping[str, Array]
 

@@ -7,9 +7,10 @@ every point, plus an array only once a step has made the points differ, as cance
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial, reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,8 @@ _OPAQUE = 64.0  # roundings allowed to an integral or a root
 _SHARED = 4.0  # A bound this small is used for every point, rather than worked out for each.
 
 
-class Tracked(NamedTuple):
+@dataclass(slots=True)
+class Tracked:
     """A value whose error is at most `fixed` + `varying` roundings."""
 
     value: Any
@@ -54,7 +56,8 @@ class Program:
             results.append(step(*[results[slot] for slot in slots]) if slots else step(values))
             for slot in spent:  # so that their memory is used again while it is still in cache
                 results[slot] = None
-        return Tracked(*results[-1])
+        result: Tracked = results[-1]
+        return result
 
     def _add(self, term: Term) -> int:
         if term not in self._slots:
@@ -121,7 +124,9 @@ def _sum(operation: Callable[[Any, Any], Any], u: Tracked, v: Tracked) -> Tracke
 
 
 def _share(part: Tracked, result: Any, more: float) -> Any:
-    return abs(part.value / result) * part.bound(more)
+    share = abs(part.value / result)
+    share *= part.bound(more)
+    return share
 
 
 def _product(operation: Callable[[Any, Any], Any], u: Tracked, v: Tracked) -> Tracked:
@@ -153,10 +158,10 @@ def _ln(u: Tracked) -> Tracked:
 def _power(u: Tracked, v: Tracked) -> Tracked:
     result = u.value**v.value
     by_base = _scaled(result, u, lambda: v.value)
+    if v.varying is None and not v.fixed:
+        return by_base
     by_exponent = _scaled(result, v, lambda: np.log(abs(result)))
-    return _product(lambda value, _: value, by_base, by_exponent)._replace(
-        fixed=by_base.fixed + by_exponent.fixed - 1
-    )
+    return Tracked(result, 0, by_base.bound() + by_exponent.bound())
 
 
 def _tame(name: str, roundings: int, u: Tracked) -> Tracked:
