@@ -24,6 +24,7 @@ ANYWHERE = Symbol(".", r"\cdot")
 NOTHING = Number(Fraction(1))
 """What a differential leaves behind as a factor."""
 _TIME = Symbol("t", "t")
+_DEPENDENT = {"x": list("uvwy"), "t": list("uvwxyz")}
 
 
 @dataclass(frozen=True)
@@ -237,7 +238,13 @@ def derivative(parser: Parser) -> Term | None:
                 variables = []
             if variables:
                 rest = top[argument(top, 2)[1] :] if spelled(top[1:2]) == "^" else top[1:]
-                return _derived(parser, parser.inner(rest) if rest else _operand(parser), variables)
+                body = parser.inner(rest) if rest else _operand(parser)
+                inside = [symbol.name for symbol in terms.free_symbols(body)]
+                running = variables[0][0].name
+                usual = [name for name in inside if name in _DEPENDENT.get(running, ())]
+                if mark == "d" and usual and running in inside:
+                    parser.doubt(f"{usual[0]} may depend on {running}")
+                return _derived(parser, body, variables)
     parser.position = start
     return None
 

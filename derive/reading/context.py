@@ -116,7 +116,9 @@ class Context:
             elif (rewrites and not isinstance(right, terms.Number)) or _is_evaluation(left, right):
                 return
             fact = Fact(left, right, relation.line, approximate=relation.text == r"\approx")
-            entry = self._entry(fact, inline, loose or fact.approximate or number > 0)
+            # P(A) = 1/2 may give one value, and not a constant function.
+            pointwise = isinstance(left, terms.Call) and not names(*left.arguments) <= names(right)
+            entry = self._entry(fact, inline, loose or fact.approximate or number > 0 or pointwise)
             self._index(entry)
             self._entries.append(entry)
             if fact.defines and not (number or restated):

@@ -44,7 +44,11 @@ def applied(parser: Parser) -> Term:
         value = terms.ln(_operand(parser))
         value = value if base is None else value / terms.ln(base)
     else:
-        value = apply(name, _operand(parser))
+        operand = _operand(parser)
+        angle = name in _INVERSES and isinstance(operand, terms.Number) and operand.value > 7
+        value = apply(
+            name, operand * terms.pi / 180 if angle and parser.choices.choose("°") else operand
+        )
     return value ** parser.inner(power) if power else value
 
 

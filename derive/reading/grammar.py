@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import reduce
 from operator import mul
 
@@ -159,6 +160,8 @@ class Parser(Cursor):
                     self.fail("double factorials are not read")
                 term = apply("factorial", term)
             elif self.accept(r"\%"):
+                if type(term) is Number:
+                    term = Printed(term.value, Fraction(1))
                 term = term if self.choices.choose("%") else term / 100
             elif self.peek() == "'":
                 term = calculus.primed(self, term)
@@ -240,6 +243,18 @@ class Parser(Cursor):
         number = self.number()
         if isinstance(number, Printed) and self.peek() in (r"\overline", r"\bar", r"\dot"):
             self.fail("recurring decimals are not read")
+        if isinstance(number, Printed):
+            # Older books write 2.3 and 1.2.3 for products.
+            whole, part = divmod(number.value / number.unit, 10)
+            if self.peek() == "." and self.at_number():
+                self.doubt("a number has two points")
+            if (
+                whole
+                and number.unit * 10 == 1
+                and part - whole in (1, 2)
+                and self.choices.choose(".")
+            ):
+                return Number(Fraction(whole)) * Number(part)
         sign = self.peek(1) in ("+", "-")
         if self.peek() in ("e", "E") and is_digit(self.peek(1 + sign)):
             tight = not any(self.token(n).gap for n in range(2 + sign))

@@ -101,6 +101,11 @@ def reservation(trial: Trial, failure: Outcome) -> str | None:
         power = float(abs(failure.left / failure.right).log()) / math.log(10)
         if math.isfinite(power) and round(power) and abs(power - round(power)) < 0.005:
             return "only by a power of ten, which may be a change of units"
+    if (
+        trial.is_closed
+        and abs(failure.left * 180 / math.pi - failure.right) < abs(failure.right) / 50
+    ):
+        return "the right side may be in degrees"
     for fact in setting.step.facts:
         indexed = [
             p

@@ -85,6 +85,12 @@ def _signs(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
 
 
 def _numbers(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+    if (
+        isinstance(part, Operation)
+        and part.operator == "*"
+        and isinstance(part.arguments[0], Number)
+    ):
+        yield part.arguments[1]
     if isinstance(part, Number):
         n = part.value
         nearby = dict.fromkeys((n + 1, n - 1, Fraction(round(n)), 2 * n, n / 2, n + 2, n - 2))
@@ -105,6 +111,8 @@ def _shapes(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
             yield replace(part, lower=part.upper, upper=part.lower)
         case Symbol():
             yield part**2
+    if isinstance(part, Operation) and part.operator in ("+", "*"):
+        yield Operation("*" if part.operator == "+" else "+", part.arguments)
     if isinstance(part, Operation) and part.operator in _SWAPS and part.operator not in "+-":
         yield Operation(_SWAPS[part.operator], part.arguments)
 
@@ -146,6 +154,8 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
 
     def weighed(side: int, part: Term, put: Callable[[Term], Term]) -> Iterator[Term]:
         """The rational multiple of a part that would do, if the side is linear in that part."""
+        if trial.is_closed and not (part is reading[side] and isinstance(part, Number)):
+            return  # among numbers, some multiple of any part will do
         before = values[side] - values[1 - side]
         ratio = _fraction(1 + before / (before - gap(side, put(2 * part))), 120)
         if ratio is not None:
@@ -172,7 +182,10 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
             factor = letter ** abs(power) if abs(power) > 1 else letter
             term = term if not power else term / factor if power < 0 else _times(term, factor)
         ratio = _fraction(short / quick.side(term, first.scope, first.example), 120)
-        return None if ratio is None else _times(Number(ratio), term)
+        if not ratio:
+            return None
+        size = _times(Number(abs(ratio)), term)
+        return size if ratio > 0 else -size
 
     try:
         for side in sorted((1, 0), key=lambda n: has_process(reading[n])):
@@ -185,13 +198,11 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
                         if holds(side, edited := put(new)):
                             kept = None if _is_nothing(new) else new
                             yield Mend(_with(reading, side, edited), part, kept, side, around)
-            if (
-                side
-                and not trial.is_closed
-                and (lost := lost_term())
-                and holds(1, reading[1] + lost)
-            ):
-                yield Mend((reading[0], reading[1] + lost), None, lost, 1)
+            if side and not trial.is_closed and (lost := lost_term()):
+                negative = isinstance(lost, Operation) and lost.operator == "neg"
+                whole = reading[1] - terms.parts(lost)[0] if negative else reading[1] + lost
+                if holds(1, whole):
+                    yield Mend((reading[0], whole), None, lost, 1)
     except (OutOfWork, TooLarge):
         return
 
@@ -205,6 +216,8 @@ def _fraction(value: Ball, denominator: int) -> Fraction | None:
 
 
 def _times(first: Term, second: Term) -> Term:
+    if isinstance(second, Operation) and second.operator == "/":
+        return _times(first, second.arguments[0]) / second.arguments[1]
     return (
         second if first == terms.lift(1) else first if second == terms.lift(1) else first * second
     )

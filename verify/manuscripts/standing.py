@@ -59,10 +59,13 @@ def standing(trial: Trial, failures: Sequence[Outcome]) -> Standing:
     if trial.is_closed:
         return _of_numbers(setting)
     unknown = functions(*setting.sides)
+    calls = {part for side in setting.sides for part in terms.walk(side) if isinstance(part, Call)}
+    if step.rewrites and len(calls) == len(unknown) and not has_process(left - right):
+        unknown = set()  # each is taken at one point only, and so is as good as a letter
     if unknown and not _are_arbitrary(unknown, trial):
         return Standing.UNCLEAR if step.rewrites else Standing.RELATES
     posed = step.cues.poses
-    if not unknown and _is_steady(failures) and not indefinite(setting.sides):
+    if not calls and _is_steady(failures) and not indefinite(setting.sides):
         # No values of its letters satisfy it, so it is no condition on them.
         constant = any(_has_constant(side) for side in setting.reading)
         return Standing.POSED if posed else Standing.UNCLEAR if constant else Standing.CLAIMED
@@ -78,6 +81,8 @@ def standing(trial: Trial, failures: Sequence[Outcome]) -> Standing:
         sure = True
     elif len(first) == 1 and all(map(_is_linear, setting.sides)):
         return Standing.IF_MENDED if step.rewrites else Standing.RELATES
+    elif len(first) == 1 and _is_simple_equation(setting.sides):
+        sure = False
     elif step.rewrites:
         sure = evaluates or not step.cues.draws_on
     elif evaluates:
@@ -213,6 +218,13 @@ def _agree_on_axes(trial: Trial, failure: Outcome) -> bool:
         return False
     outcomes = [trial.at({**failure.values, name: Fraction(0)}) for name in trial.letters]
     return all(found.kind == "holds" and not found.left.contains(0) for found in outcomes)
+
+
+def _is_simple_equation(sides: Sides) -> bool:
+    """Whether, in one letter, it looks like something to solve: y = x² = x + 2, or Σk = 3n."""
+    if has_process(sides[0] - sides[1]):
+        return any(map(_is_linear, sides))
+    return sum(1 for _ in terms.walk(sides[0] - sides[1])) <= _INTRICATE
 
 
 def _is_linear(term: Term) -> bool:

@@ -22,11 +22,12 @@ from numeric.formulas.precise import Compiled, Evaluator, Scope, ball
 from numeric.formulas.processes import Ball, tolerance, widened
 from verify.manuscripts.examples import KINDS, made_concrete
 from verify.manuscripts.sampling import Pool, Sampler, Values, whole_letters
-from verify.manuscripts.settings import Setting
+from verify.manuscripts.settings import Setting, has_process
 
 BITS = 192
 _LEAST_DIGITS = 12
 _MOST_DIGITS = 50
+_LARGEST = 1e250
 _MARGIN = 1000
 """How many times its error bound a difference must be."""
 
@@ -80,6 +81,8 @@ class Trial:
         self._running = [x for x in indefinite(setting.sides)[:1] if x.name in setting.names]
         self.letters = sorted(n for n in names(*setting.sides, *self.rules) if "(" not in n)
         self.is_closed = not setting.names
+        costly = self.rules or any(map(has_process, setting.sides))
+        self._bits = BITS if costly else 5 * BITS
         self._has_functions = bool(functions(*setting.sides))
         self._knobs: dict[str, list[Term]] = {}
         self._unknowns: list[list[str]] = []
@@ -154,31 +157,23 @@ class Trial:
         return self.bench.value(term, scope)
 
     def at(self, values: Values, example: int = 0) -> Outcome:
-        for bits in (BITS, 4 * BITS):
-            with ctx.workprec(bits):
-                scope = self._obeying({name: ball(v) for name, v in values.items()}, example)
-                if scope is None:
-                    break
-                left, right = (self.side(side, scope, example) for side in self.setting.sides)
-                if not (left.is_finite() and right.is_finite()):
-                    break
-                gap, size = abs(left - right), max(abs(left).upper(), abs(right).upper())
-                is_zero = left.contains(0) and right.contains(0)
-                digits = _digits(gap.upper() / (1 if is_zero else size))
-                found = values, example, left, right
-                if not gap.lower() > _MARGIN * gap.rad():
-                    if digits >= _LEAST_DIGITS and (bits > BITS or not is_zero or digits > 20):
-                        return Outcome("holds", *found, digits, scope=scope)
-                elif self._within_rounding(left - right, scope, example):
-                    return Outcome("holds", *found, max(digits, 1), True, scope)
-                else:
-                    return Outcome("differs", *found, scope=scope)
-                if any(
-                    isinstance(part, terms.Binder)
-                    for part in terms.walk(self.setting.sides[0] - self.setting.sides[1])
-                ):
-                    break
-        return Outcome("void", values, example)
+        with ctx.workprec(self._bits):
+            scope = self._obeying({name: ball(v) for name, v in values.items()}, example)
+            if scope is None:
+                return Outcome("void", values, example)
+            left, right = (self.side(side, scope, example) for side in self.setting.sides)
+            gap, size = abs(left - right), max(abs(left).upper(), abs(right).upper())
+            if not gap.is_finite() or (self.is_closed and size > _LARGEST):
+                return Outcome("void", values, example)
+            found = values, example, left, right
+            is_zero = left.contains(0) and right.contains(0)
+            digits = _digits(gap.upper() / (1 if is_zero else size))
+            if not gap.lower() > _MARGIN * gap.rad():
+                enough = digits >= _LEAST_DIGITS
+                return Outcome("holds" if enough else "void", *found, digits, scope=scope)
+            if self._within_rounding(left - right, scope, example):
+                return Outcome("holds", *found, max(digits, 1), True, scope)
+            return Outcome("differs", *found, scope=scope)
 
     @cached_property
     def _roundings(self) -> list[tuple[int, Number, Fraction]]:
@@ -256,15 +251,11 @@ def _rounded_whole(sides: Sides) -> tuple[Number, Fraction] | None:
     )
     if type(number) is not Number or not number.value:
         return None
-    parts = list(terms.walk(left))
-    digits = str(number.value)
-    measured = any(isinstance(part, Printed) for part in parts)
-    exact = all(
-        getattr(part, "operator", "+") in ("+", "-", "*", "^", "neg", "factorial", "binomial")
-        and not isinstance(part, terms.Constant)
-        for part in parts
-    )
-    if not measured and (exact or not 3 <= len(digits) <= 9):
+    parts, digits = list(terms.walk(left)), str(number.value)
+    operators = {getattr(part, "operator", "+") for part in parts}
+    inexact = terms.pi in parts or operators - {"+", "-", "*", "^", "neg", "factorial", "binomial"}
+    irrational = operators & {"exp", "ln", "sqrt"} and not has_process(left)
+    if not _decimals(left) and not (inexact and (1 if irrational else 3) <= len(digits) <= 9):
         return None
     zeros = min(len(digits) - len(digits.rstrip("0")), max(len(digits) - 3, 0))
     return number, Fraction(10**zeros) if len(digits) > 1 else Fraction(1, 10)
