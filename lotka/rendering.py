@@ -64,7 +64,7 @@ def _basis(record: Record) -> Iterator[str]:
         yield f"where {meaning}"
     for assumption in record.get("using", []):
         yield f"using: {assumption}"
-    for number, step in enumerate(record.get("steps", []), 1):
+    for number, step in enumerate(wording.steps(record), 1):
         yield f"step {number}, {step['reason']}: {step['text']}"
     if "derived" in record and "steps" not in record:
         yield f"derived: {record['derived']['text']}"

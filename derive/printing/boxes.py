@@ -58,6 +58,11 @@ class Box:
         return rf"{kind}{{\color{{{self.colour}}} {_source(self)}}}"
 
     @cached_property
+    def widths(self) -> dict[int, float]:
+        """Its width in each of TeX's styles, once that has been worked out."""
+        return {}
+
+    @cached_property
     def size(self) -> int:
         """How many boxes it is made of, itself included."""
         return 1 + sum(box.size for row in self.rows for box in row)

@@ -25,6 +25,7 @@ from derive.printing.widths import CASES, width
 COLUMN = 31.0
 """In em: a line of the standard article class, less the room for an equation number."""
 _INDENT = 2.3
+_NARROWEST = 14.0  # in less room, breaking does more harm than a line in the margin
 _TIMES = parse(r"\times")
 _LINE, _FACTOR, _LEVEL, _TOO_WIDE = 30, 70, 22, 1000  # what each costs
 
@@ -168,8 +169,9 @@ def _cases(box: Box, room: float) -> str:
     """Conditions are stacked where they would take more than a third of the room."""
     values, conditions = box.rows[::2], box.rows[1::2]
     spare = room - CASES - max(map(width, values))
-    stacks = [_lines(condition, max(spare, room / 3)) for condition in conditions]
+    stacks = [_lines(condition, max(spare, room / 3, _NARROWEST / 2)) for condition in conditions]
     room -= CASES + max(width(line) for stack in stacks for line in stack)
+    room = max(room, _NARROWEST)
     rows = []
     for value, stack in zip(values, stacks, strict=True):
         lines = [_written(line, room - _INDENT) for line in _lines(value, room)]

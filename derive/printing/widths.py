@@ -29,7 +29,10 @@ _SMALLER = 0.82  # a script's size, given that the smaller fonts are broader
 
 
 def width(row: Row, style: int = _DISPLAY) -> float:
-    return sum(_width(box, style) for box in row)
+    for box in row:
+        if style not in box.widths:
+            box.widths[style] = _width(box, style)
+    return sum(box.widths[style] for box in row)
 
 
 def _width(box: Box, style: int) -> float:

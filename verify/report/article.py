@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePath
 
 from derive.printing.boxes import Row, parse
-from derive.printing.breaking import broken, split
+from derive.printing.breaking import broken, pieces, split
 from derive.printing.marking import compared
 from derive.printing.prose import escaped, portable
 from derive.printing.steps import chain_lines
@@ -27,7 +27,7 @@ from verify.report.content import Part
 from verify.report.items import Item
 
 _ROOM = 43.0  # in em, of the 45.5 between the margins
-_KEPT_WHOLE = 6  # the most lines that a formula may have and not run over a page
+_KEPT_WHOLE = 10  # a formula of more lines may run over a page
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[textwidth=160mm,vmargin=25mm]{geometry}
 \usepackage[fleqn]{amsmath}
@@ -121,8 +121,12 @@ def _inline(parts: Iterable[Inline]) -> str:
 
 
 def _display(row: Row) -> str:
-    lines = split(row, _ROOM)
-    written = _align(lines) if len(lines) > _KEPT_WHOLE else f"\\[\\fit{{{broken(row, _ROOM)}}}\\]"
+    body = broken(row, _ROOM)
+    long = body.count("\n") > _KEPT_WHOLE and r"\begin{cases}" not in body
+    if long and all(width(part.row) < _ROOM / 2 for part in pieces(row, _ROOM / 2, _ROOM / 2)):
+        written = _align(split(row, _ROOM))
+    else:
+        written = f"\\[\\fit{{{body}}}\\]"
     return re.sub(r"\{\\color(\{\w+\}) ", r"\\changed\1{", written)
 
 

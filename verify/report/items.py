@@ -91,7 +91,7 @@ class Item(ABC):
         subject = row[: next(n for n, box in enumerate(row) if box.head in RELATIONS)]
         links = [
             Link((r"\approx " if step["approximate"] else "= ") + step["latex"], step["reason"])
-            for step in record["steps"]
+            for step in wording.steps(record)
         ]
         return Steps(source(subject), links)
 

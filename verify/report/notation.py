@@ -8,10 +8,13 @@ from functools import cache
 
 from derive import printing, terms
 from derive.claims import Formula, Paper
+from derive.printing.boxes import parse
 from derive.printing.tex import GREEK
+from derive.printing.widths import width
 from derive.terms import Call, Function, Symbol, Term
 from verify.report.blocks import Inline, Maths
 
+_BRIEF = 20  # in em
 _SHARED = {
     "p": "the chance of living to an age",
     "m": "daughters per woman per year",
@@ -56,9 +59,10 @@ def glossary(paper: Paper) -> list[tuple[str, list[Inline]]]:
 
 
 def _meaning(function: Function) -> Inline:
-    """Words for the model's own functions, and the formula for one that the paper defines."""
+    """Words for the model's own functions, and the formula for one that is briefly defined."""
     if function.definition:
-        return Maths(printing.latex(function.definition))
+        latex = printing.latex(function.definition)
+        return Maths(latex) if width(parse(latex)) < _BRIEF else "defined where it is used"
     return _SHARED.get(function.name, "")
 
 

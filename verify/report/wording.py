@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from derive.tables import decimal
 from verify.records import Record
@@ -14,6 +14,7 @@ CAUSES = {
     "misprint": "Misprints: the lines around them show the right form",
     "scan": "Scanning damage: the transcription may be at fault",
 }
+_LONGEST_STEP = 700  # characters of LaTeX: some eight lines
 _FIRST = ("refuted", "scanning damage", "proved", "confirmed", "approximation", "definition")
 
 
@@ -64,6 +65,18 @@ def brief(record: Record) -> str:
     if "digits" in record:
         return f"to {plural(record['digits'], 'digit')} at {plural(record['samples'], 'sample')}"
     return f"at {record['samples']} samples" if "samples" in record else ""
+
+
+def steps(record: Record) -> Iterator[Record]:
+    """A step too long to read, or with cases inside something else, is joined to the next."""
+    passed: list[Record] = []
+    for step in record.get("steps", ()):
+        passed.append(step)
+        legible = len(step["latex"]) <= _LONGEST_STEP and r"\begin{cases}" not in step["latex"][1:]
+        if legible or step is record["steps"][-1]:
+            reason = ", then ".join(stage["reason"] for stage in passed)
+            yield step | {"reason": reason, "approximate": any(s["approximate"] for s in passed)}
+            passed = []
 
 
 def like(value: float | str, printed: str, more: int = 1) -> str:

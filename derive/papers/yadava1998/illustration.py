@@ -144,6 +144,19 @@ def projected(year: int, last_age: int = 45) -> Term:
 i = Symbol("i", meaning="the order of a moment")
 R = Function("R", "R", (i,), definition=fertile(a**i * p(a) * m(a), a))
 MIDPOINTS = "Births are placed at the midpoints of the appendix's age groups."
+reproduction = Table(
+    "s3/R0",
+    "R0 is the sum of the appendix's last column.",
+    (Cell("R0", "2.12", _moment(0)),),
+    "derivation",
+)
+variance = Table(
+    "s3/sigma2",
+    "The variance of the appendix's schedule.",
+    (Cell("sigma2", "52.2938", _moment(2) / _moment(0) - (_moment(1) / _moment(0)) ** 2),),
+    "derivation",
+    reading=MIDPOINTS,
+)
 
 CLAIMS = (
     Definition(
@@ -161,25 +174,14 @@ CLAIMS = (
         R(2) / R0 - (R(1) / R0) ** 2,
     ),
     Result("s3/growth", "The growth rate, from the mean age.", r, ln(R0) / mu, order=Order(r, 1)),
-    Table(
-        "s3/R0",
-        "R0 is the sum of the appendix's last column.",
-        (Cell("R0", "2.12", _moment(0)),),
-        "derivation",
-    ),
+    reproduction,
     Table(
         "s3/mu",
         "The mean age of the appendix's schedule.",
         (Cell("mu", "28.646", _moment(1) / _moment(0)),),
         reading=MIDPOINTS,
     ),
-    Table(
-        "s3/sigma2",
-        "The variance of the appendix's schedule.",
-        (Cell("sigma2", "52.2938", _moment(2) / _moment(0) - (_moment(1) / _moment(0)) ** 2),),
-        "derivation",
-        reading=MIDPOINTS,
-    ),
+    variance,
     Table(
         "s3/r",
         "r = ln R0 / mu.",
@@ -192,7 +194,12 @@ CLAIMS = (
         tuple(Cell(f"P({year})", TABLE_2[year], projected(year, last_age=50)) for year in (20, 25)),
         "derivation",
     ),
-    Table("s3/P10", "The worked example for t = 10.", (Cell("P(10)", "1.09706", projected(10)),)),
+    Table(
+        "s3/P10",
+        "The worked example for t = 10.",
+        (Cell("P(10)", "1.09706", projected(10)),),
+        rests_on=(reproduction, variance),
+    ),
     Table(
         "s3/doubling",
         "The doubling time with no change in fertility.",
@@ -212,6 +219,7 @@ CLAIMS = (
         "neither is printed, but these give t = 20 and 25. "
         "Midpoints overstate mean ages, and so give the most that P(t) can be. (24) is "
         "used as corrected.",
+        rests_on=(reproduction, variance),
     ),
     Table(
         "appendix",

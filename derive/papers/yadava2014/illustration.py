@@ -8,6 +8,7 @@ from derive.model import R0, b, e0, mu, r, sigma2
 from derive.papers.yadava2014 import scaled_paths, survival
 from derive.papers.yadava2014.earlier import (
     SHORT,
+    coale,
     coale_short,
     keyfitz,
     kulkarni_exponential,
@@ -23,7 +24,7 @@ from derive.papers.yadava2014.mitra_paths import (
     only_linear,
 )
 from derive.tables import Cell, Table, rounded
-from derive.terms import Figure, Operand, Symbol, Term, exp, inline, number, substitute
+from derive.terms import Figure, Function, Operand, Symbol, Term, exp, inline, number, substitute
 
 FIGURES = {
     "b": "0.0238",
@@ -127,6 +128,10 @@ _table_2 = {
     (5, 15): "1.062",
     (10, 15): "1.094",
 }
+_after_linear, _after_exponential = (
+    Function(f"K_{name}", rf"K_{{\mathrm{{{name}}}}}(\infty)", (), measure=path.ultimate_size)()
+    for name, path in (("linear", only_linear), ("exponential", only_exponential))
+)
 PER_THOUSAND = "The birth rate of 23.8 is read as per thousand."
 
 CLAIMS = (
@@ -160,6 +165,7 @@ CLAIMS = (
             " The headings are out of line, and are matched to the columns in order. "
             "Kumar's linear form has its divisor rA."
         ),
+        rests_on=(coale, M11, M13, scaled_paths.M2, survival.M6),
     ),
     Table(
         "table2",
@@ -179,16 +185,13 @@ CLAIMS = (
     ),
     Result(
         "s5/linear-is-less",
-        "A linear decline (derived) gives a smaller size than an exponential one (printed).",
-        only_linear.ultimate_size,
-        only_exponential.ultimate_size,
+        "A linear decline gives a smaller size than an exponential one.",
+        _after_linear,
+        _after_exponential,
         given=SHORT,
         less=True,
         correction=Correction(
-            "it is the other way round",
-            "derivation",
-            only_linear.ultimate_size,
-            subject=only_exponential.ultimate_size,
+            "it is the other way round", "derivation", _after_linear, subject=_after_exponential
         ),
     ),
     Table(
@@ -201,6 +204,7 @@ CLAIMS = (
         ),
         "derivation",
         reading=PER_THOUSAND,
+        rests_on=(survival.M6,),
     ),
     Table(
         "s5/bias",

@@ -113,6 +113,15 @@ general = Result(
     given=ORDERED,
     using=(mitra,),
 )
+tied_total = Result(
+    "19/repeat",
+    "The integral of G with k = −ln R0 / A2: the second equation numbered (19).",
+    integral(tied.G(t), t, 0, beta),
+    b / r * as_printed,
+    given=ORDERED,
+    using=(mitra,),
+    correction=Correction(LAST_TERM, "derivation", b / r * as_derived),
+)
 M1 = Result(
     "20",
     "Ultimate size after a linear and then an exponential decline.",
@@ -121,6 +130,7 @@ M1 = Result(
     given=ORDERED,
     using=(mitra,),
     aliases=("M1",),
+    rests_on=(tied_total,),
     correction=Correction(LAST_TERM, "derivation", front * as_derived),
 )
 M11 = Result(
@@ -233,15 +243,7 @@ CLAIMS = (
         ),
     ),
     general,
-    Result(
-        "19/repeat",
-        "The integral of G with k = −ln R0 / A2: the second equation numbered (19).",
-        integral(tied.G(t), t, 0, beta),
-        b / r * as_printed,
-        given=ORDERED,
-        using=(mitra,),
-        correction=Correction(LAST_TERM, "derivation", b / r * as_derived),
-    ),
+    tied_total,
     M1,
     M11,
     special_case("21/reduction", M11, A),
