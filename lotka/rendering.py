@@ -95,6 +95,8 @@ def _finding(record: Record, every_cell: bool = False) -> Iterator[str]:
         )
         yield f"  as printed  {float(witness['printed']):.12g}"
         yield f"  as derived  {float(witness['expected']):.12g}"
+        if witness.get("certified"):
+            yield f"the gap is {wording.CERTIFIED}"
         if "digits" in record:
             yield (
                 f"the numeric route confirms the derivation to {record['digits']} digits "

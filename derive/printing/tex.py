@@ -143,6 +143,8 @@ def spelled(name: str) -> str:
     if marked := re.fullmatch(r"([A-Za-z0-9]+(?:_[a-z])?)_(?:star|sup(\d)|(bar|hat|tilde))", name):
         letter = spelled(marked[1])
         return rf"\{marked[3]}{{{letter}}}" if marked[3] else f"{letter}^{marked[2] or '*'}"
+    if part := re.fullmatch(r"(Re|Im)_(.+)", name):
+        return rf"\operatorname{{{part[1]}}} {spelled(part[2])}"
     if indexed := re.fullmatch(r"([A-Za-z]+)(?:_([A-Za-z0-9]+)|([0-9]+))", name):
         return spelled(indexed[1]) + _script("_", indexed[3] or spelled(indexed[2]))
     if name == "lam" or GREEK.fullmatch(name):

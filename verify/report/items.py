@@ -16,6 +16,7 @@ from derive.claims import Formula, Result
 from derive.printing.boxes import RELATIONS, parse, source
 from derive.printing.steps import Link
 from derive.printing.tex import spelled
+from derive.terms import Call, Integral, Symbol
 from verify.records import Record, definitions
 from verify.report import cells, impact, notation, wording
 from verify.report.blocks import (
@@ -33,6 +34,8 @@ from verify.report.blocks import (
 
 if TYPE_CHECKING:
     from verify.methods.deriving import Derived
+
+_SIDES = "the left side is {1} and the right side {0}"
 
 
 @dataclass(frozen=True)
@@ -113,11 +116,12 @@ class Item(ABC):
             yield Display(self.latex())
 
     def _counterexample(self, values: str, by: str = "on") -> Iterator[Block]:
-        """`values` is a sentence with places for the printed and the expected value."""
+        """`values` is a clause with places for the printed and the expected value."""
         witness = self.record["counterexample"]
         parts: list[Inline] = [f"{by} {witness['population']}, "] if witness["population"] else []
         parts += self._point(witness["at"])
         parts.append(values.format(*_apart(witness["printed"], witness["expected"])))
+        parts.append(f" ({wording.CERTIFIED})." if witness.get("certified") else ".")
         yield Paragraph("Counterexample", parts)
         yield from self._said("Note", self.record.get("reason"))
 
@@ -162,33 +166,46 @@ class ClaimItem(Item):
             yield from cells.finding(self.record)
         else:
             yield from self._correction()
-            bound = isinstance(self.entry.claim, Result) and self.entry.claim.less
-            yield from self._counterexample(
-                "the left side is {1}, which is not below {0}."
-                if bound
-                else "the printed form gives {} where {} is right."
-            )
+            yield from self._counterexample(self._values())
             yield from self._effect()
         yield from self._notes()
         heirs = impact.heirs(self.entry)
         if heirs or "cells" not in self.record:
             yield Paragraph("Inherited by", _cited(heirs) or ["no other claim on record."])
 
+    def _is_model(self) -> bool:
+        """Whether the left side is a quantity of the model, and so the right value."""
+        printed, corrected = (self.entry.formula(corrected=c).subject for c in (False, True))
+        return printed == corrected and isinstance(printed, Call | Symbol | Integral)
+
+    def _is_bound(self) -> bool:
+        return isinstance(self.entry.claim, Result) and self.entry.claim.less
+
+    def _values(self) -> str:
+        if self._is_bound():
+            return "the left side is {1}, which is not below {0}"
+        return "the printed form gives {} and the model {}" if self._is_model() else _SIDES
+
     def _effect(self) -> Iterator[Block]:
-        witness = self.record["counterexample"]
-        verdict = wording.excess(float(witness["printed"]), float(witness["expected"]))
+        witness, data = self.record["counterexample"], self.entry.paper.data
+        sides = witness["printed"], witness["expected"]
+        verdict = wording.discord(*sides)
+        if self._is_bound():
+            verdict = f"the bound is passed by {abs(float(sides[1]) - float(sides[0])):.4g}"
+        elif self._is_model():
+            verdict = f"the printed form is {wording.excess(*map(float, sides))}"
         shift = impact.at_own_figures(self.entry)
         said: list[Inline]
         if witness["population"] == impact.PAPERS_OWN:
-            said = [f"at those figures the printed form is {verdict}."]
-        elif shift:
+            said = [f"at those figures {verdict}."]
+        elif shift and self._is_model():
             said = [f"on {impact.PAPERS_OWN}, ", *self._point(shift.at)]
             said.append(f"the printed form is {wording.excess(*shift.values)}")
             said.append(" ({} against {}).".format(*_apart(*shift.values)))
-        elif (data := self.entry.paper.data) and witness["population"].startswith(data.name):
-            said = [f"at that point, on the paper's own data, the printed form is {verdict}."]
+        elif data and witness["population"] == data.name:
+            said = [f"at that point, on the paper's own data, {verdict}."]
         else:
-            said = [f"at that point the printed form is {verdict}."]
+            said = [f"at that point {verdict}."]
         rows = [
             (
                 f"{moved.table.partition(':')[2]}: {moved.cell.name}",
@@ -226,10 +243,10 @@ class StepItem(Item):
 
     def finding(self) -> Iterator[Block]:
         yield from self._correction()
-        yield from self._counterexample("the right side is {} and the left side {}.", "with")
+        yield from self._counterexample(_SIDES, "with")
         sides = [self.record["counterexample"][side] for side in ("printed", "expected")]
-        if " = " in self.record["reading"] and not any(isinstance(side, str) for side in sides):
-            yield Paragraph("Effect", [f"there the right side is {wording.excess(*sides)}."])
+        if " = " in self.record["reading"]:
+            yield Paragraph("Effect", [f"at that point {wording.discord(*sides)}."])
         yield from self.basis()
 
 

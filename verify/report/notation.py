@@ -3,27 +3,35 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
-from derive import printing, terms
+from derive import model, printing, terms
 from derive.claims import Formula, Paper
 from derive.printing.boxes import parse
-from derive.printing.tex import GREEK
+from derive.printing.tex import GREEK, spelled
 from derive.printing.widths import width
 from derive.terms import Call, Function, Symbol, Term
 from verify.report.blocks import Inline, Maths
 
 _BRIEF = 20  # in em
 _SHARED = {
-    "p": "the chance of living to an age",
-    "m": "daughters per woman per year",
-    "B": "births at a time",
-    "G": "births to the women alive at time 0",
-    "P": "the size of the population",
-    "B_infinity": "the ultimate births",
-    "K_infinity": "the ultimate size of the population",
+    "p(x)": "the chance of living to an age",
+    r"\ell(x)": "the chance of living to an age",
+    "m(x)": "daughters per woman per year",
+    "m(x, t)": "daughters per woman per year, at an age and a time",
+    r"\phi(x)": "net maternity",
+    r"\Phi(x, t)": "net maternity, at an age and a time",
+    r"\psi(t)": "the multiplier on net maternity",
+    "B(t)": "births at a time",
+    "F(t)": "births to the women alive at time 0",
+    r"\phi^*(p)": "the Laplace transform of net maternity",
+    "B^*(p)": "the Laplace transform of the births",
+    "F^*(p)": "the Laplace transform of the births to the women alive at time 0",
+    r"B(\infty)": "the ultimate births",
+    r"K(\infty)": "the ultimate size of the population",
 }
+"""The functions that mean the same in every paper that has them."""
 
 
 def _sides(paper: Paper) -> list[Term]:
@@ -44,12 +52,12 @@ def _symbols(paper: Paper) -> list[Symbol]:
 def glossary(paper: Paper) -> list[tuple[str, list[Inline]]]:
     """Each letter and function in LaTeX, with what it means, in alphabetical order."""
     calls = (n for side in _sides(paper) for n in terms.walk(side) if isinstance(n, Call))
+    functions: dict[str, list[Function]] = {}
+    for function in dict.fromkeys(call.function for call in calls):
+        functions.setdefault(printing.latex(function(*function.parameters)), []).append(function)
     named: list[tuple[str, str, Inline]] = [
         *((s.name, printing.latex(s), s.meaning) for s in _symbols(paper)),
-        *(
-            (f.name, printing.latex(f(*f.parameters)), _meaning(f))
-            for f in dict.fromkeys(call.function for call in calls)
-        ),
+        *((f[0].name, latex, _SHARED.get(latex) or _formula(f)) for latex, f in functions.items()),
     ]
     meanings: dict[str, list[Inline]] = {}
     for _, latex, meaning in sorted(named, key=lambda row: (row[0].lower(), row[1])):
@@ -58,27 +66,29 @@ def glossary(paper: Paper) -> list[tuple[str, list[Inline]]]:
     return list(meanings.items())
 
 
-def _meaning(function: Function) -> Inline:
-    """Words for the model's own functions, and the formula for one that is briefly defined."""
-    if function.definition:
-        latex = printing.latex(function.definition)
-        return Maths(latex) if width(parse(latex)) < _BRIEF else "defined where it is used"
-    return _SHARED.get(function.name, "")
+def _formula(namesakes: Sequence[Function]) -> Inline:
+    """The definition of a function, if it has only one, and that is brief."""
+    if len(namesakes) > 1 or not namesakes[0].definition:
+        return ""
+    latex = printing.latex(namesakes[0].definition)
+    return Maths(latex) if width(parse(latex)) < _BRIEF else ""
 
 
 @cache
 def letters(paper: Paper) -> dict[str, str]:
     """The LaTeX of each letter, by its ASCII name."""
-    return {symbol.name: printing.latex(symbol) for symbol in _symbols(paper)}
+    known = [*model.symbols_behind(_sides(paper)), *_symbols(paper)]
+    return {symbol.name: printing.latex(symbol) for symbol in known}
 
 
 def typeset(text: str, known: Mapping[str, str]) -> list[Inline]:
     """Prose in which a letter's ASCII name, such as R0 or alpha, has become the letter."""
     parts: list[Inline] = []
-    for word in re.split(r"(\b[A-Za-z]\w*\b(?!\.\d|/[a-z]{3})(?:\^\d\b|\*(?![\w*]))?)", text):
+    for word in re.split(r"(\b[A-Za-z]\w*\b(?!\.\d|/[a-z]{3})(?:\^\w\b|\*(?![\w*]))?)", text):
         name, power = re.split(r"(?=[*^]|$)", word, maxsplit=1)
-        latex = known.get(name, "")
-        if latex and (power or GREEK.fullmatch(name) or re.search(r"[\d_]", name)):
+        latex = known.get(name) or spelled(name) * bool(re.fullmatch("[A-Za-z]_[0-9a-zA-Z]", name))
+        greek = GREEK.fullmatch(name) or name == "lam"
+        if latex and (power or greek or re.search(r"[\d_]", name)):
             raised = power.replace("*", "^*")
             parts.append(Maths(f"{{{latex}}}{raised}" if "^" in latex else latex + raised))
         elif parts and isinstance(parts[-1], str):

@@ -14,6 +14,7 @@ CAUSES = {
     "misprint": "Misprints: the lines around them show the right form",
     "scan": "Scanning damage: the transcription may be at fault",
 }
+CERTIFIED = "certified by ball arithmetic"
 _LONGEST_STEP = 700  # characters of LaTeX: some eight lines
 _FIRST = ("refuted", "scanning damage", "proved", "confirmed", "approximation", "definition")
 
@@ -81,6 +82,8 @@ def steps(record: Record) -> Iterator[Record]:
 
 def like(value: float | str, printed: str, more: int = 1) -> str:
     """A number laid out as a printed one is, with `more` decimal places."""
+    if "e" in printed.lower():
+        return f"{float(value):z.{len(decimal(printed).as_tuple().digits) - 1 + more}e}"
     places = max(0, -int(decimal(printed).as_tuple().exponent)) + more
     return f"{float(value):z{',' * (',' in printed)}.{places}f}"
 
@@ -114,8 +117,8 @@ def excess(value: float, truth: float) -> str:
     >>> excess(0.49, 1.306), excess(-1, 2), excess(90, 2)
     ('62.5% too low', 'of the wrong sign', '45 times the right value')
     """
-    if not (value and truth) or not math.isfinite(value / truth):
-        return f"{value:z.4g} in place of {truth:.4g}"
+    if not (value and truth and math.isfinite(value) and math.isfinite(truth)):
+        return f"{value:z.4g} in place of {truth:.4g}".replace("inf", "∞")
     ratio = value / truth
     if ratio < 0:
         return "of the wrong sign"
@@ -124,6 +127,22 @@ def excess(value: float, truth: float) -> str:
     if math.isclose(ratio, 1, rel_tol=1e-9):
         return "right"
     return f"{100 * abs(ratio - 1):.3g}% too {'high' if value > truth else 'low'}"
+
+
+def discord(right: float | str, left: float | str) -> str:
+    """How far apart two sides are, where neither is known to be the right one.
+
+    >>> discord(1.0, 1.25), discord(-1.0, 2.0)
+    ('the sides differ by 20% of the larger', 'the sides differ in sign')
+    """
+    if isinstance(right, str) or isinstance(left, str) or right == left:
+        return "the sides differ"
+    if right * left < 0:
+        return "the sides differ in sign"
+    if not (right and left):
+        return f"the sides differ by {abs(right - left):.4g}"
+    share = abs(right - left) / max(abs(right), abs(left))
+    return f"the sides differ by {100 * share:.3g}% of the larger"
 
 
 def visible(text: str) -> str:
