@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 import sympy
 
@@ -14,6 +15,8 @@ from derive.claims import Result
 from derive.reduction import Facts, Reducer
 from derive.renewal import Renewal
 from derive.terms import Call, Cases, Integral, Term
+
+_LONGEST_SHOWN = 300  # nodes
 
 
 @dataclass(frozen=True)
@@ -37,14 +40,22 @@ def derivation(claim: Result) -> Derivation:
         subject, printed = (reducer.reduce(side, facts) for side in (start, claim.printed))
         return _compared(reducer, subject, printed, facts)
 
-    branches, equal = [], True
-    for extra, (derived, same) in reducer.by_cases(work):
-        equal = equal and same
-        branches.append(
-            (reducer.term(collected(derived)), tuple(reducer.term(e) >= 0 for e in extra))
+    found = list(reducer.by_cases(work))
+    equal = all(same for _, (_, same) in found)
+    if equal and any(_is_long(derived) for _, (derived, _) in found):
+        # The printed form is then the one that a reader can take in.
+        derived = claim.printed
+    else:
+        branches = tuple(
+            (reducer.term(collected(derived)), tuple(reducer.term(form) >= 0 for form in extra))
+            for extra, (derived, _) in found
         )
-    derived = branches[0][0] if len(branches) == 1 else Cases(tuple(branches))
+        derived = branches[0][0] if len(branches) == 1 else Cases(branches)
     return Derivation(derived, equal, () if reducer.sums else tuple(_stages(reducer, start)))
+
+
+def _is_long(expr: Expr) -> bool:
+    return next(islice(sympy.preorder_traversal(expr), _LONGEST_SHOWN, None), None) is not None
 
 
 def _compared(reducer: Reducer, subject: Expr, printed: Expr, facts: Facts) -> tuple[Expr, bool]:
@@ -112,6 +123,8 @@ def _stages(reducer: Reducer, start: Term) -> Iterator[tuple[str, Term]]:
 
     with suppress(Undecided):
         stage = unfolded(start)
+        if next(islice(terms.walk(stage), _LONGEST_SHOWN, None), None):
+            return
         if reasons:
             yield f"by {max(reasons, key=len)}", stage
         if not isinstance(stage, Integral) and (done := integrated(stage)) != stage:

@@ -69,6 +69,7 @@ class Reducer:
         self.functions: dict[str, Function] = {}
         self.calculus = Calculus(self._primed, sympy.Symbol(model.beta.name))
         self._names: dict[Function, str] = {}
+        self._calls: dict[object, Expr] = {}
         self._primes: dict[Function, Function] = {}
         self.sums: dict[tuple[Expr, Expr], tuple[Expr, Symbol]] = {}
         self._generation = self._depth = 0
@@ -152,12 +153,12 @@ class Reducer:
 
     def renewed(self, expr: Expr, facts: Facts) -> Expr:
         """`expr` with its births written as the right side of their equation."""
-        return expr.xreplace(
-            {
-                atom: self.reduce(renewal.by_time_of_birth(self.term(atom.args[0])), facts)
-                for atom, renewal in self.outcomes(expr, "births")
-            }
-        )
+        found = self.outcomes(expr, "births")
+        for atom, renewal in found:
+            if (atom, facts) not in self._calls:
+                equation = renewal.by_time_of_birth(self.term(atom.args[0]))
+                self._calls[atom, facts] = self.reduce(equation, facts)
+        return expr.xreplace({atom: self._calls[atom, facts] for atom, _ in found})
 
     def transformed(self, renewal: Renewal, p: Term) -> tuple[Term, dict[Term, Term]]:
         """(f, {s: k}) such that Σ k · B*(p + s) = f, from the Laplace transform of the equation."""
@@ -287,7 +288,10 @@ class Reducer:
             ):
                 return sympy.S.Zero
         if body := function.definition or function.measure:
-            return self.reduce(call.filled(body), facts)
+            key = (function, *arguments, facts)
+            if key not in self._calls:
+                self._calls[key] = self.reduce(call.filled(body), facts)
+            return self._calls[key]
         match function.outcome:
             case "limit" | "amplitude", _:
                 return self.reduce(self.residue(call), facts)

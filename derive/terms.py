@@ -359,6 +359,8 @@ def rebuild(term: Term, change: Callable[[Term], Term]) -> Term:
 
 
 def parts(term: Term) -> list[Term]:
+    if isinstance(term, Operation | Call):
+        return list(term.arguments)
     found: list[Term] = []
 
     def record(part: Term) -> Term:

@@ -32,14 +32,13 @@ class Births:
 
     def __init__(self, renewal: Renewal, population: Population | None, values: Values) -> None:
         self._renewal, self._population, self._values = renewal, population, values
-        self._evaluator = Evaluator(FLOAT64, self._supplied)
+        self._evaluator = Evaluator(FLOAT64, cache(self._supplied))
         # With p and m set to 1, a kernel is its multiple of the population's net maternity.
         self._relative = Evaluator(FLOAT64, lambda _: Curve(np.ones_like))
 
     def curve(self, kind: str) -> Curve:
         if kind == "births":
-            edges = floats(self._solution._series.edges)
-            return Curve(self._births, [*self._history_jumps, *edges[edges >= 0]])
+            return Curve(self._births, self._breaks)
         if kind == "limit" and not self._endless:
             return Curve(lambda: self._limit)
         if kind == "limit":
@@ -77,6 +76,11 @@ class Births:
         return self._value(
             term, _end=self._horizon, _reach=0 if self._endless else self._reach, _s=p
         )
+
+    @cached_property
+    def _breaks(self) -> list[float]:
+        edges = floats(self._solution._series.edges)
+        return [*self._history_jumps, *edges[edges >= 0]]
 
     @cached_property
     def _reach(self) -> float:

@@ -133,7 +133,8 @@ class _Trial:
             # A sum that should be zero is small only beside its own terms.
             scale = scene.magnitude(start) if claim.printed == terms.lift(0) else 0
             if found:
-                derived_gaps.append(_gap(scene.value(found.derived), truth, scale))
+                derived = printed if found.derived is claim.printed else scene.value(found.derived)
+                derived_gaps.append(_gap(derived, truth, scale))
                 if not derived_gaps[-1] <= DIFFER:
                     raise Inconsistent(
                         f"({claim.label}): the derivation and the numeric route disagree on "

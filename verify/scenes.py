@@ -38,7 +38,7 @@ class Scene:
             **_ages(population),
             **{n: np.float64(v) for n, v in chosen.items()},
         }
-        self._evaluator = Evaluator(FLOAT64, self._curve)
+        self._evaluator = Evaluator(FLOAT64, cache(self._curve))
         for symbol in symbols:
             if symbol.measure and symbol.name not in self.values:
                 self.values[symbol.name] = self._measured(symbol)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import count, islice
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -36,6 +36,10 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "conj": np.conj, "Gamma": _gamma, "factorial": lambda n: _gamma(n + 1),
 }  # fmt: skip
 Values = Mapping[str, Any]
+_T = TypeVar("_T")
+_Feature = tuple[tuple[Function | None, Term, tuple[str, ...]], Call | None]
+"""A line in the variable, which meets a function's breaks or else zero, and the variables of the
+integrals around it. Then the call itself, if its point masses count."""
 _MOST_TERMS = 5000
 _MOST_REMEMBERED = 16
 
@@ -59,24 +63,18 @@ class Evaluator:
     _done: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def value(self, term: Term, values: Values) -> Any:
+        # The commonest kinds come first, and without `match`, which is slow on them.
+        if type(term) is Operation:
+            return self._operation(term, values)
+        if type(term) is Symbol:
+            if term.name not in values and term.definition:
+                return self.value(term.definition, values)
+            return values[term.name]
+        if type(term) is terms.Number:
+            return self.arithmetic.number(term.value) if self.arithmetic.bits else _float(term)
         match term:
-            case Symbol(name):
-                if name not in values and term.definition:
-                    return self.value(term.definition, values)
-                return values[name]
-            case terms.Number(value):
-                return self.arithmetic.number(value)
-            case Operation("^", (base, terms.Number(power))) if (
-                power.denominator == 1 and 0 < power < 9
-            ):
-                # A power of a ball that contains zero is undefined; a product is not.
-                return reduce(operator.mul, [self.value(base, values)] * int(power))
-            case Operation("*", (left, Call() | Integral() as right)) if not self.arithmetic.bits:
-                # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
-                last = self.value(right, values)
-                return np.where(last == 0, 0, self.value(left, values) * last)[()]
-            case Operation(name, arguments):
-                return OPERATIONS[name](*(self.value(part, values) for part in arguments))
+            case Call():
+                return self._call(term, values)
             case terms.Figure(name):
                 return values[name]
             case terms.Constant("pi"):
@@ -84,8 +82,6 @@ class Evaluator:
                 return one.pi() if self.arithmetic.bits else one * np.pi
             case terms.Constant() if not self.arithmetic.bits:
                 return np.complex128(1j)
-            case Call():
-                return self._call(term, values)
             case terms.Cases(branches):
                 result = self.arithmetic.number(0) / self.arithmetic.number(0)
                 for formula, chosen in self._branches(branches, values):
@@ -115,7 +111,7 @@ class Evaluator:
         raise ToleranceError(f"{type(term).__name__} has no value in this place or precision")
 
     def holds(self, condition: Condition, values: Values) -> Any:
-        gap = np.asarray(self.value(condition.upper - condition.lower, values))
+        gap = np.asarray(self.value(condition.upper, values) - self.value(condition.lower, values))
         # Phrased so that a ball which contains zero counts as zero.
         return np.asarray(gap > 0) if condition.strict else ~np.asarray(gap < 0)
 
@@ -125,31 +121,49 @@ class Evaluator:
             case Call(function) if not function.recurrence:
                 return term.body
             case terms.Derivative(order=order):
-                done = vars(term).setdefault("_carried_out", {})
-                if (times := self._whole(order, values)) not in done:
-                    done[times] = calculus.carried_out(term, times)
-                opened: Term = done[times]
-                return opened
+                times = self._whole(order, values)
+                return _kept(term, times, lambda: calculus.carried_out(term, times))
             case terms.Bracket(lower=lower, upper=upper):
-                return term.at(upper) - term.at(lower)
+                return _kept(term, None, lambda: term.at(upper) - term.at(lower))
             case terms.Sum() | terms.Product() if term.upper != terms.oo:
-                join, start = _joining(term)
-                return reduce(join, map(term.at, self._indices(term, values)), terms.lift(start))
+                (join, start), indices = _joining(term), tuple(self._indices(term, values))
+                parts = map(term.at, indices)
+                return _kept(term, indices, lambda: reduce(join, parts, terms.lift(start)))
         return None
 
     def breaks(self, term: Term, name: str, values: Values) -> list[Any]:
         """The values of the variable `name` at which `term` may not be smooth."""
-        if Symbol(name) not in terms.free_symbols(term):
-            return []
-        return list(self._breaks(term, name, values))
+        found: dict[Any, Any] = {}
+        for (function, line, hidden), _ in self._features(term, name, values):
+            levels = self._curve(function).breaks if function else [0]
+            known = {k: v for k, v in values.items() if k not in hidden} if hidden else values
+            if len(levels) and (straight := self._line(line, name, known)):
+                for point in ((level - straight[0]) / straight[1] for level in levels):
+                    found.setdefault(_key(point), point)
+        return list(found.values())
 
     def masses(self, term: Term, name: str, values: Values) -> Iterator[tuple[Call, Any, Any]]:
         """Each call in `term` that has a point mass, where in `name` it lies, and its weight."""
-        for call in dict.fromkeys(self._supplied(term, values)):
-            masses = self._curve(call.function).masses
-            if masses and (line := self._line(call.arguments[0], name, values)):
+        for _, call in self._features(term, name, values):
+            masses = self._curve(call.function).masses if call else ()
+            if call and masses and (line := self._line(call.arguments[0], name, values)):
                 for age, mass in masses:
                     yield call, (age - line[0]) / line[1], mass / abs(line[1])
+
+    def _operation(self, term: Operation, values: Values) -> Any:
+        name, right = term.operator, term.arguments[-1]
+        first = self.value(term.arguments[0], values)
+        if len(term.arguments) == 1:
+            return OPERATIONS[name](first)
+        if name == "^" and isinstance(right, terms.Number) and right.value in range(1, 9):
+            # A power of a ball that contains zero is undefined; a product is not.
+            return reduce(operator.mul, [first] * int(right.value))
+        last = self.value(right, values)
+        result = OPERATIONS[name](first, last)
+        if name == "*" and type(right) in (Call, Integral) and not self.arithmetic.bits:
+            # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
+            return np.where(last == 0, 0, result)[()] if np.any(result != result) else result
+        return result
 
     def _curve(self, function: Function) -> Curve:
         if function is model.delta:
@@ -189,7 +203,7 @@ class Evaluator:
         self, what: Term | Function, given: list[Any], values: Values, work: Callable[[], Any]
     ) -> Any:
         """`work`, remembered: a recurrence branches, and a transform is used many times over."""
-        inputs = [*given, *(values.get(name, 0) for name in _inputs(what))]
+        inputs = given if isinstance(what, Function) else [values.get(n, 0) for n in _inputs(what)]
         if any(np.size(value) > _MOST_REMEMBERED for value in inputs):
             return work()
         key = (id(what), *map(_key, inputs))
@@ -239,7 +253,6 @@ class Evaluator:
             return self.value(term.body, {**inner, name: points})
 
         found = self.breaks(term.body, name, values)
-        found = list({_key(b): b for b in found}.values())
         breaks = [self.arithmetic.full(shape, b) for b in found]
         lower = self.arithmetic.full(shape, self.value(term.lower, values))
         if term.upper == terms.oo:
@@ -288,39 +301,36 @@ class Evaluator:
         start, end = (self.value(term, {**values, name: self.arithmetic.number(n)}) for n in (0, 1))
         return (start, end - start) if np.all(floats(end - start)) else None
 
-    def _breaks(self, term: Term, name: str, values: Values) -> Iterator[Any]:
-        if isinstance(term, Call) and term.body is None:
-            if term.arguments and Symbol(name) in terms.free_symbols(term.arguments[0]):
-                levels = self._curve(term.function).breaks
-                if len(levels) and (line := self._line(term.arguments[0], name, values)):
-                    yield from ((level - line[0]) / line[1] for level in levels)
+    def _features(self, term: Term, name: str, values: Values) -> list[_Feature]:
+        """Which there are depends on the values only through the lengths of sums, and orders."""
+        counts = tuple(_key(values.get(letter, 0)) for letter in _counts(term))
+        return _kept(
+            term, (name, counts), lambda: list(dict.fromkeys(self._search(term, name, values, ())))
+        )
+
+    def _search(
+        self, term: Term, name: str, values: Values, hidden: tuple[str, ...]
+    ) -> Iterator[_Feature]:
+        if Symbol(name) not in terms.free_symbols(term):
+            return
+        if isinstance(term, Call) and term.function.body is None:
+            outermost = not hidden and not term.function.outcome
+            yield (term.function, term.arguments[0], hidden), term if outermost else None
         elif isinstance(term, Integral):
-            others = {k: v for k, v in values.items() if k != term.variable.name}
+            inner = (*hidden, term.variable.name)
             for end in (term.lower, term.upper):
                 if end != terms.oo:
-                    yield from self.breaks(term.at(end), name, values)
+                    yield from self._search(term.at(end), name, values, (*hidden, ""))
             if term.variable.name != name:
-                yield from self.breaks(term.body, name, others)
-        elif isinstance(term, Call | terms.Binder):
-            if Symbol(name) in terms.free_symbols(term) and (opened := self.opened(term, values)):
-                yield from self._breaks(opened, name, values)
-        else:
-            for part in terms.parts(term):
-                yield from self._breaks(part, name, values)
-            for _, conditions in term.branches if isinstance(term, terms.Cases) else ():
-                lines = (self._line(c.upper - c.lower, name, values) for c in conditions)
-                yield from (-start / slope for start, slope in filter(None, lines))
-
-    def _supplied(self, term: Term, values: Values) -> Iterator[Call]:
-        """Calls to functions with no formula, outside any inner integral."""
-        if isinstance(term, Call) and term.body is None:
-            yield from [term] if term.arguments and not term.function.outcome else []
+                yield from self._search(term.body, name, values, inner)
         elif isinstance(term, Call | terms.Binder):
             if opened := self.opened(term, values):
-                yield from self._supplied(opened, values)
+                yield from self._search(opened, name, values, hidden)
         else:
             for part in terms.parts(term):
-                yield from self._supplied(part, values)
+                yield from self._search(part, name, values, hidden)
+            for _, conditions in term.branches if isinstance(term, terms.Cases) else ():
+                yield from (((None, c.upper - c.lower, hidden), None) for c in conditions)
 
 
 class _Complex(Exception):
@@ -344,15 +354,27 @@ def _key(value: Any) -> Any:
     return array.shape, *(v.repr() if hasattr(v, "repr") else v for v in array.flat)
 
 
-def _inputs(what: Term | Function) -> list[str]:
+def _kept(term: Term, key: Any, work: Callable[[], _T]) -> _T:
+    """`work`, kept with the term itself: equal terms may differ in what their letters mean."""
+    kept: dict[Any, _T] = vars(term).setdefault("_kept", {})
+    if key not in kept:
+        kept[key] = work()
+    return kept[key]
+
+
+def _float(number: terms.Number) -> Any:
+    return _kept(number, "float", lambda: np.float64(number.value))
+
+
+def _counts(term: Term) -> list[str]:
+    return _kept(term, "counts", lambda: [s.name for s in model.symbols_behind([term]) if s.whole])
+
+
+def _inputs(term: Term) -> list[str]:
     """The names of the letters and figures that a term's value depends on."""
-    if isinstance(what, Function):
-        return []
-    if "_inputs" not in vars(what):
-        figures = (part for part in terms.walk(what) if isinstance(part, terms.Figure))
-        vars(what)["_inputs"] = [
-            *(s.name for s in model.symbols_behind([what])),
-            *(f.name for f in figures),
-        ]
-    names: list[str] = vars(what)["_inputs"]
-    return names
+
+    def names() -> list[str]:
+        figures = [part.name for part in terms.walk(term) if isinstance(part, terms.Figure)]
+        return [*(symbol.name for symbol in model.symbols_behind([term])), *figures]
+
+    return _kept(term, "inputs", names)
