@@ -16,6 +16,7 @@ from derive.printing.polish import polished
 from derive.terms import Condition, Term
 from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
+from verify.certifying import apart, below
 from verify.populations import OTHERS, Population, from_data
 from verify.scenes import Scene, draw
 from verify.verdicts import Accuracy, Counterexample, Inconsistent, Judgement, Step, Written
@@ -142,6 +143,8 @@ class _Trial:
                     )
             gap = _gap(printed, truth, scale)
             rows.append((0 if claim.less and truth < printed else gap, scene, printed, truth))
+            if rows[-1][0] > DIFFER and not found:
+                break
         evidence = Judgement(
             "unchecked",
             derived=_written(self._polished(found.derived)) if found else None,
@@ -265,8 +268,15 @@ class _Trial:
                 else {name: value.real}
             )
         if abs((printed - expected).imag) > abs((printed - expected).real):
-            return Counterexample(scene.name, at, printed.imag, expected.imag)
-        return Counterexample(scene.name, at, printed.real, expected.real)
+            printed, expected = printed.imag, expected.imag
+        return Counterexample(scene.name, at, printed.real, expected.real, self._certain(scene))
+
+    def _certain(self, scene: Scene) -> bool:
+        claim = self.claim
+        truth = self.derivation.derived if self.derivation else claim.premise or claim.subject
+        if claim.order or claim.less:
+            return claim.less and below(claim.printed, truth, scene.values)
+        return apart(claim.printed, truth, scene.values)
 
     def _at_papers_figures(self) -> Counterexample | None:
         """A counterexample that a reader can redo by hand, where both sides are closed forms."""
@@ -285,4 +295,7 @@ class _Trial:
                 at |= {name: float(point[name]) for name in function.parameters}
         except (InputError, ToleranceError):
             return None
-        return Counterexample(_PAPERS_OWN, at, *values) if _gap(*values) > DIFFER else None
+        printed, expected = values
+        if _gap(printed, expected) <= DIFFER:
+            return None
+        return Counterexample(_PAPERS_OWN, at, printed, expected, apart(*sides, at))

@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import product
 from typing import Any, NoReturn, get_args
 
@@ -16,6 +17,7 @@ from derive.tables import ILLEGIBLE, Bound, Cell, Pick, Routine, Step, Table, de
 from derive.terms import Figure, Term
 from numeric.arithmetic import FLOAT64
 from numeric.formulas.evaluation import Evaluator, Values
+from verify.certifying import below
 from verify.verdicts import CellCheck, Counterexample, Inconsistent, Judgement
 
 _GRAVEST_FIRST: tuple[Cause, ...] = get_args(Cause)
@@ -41,7 +43,8 @@ def judge_table(table: Table) -> Judgement:
         slip, cell = min(slips, key=lambda pair: _GRAVEST_FIRST.index(pair[0].cause))
         assert slip.value is not None
         inputs = {f.name: f.nominal for end in _ends(cell) if end for f in sheet.figures(end)}
-        witness = Counterexample(cell.name, inputs, float(decimal(cell.printed)), slip.value)
+        printed = float(decimal(cell.printed))
+        witness = Counterexample(cell.name, inputs, printed, slip.value, _certified(cell))
         causes = Counter(slip.cause for slip, _ in slips)
         counts = [f"{causes[cause]} {cause}" for cause in _GRAVEST_FIRST if causes[cause]]
         counts += [f"{len(reasons)} unchecked"] if reasons else []
@@ -52,7 +55,8 @@ def judge_table(table: Table) -> Judgement:
     if reasons:
         counted = f"{len(checks) - len(reasons)} of {len(checks)} cells reproduce"
         listed = "; ".join(dict.fromkeys(reasons))
-        return Judgement("unchecked", f"{counted}; {listed}", cells=checks)
+        reason = f"{counted}; {listed}" if len(checks) > 1 else listed
+        return Judgement("unchecked", reason, cells=checks)
     return Judgement("confirmed", cells=checks)
 
 
@@ -61,6 +65,14 @@ def _ends(cell: Cell) -> tuple[Term | None, Term | None]:
     if isinstance(cell.formula, Bound):
         return cell.formula.lower, cell.formula.upper
     return cell.formula, cell.formula
+
+
+def _certified(cell: Cell) -> bool:
+    """Whether the cell fails for certain, wherever in their ranges its inputs lie."""
+    (lower, upper), printed = _ends(cell), terms.Number(Fraction(decimal(cell.printed)))
+    slack = terms.number(repr(half_unit(cell.printed)))
+    too_low = lower and below(printed + slack, lower, {})
+    return bool(too_low or (upper and below(upper, printed - slack, {})))
 
 
 def _check(cell: Cell, cause: Cause, sheet: _Worksheet) -> CellCheck:

@@ -34,12 +34,16 @@ class Step:
 
 @dataclass(frozen=True)
 class Counterexample:
-    """`population` names the schedule that the values were read off, or the table's cell."""
+    """`population` names the schedule that the values were read off, or the table's cell.
+
+    It is `certified` if ball arithmetic shows that the two values differ.
+    """
 
     population: str
     at: dict[str, float]
     printed: float | str
     expected: float | str
+    certified: bool = False
 
 
 @dataclass(frozen=True)

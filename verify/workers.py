@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import queue
@@ -17,6 +18,7 @@ from verify.verdicts import Inconsistent
 
 T = TypeVar("T")
 _MOST_WORKERS = 8
+_SETTINGS = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "20000"}
 
 
 def run_all(
@@ -60,6 +62,8 @@ def run_all(
 
 def serve() -> None:
     """The worker's side. Tasks and answers are pickled over its standard streams."""
+    # Formulas are many small objects that last, so sweeping them often is wasted work.
+    gc.set_threshold(100_000)
     while True:
         try:
             task = pickle.load(sys.stdin.buffer)
@@ -136,5 +140,5 @@ def _start() -> subprocess.Popen[bytes]:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         start_new_session=True,
-        env={**os.environ, "PYTHONPATH": paths, "PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1"},
+        env={**os.environ, **_SETTINGS, "PYTHONPATH": paths},
     )

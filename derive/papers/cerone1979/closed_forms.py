@@ -84,9 +84,7 @@ EQUAL_RATES = (
 
 epsilon = positive("epsilon", r"\varepsilon", "the gap between the growth rates", 0.001, 0.004)
 near = Blend(xi, mu2=Symbol("mu2", r"\mu_2", definition=mu1 - omega - epsilon))
-side = Symbol(
-    "sign", r"\mathit{sign}", definition=1 - 2 * Symbol("below", typical=(0, 1), whole=True)
-)
+side = Symbol("sign", r"\varsigma", definition=1 - 2 * Symbol("below", typical=(0, 1), whole=True))
 rate_sum = same_growth.r1 + level_deaths
 
 
@@ -136,7 +134,7 @@ PERTURBED = (
         prime(prime(either))(t) + damping * prime(either)(t),
         pushed,
         given=POSITIVE,
-        reading="sign is that of theta - omega, which (A.7) lets be either",
+        reading="theta - omega may have either sign, as (A.7) has it",
         correction=Correction(
             "the right side needs the same sign as (A.7)", "misprint", side * pushed
         ),

@@ -46,7 +46,6 @@ from derive.terms import (
     integral,
     lift,
     limit,
-    number,
     oo,
     substitute,
     summation,
@@ -280,7 +279,7 @@ GROUPS = (
     ),
 )
 
-gamma = positive("gamma", r"\gamma", "the shape of the generalised sech", 0.25, 0.9)
+gamma = positive("gamma", r"\gamma", "the shape of the generalised sech", 0.25, 0.7)
 eta = of_time("eta", r"\eta", gamma + (1 - gamma) * exp(-2 * lam * t))
 sech = of_time("xi", r"\xi", 1 / (gamma * exp(lam * t) + (1 - gamma) * exp(-lam * t)))
 reluctant = renewal(
@@ -390,13 +389,12 @@ SECH = (
         "Cutting the recurrence off later gives a better approximation.",
         apply("abs", R_star(r2 + lam) - cut(1, 15)),
         apply("abs", R_star(r2 + lam) - cut(1, 3)),
-        given=(gamma < number("0.7"),),
         less=True,
         reading="the thesis says only that it is fastest for gamma from 1/2 to 3/2, and draws 1/4",
         correction=Correction(
             "below gamma = 1/2 it diverges: the error grows by (1 - gamma)/gamma every two steps",
             "derivation",
-            given=(gamma >= ONE / 2, gamma < number("0.7")),
+            given=(gamma >= ONE / 2,),
         ),
     ),
 )

@@ -173,12 +173,12 @@ def driven(at: Term) -> tuple[Term, Term]:
 
 
 diagonal, across = 1 - Re(phi2_star(z)), Im(phi2_star(z))
-size = Symbol("det_A", r"\mathit{detA}", definition=diagonal**2 + across**2)
+size = Symbol("det_A", r"\Delta", definition=diagonal**2 + across**2)
 top, bottom = driven(z)
 TRANSPOSED = (
     "the matrix given as the inverse of A is A itself over |A|: the signs off the diagonal change"
 )
-ROWS = "the matrices are multiplied out"
+ROWS = "the matrices are multiplied out, with Delta for |A|"
 
 TRANSIENT = (
     Definition(

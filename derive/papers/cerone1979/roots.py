@@ -74,15 +74,17 @@ B = curve.B
 phi_c = Function("phi_star", r"\phi^*", (p,), definition=(c / (p + mu)) ** 3)
 F_c = Function("F_star", "F^*", (p,), definition=Q * (1 / (p + mu) + 1 / (9 * (p + mu) ** 2)))
 roots = Function("p", "p_{#1}", (j,), definition=c * exp(2 * pi * imaginary * j / 3) - mu)
+J = Symbol("J", meaning="the index of the last root", definition=lift(2))
 quotient = F_c(p) / (1 - phi_c(p))
 weights = Function(
     "Q", "Q_{#1}", (j,), measure=F_c(roots(j)) / -derivative(phi_c(p), p, at=roots(j))
 )
 residue = Function(
-    "Res", r"\mathit{Res}_{#1}", (j,), measure=limit((p - roots(j)) * quotient, p, roots(j))
+    "Res", r"\operatorname{Res}_{#1}", (j,), measure=limit((p - roots(j)) * quotient, p, roots(j))
 )
 gamma = positive("gamma", r"\gamma", "where the contour crosses the real axis", 0.1, 0.14)
 tau = positive("tau_n", r"\tau_n", "half its height", 0.55, 0.7)
+age = positive("x", "x", "an age", 1, 30)
 survival = Function("l", r"\ell", (x,), example=exp(-((x / 45) ** 2)))
 N = Function("N", "N", (t,), measure=integral(B(t - x) * survival(x), x, 0, t))
 Q_c = Symbol("Q_0", "Q_0", definition=Re(weights(0)))
@@ -107,7 +109,7 @@ CLAIMS = (
         "2.11",
         "The births as a sum over the roots.",
         B(early),
-        summation(weights(j) * exp(roots(j) * early), j, 0, 2),
+        summation(weights(j) * exp(roots(j) * early), j, 0, J),
         reading=THREE_ROOTS,
     ),
     Definition("2.12", "The characteristic equation.", phi_star(p_j), ONE),
@@ -115,7 +117,7 @@ CLAIMS = (
         "2.13",
         "The transform in partial fractions.",
         curve.B_star(p),
-        summation(weights(j) / (p - roots(j)), j, 0, 2),
+        summation(weights(j) / (p - roots(j)), j, 0, J),
         reading=THREE_ROOTS,
     ),
     Result("2.14", "The coefficient of a root.", Q_j, F_star(p_j) / -slope),
@@ -129,7 +131,7 @@ CLAIMS = (
         "The inversion integral round a closed contour is the sum of the residues.",
         along(gamma + imaginary * s, -tau, tau)
         + along(gamma + tau * exp(imaginary * s), pi / 2, 3 * pi / 2),
-        summation(exp(roots(j) * early) * residue(j), j, 0, 2),
+        summation(exp(roots(j) * early) * residue(j), j, 0, J),
         reading=f"{THREE_ROOTS}, with a half circle for the contour",
     ),
     Result(
@@ -177,9 +179,8 @@ CLAIMS = (
     Result(
         "2.25",
         "The ages tend to the stable ones.",
-        limit(B(t - x) * survival(x) / N(t), t, oo),
-        Symbol("b", measure=1 / lifetime) * exp(-r_c * x) * survival(x),
-        given=(x < 30,),
+        limit(B(t - age) * survival(age) / N(t), t, oo),
+        Symbol("b", measure=1 / lifetime) * exp(-r_c * age) * survival(age),
         reading=THREE_ROOTS,
     ),
 )

@@ -185,8 +185,8 @@ SEPARABLE = (
     short(
         "s5.4/delay",
         "The delay after which an abrupt change does as much as the linear path.",
-        until(ONE, same_as_linear).limit("Q2", "Q_2"),
-        until(1 - theta * t).limit("Q2", "Q_2"),
+        until(ONE, same_as_linear).limit("Q2_abrupt", "Q_2^{(a)}"),
+        until(1 - theta * t).limit("Q2_linear", "Q_2^{(l)}"),
         given=(same_as_linear > 0, same_as_linear <= alpha),
     ),
     define("5.29", "A path in steps.", stairs(t)),
@@ -442,7 +442,6 @@ PIECEWISE = (
         "Its coefficient.",
         required(epsilon_n(n), P_star(n * lam) - recurrence),
         epsilon(n + 1),
-        given=(n < 2,),
         correction=Correction("the argument has lost its lam", "scan", epsilon((n + 1) * lam)),
     ),
     Definition(

@@ -48,6 +48,7 @@ from derive.terms import (
     lift,
     limit,
     oo,
+    substitute,
     summation,
 )
 
@@ -89,6 +90,7 @@ r1_flat, r2_flat = (
     Symbol("r1", "r_1", definition=gamma - mu1),
     Symbol("r2", "r_2", definition=gamma - mu2),
 )
+young = positive("x", "x", "an age", 1, 20)
 L_flat = fading(lam, exp(-mu1 * x), exp(-mu2 * x))
 flat = renewal(gamma * L_flat, Q1 * exp(r1_flat * t), settled=lift(520), growth=r2_flat)
 N = Function("N", "N", (t,), measure=over_ages(flat.B(t - x) * L_flat))
@@ -149,9 +151,8 @@ SURVIVAL = (
     Result(
         "6.9",
         "The eventual ages.",
-        limit(flat.B(t - x) * L_flat / N(t), t, oo),
-        b2 * exp(-r2_flat * x) * exp(-mu2 * x),
-        given=(x < 20,),
+        limit(flat.B(t - young) * substitute(L_flat, {x: young}) / N(t), t, oo),
+        b2 * exp(-r2_flat * young) * exp(-mu2 * young),
         reading=FLAT,
     ),
     Result(
