@@ -75,7 +75,12 @@ def _of_formula(entry: Entry, claim: Result, draw: random.Random) -> Iterator[Mu
     side = "subject" if claim.printed == _ZERO else "printed"
     original = terms.inline(getattr(claim, side))
     letters = [s for s in terms.free_symbols(original) if not s.whole]
-    kinds = {"sign": _sign, "factor": _factor, "letter": partial(_letter, letters), "limit": _limit}
+    kinds: dict[str, Callable[[Term], list[Term]]] = {
+        "sign": _sign,
+        "factor": _factor,
+        "letter": partial(_letter, letters),
+        "limit": _limit,
+    }
     for kind, changes in kinds.items():
         choices = [(path, new) for path, part in _places(original) for new in changes(part)]
         if not choices:

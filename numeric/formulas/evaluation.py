@@ -233,14 +233,17 @@ class Evaluator:
         total, quiet = self.arithmetic.number(start), 0
         for index in self._indices(term, values):
             here = {**values, term.variable.name: self.arithmetic.number(index)}
-            old, total = total, join(total, self.value(term.body, here))
+            total = join(total, part := self.value(term.body, here))
             if term.upper == terms.oo:
-                change, size = (self.arithmetic.centres(abs(v)) for v in (_step(old, total), total))
-                quiet = 0 if np.any(change > size * self.arithmetic.epsilon / 16) else quiet + 1
+                change, size = (self.arithmetic.centres(abs(v)) for v in (part - start, total))
+                lost = self.arithmetic.epsilon * (1 if start else size / 16)
+                quiet = 0 if np.any(change > lost) else quiet + 1
                 if quiet == 4:
                     return total
         if term.upper == terms.oo:
-            raise ToleranceError(f"a series has not converged by the limit of {_MOST_TERMS} terms")
+            raise ToleranceError(
+                f"a series has not converged by the limit of {_MOST_TERMS} terms; move nearer its centre"
+            )
         return total
 
     def _integral(self, term: Integral, values: Values) -> Any:
@@ -339,12 +342,6 @@ class _Complex(Exception):
 
 def _joining(term: terms.Ranged) -> tuple[Callable[[Any, Any], Any], int]:
     return (operator.add, 0) if isinstance(term, terms.Sum) else (operator.mul, 1)
-
-
-def _step(old: Any, new: Any) -> Any:
-    """new − old, without the radii that would keep a difference of balls from vanishing."""
-    arithmetic = Arithmetic.of(np.asarray(new))
-    return arithmetic.centres(new) - arithmetic.centres(old)
 
 
 def _key(value: Any) -> Any:

@@ -117,6 +117,14 @@ CLAIMS = (
         star(Function("phi", r"\phi", (x,), measure=flat))(p),
         gamma / (p + mu),
     ),
+    Result("4.8/e0", "Its life expectancy.", named("e0", "e_0^0", over_ages(exp(-mu * x))), 1 / mu),
+    Result(
+        "4.8/kappa",
+        "Its mean age.",
+        named("kappa", r"\kappa", over_ages(x * flat) / over_ages(flat)),
+        1 / mu,
+    ),
+    Result("4.8/b", "Its birth rate.", named("b", "b", Q / flat_P), gamma),
     Result("4.8/at-once", "It has no transient.", flat_change.B(t), Q / malthusian.R),
     Result(
         "4.9",

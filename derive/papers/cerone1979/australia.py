@@ -282,12 +282,24 @@ def delay_cells(row: str) -> list[Cell]:
 BY_CONVEXITY = (
     "the schedule is not printed; cells are checked by the transform that the others imply"
 )
+RECURRENCE = Table(
+    "table4.5",
+    "The recurrence at four rates.",
+    tuple(cell for rate, run in RUNS.items() for cell in approach_cells(rate, run)),
+    cause="derivation",
+    reading=BY_CONVEXITY,
+)
 ONE_RATE = (
+    RECURRENCE,
     Table(
-        "table4.5",
-        "The recurrence at four rates.",
-        tuple(cell for rate, run in RUNS.items() for cell in approach_cells(rate, run)),
-        reading=BY_CONVEXITY,
+        "s4.1.2/places",
+        "The decimal places that three steps give.",
+        tuple(
+            Cell(f"{rate}r", printed, apply("floor", -ln(APPROACH[f"{rate}r, 3", "b_N"]) / ln(10)))
+            for rate, printed in ((10, "10"), (7, "7"))
+        ),
+        cause="derivation",
+        rests_on=(RECURRENCE,),
     ),
     Table(
         "s4.1.2/bounds",
@@ -303,6 +315,14 @@ ONE_RATE = (
         (
             *summary_cells("abrupt", KEYFITZ),
             *(cell for rate in RUNS for cell in summary_cells(f"{rate}r", final(rate))),
+        ),
+    ),
+    Table(
+        "s4.1.2/countries",
+        "At lam = 10r all five countries are about 11% above Keyfitz's value.",
+        (
+            Cell("Australia", "11", 100 * (final(10) / KEYFITZ - 1)),
+            *(Cell(country, "11", NO_DATA) for country in STABLE.rows[1:]),
         ),
     ),
 )

@@ -106,18 +106,31 @@ V = of_time(
 start = 1 / prime(xi)(0) + 1 / rate_sum
 A = Symbol("A", definition=start * Q1)
 pushed = xi(t) * meaning_of(drive(t)) * Q1
+ABOVE = "theta is above omega, as the thesis assumes from (A.10) on"
 by_parts = Result(
     "A.11",
     "The same, after an integration by parts.",
     I(t) * (prime(b1)(t) + Q1 * xi(t)),
     Q1 * V(t) + A,
     given=POSITIVE,
+    reading=ABOVE,
     correction=Correction(
         "the integration by parts also has a term at 0, which cancels the first part of A",
         "derivation",
         Q1 * V(t) + Q1 / rate_sum,
     ),
 )
+unsigned = Result(
+    "A.6",
+    "The differential equation of the first-order term.",
+    prime(prime(either))(t) + damping * prime(either)(t),
+    pushed,
+    given=POSITIVE,
+    reading="theta - omega may have either sign, as (A.7) has it",
+    correction=Correction("the right side needs the same sign as (A.7)", "misprint", side * pushed),
+)
+forced = Q1 * integral(I(s) * xi(s) * meaning_of(drive(s)), s, 0, t)
+any_A = named("A", "A", I(0) * prime(either)(0))
 
 PERTURBED = (
     Result(
@@ -128,17 +141,7 @@ PERTURBED = (
         given=(omega + epsilon < mu1, 10 * epsilon < gamma1, 10 * epsilon < gamma2),
         order=Order(epsilon, 2),
     ),
-    Result(
-        "A.6",
-        "The differential equation of the first-order term.",
-        prime(prime(either))(t) + damping * prime(either)(t),
-        pushed,
-        given=POSITIVE,
-        reading="theta - omega may have either sign, as (A.7) has it",
-        correction=Correction(
-            "the right side needs the same sign as (A.7)", "misprint", side * pushed
-        ),
-    ),
+    unsigned,
     Result(
         "A.7",
         "Its initial slope.",
@@ -149,9 +152,14 @@ PERTURBED = (
     Result(
         "A.8",
         "Its first integral.",
-        I(t) * prime(b1)(t),
-        Q1 * integral(I(s) * xi(s) * meaning_of(drive(s)), s, 0, t) + A,
+        I(t) * prime(either)(t),
+        forced + any_A,
         given=POSITIVE,
+        reading=unsigned.reading,
+        rests_on=(unsigned,),
+        correction=Correction(
+            "the integral needs the same sign as (A.7)", "misprint", side * forced + any_A
+        ),
     ),
     Result(
         "A.9",
@@ -163,7 +171,12 @@ PERTURBED = (
         given=POSITIVE,
     ),
     Result(
-        "A.10", "The constant.", named("A", "A", I(0) * prime(b1)(0)), start * Q1, given=POSITIVE
+        "A.10",
+        "The constant.",
+        named("A", "A", I(0) * prime(b1)(0)),
+        start * Q1,
+        given=POSITIVE,
+        reading=ABOVE,
     ),
     by_parts,
     define("A.12", "What is left to integrate.", V(t)),
@@ -174,6 +187,7 @@ PERTURBED = (
         integral(V(v) - xi(v), v, 0, t) + start * integral(I(v) ** -1, v, 0, t),
         given=POSITIVE,
         rests_on=(by_parts,),
+        reading=ABOVE,
         correction=Correction(
             "V is divided by I too, and the constant is that of the corrected (A.11)",
             "derivation",
@@ -188,9 +202,6 @@ high_deaths = positive("mu2", r"\mu_2", "the eventual death rate", 0.13, 0.16)
 theta = Symbol("theta", r"\theta", definition=mu1 - high_deaths)
 logistic = of_time("xi", r"\xi", (1 + C * exp(-theta * t)) ** -1)
 case_D = Blend(logistic, gamma2=high_births, mu2=high_deaths, settled=lost_after(-theta))
-# With C ≠ 0 the births jump at time 0, so Q₁ stands here for their value just after.
-after = Function("b", "b", (t,), measure=Q1 * case_D.b(t) / case_D.b(0))
-AFTER = "Q_1 is taken to be b(0), which differs from the births before the change unless C = 0"
 FALLING, ratio = (theta < 0,), case_D.omega / theta
 not_one = Result(
     "A.15/start",
@@ -206,14 +217,27 @@ not_one = Result(
 )
 
 
-def raised(label: str, says: str, subject: Term, base: Term) -> Result:
-    fix = Correction(
-        "the whole of 1 - omega/theta is the exponent", "scan", Q1 * base ** (1 - ratio)
-    )
+def from_stable(label: str, says: str, subject: Term, growth: Term, reading: str = "") -> Result:
+    jump = (1 + C * high_births / (case_D.r1 + high_deaths)) / (1 + C)
     return Result(
-        label, says, subject, Q1 * base**1 - ratio, given=FALLING, reading=AFTER, correction=fix
+        label,
+        says,
+        subject,
+        Q1 * growth,
+        given=FALLING,
+        reading=reading,
+        rests_on=(not_one,),
+        correction=Correction(
+            "the path does not start at 1, so the births jump at time 0, and (3.31) fails",
+            "derivation",
+            Q1 * jump * growth,
+        ),
     )
 
+
+unintegrated = exp((case_D.omega - theta) * integral(logistic(s), s, 0, t))
+base = (1 + C) * exp(-theta * t) * logistic(t)
+EXPONENT = "the whole of 1 - omega/theta is the exponent"
 
 LOGISTIC = (
     Definition(
@@ -240,23 +264,28 @@ LOGISTIC = (
         ZERO,
         given=FALLING,
     ),
+    from_stable("A.16", "The births.", case_D.b(t), unintegrated),
     Result(
-        "A.16",
-        "The births.",
-        after(t),
-        Q1 * exp((case_D.omega - theta) * integral(logistic(s), s, 0, t)),
+        "A.17/first",
+        "The right side of (A.16), integrated.",
+        Q1 * unintegrated,
+        Q1 * base**1 - ratio,
         given=FALLING,
-        reading=AFTER,
+        correction=Correction(EXPONENT, "scan", Q1 * base ** (1 - ratio)),
     ),
-    raised(
-        "A.17/first", "The same, integrated.", after(t), (1 + C) * exp(-theta * t) * logistic(t)
+    from_stable(
+        "A.17",
+        "The births, integrated.",
+        case_D.b(t),
+        ((1 + C) / (exp(theta * t) + C)) ** (1 - ratio),
+        EXPONENT,
     ),
-    raised("A.17", "The same, simplified.", after(t), (1 + C) / (exp(theta * t) + C)),
-    raised(
+    from_stable(
         "A.18",
         "Their limit.",
-        named("Q2", "Q_2", Q1 * case_D.model.limit("Q2", "Q_2") / case_D.b(0)),
-        1 + 1 / C,
+        case_D.model.limit("Q2", "Q_2"),
+        (1 + 1 / C) ** (1 - ratio),
+        EXPONENT,
     ),
 )
 

@@ -178,6 +178,7 @@ CLAIMS = (
         wave(tau),
         Q / R * exp(r * tau) * product(1 + s_ * q**n, n, 0, oo),
         given=WITHIN,
+        reading="t in the condition is read as tau",
     ),
     Definition("3.40", "Its average.", Q2, 1 / kappa * integral(wave(tau), tau, 0, kappa)),
     Result(

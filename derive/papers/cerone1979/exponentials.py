@@ -342,6 +342,13 @@ SECH = (
         apply("sech", lam * t),
     ),
     Result(
+        "s5.3/turning",
+        "It rises at first, and so turns later, just when gamma is below 1/2.",
+        prime(sech)(0) * (gamma - ONE / 2),
+        ZERO,
+        less=True,
+    ),
+    Result(
         "s5.3/falls",
         "For gamma above 1/2 it falls from the start.",
         prime(sech)(t),

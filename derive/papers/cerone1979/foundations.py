@@ -126,11 +126,13 @@ CONSTANT_RATES = (
         F(t) + integral(B(t - x) * phi(x), x, 0, t),
     ),
     Result("2.3/F", "Births to the parent population.", F(t), over_ages(B(-x) * phi(x + t))),
-    Definition(
+    Result(
         "2.4",
         "Those aged x are the survivors of earlier births.",
-        N(t) * a(x, t),
+        N_followed(t) * a_followed(x, t),
         B(t - x) * ell(x),
+        given=(*ALIVE, x <= t),
+        reading="dx is divided out",
     ),
     Result("2.5", "The total number.", N_followed(t), over_ages(B(t - x) * ell(x))),
     Result(
@@ -190,7 +192,7 @@ CHANGING_RATES = (
         L_cohort(x, t),
         cases((from_origin, t <= x), (from_birth, t > x)),
         given=(x > 0,),
-        reading="L is survival from birth, as the line above defines it and (2.29) uses it",
+        reading="L is survival from birth, as the line above defines it and (2.32) needs",
         correction=Correction(
             "the first case is survival from time 0 only; it needs the factor L(x - t, 0)",
             "misprint",

@@ -128,7 +128,7 @@ error = Function(
     (N,),
     measure=slow.model.limit("Q2", "Q_2") - slow.first - slow.weight * slow.cut(1, N),
 )
-SLOW = (r > 0, slow.lam > r)
+SLOW, FAR_ENOUGH = (r > 0, slow.lam > r), (r > 0, N * slow.lam > r)
 shrinking = product(slow.epsilon(i), i, n, N - 1)
 
 flat_r, flat_R = malthusian.r, malthusian.R
@@ -242,7 +242,7 @@ ONE_RATE = (
         "A bound on it.",
         E(n, N),
         Q / (N * slow.lam - r) * shrinking,
-        given=(*SLOW, n < N),
+        given=(*FAR_ENOUGH, n < N),
         less=True,
     ),
     Result(
@@ -258,7 +258,7 @@ ONE_RATE = (
         "The error in the asymptotic births.",
         error(N),
         slow.bound(N),
-        given=SLOW,
+        given=FAR_ENOUGH,
         less=True,
     ),
     Result(
@@ -272,6 +272,14 @@ ONE_RATE = (
             "misprint",
             less=True,
         ),
+    ),
+    Result(
+        "s4.1.2/bounds-fall",
+        "The bound falls as the recurrence is cut off later.",
+        slow.bound(N + 1),
+        slow.bound(N),
+        given=FAR_ENOUGH,
+        less=True,
     ),
     Result(
         "4.25",
@@ -408,6 +416,7 @@ CONVERSE = Result(
     "The asymptotic births that give a target number.",
     Q2,
     number_after(Q2) / (e0 * b),
+    reading="e_0 over e_0 in the divisor is read as the life expectancy",
     correction=Correction(
         "it holds for the ratios to the initial births and number, as Table 4.10 has them",
         "misprint",

@@ -66,6 +66,10 @@ def at_replacement(name: str, latex: str, shape: Term) -> Function:
     return schedule(name, latex, shape / total, known=lambda f: ((over_ages(f(x)), 1),))
 
 
+def flat_between(name: str, latex: str, first: int, last: int, total: Term) -> Function:
+    return Function(name, latex, (x,), measure=total / (last - first) * H(x - first) * H(last - x))
+
+
 @cache
 def star(f: Function) -> Function:
     """The Laplace transform."""

@@ -255,6 +255,8 @@ NON_SEPARABLE = (
     needs("3.16/Q", "Its coefficient of the births.", Q_t(t), ode),
     Definition("3.17", "The initial schedule has all the weight at first.", xi(0), ONE),
     Definition("3.17/end", "It has none in the end.", limit(xi(t), t, oo), ZERO),
+    Definition("3.17/zeta", "The eventual schedule has none at first.", zeta(0), ZERO),
+    Definition("3.17/zeta-end", "It has all in the end.", limit(zeta(t), t, oo), ONE),
     holds("3.18", "The first initial condition.", B(0), Q1),
     holds(
         "3.18/slope",

@@ -2,6 +2,8 @@
 
 from derive.claims import Correction, Definition, Result
 from derive.model import x
+from derive.papers.cerone1979 import malthusian
+from derive.papers.cerone1979.gradual import path
 from derive.papers.cerone1979.letters import (
     ONE,
     Q1,
@@ -11,6 +13,7 @@ from derive.papers.cerone1979.letters import (
     at_replacement,
     complex_root,
     define,
+    flat_between,
     k,
     kappa2,
     lam,
@@ -29,11 +32,12 @@ from derive.papers.cerone1979.letters import (
     r1,
     r2,
     renewal,
+    root,
     stable1,
     star,
     t,
 )
-from derive.terms import Function, Symbol, Term, exp, integral, limit
+from derive.terms import Function, Symbol, Term, apply, exp, integral, lift, limit, oo, summation
 
 initial, eventual = phi1(x), phi2(x)
 
@@ -77,6 +81,9 @@ two = renewal(fading(lam), stable1, parents=fading(nu), settled=lost_after(lam),
 Phi_k = Function("Phi", r"\Phi_{#1}(#2, #3)", (k, x, t), definition=fading(k))
 
 ASYMPTOTIC = (
+    Result(
+        "s4.2/Mitra", "Mitra's schedule is at replacement.", over_ages(exp(-r1 * x) * phi1(x)), ONE
+    ),
     Result(
         "4.35",
         "Mitra: the asymptotic births after an abrupt change to any schedule at replacement.",
@@ -160,12 +167,14 @@ F_star = Function(
     measure=Q1 * ((phi2_star(r1) - phi2_star(p)) / (p - r1) + parents(p, fast)),
 )
 gap = Function("phi_tilde_star", r"\tilde{\phi}^*", (p,), definition=phi1_star(p) - phi2_star(p))
-z = p_j + n * fast
+slow = positive("lam", r"\lambda", "the rate of the transition", 0.06, 0.09)
+lingering = renewal(fading(slow), stable1, settled=lost_after(slow), growth=r2)
+z = p_j + n * slow
 
 
-def driven(at: Term) -> tuple[Term, Term]:
+def driven(at: Term, B_star: Function = quick.B_star) -> tuple[Term, Term]:
     """The two rows of f(s) + C(s + λ) b(s + λ)."""
-    factor, later = gap(at + fast), quick.B_star(at + fast)
+    factor, later = gap(at + fast), B_star(at + fast)
     return (
         Re(F_star(at)) + Re(factor) * Re(later) - Im(factor) * Im(later),
         Im(F_star(at)) + Im(factor) * Re(later) + Re(factor) * Im(later),
@@ -174,11 +183,28 @@ def driven(at: Term) -> tuple[Term, Term]:
 
 diagonal, across = 1 - Re(phi2_star(z)), Im(phi2_star(z))
 size = Symbol("det_A", r"\Delta", definition=diagonal**2 + across**2)
-top, bottom = driven(z)
+top, bottom = driven(z, lingering.B_star)
 TRANSPOSED = (
     "the matrix given as the inverse of A is A itself over |A|: the signs off the diagonal change"
 )
 ROWS = "the matrices are multiplied out, with Delta for |A|"
+older = flat_between(
+    "phi1", r"\phi_1", 27, 33, positive("R1", "R_1", "the initial net reproduction rate", 1.1, 1.4)
+)
+younger = flat_between(
+    "phi2", r"\phi_2", 17, 23, positive("R2", "R_2", "the eventual one", 1.1, 1.3)
+)
+shifted = complex_root(younger) + n * positive(
+    "lam", r"\lambda", "the rate of the transition", 0.008, 0.02
+)
+one_root = malthusian.scaled(path(slow, malthusian.R), lost_after(slow))
+only_term, pace = one_root.limit("Q2", "Q_2"), malthusian.r / slow
+echo = (
+    (-pace) ** (n - 1)
+    / apply("factorial", n - 1)
+    * (malthusian.R - 1 - pace / n)
+    * exp(-n * slow * t)
+)
 
 TRANSIENT = (
     Definition(
@@ -207,7 +233,7 @@ TRANSIENT = (
     Result(
         "4.47",
         "The recurrence at a complex root: its real part.",
-        Re(quick.B_star(z)),
+        Re(lingering.B_star(z)),
         (diagonal * top + across * bottom) / size,
         reading=ROWS,
         correction=Correction(TRANSPOSED, "misprint", (diagonal * top - across * bottom) / size),
@@ -215,9 +241,36 @@ TRANSIENT = (
     Result(
         "4.47/Im",
         "Its imaginary part.",
-        Im(quick.B_star(z)),
+        Im(lingering.B_star(z)),
         (-across * top + diagonal * bottom) / size,
         reading=ROWS,
         correction=Correction(TRANSPOSED, "misprint", (across * top + diagonal * bottom) / size),
+    ),
+    Result(
+        "s4.4/entries",
+        "To the right of both growth rates, each entry of C is below 1 in size.",
+        apply("abs", Re(star(older)(shifted) - star(younger)(shifted))),
+        ONE,
+        less=True,
+        given=tuple(
+            root(f"r{which}", f"r_{which}", "a growth rate", f(x)) < Re(shifted)
+            for which, f in ((1, older), (2, younger))
+        ),
+        reading="tried on schedules that are flat from age 27 to 33, and from 17 to 23",
+        correction=Correction(
+            "each transform is below 1, so their difference is below 2", "misprint", lift(2)
+        ),
+    ),
+    Result(
+        "s4.4/roots",
+        "The births are the sum of the terms from the roots of (4.44).",
+        one_root.B(t),
+        only_term,
+        reading="tried on Malthusian schedules, whose only root is 0",
+        correction=Correction(
+            "B* also has poles at each root less multiples of lam, whose terms may last longest",
+            "derivation",
+            only_term * (1 + summation(echo, n, 1, oo)),
+        ),
     ),
 )

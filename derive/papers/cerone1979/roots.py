@@ -1,6 +1,6 @@
 """Section 2.1.2, equations (2.10)–(2.25): transforms, roots, residues and the stable equivalent."""
 
-from derive.claims import Definition, Result
+from derive.claims import Correction, Definition, Result
 from derive.model import x
 from derive.papers.cerone1979 import foundations
 from derive.papers.cerone1979.letters import (
@@ -12,6 +12,7 @@ from derive.papers.cerone1979.letters import (
     complex_root,
     define,
     ell,
+    flat_between,
     j,
     mean_age,
     over_ages,
@@ -21,6 +22,7 @@ from derive.papers.cerone1979.letters import (
     positive,
     r,
     renewal,
+    root,
     s,
     star,
     t,
@@ -89,6 +91,9 @@ survival = Function("l", r"\ell", (x,), example=exp(-((x / 45) ** 2)))
 N = Function("N", "N", (t,), measure=integral(B(t - x) * survival(x), x, 0, t))
 Q_c = Symbol("Q_0", "Q_0", definition=Re(weights(0)))
 lifetime = over_ages(exp(-r_c * x) * survival(x))
+
+many = positive("R", "R", "the net reproduction rate", 2, 4)
+narrow = flat_between("phi", r"\phi", 20, 30, many)
 
 
 def along(point: Term, lower: Term, upper: Term) -> Term:
@@ -161,6 +166,19 @@ CLAIMS = (
         limit(B(t) / (Q_c * exp(r_c * t)), t, oo),
         ONE,
         reading=f"O stands for terms that vanish beside exp(rt); {THREE_ROOTS}",
+    ),
+    Result(
+        "2.22/remainder",
+        "The other terms approach zero: their roots lie to the left of 0.",
+        Re(complex_root(narrow)),
+        ZERO,
+        less=True,
+        reading="tried on a schedule that is flat from age 20 to 30",
+        correction=Correction(
+            "they may grow, and vanish only beside exp(rt), as (2.23) has it",
+            "misprint",
+            root("r", "r", "the growth rate", narrow(x)),
+        ),
     ),
     Result(
         "2.23",

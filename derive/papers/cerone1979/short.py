@@ -162,8 +162,14 @@ SEPARABLE = (
         "s5.4/excess",
         "It is positive if the path stays above 1/R.",
         keyfitz,
-        Q2,
-        given=(R > 1,),
+        until((1 + chi(t) ** 2) / R).limit("Q2", "Q_2"),
+        less=True,
+    ),
+    short(
+        "s5.4/deficit",
+        "It is negative if the path stays below 1/R.",
+        until(1 / (R * (1 + chi(t) ** 2))).limit("Q2", "Q_2"),
+        keyfitz,
         less=True,
     ),
     short(
@@ -372,6 +378,7 @@ def epsilon(argument: Term) -> Term:
 
 
 epsilon_n = Function("epsilon", r"\varepsilon_{#1}", (n,), definition=epsilon((n + 1) * lam))
+first = count("n", "an index; from 2 on, the last term is lost in rounding", 1, 1)
 recurrence = delta(n) + epsilon_n(n) * P_star((n + 1) * lam)
 
 PIECEWISE = (
@@ -440,9 +447,21 @@ PIECEWISE = (
     short(
         "5.48/epsilon",
         "Its coefficient.",
-        required(epsilon_n(n), P_star(n * lam) - recurrence),
-        epsilon(n + 1),
-        correction=Correction("the argument has lost its lam", "scan", epsilon((n + 1) * lam)),
+        substitute(required(epsilon_n(n), P_star(n * lam) - recurrence), {n: first}),
+        substitute(epsilon(n + 1), {n: first}),
+        correction=Correction(
+            "the argument has lost its lam", "scan", substitute(epsilon((n + 1) * lam), {n: first})
+        ),
+    ),
+    short(
+        "s5.5/first",
+        "The first approximation, which takes B*(lam) as zero.",
+        named(
+            "Q2_tilde",
+            r"\tilde{Q}_2",
+            pieces.limit("Q2", "Q_2") - left_over * phi_star(lam) * P_star(lam) / kappa,
+        ),
+        F2_star(0) / kappa,
     ),
     Definition(
         "s5.5/non-separable",

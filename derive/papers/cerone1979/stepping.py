@@ -39,6 +39,7 @@ from derive.terms import (
     Operand,
     Symbol,
     Term,
+    apply,
     between,
     cases,
     exp,
@@ -49,7 +50,7 @@ from derive.terms import (
     summation,
 )
 
-SO_FAR = "a numbered B under an integral sign is the births up to and including that interval"
+SO_FAR = "a numbered B under an integral sign is all the births so far, not that one piece extended"
 gamma = positive("gamma", r"\gamma", "the step that the nodes are multiples of", 3, 4.5)
 R = positive("R", "R", "the initial net reproduction rate", 0.8, 3)
 
@@ -120,9 +121,10 @@ by_age = flat.system(
     Q * exp(flat.r * t) * (1 / flat.A - young) + later,
 )
 by_multiples = Rectangle(first_age, count("K", "beta over alpha", 2, 3) * first_age)
-by_steps = Rectangle(
-    count("k", "alpha in steps", 3, 4) * gamma, count("K", "beta in steps", 9, 11) * gamma
-)
+first_step = count("k", "alpha in steps", 3, 4)
+interval = count("n", "the interval that t lies in", 1, 10)
+NOW = between((interval - 1) * gamma, t, interval * gamma)
+by_steps = Rectangle(first_step * gamma, count("K", "beta in steps", 9, 11) * gamma)
 
 RECTANGLE = (
     Definition("3.43", "A flat schedule.", phi(x), flat.phi),
@@ -153,6 +155,16 @@ RECTANGLE = (
     ),
     replace(
         by_steps.stepped("3.48", "Steps of any common length."), rests_on=(by_age,), reading=SO_FAR
+    ),
+    Result(
+        "3.48/index",
+        "The interval that the middle line's integral ends in.",
+        apply("floor", (t - by_steps.alpha) / gamma) + 1,
+        interval - 1,
+        given=(by_steps.alpha < t, *NOW),
+        correction=Correction(
+            "it is n - k, as in the last line", "misprint", interval - first_step
+        ),
     ),
 )
 
@@ -230,6 +242,8 @@ g_n = Function(
     definition=start_p * (1 - summation(mass(m) * exp(-r_p * b_n(m)), m, 1, n)),
 )
 echo = mass(m) * B_p(t - k_n(m) * gamma)
+even_histogram = summation(a_n(n) * block((n + 2) * gamma, (n + 3) * gamma), n, 1, N - 1)
+r_even, even = from_stable(psi(t) * even_histogram, even_histogram)
 
 SEPARABLE = (
     Definition("3.49", "A histogram.", phi(x), histogram(a_n)),
@@ -303,6 +317,18 @@ SEPARABLE = (
         psi(t) * (g_n(n, t) + summation(echo, m, 1, n)),
         psi(t) * summation(echo, m, 1, N),
     ),
+    Result(
+        "s3.2.3/regular",
+        "The histogram by its jumps, when the nodes are one step apart.",
+        even.B(t),
+        psi(t)
+        * (
+            Q * exp(r_even * t) * over_ages(exp(-r_even * x) * even_histogram, t)
+            + summation(a_tilde(m) * born(even.B, 0, t - (m + 2) * gamma), m, 1, n)
+        ),
+        given=(n < N, *between((n + 2) * gamma, t, (n + 3) * gamma)),
+        reading=f"{SO_FAR}; k_1 is 3, and f_n is written out",
+    ),
     Table(
         "s3.2.3/nodes",
         "The ages that the nodes cover in practice.",
@@ -334,6 +360,11 @@ F_n = Function(
         - summation(psi_n(m, t) * integral(exp(-r1 * u), u, b_n(m), b_n(m + 1)), m, 1, n - 1)
         - psi_n(n, t) * integral(exp(-r1 * u), u, b_n(n), t)
     ),
+)
+two_sets = [summation(a(n) * delta(x - b_n(n)), n, 1, N) for a in (a_1, a_2)]
+between_points = renewal(
+    xi(t) * two_sets[0] + zeta(t) * two_sets[1],
+    Q1 * exp(root("r1", "r_1", "the initial growth rate", two_sets[0]) * t),
 )
 piece = Function("s", "s_{#1}(#2)", (n, x), example=x / (n + 50))
 age = positive("x", "x", "an age", 10, 40)
@@ -379,6 +410,13 @@ NON_SEPARABLE = (
     Definition(
         "3.63", "Two sets of point masses.", phi1(x), summation(a_1(n) * delta(x - b_n(n)), n, 1, N)
     ),
+    Result(
+        "3.63/births",
+        "The births under a change between them: (3.57) with the substitutions (3.61).",
+        between_points.B(t),
+        summation(psi_n(m, t) * between_points.B(t - k_n(m) * gamma), m, 1, N),
+        given=LAST,
+    ),
     Definition(
         "3.64",
         "A schedule in pieces.",
@@ -389,7 +427,6 @@ NON_SEPARABLE = (
 
 # Section 3.4: nodes at 0, γ, 2γ, …, and initial ages that are a histogram too.
 edges, M = count("N", "the nodes up to beta", 6, 7), count("M", "the nodes up to omega", 8, 9)
-interval = count("n", "the interval that t lies in", 1, 10)
 height = Function(
     "a", "a_{#1}", (k,), example=cases(((2 + sin(k)) / 25, (k >= 3, k < edges)), (ZERO, k >= 0))
 )
@@ -409,7 +446,6 @@ A_tilde = Function(
 B_3 = renewal(psi(t) * regular(x), A_tilde(-t)).B
 rise = Function("a_tilde", r"\tilde{a}_{#1}", (m,), definition=height(m) - height(m - 1))
 F_3 = Function("F", "F_{#1}(#2)", (n, t), measure=over_ages(A_tilde(x) * regular(x + t)))
-NOW = between((interval - 1) * gamma, t, interval * gamma)
 EARLY = (interval < edges - 1, *NOW)
 
 
@@ -484,5 +520,12 @@ INITIAL_AGES = (
             + (interval * gamma - t) * height(m + interval - 1)
         ),
         given=EARLY,
+    ),
+    Result(
+        "3.69/late",
+        "Once the parents are past childbearing, it is nothing.",
+        F_3(interval, t),
+        ZERO,
+        given=(interval >= edges, *NOW),
     ),
 )

@@ -57,7 +57,6 @@ high, low = (
     Function(f"l{which}", rf"\ell_{which}", (x,), example=exp(-x / rate - (x / 80) ** 4))
     for which, rate in ((1, 90), (2, 600))
 )
-death_rate = Function("mu1", r"\mu_1", (x,), measure=-prime(high)(x) / high(x))
 L = Function("L", "L", (x, t), definition=xi(t) * high(x) + (1 - xi(t)) * low(x))
 age = positive("x", "x", "an age", 5, 60)
 soon = positive("t", "t", "years since the change began", 1, 20)
@@ -66,7 +65,13 @@ share = Function(
     "xi", r"\xi_{#1}(#2)", (i, t), example=(1 + (2 * i - count_i - 1) * xi(t) / 4) / count_i
 )
 table = Function("l", r"\ell_{#1}(#2)", (i, x), example=exp(-((x / (50 + 9 * i)) ** 2)))
-cohort_slope = derivative(L(age + s, soon + s), s, at=0)
+child, pace = (
+    positive("x", "x", "an age", 4, 9),
+    positive("lam", r"\lambda", "the rate of the transition", 0.001, 0.2),
+)
+harsh = Function("l1", r"\ell_1", (x,), example=(exp(-x) + 4 * high(x)) / 5)
+improving = Function("L", "L", (x, t), definition=fading(pace, harsh(x), low(x)))
+cohort_slope = derivative(improving(child + s, soon + s), s, at=0)
 
 m_1 = schedule("m1", "m_1", model.m(x))
 l_1 = Function("l1", r"\ell_1", (x,), example=model.p(x))
@@ -120,11 +125,12 @@ SURVIVAL = (
         cohort_slope,
         ZERO,
         less=True,
-        reading="L(x, t) is the chance of living from birth at t - x to age x, as (2.27) has it",
+        given=(child < soon,),
+        reading="L is survival from birth, as section 2.2 defines it; tried on (6.5)",
         correction=Correction(
-            "a quick improvement brings the dead back; the change must be slower than the deaths",
+            "a quick improvement brings the dead back; it must be slower than the old deaths",
             "derivation",
-            given=(prime(xi)(soon) * (high(age) - low(age)) < -derivative(L(age, soon), age),),
+            given=(child < soon, pace * (low(child) - harsh(child)) < -prime(harsh)(child)),
         ),
     ),
     Result(
