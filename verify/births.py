@@ -21,7 +21,7 @@ from numeric.formulas.evaluation import Curve, Evaluator, Values
 from numeric.renewal import Problem, Schedule, Solution, solve
 from verify.populations import Population
 
-_HORIZON = 120
+_HORIZON, _FURTHEST = 120, 2000
 _ONE = terms.lift(1)
 Parts = list[tuple[Term, Term]]
 """A sum of functions of age times functions of time."""
@@ -55,8 +55,10 @@ class Births:
         return self._evaluator.value(term, {**self._values, **more})
 
     def _births(self, times: Array) -> Array:
-        if np.max(times, initial=0) > self._horizon * (1 + 1e-12):
-            raise ToleranceError(f"births are known only to t = {self._horizon:g}")
+        if (last := np.max(times, initial=0)) > self._horizon * (1 + 1e-12):
+            if last > _FURTHEST:
+                raise ToleranceError(f"births are followed only to t = {_FURTHEST}")
+            return self._longer._births(times)
         values, past = np.empty(np.shape(times)), times < 0
         values[past] = self._value(self._renewal.history, t=times[past])
         later = times[~past]
@@ -76,6 +78,12 @@ class Births:
         return self._value(
             term, _end=self._horizon, _reach=0 if self._endless else self._reach, _s=p
         )
+
+    @cached_property
+    def _longer(self) -> Births:
+        longer = Births(self._renewal, self._population, self._values)
+        longer._horizon = 2 * self._horizon
+        return longer
 
     @cached_property
     def _breaks(self) -> list[float]:

@@ -25,6 +25,7 @@ AGREE = 1e-10
 """Two values agree within this relative gap, and differ beyond DIFFER. Between, nothing follows."""
 DIFFER = 1e-7
 _SOLVER_DIGITS = 12
+_CLOSE = terms.number("0.3")  # years
 _UNPOPULATED = 4  # times as many samples, where there are no populations to go through
 _PAPERS_OWN = "the paper's illustration"
 
@@ -43,9 +44,19 @@ def judge_result(claim: Result, paper: Paper, *, symbolic: bool = True) -> Judge
 
 
 def _gap(value: complex, truth: complex, scale: float = 0) -> float:
-    if cmath.isinf(truth):
+    if cmath.isinf(truth) or (cmath.isinf(value) and cmath.isfinite(truth)):
         return math.inf
     return abs(value - truth) / (max(abs(value), abs(truth), scale) or 1)
+
+
+def _forks(term: Term) -> Iterator[tuple[Condition, ...]]:
+    """The conditions of each case in a formula, unit steps included, outside integrals and sums."""
+    if isinstance(term, terms.Cases):
+        yield from (conditions for _, conditions in term.branches)
+    elif isinstance(term, terms.Call) and isinstance(term.body, terms.Cases):
+        yield from _forks(term.body) if not term.function.recurrence else ()
+    elif isinstance(term, terms.Operation):
+        yield from (fork for part in term.arguments for fork in _forks(part))
 
 
 def _written(term: Term) -> Written:
@@ -90,15 +101,15 @@ class _Trial:
 
     def _scenes(self, populations: Sequence[Population | None], count: int) -> Iterator[Scene]:
         """Scenes on each population, and in each case of the printed formula."""
-        printed = self.claim.printed
-        branches: list[tuple[Condition, ...]] = [()]
-        if isinstance(printed, terms.Cases):
-            branches += [conditions for _, conditions in printed.branches]
+        forks = list(dict.fromkeys(_forks(self.claim.printed)))
+        # A case that ends in the wrong place shows only close to that end.
+        edges = [(*fork, c.upper - c.lower < _CLOSE) for fork in forks for c in fork]
         for population in populations:
-            for n, extra in enumerate(branches):
-                seed, many = population.name if population else "", 1 if n else count
-                many *= 1 if population else _UNPOPULATED
-                yield from draw(population, self.symbols, (*self.claim.given, *extra), many, seed)
+            for extra in [(), *forks, *(edges if population is populations[-1] else ())]:
+                many = (1 if extra else count) * (1 if population else _UNPOPULATED)
+                conditions = (*self.claim.given, *extra)
+                seed = population.name if population else ""
+                yield from draw(population, self.symbols, conditions, many, seed)
 
     def _own_scenes(self) -> Iterator[Scene]:
         return self._scenes([self.own], 12)
@@ -128,14 +139,22 @@ class _Trial:
         claim, found = self.claim, self.derivation
         start = claim.premise if claim.using and claim.premise else claim.subject
         real = list(self._scenes(self.populations, 2))
-        rows, derived_gaps = [], []
+        rows, derived_gaps, failure = [], [], None
         for scene in map(self._idealised, real):
-            truth, printed = scene.value(start), scene.value(claim.printed)
+            try:
+                truth, printed = scene.value(start), scene.value(claim.printed)
+            except ToleranceError as error:
+                failure = error  # another sample may yet refute it
+                continue
             # A sum that should be zero is small only beside its own terms.
             scale = scene.magnitude(start) if claim.printed == terms.lift(0) else 0
             if found:
                 derived = printed if found.derived is claim.printed else scene.value(found.derived)
                 derived_gaps.append(_gap(derived, truth, scale))
+                if not derived_gaps[-1] <= AGREE:  # a difference of integrals may have cancelled
+                    derived_gaps[-1] = _gap(
+                        derived, truth, max(scale, scene.magnitude(found.derived))
+                    )
                 if not derived_gaps[-1] <= DIFFER:
                     raise Inconsistent(
                         f"({claim.label}): the derivation and the numeric route disagree on "
@@ -169,6 +188,8 @@ class _Trial:
                         verdict="refuted",
                         counterexample=self._counterexample(scene, printed, derived),
                     )
+        if failure:
+            raise failure
         if len(rows) < (3 if self.symbols else 1):
             return replace(evidence, reason="too few samples lie inside its conditions")
         if not all(row[0] <= AGREE for row in rows):

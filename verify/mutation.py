@@ -24,13 +24,16 @@ from verify.formulas import judge_result
 from verify.tables import judge_table
 from verify.workers import run_all
 
-Fate = Literal["refuted", "equivalent", "survived"]
+Fate = Literal["refuted", "equivalent", "unchecked", "survived"]
 _ZERO = terms.lift(0)
 
 
 @dataclass(frozen=True)
 class Mutant:
-    """`change` says what was done. An `equivalent` mutant is proved equal to the original."""
+    """`change` says what was done. An `equivalent` mutant is proved equal to the original.
+
+    One that is `unchecked` has no value to compare, as when an integral now diverges.
+    """
 
     claim: str
     kind: str
@@ -63,8 +66,15 @@ def _mutants(name: str, seed: int) -> list[Mutant]:
 
 def _of_formula(entry: Entry, claim: Result, draw: random.Random) -> Iterator[Mutant]:
     def fate(mutant: Result) -> Fate:
-        verdict = judge_result(mutant, entry.paper, symbolic=False).verdict
-        return "refuted" if verdict == "refuted" else "survived"
+        # Only the symbolic route sees a term that making an approximation exact hides.
+        verdict = judge_result(mutant, entry.paper, symbolic=bool(claim.using)).verdict
+        return (
+            "refuted"
+            if verdict == "refuted"
+            else "unchecked"
+            if verdict == "unchecked"
+            else "survived"
+        )
 
     if claim.order:  # it asserts only how its error shrinks, which many other forms share
         return
@@ -83,12 +93,14 @@ def _of_formula(entry: Entry, claim: Result, draw: random.Random) -> Iterator[Mu
     }
     for kind, changes in kinds.items():
         choices = [(path, new) for path, part in _places(original) for new in changes(part)]
+        # A multiple of what vanishes still vanishes.
+        choices = [(path, new) for path, new in choices if path or side == "printed"]
         if not choices:
             continue
         path, new = draw.choice(choices)
         spoiled = _put(original, path, new)
         found = fate(replace(claim, **{side: spoiled}))  # type: ignore[arg-type]
-        if found == "survived":
+        if found != "refuted":
             with suppress(Undecided):
                 same = replace(claim, premise=None, subject=original, printed=spoiled)
                 found = "equivalent" if derivation(same).equal else found
@@ -173,7 +185,7 @@ def _of_table(name: str, table: Table, draw: random.Random) -> Iterator[Mutant]:
     if cell is None:
         return
     value = decimal(cell.printed)
-    others = (decimal(c.printed) for c in exact if abs(decimal(c.printed) / value - 1) > 0.01)
+    others = (decimal(c.printed) for c in exact if not 0.5 < decimal(c.printed) / value < 2)
     for kind, new in (("sign", -value), ("factor", 2 * value), ("letter", next(others, None))):
         if new is not None:
             fate: Fate = "refuted" if verdict(cell, str(new)) == "refuted" else "survived"

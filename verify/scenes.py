@@ -5,6 +5,7 @@ Integrals are done by quadrature, and births by the renewal solver.
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ import numpy as np
 
 from derive import model
 from derive.renewal import Renewal
-from derive.terms import Condition, Function, Operation, Symbol, Term
+from derive.terms import Cases, Condition, Function, Operation, Symbol, Term
 from numeric.arithmetic import FLOAT64
 from numeric.formulas.evaluation import Curve, Evaluator
 from verify.births import Births
@@ -52,13 +53,20 @@ class Scene:
         """How large a sum would be if nothing in it cancelled."""
         while opened := self._evaluator.opened(term, self.values):
             term = opened
-        if isinstance(term, Operation) and term.operator in ("+", "-"):
-            return sum(self._summand(part) for part in term.arguments)
-        return float(abs(self.value(term)))
+        return self._uncancelled(term)
 
-    def _summand(self, term: Term) -> float:
-        is_sum = isinstance(term, Operation) and term.operator in ("+", "-")
-        return self.magnitude(term) if is_sum else float(abs(self.value(term)))
+    def _uncancelled(self, term: Term) -> float:
+        match term:
+            case Operation("+" | "-" | "neg", parts):
+                return sum(map(self._uncancelled, parts))
+            case Operation("*", parts):
+                return math.prod(map(self._uncancelled, parts))
+            case Operation("/", (top, bottom)):
+                return self._uncancelled(top) / float(abs(self.value(bottom)))
+            case Cases(branches):
+                taken = (value for value, conditions in branches if not self.breaches(conditions))
+                return self._uncancelled(next(taken, branches[0][0]))
+        return float(abs(self.value(term)))
 
     def breaches(self, conditions: Sequence[Condition]) -> list[Condition]:
         with FLOAT64.active():

@@ -160,9 +160,9 @@ class Evaluator:
             return reduce(operator.mul, [first] * int(right.value))
         last = self.value(right, values)
         result = OPERATIONS[name](first, last)
-        if name == "*" and type(right) in (Call, Integral) and not self.arithmetic.bits:
+        if name == "*" and not self.arithmetic.bits and _undefined(result) and _has_call(right):
             # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
-            return np.where(last == 0, 0, result)[()] if np.any(result != result) else result
+            return np.where(last == 0, 0, result)[()]
         return result
 
     def _curve(self, function: Function) -> Curve:
@@ -242,7 +242,7 @@ class Evaluator:
                     return total
         if term.upper == terms.oo:
             raise ToleranceError(
-                f"a series has not converged by the limit of {_MOST_TERMS} terms; move nearer its centre"
+                f"a series does not converge here within the limit of {_MOST_TERMS} terms"
             )
         return total
 
@@ -361,6 +361,15 @@ def _kept(term: Term, key: Any, work: Callable[[], _T]) -> _T:
 
 def _float(number: terms.Number) -> Any:
     return _kept(number, "float", lambda: np.float64(number.value))
+
+
+def _undefined(value: Any) -> bool:
+    unequal = value != value
+    return bool(unequal.any() if type(unequal) is np.ndarray else unequal)
+
+
+def _has_call(term: Term) -> bool:
+    return _kept(term, "call", lambda: type(term) is Call or any(map(_has_call, terms.parts(term))))
 
 
 def _counts(term: Term) -> list[str]:

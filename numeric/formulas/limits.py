@@ -27,17 +27,21 @@ def limit(function: Callable[[Any], Any], at: Any, side: str, arithmetic: Arithm
             # The polynomial through points near `at`, which are never on it.
             steps = range(1, _POINTS + 1) if side else range(1 - _POINTS, _POINTS, 2)
             scale = Fraction(-1 if side == "-" else 1, 512 * 4**level)
-            yield sum(
+            parts = [
                 arithmetic.number(math.prod(Fraction(k, k - n) for k in steps if k != n))
                 * function(at + arithmetic.number(n * scale))
                 for n in steps
-            )
+            ]
+            total, size = sum(parts), sum(map(abs, parts))
+            yield total * np.asarray(abs(total) > size * slack / 16)
 
     slack = arithmetic.epsilon * (2**13 if at is None else 2**15)
+    nothing = arithmetic.number(0)
     for old, new in pairwise(estimates()):
         gap, size = (arithmetic.centres(abs(value)) for value in (new - old, new))
-        if np.all(gap <= slack * size) or np.all(size <= arithmetic.epsilon**2):
-            return new * (size > arithmetic.epsilon**2)
+        nothing = np.maximum(nothing, arithmetic.centres(abs(old)) * arithmetic.epsilon)
+        if np.all((gap <= slack * size) | (size <= nothing)):
+            return new * (size > nothing)
     raise ToleranceError("a limit does not settle")
 
 

@@ -15,7 +15,6 @@ from derive.papers.cerone1979.letters import (
     renewal,
     root,
     sin,
-    t,
 )
 from derive.terms import (
     Function,
@@ -33,6 +32,7 @@ from derive.terms import (
 )
 
 R = positive("R", "R", "the initial net reproduction rate", 1.2, 3.4)
+t = positive("t", "t", "years since the change began", 1, 110)
 kappa = positive("kappa", r"\kappa", "the age of childbearing", 22, 29)
 r = Symbol("r", "r", "the initial growth rate", definition=ln(R) / kappa)
 lam = positive("lam", r"\lambda", "the rate of the transition", 0.1, 0.2)

@@ -11,7 +11,6 @@ from derive.papers.cerone1979.letters import (
     define,
     k,
     kappa2,
-    lam,
     lost_after,
     m,
     mean_age,
@@ -51,6 +50,8 @@ from derive.terms import (
     summation,
 )
 
+# Slow, so that the terms at several times the rate still count.
+lam = positive("lam", r"\lambda", "the rate of the transition", 0.05, 0.08)
 M = count("M", "the number of terms", 2, 3)
 OWN_COEFFICIENTS = "the coefficients, which are not printed, are read off the transformed equation"
 

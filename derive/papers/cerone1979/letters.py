@@ -34,7 +34,7 @@ from derive.terms import (
 
 ZERO, ONE = lift(0), lift(1)
 s, u = (Symbol(name, meaning="an age or a time") for name in "su")
-t = Symbol("t", meaning="years since the change began", typical=(1, 100), sign=">=")
+t = Symbol("t", meaning="years since the change began", typical=(1, 60), sign=">=")
 p = Symbol("p", meaning="the variable of the Laplace transform", typical=(0.1, 0.2), sign=">")
 n = Symbol("n", meaning="an index", typical=(1, 2), whole=True, sign=">")
 i, j, k, m = (Symbol(name, meaning="an index", whole=True) for name in "ijkm")

@@ -27,7 +27,6 @@ from derive.papers.cerone1979.letters import (
     root,
     sin,
     star,
-    t,
     u,
     xi,
     zeta,
@@ -51,6 +50,7 @@ from derive.terms import (
 )
 
 SO_FAR = "a numbered B under an integral sign is all the births so far, not that one piece extended"
+t = positive("t", "t", "years since the change began", 1, 100)
 gamma = positive("gamma", r"\gamma", "the step that the nodes are multiples of", 3, 4.5)
 R = positive("R", "R", "the initial net reproduction rate", 0.8, 3)
 

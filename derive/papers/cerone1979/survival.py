@@ -86,18 +86,17 @@ L_lam = Function("L", "L", (x, t), definition=exp(-lam * t) * l_1(x) + (1 - exp(
 healthier = renewal(L_lam(x, t) * m_1(x), Q1 * exp(r_1 * t), settled=lost_after(lam), growth=r_2)
 B = healthier.B
 
-# Limits in time are taken with constant rates at all ages, under which the waves soon die away.
-FLAT = "tried with birth and death rates that are the same at all ages"
-gamma = positive("gamma", r"\gamma", "the birth rate", 0.13, 0.16)
+# Limits in time are taken with exponential schedules, under which the waves soon die away.
+FLAT = "tried with death rates that are the same at all ages"
+gamma = positive("gamma", r"\gamma", "the birth rate at high ages", 0.1, 0.12)
 mu1 = positive("mu1", r"\mu_1", "the initial death rate", 0.13, 0.15)
 mu2 = positive("mu2", r"\mu_2", "the eventual death rate", 0.1, 0.125)
-r1_flat, r2_flat = (
-    Symbol("r1", "r_1", definition=gamma - mu1),
-    Symbol("r2", "r_2", definition=gamma - mu2),
-)
+m_flat = gamma * (1 + exp(-x / 4))
+r1_flat = root("r1", "r_1", "the initial growth rate", m_flat * exp(-mu1 * x))
+r2_flat = root("r2", "r_2", "the eventual growth rate", m_flat * exp(-mu2 * x))
 young = positive("x", "x", "an age", 1, 20)
 L_flat = fading(lam, exp(-mu1 * x), exp(-mu2 * x))
-flat = renewal(gamma * L_flat, Q1 * exp(r1_flat * t), settled=lift(520), growth=r2_flat)
+flat = renewal(m_flat * L_flat, Q1 * exp(r1_flat * t), settled=lift(520), growth=r2_flat)
 N = Function("N", "N", (t,), measure=over_ages(flat.B(t - x) * L_flat))
 Q2_flat, P2 = flat.limit("Q2", "Q_2"), named("P2", "P_2", limit(exp(-r2_flat * t) * N(t), t, oo))
 b1 = Symbol("b1", "b_1", measure=1 / over_ages(exp(-r1_flat * x) * exp(-mu1 * x)))
@@ -246,7 +245,7 @@ def births_to(shape: Term, rate: Term, births: Function, start: Term) -> Term:
     return old + integral(births(t - x) * shape, x, 0, t)
 
 
-flat_phi = Function("phi12", r"\phi_{12}", (x,), measure=gamma * exp(-mu2 * x))
+flat_phi = Function("phi12", r"\phi_{12}", (x,), measure=m_flat * exp(-mu2 * x))
 flat_C = Function("C12", "C_{12}", (t,), measure=births_to(flat_phi(x), r1_flat, flat.B, Q1))
 # So large that the transform is complete by t = 40.
 far = positive("p", "p", "the variable of the Laplace transform", 1.1, 1.4)
@@ -254,13 +253,15 @@ parents_12 = Function(
     "F12", "F_{12}", (t,), measure=stable11 * over_ages(exp(-r11 * x) * phis[1, 2](x), t)
 )
 
+# Slow, so that the terms at several times the rate still count.
+unit = positive("lam", r"\lambda", "the common rate", 0.04, 0.06)
 k_1, k_2 = count("k", "nu over lam", 1, 2), count("K", "sigma over lam", 1, 3)
-stepwise = changing(exp(-k_1 * lam * t), exp(-k_2 * lam * t), settled=lost_after(lam))
+stepwise = changing(exp(-k_1 * unit * t), exp(-k_2 * unit * t), settled=lost_after(unit))
 
 
 def shift_parts(step: Term, signs: tuple[int, ...]) -> tuple[Term, Term]:
     """What the terms that fade at step · λ add to δ_n, and their ε_n."""
-    z, own = (n + step) * lam, 1 - star(phis[2, 2])(n * lam)
+    z, own = (n + step) * unit, 1 - star(phis[2, 2])(n * unit)
     chosen = [(sign, pair) for sign, pair in zip(signs, PAIRS, strict=True) if sign]
     forcing = total(F_star(*pair)(z) if sign > 0 else -F_star(*pair)(z) for sign, pair in chosen)
     echo = total(star(phis[pair])(z) if sign > 0 else -star(phis[pair])(z) for sign, pair in chosen)
@@ -268,7 +269,7 @@ def shift_parts(step: Term, signs: tuple[int, ...]) -> tuple[Term, Term]:
 
 
 SHIFTS = ((k_1, (0, 1, 0, -1)), (k_2, (0, 0, 1, -1)), (k_1 + k_2, (1, -1, -1, 1)))
-delta_n = F_star(2, 2)(n * lam) / (1 - star(phis[2, 2])(n * lam)) + total(
+delta_n = F_star(2, 2)(n * unit) / (1 - star(phis[2, 2])(n * unit)) + total(
     shift_parts(*shift)[0] for shift in SHIFTS
 )
 fertility_only = changing(xi_1(t), ONE, settled=lost_after(nu), growth=r21)
@@ -346,7 +347,7 @@ BOTH = (
     Result(
         "6.23",
         "The recurrence.",
-        stepwise.B_star(n * lam),
+        stepwise.B_star(n * unit),
         total(
             [
                 Function("delta", r"\delta_{#1}", (n,), definition=delta_n)(n),
@@ -357,7 +358,7 @@ BOTH = (
                         (n,),
                         definition=shift_parts(step, signs)[1],
                     )(n)
-                    * stepwise.B_star((n + step) * lam)
+                    * stepwise.B_star((n + step) * unit)
                     for which, (step, signs) in enumerate(SHIFTS, 1)
                 ),
             ]
