@@ -15,6 +15,7 @@ from derive.terms import Term, apply
 if TYPE_CHECKING:
     from derive.reading.grammar import Parser
 
+_ANGLES = ("t", "x", r"\theta", r"\phi", r"\pi")
 _INVERSES = {"sin": "arcsin", "cos": "arccos", "tan": "arctan",
              "sinh": "arsinh", "cosh": "arcosh", "tanh": "artanh"}  # fmt: skip
 
@@ -41,10 +42,10 @@ def applied(parser: Parser) -> Term:
             bases = (None, 10, 2) if name == "log" else (10, 2)
             usual = bases[parser.choices.choose(f"base of {name}", len(bases))]
             base = terms.lift(usual) if usual else None
-        value = terms.ln(_operand(parser))
+        value = terms.ln(_operand(parser, name))
         value = value if base is None else value / terms.ln(base)
     else:
-        operand = _operand(parser)
+        operand = _operand(parser, name)
         angle = name in _INVERSES and isinstance(operand, terms.Number) and operand.value > 7
         value = apply(
             name, operand * terms.pi / 180 if angle and parser.choices.choose("°") else operand
@@ -52,7 +53,7 @@ def applied(parser: Parser) -> Term:
     return value ** parser.inner(power) if power else value
 
 
-def _operand(parser: Parser) -> Term:
+def _operand(parser: Parser, name: str) -> Term:
     """The argument of a function, which needs no brackets in sin 2x or ln x²."""
     start = parser.position
     if parser.peek() in (*BRACKETS, "{"):
@@ -61,7 +62,10 @@ def _operand(parser: Parser) -> Term:
         takes_more = parser.peek() in ("^", "!") or (is_sum and is_letter(parser.peek()))
         if not takes_more or calculus.at_differential(parser):
             return body
-        if not parser.choices.choose(f"argument {parser.since(start)}") ^ (parser.peek() == "!"):
+        is_angle = name in _INVERSES and parser.peek() in _ANGLES  # as in sin(n + 1)x
+        if not is_angle and parser.choices.choose(f"argument {parser.since(start)}") == (
+            parser.peek() == "!"
+        ):
             return body
         parser.position = start
     negative = parser.sign() == "-"
@@ -75,7 +79,8 @@ def _operand(parser: Parser) -> Term:
     options = list(dict.fromkeys([usual or len(factors), len(factors), 1]))
     if parser.peek() == "/" and parser.peek(1) not in FUNCTIONS:
         options.append(0)
-    question = f"argument {parser.since(start)}"
+    # An author who puts t inside cos ωt puts it inside cos νt too.
+    question = f"argument up to {parser.peek(-1)}, {len(options)} ways"
     taken = options[parser.choices.choose(question, len(options)) if options[1:] else 0]
     operand = reduce(mul, factors[: taken or None])
     if taken:

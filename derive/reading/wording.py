@@ -7,11 +7,14 @@ from dataclasses import dataclass
 
 _FORMULA = re.compile(r"\$[^$]*\$|\\\(.*?\\\)")
 _POSES = re.compile(
-    r"\b(solve[sd]?|solving for|solutions?|roots?|zeros|satisf\w+|such that|so that|conditions?"
-    r"|constraints?|requir\w+|equat(e|ing)|set(ting)?|impos\w+|equilibri\w+|balanc\w+|must|needs?"
-    r"|intersect\w*|meets?|fixed points?|steady|curve|model(led|ed)?|indifferen\w+|break.even"
-    r"|(?<!we )find|for which|which values?|holds only|demand that|obeys?|governed|postulat\w+"
-    r"|equations?(?![\s~]*([(\d]|\\(eq|c|auto)?ref)))\b"
+    r"\b(solve[sd]?|solving for|(?<!square )roots?|zeros|satisf\w+|such that|conditions?|impos\w+"
+    r"|(choos|chosen|pick|adjust|fix|scal).*so that|constraints?|requir\w+|equat(e|ing)|setting"
+    r"|equilibri\w+|intersect\w*|fixed points?|indifferen\w+|break.even|for which|which values?"
+    r"|holds only|demand that|postulat\w+|equations?(?![\s~]*([(\d]|\\(eq|c|auto)?ref)))\b"
+)
+_MAY_POSE = re.compile(
+    r"\b(solutions?|set|balanc\w+|must|needs?|meets?|steady|curve|model(led|ed)?|(?<!we )find"
+    r"|obeys?|governed)\b"
 )
 _SUPPOSES = re.compile(
     r"\b(if|iff|when(ever)?|unless|suppos\w+|assum\w+|let|defin\w+|put|take|choose|provided|whether"
@@ -61,6 +64,7 @@ _AFTER_NUMBER = re.compile(
 @dataclass(frozen=True)
 class Cues:
     poses: bool = False  # as a condition, a model or an equation to be solved
+    insists: bool = False  # that it is so posed, in words that have no other sense
     asserts: bool = False  # as an identity
     infers: bool = False  # as following from the display before, with nothing changed
     draws_on: bool = False  # on some other result
@@ -85,14 +89,17 @@ def cues(before: str, after: str) -> Cues:
     trailing = " ".join(_FORMULA.sub("x", _trailing(after)).split()[:7])
     if re.match(r"(and|while|whereas|but|so|or|in|then)\b(?! (solve|its|this))", trailing):
         trailing = ""  # it leads into the next display
-    poses = _POSES.search(leading) or _SUPPOSES.search(leading) or _POSES.search(trailing)
+    both = f"{leading} | {trailing}"
+    qualifies = re.match(r"(holds )?(only )?(if|when)\b|for (x|some)\W*$", trailing)
+    insists = bool(_POSES.search(both) or _SUPPOSES.search(leading) or qualifies)
     return Cues(
-        bool(poses or re.match(r"(holds )?(only )?(if|when)\b|for (x|some)\W*$", trailing)),
-        bool(_ASSERTS.search(leading) or _ASSERTS.search(trailing)),
-        bool(_INFERS.search(leading)) and not _VARIES.search(leading),
-        bool(_DRAWS_ON.search(leading) or _DRAWS_ON.search(trailing)),
-        bool(_APPROXIMATES.search(leading) or _APPROXIMATES.search(trailing)),
-        bool(re.search(r"for (all|every|any) real", f"{leading} {trailing}")),
+        poses=insists or bool(_MAY_POSE.search(both)),
+        insists=insists,
+        asserts=bool(_ASSERTS.search(both)),
+        infers=bool(_INFERS.search(leading)) and not _VARIES.search(leading),
+        draws_on=bool(_DRAWS_ON.search(both)),
+        approximates=bool(_APPROXIMATES.search(both)),
+        everywhere=bool(re.search(r"for (all|every|any) real", both)),
     )
 
 

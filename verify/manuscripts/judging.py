@@ -203,7 +203,9 @@ class _Judge:
                 if refuted := self._accused(trial, failures, found):
                     return refuted
                 alike = names(setting.sides[0]) == names(setting.sides[1])
-                is_rule = not step.rewrites and (named(reading[0]) or functions(*setting.sides))
+                is_rule = not step.rewrites and (
+                    step.cues.poses or named(reading[0]) or functions(*setting.sides)
+                )
                 found = Standing.IF_MENDED if alike and not is_rule else verdict
             verdict = found if verdict is not Standing.IF_MENDED else verdict
         if step.cues.approximates and not named(step.readings[0][0]):
@@ -211,11 +213,24 @@ class _Judge:
         if passed := self._passed_over():
             return passed
         left, right = step.readings[0]
+        if (step.rewrites or has_process(left)) and (special := self._special_case()):
+            return special
         if verdict is Standing.RELATES and step.rewrites and names(left) and names(right):
             verdict = Standing.UNCLEAR
         if verdict in (Standing.IF_MENDED, Standing.UNCLEAR):
             return unchecked(step, "may be a condition", verdict.value)
         return finding(step, "definition", verdict.value)
+
+    def _special_case(self) -> Finding | None:
+        """A lost term looks just like a letter that the prose has set to 0."""
+        left, right = self.step.readings[0]
+        lost = sorted(names(left) - names(right) - functions(left))
+        for name in lost[:4] if names(right) and names(right) <= names(left) else ():
+            without = terms.substitute(left, {terms.Symbol(name): 0})
+            if self._holds(Trial(Setting(self.step, (without, right)), self.bench)):
+                reason = f"it holds if {name} = 0, which is not stated: a term may have been lost"
+                return unchecked(self.step, "may be a condition", reason)
+        return None
 
     def _accused(
         self, trial: Trial, failures: Sequence[Outcome], found: Standing

@@ -131,7 +131,7 @@ def _letter_factors(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
 def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
     """The edits that hold exactly at all the witnesses, simplest first, within a limit of work."""
     bench, reading = Bench(_WORK), trial.setting.reading
-    everything = (part for side in reading for part in terms.walk(side))
+    everything = (part for side in (*reading, *trial.setting.sides) for part in terms.walk(side))
     letters = [s for s in dict.fromkeys(everything) if isinstance(s, Symbol) and s.name != "."]
     edits = count()
 

@@ -74,7 +74,8 @@ def standing(trial: Trial, failures: Sequence[Outcome]) -> Standing:
     if first != second:
         return _of_unlike_sides(setting, not (first and second), evaluates)
     if posed and not (step.rewrites or evaluates):
-        return Standing.POSED
+        is_open = not step.cues.insists and _size(setting.sides) > _INTRICATE
+        return Standing.IF_MENDED if is_open else Standing.POSED
     if unknown:
         sure = unknown <= step.declared and (step.rewrites or step.cues.asserts)
     elif step.cues.asserts:
@@ -131,15 +132,15 @@ def _of_numbers(setting: Setting) -> Standing:
 
 def _of_unlike_sides(setting: Setting, constant: bool, evaluates: bool) -> Standing:
     step = setting.step
-    parts = [part for side in setting.reading for part in terms.walk(side)]
+    parts = [part for side in setting.sides for part in terms.walk(side)]
     sets_slope = any(isinstance(part, terms.Derivative) for part in parts)
     if constant and (terms.lift(0) in setting.reading or sets_slope) and not step.cues.asserts:
         return Standing.RELATES
     if step.rewrites:
         return Standing.IF_MENDED
-    if step.cues.poses:
+    if step.cues.poses and (constant or not evaluates):
         return Standing.POSED
-    intricate = len(parts) >= _INTRICATE and not constant
+    intricate = _size(setting.sides) >= _INTRICATE and not constant
     return Standing.IF_MENDED if evaluates or intricate or step.cues.asserts else Standing.RELATES
 
 
@@ -149,13 +150,13 @@ def is_telling(mend: Mend, trial: Trial) -> bool:
     left, right = map(setting.expand, mend.sides)
     if outline(left) in (outline(right), ()) or not outline(right):
         return False
-    before = [names(side) for side in setting.reading]
-    edited, other = names(mend.sides[mend.side]), before[1 - mend.side]
+    before = [names(setting.expand(side)) for side in setting.reading]
+    edited, other = names((left, right)[mend.side]), before[1 - mend.side]
     lost, gained = before[mend.side] - edited - other, edited - before[mend.side]
     if mend.old is None:
         return not gained and before[0] == before[1] and not step.cues.approximates
     if mend.new is None:
-        return bool(other) and names(mend.old) <= other
+        return bool(other) and names(setting.expand(mend.old)) <= other
     if isinstance(mend.old, Symbol) and isinstance(mend.new, Symbol):
         # To put one letter for another throughout may be to use what the prose says of them.
         claimed = step.rewrites or step.cues.asserts or any(map(has_process, setting.reading))
@@ -224,7 +225,11 @@ def _is_simple_equation(sides: Sides) -> bool:
     """Whether, in one letter, it looks like something to solve: y = x² = x + 2, or Σk = 3n."""
     if has_process(sides[0] - sides[1]):
         return any(map(_is_linear, sides))
-    return sum(1 for _ in terms.walk(sides[0] - sides[1])) <= _INTRICATE
+    return _size(sides) < _INTRICATE
+
+
+def _size(sides: Sides) -> int:
+    return sum(1 for side in sides for _ in terms.walk(side))
 
 
 def _is_linear(term: Term) -> bool:
