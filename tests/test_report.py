@@ -135,6 +135,9 @@ def test_the_page_opens_offline_on_its_findings(browser, address, parts):
     assert browser.value("all('article').length") == sum(r["verdict"] == "refuted" for r in records)
     assert browser.value("all('img').filter(i => i.naturalWidth).length") == len(CHARTS)
     assert not re.findall(r".{0,30}\\[A-Za-z]+", browser.value("all('main')[0].textContent"))
+    malformed = """all('msub, msup, mfrac, munder, mover').filter(e => e.children.length != 2)
+        .concat(all('msubsup, munderover').filter(e => e.children.length != 3))"""
+    assert browser.value(f"{malformed}.map(e => e.outerHTML)") == []
     dead = "all('a').map(a => decodeURIComponent(a.hash.slice(1))).filter(n => !window[n])"
     assert browser.value(dead) == []
 
@@ -187,6 +190,7 @@ def test_bad_input_writes_nothing(run, tmp_path, line, named):
 
 MANUSCRIPT = r"""
 \[ x_{\text{é人 <b>}} (x + 1) - x \]
+\[ n_{\max} = 2 \]
 \[ \input{secret} \write18{ls} \]
 \[ (a_{\text{é}} + b)^2 = a_{\text{é}}^2 + b^2 \]
 \[ \frac{1 - e^{-r \mu}}{r} = \int_0^\mu e^{-rt} \, dt \]

@@ -24,6 +24,11 @@ ACCENTS = {
     r"\bar": "¯", r"\overline": "‾", r"\hat": "^", r"\tilde": "~", r"\dot": "˙", r"\ddot": "¨",
     r"\vec": "→", r"\check": "ˇ", r"\breve": "˘", r"\mathring": "˚",
 }  # fmt: skip
+GREEK = re.compile(
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|"
+    "upsilon|phi|chi|psi|omega|var(epsilon|theta|pi|rho|sigma|phi)|"
+    "Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
+)
 LOOSE = re.compile(r"\\big(g?)([lr])(.*)")
 """A bracket that stands alone: whether it is tall, its side, and the bracket."""
 FONTS = frozenset((r"\mathbf", r"\mathcal", r"\mathbb", r"\mathfrak"))
@@ -111,7 +116,7 @@ def side(token: str) -> str:
 
 def script(mark: str, latex: str) -> str:
     """A subscript or superscript, in braces only where it needs them."""
-    single = re.fullmatch(r"[A-Za-z0-9*+-]|\\[A-Za-z]+", latex)
+    single = re.fullmatch(rf"[A-Za-z0-9*+-]|\\(infty|{GREEK.pattern})", latex)
     return latex and mark + (latex if single else f"{{{latex}}}")
 
 

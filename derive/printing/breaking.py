@@ -19,7 +19,7 @@ from derive.printing.boxes import (
     source,
     unfenced,
 )
-from derive.printing.tex import BRACKETS, NAMED
+from derive.printing.tex import NAMED
 from derive.printing.widths import CASES, width
 
 COLUMN = 31.0
@@ -99,19 +99,20 @@ def _opened(row: Row, room: float, widest: float, depth: int) -> Iterator[tuple[
 def _on_the_line(box: Box) -> Row:
     """A fraction, root or exponential, rewritten with brackets that can be broken."""
 
-    def fenced(row: Row) -> str:
-        opening, closing = BRACKETS[1]
-        return rf"\left{opening}{source(row)}\right{closing}"
+    def fenced(row: Row, power: str = "") -> Box:
+        fence = Box("fence", r"\left[", (row,), r"\right]")
+        whole = Box("scripts", rows=((fence,), (), parse(power))) if power else fence
+        return replace(whole, space=" ")
 
     if box.head == r"\frac":
         top, bottom = box.rows
         if 3 * width(bottom) < 2 * width(top):
-            return parse(rf"\frac{{1}}{{{source(bottom)}}} {fenced(top)}")
-        return parse(("" if source(top) == "1" else fenced(top)) + f" {fenced(bottom)}^{{-1}}")
+            return replace(box, rows=(parse("1"), bottom)), fenced(top)
+        return (fenced(top),) * (source(top) != "1") + (fenced(bottom, "-1"),)
     if box.head == r"\sqrt":
-        return parse(fenced(box.rows[0]) + "^{1/2}")
+        return (fenced(box.rows[0], "1/2"),)
     if box.kind == "scripts" and _base(box).head == "e" and not box.rows[1]:
-        return parse(r"\exp" + fenced(box.rows[2]))
+        return Box("token", r"\exp"), fenced(box.rows[2])
     return ()
 
 

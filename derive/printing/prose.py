@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from derive.printing.tex import GREEK
+from derive.printing.boxes import GREEK
 
 _WRITTEN = {
     **{c: "\\" + c for c in "#%&_"},

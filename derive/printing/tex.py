@@ -6,18 +6,13 @@ import re
 from collections.abc import Sequence
 
 from derive import terms
-from derive.printing.boxes import Row, parse, script, source
+from derive.printing.boxes import GREEK, Row, parse, script, source
 from derive.printing.notation import Binding, Form, Notation, decimal, tidy
 from derive.terms import Condition, Number, Operation, Symbol, Term
 
 BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
 NAMED = re.compile(r"ln|log|exp|min|max|arg|(arc)?(sin|cos|tan)|(sin|cos|tan|cot)h|cot|sec|csc")
 """The functions that LaTeX has a macro for."""
-GREEK = re.compile(
-    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|"
-    "upsilon|phi|chi|psi|omega|var(epsilon|theta|pi|rho|sigma|phi)|"
-    "Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
-)
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor"), "ceil": (r"\lceil ", r"\rceil")}
 _TALL = re.compile(r"\\(frac|int|sum|prod|lim|binom|begin|left|sqrt)(?![a-z])")
 _SPARE_SPACE = re.compile(r"(\\[A-Za-z]+ (?=[A-Za-z])|\\ )| ")

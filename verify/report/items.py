@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -200,8 +201,13 @@ class ClaimItem(Item):
             said = [f"at those figures {verdict}."]
         elif shift and self._is_model():
             said = [f"on {impact.PAPERS_OWN}, ", *self._point(shift.at)]
-            said.append(f"the printed form is {wording.excess(*shift.values)}")
-            said.append(" ({} against {}).".format(*_apart(*shift.values)))
+            printed, corrected = shift.values
+            said.append(
+                f"both forms give {printed:.6g}, so the paper's own number stands."
+                if math.isclose(printed, corrected)
+                else f"the printed form is {wording.excess(printed, corrected)} "
+                f"({' against '.join(_apart(printed, corrected))})."
+            )
         elif data and witness["population"] == data.name:
             said = [f"at that point, on the paper's own data, {verdict}."]
         else:

@@ -102,7 +102,7 @@ def _box(box: Box, follows: bool) -> str:
         case "word", style:
             word = escape(box.tail.replace(r"\_", "_"))
             slanted = ' class="name"' * (style == r"\mathit")
-            return f'{_THIN}<mi mathvariant="normal"{slanted}>{word}</mi>{_THIN}'
+            return f'<mrow>{_THIN}<mi mathvariant="normal"{slanted}>{word}</mi>{_THIN}</mrow>'
         case "fence", opening:
             return f"<mrow>{_fence(opening)}{_row(box.rows[0])}{_fence(box.tail)}</mrow>"
         case "scripts", _:

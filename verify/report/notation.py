@@ -8,8 +8,8 @@ from functools import cache
 
 from derive import model, printing, terms
 from derive.claims import Formula, Paper
-from derive.printing.boxes import parse
-from derive.printing.tex import GREEK, spelled
+from derive.printing.boxes import GREEK, parse
+from derive.printing.tex import spelled
 from derive.printing.widths import width
 from derive.terms import Call, Function, Symbol, Term
 from verify.report.blocks import Inline, Maths

@@ -124,8 +124,6 @@ def excess(value: float, truth: float) -> str:
         return "of the wrong sign"
     if not 0.01 < ratio < 3:
         return f"{float(f'{ratio:.3g}'):g} times the right value"
-    if math.isclose(ratio, 1, rel_tol=1e-9):
-        return "right"
     return f"{100 * abs(ratio - 1):.3g}% too {'high' if value > truth else 'low'}"
 
 
