@@ -17,6 +17,7 @@ from verify.report.content import outline
 from verify.report.errata import errata
 from verify.report.page import page
 from verify.report.targets import gathered
+from verify.report.typesetting import Typeset, _judged
 
 ERRATA = Path(__file__).parent.parent / "docs" / "errata.md"
 
@@ -70,8 +71,9 @@ def test_the_article_compiles_inside_its_margins(parts, tmp_path):
     assert "Output written" in compiled(source, tmp_path)
 
 
-def test_displays_paste_into_a_plain_article(tmp_path):
-    body = latex() + "\n" + latex(corrected=True)
+def test_displays_paste_into_a_plain_article(parts, tmp_path):
+    items = [item for part in parts for item in part.items if item.latex()]
+    body = latex() + "\n" + Typeset.of([_judged(item, True, True) for item in items])
     compiled(
         "\\documentclass{article}\\usepackage{amsmath}\\begin{document}\n"
         f"{body}\n\\end{{document}}",

@@ -73,7 +73,7 @@ def _cost(before: Box, box: Box) -> float | None:
         return 5
     derivative = before.head == r"\frac" and source(before.rows[1]).startswith("d")
     applies = derivative or last in (r"\int", *STACKED) or NAMED.fullmatch(last[1:])
-    spaced = head in SPACES or last in SPACES or side(head) == "r"
+    spaced = head in SPACES or (last in SPACES and head == "d") or side(head) == "r"
     return None if applies or spaced or not box.space else _FACTOR
 
 
