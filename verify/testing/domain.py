@@ -16,7 +16,7 @@ from derive import model, printing, terms
 from derive.claims import Formula
 from derive.terms import Call, Operation, Symbol, Term
 from numeric.arithmetic import FLOAT64
-from numeric.errors import ToleranceError
+from numeric.errors import DataError, ToleranceError
 from numeric.formulas import compile_formula
 from numeric.roots import secant
 from verify.populations import OTHERS, Population
@@ -36,6 +36,17 @@ class Edge:
     point: Callable[[float], Point]
 
 
+def obstacle(formula: Formula) -> str | None:
+    """Why real numbers alone do not settle a formula, if its form shows that."""
+    for node in terms.walk(terms.inline(formula.printed)):
+        if node == terms.imaginary:
+            return "it is complex"
+        if isinstance(node, terms.Binder):
+            for call in (part for part in terms.walk(node) if isinstance(part, Call)):
+                return f"it needs the whole of the function {call.function.name}"
+    return None
+
+
 class Domain:
     """The domain of `formula`. Its points also hold whatever the `others` need."""
 
@@ -45,6 +56,8 @@ class Domain:
         self._bounds = [terms.inline(c.upper - c.lower) for c in formula.given]
         symbols = model.symbols_behind([*self._bounds, *written])
         self._symbols = model.symbols_behind([*symbols, *(s.tie for s in symbols if s.tie)])
+        inputs = compile_formula(formula)
+        self._letters = [s for s in self._symbols if inputs.accepts(s.name) and not s.whole]
         self._populated = model.needs_population([*written, *self._bounds])
         self._readings = {
             compile_formula(Formula("", "", call, call)).parameters[0]: call
@@ -69,10 +82,17 @@ class Domain:
         return {name: _short(value) for name, value in self._numbers(scene).items()} | scene.chosen
 
     def _numbers(self, scene: Scene) -> Point:
-        read = {name: scene.value(call) for name, call in self._readings.items()}
-        return {
-            name: float(value) for name, value in {**scene.values, **read}.items()
-        } | scene.chosen
+        """NaN stands for a value that is complex, or cannot be worked out."""
+
+        def read(call: Call) -> Any:
+            try:
+                return scene.value(call)
+            except (DataError, ToleranceError):
+                return math.nan
+
+        values = {**scene.values, **{name: read(call) for name, call in self._readings.items()}}
+        real = {n: math.nan if v.imag else float(v.real) for n, v in values.items()}
+        return real | scene.chosen
 
     def edges(self, scene: Scene) -> Iterator[Edge]:
         """The ways from a scene to where rates vanish, letters meet, or a range ends."""
@@ -82,11 +102,13 @@ class Domain:
         point = self.point(scene)
 
         def movable(term: Term) -> list[str]:
-            letters = terms.free_symbols(terms.inline(term))
-            return [s.name for s in letters if s.name in scene.chosen and not s.whole]
+            if _calls(term := terms.inline(term)):
+                return []
+            letters = terms.free_symbols(term)
+            return [s.name for s in letters if s.name in scene.chosen and s in self._letters]
 
         def edge(title: str, name: str, value: Callable[[float], float]) -> Edge:
-            return Edge(title, lambda distance: self._moved(scene, name, value(distance)))
+            return Edge(title, lambda distance: {**point, name: value(distance)})
 
         for name in dict.fromkeys(n for part in _sensitive(self._term) for n in movable(part)):
             yield edge(f"{name} → 0", name, partial(_scaled, point[name], 1))
@@ -97,7 +119,7 @@ class Domain:
             gaps += [growth, *(s - growth for s in self._symbols if _is_rate(s))]
         for gap in dict.fromkeys(gaps):
             for name in movable(gap):
-                root = _root(gap, name, scene.population, point)
+                root = _root(gap, name, point)
                 if root and (key := (name, f"{root:.9g}")) not in found:
                     found.add(key)
                     for side in (-1, 1):
@@ -111,9 +133,6 @@ class Domain:
         point = self._numbers(Scene(_growing(scene.population, rate), self._symbols, chosen))
         # On the edge itself, R0 must be 1 and not a rounding away from it.
         return point if distance else {name: round(value, 14) for name, value in point.items()}
-
-    def _moved(self, scene: Scene, name: str, value: float) -> Point:
-        return self.point(Scene(scene.population, self._symbols, {**scene.chosen, name: value}))
 
 
 @lru_cache(maxsize=256)
@@ -188,11 +207,11 @@ def _factors(term: Term) -> Iterator[Term]:
             yield term
 
 
-def _root(gap: Term, name: str, population: Population | None, point: Point) -> float:
+def _root(gap: Term, name: str, point: Point) -> float:
     """Where `gap` vanishes as one letter moves, or 0 if it does nowhere else."""
 
     def size(value: float) -> Any:
-        return FLOAT64.number(Scene(population, [], {**point, name: value}).value(gap).real)
+        return FLOAT64.number(Scene(None, [], {**point, name: value}).value(gap).real)
 
     start = FLOAT64.number(point[name])
     try:

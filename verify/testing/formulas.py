@@ -16,12 +16,12 @@ from typing import Any
 import numpy as np
 
 from derive.catalogue import Entry, find
-from derive.claims import Result
+from derive.claims import Formula, Result
 from derive.errors import InputError
 from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
 from numeric.formulas.compiling import Compiled
-from verify.testing.domain import Domain, Edge, Point
+from verify.testing.domain import Domain, Edge, Point, obstacle
 from verify.testing.grades import real_number
 
 _EPSILON = sys.float_info.epsilon
@@ -71,19 +71,30 @@ def assert_formula(
 def computable(entry: Entry) -> tuple[Compiled, Domain]:
     """The right form of a formula and its domain, or an InputError that says why there is none."""
     formula = entry.formula(corrected=True)
-    right, domain = compile_formula(formula), Domain(formula, entry.formula())
-    reason = "no sample lies inside its conditions"
-    for scene in domain.scenes():
-        try:
-            _value(right, domain.point(scene))
-        except (InputError, ToleranceError) as error:
-            reason = str(error).partition(";")[0]
-        else:
-            return right, domain
+    reason = obstacle(formula)
+    if reason is None:
+        right, domain = compile_formula(formula), Domain(formula, *_misprint(entry))
+        reason = "no sample lies inside its conditions"
+        for point in map(domain.point, islice(domain.scenes(), 8)):
+            if unknown := [name for name in right.parameters if math.isnan(point[name])]:
+                reason = f"its parameter {unknown[0]} has no real value"
+                continue
+            try:
+                _value(right, point)
+            except (InputError, ToleranceError) as error:
+                reason = str(error).partition(";")[0]
+            else:
+                return right, domain
     raise InputError(
         f"{entry.id} cannot be tested on numbers: {reason}; choose a closed form, or test a "
         "numerical method with grade_solver"
     )
+
+
+def _misprint(entry: Entry) -> list[Formula]:
+    """The printed form, if it was corrected and has a value that code could match."""
+    claim = entry.claim
+    return [claim] if isinstance(claim, Result) and claim.correction and not obstacle(claim) else []
 
 
 def _value(formula: Compiled, point: Point) -> float:
@@ -144,7 +155,7 @@ class _Trial:
         self.function, self.entry, self.rtol, self.where = function, entry, rtol, where
         self.name = getattr(function, "__name__", "").replace("<lambda>", "") or "function"
         self.right, self.domain = computable(entry)
-        self.printed = compile_formula(entry.formula())
+        self.misprints = [compile_formula(printed) for printed in _misprint(entry)]
         tried = [(scene, self.domain.point(scene)) for scene in self.domain.scenes()]
         self.arguments = self._arguments(tried[0][1])
         self.ordinary = [(scene, s) for scene, point in tried if (s := self._sample(point))]
@@ -159,7 +170,9 @@ class _Trial:
             signature = inspect.signature(self.function)
         except ValueError:
             return names
-        names += [name for name in signature.parameters if name in point and name not in names]
+        named = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
+        wanted = (p.name for p in named if p.default is p.empty or self.right.accepts(p.name))
+        names += [name for name in wanted if name in point and name not in names]
         try:
             signature.bind(**dict.fromkeys(names))
         except TypeError as error:
@@ -167,7 +180,7 @@ class _Trial:
                 f"{self.name}{signature} does not fit {self.entry.id} ({error}); let it take the "
                 f"keywords {', '.join(self.right.parameters) or '(none)'}"
             ) from None
-        return [name for name in dict.fromkeys([*signature.parameters, *names]) if name in names]
+        return [name for name in dict.fromkeys([*(p.name for p in named), *names]) if name in names]
 
     def _sample(self, point: Point) -> _Sample | None:
         exact = value_if_any(self.right, point)
@@ -294,7 +307,7 @@ class _Trial:
 
     def _as_printed(self, samples: list[_Sample]) -> bool:
         """Whether the values are far nearer to the printed form than to the right one."""
-        printed = ((s, value_if_any(self.printed, s.point)) for s in samples)
+        printed = ((s, value_if_any(form, s.point)) for form in self.misprints for s in samples)
         near = [abs(s.got - v) < 1e-4 * abs(s.got - s.exact) for s, v in printed if v is not None]
         return sum(near) > len(near) / 2
 
