@@ -2,6 +2,7 @@ import re
 import subprocess
 import sys
 from fractions import Fraction
+from functools import partial
 from math import exp, expm1, factorial, log, nan
 
 import numpy as np
@@ -69,7 +70,7 @@ def test_correct_code_passes(function, id):
     assert_formula(function, id, rtol=1e-12)
 
 
-@pytest.mark.parametrize("id", ["yadava1998:22", "yadava2014:3/long", "yadava2014:M1"])
+@pytest.mark.parametrize("id", ["yadava1998:19", "yadava2014:3/long", "rees1984:s2.3/rate"])
 def test_the_compiled_formula_passes_up_to_its_limits(id):
     assert_formula(exactly(id), id, rtol=1e-15, limits=True)
 
@@ -132,6 +133,43 @@ def test_each_fault_is_described(function, said):
     assert said in failure(function, LINEAR)
 
 
+def delta_limit(Q, R, kappa, lam, *, misprint=False):
+    r, total, weight = log(R) / kappa, 0, 1
+    for n in range(400):
+        z = (r - n * lam) * kappa
+        total += weight * (expm1(z) / z if z else 1)
+        weight *= (
+            (1 if misprint else R - 1) * exp(-n * lam * kappa) / -expm1(-(n + 1) * lam * kappa)
+        )
+    return Q / R * total
+
+
+def test_a_series_and_its_misprint():
+    assert_formula(delta_limit, "cerone1979:3.42", where=lambda p: p["R"] > 0.5)
+    wrong = partial(delta_limit, misprint=True)
+    assert "known misprint" in failure(wrong, "cerone1979:3.42", edges=False)
+
+
+@pytest.mark.parametrize(
+    ("spoiled", "edge"),
+    [
+        (lambda gamma, mu, lam: lam > 1e3, "lam → ∞"),
+        (lambda gamma, mu, lam: abs(lam - (gamma - mu)) < 1e-6, "→ r"),
+        (lambda gamma, mu, lam: abs(gamma - mu) < 1e-9, "r → 0"),
+        (lambda gamma, mu, lam: gamma < mu, "gamma → 0"),
+    ],
+)
+def test_the_edges_of_a_formula_in_free_letters(spoiled, edge):
+    def limit(Q, gamma, mu, lam):
+        return 0 if spoiled(gamma, mu, lam) else Q * mu / gamma * exp((gamma - mu) / lam)
+
+    assert edge in failure(limit, "cerone1979:4.17").partition("\n")[0]
+
+
+def test_a_condition_that_reads_a_function():
+    assert_formula(lambda Q, r, t: Q * exp(r * t), "cerone1979:3.51/first", edges=False)
+
+
 def test_limits_are_asked_for_only_on_request():
     assert "ZeroDivisionError" in failure(kulkarni, LINEAR, limits=True)
 
@@ -167,6 +205,8 @@ def test_an_optional_bound_is_passed_to_a_function_that_names_it():
         (keyfitz, "yadava2014:700", {}, "nearest"),
         (keyfitz, "yadava2014:table1", {}, "a table"),
         (keyfitz, "yadava1998:2", {}, "cannot be tested on numbers"),
+        (keyfitz, "cerone1979:3.2", {}, "needs the whole of the function psi"),
+        (keyfitz, "cerone1979:4.46", {}, "has no real value"),
         (LINEAR, kulkarni, {}, "function first"),
         (kulkarni, LINEAR, {"rtol": nan}, "rtol must be"),
         (kulkarni, LINEAR, {"where": lambda p: False}, "leaves no point"),

@@ -34,6 +34,7 @@ class Edge:
 
     name: str
     point: Callable[[float], Point]
+    nearest: float = 0
 
 
 def obstacle(formula: Formula) -> str | None:
@@ -62,7 +63,7 @@ class Domain:
         self._readings = {
             compile_formula(Formula("", "", call, call)).parameters[0]: call
             for term in written
-            for call in _calls(term)
+            for call in calls(term)
         }
 
     def scene(self, population: Population, rate: float, seed: str) -> Scene | None:
@@ -102,16 +103,20 @@ class Domain:
         point = self.point(scene)
 
         def movable(term: Term) -> list[str]:
-            if _calls(term := terms.inline(term)):
+            if calls(term := terms.inline(term)):
                 return []
             letters = terms.free_symbols(term)
             return [s.name for s in letters if s.name in scene.chosen and s in self._letters]
 
-        def edge(title: str, name: str, value: Callable[[float], float]) -> Edge:
-            return Edge(title, lambda distance: {**point, name: value(distance)})
+        def edge(title: str, name: str, value: Callable[[float], float], near: float = 0) -> Edge:
+            return Edge(title, lambda distance: {**point, name: value(distance)}, near)
+
+        # As its rate vanishes, a series needs terms without bound.
+        series = (n for n in terms.walk(self._term) if isinstance(n, terms.Sum | terms.Product))
+        nearest = 0.01 if any(node.upper == terms.oo for node in series) else 0
 
         for name in dict.fromkeys(n for part in _sensitive(self._term) for n in movable(part)):
-            yield edge(f"{name} → 0", name, partial(_scaled, point[name], 1))
+            yield edge(f"{name} → 0", name, partial(_scaled, point[name], 1), nearest)
             yield edge(f"{name} → ∞", name, partial(_scaled, point[name], -1 / 2))
         gaps, found = [*_gaps(self._formula.printed), *self._bounds], set()
         if growth:
@@ -161,13 +166,13 @@ def _beside(root: float, side: int, distance: float) -> float:
     return float(f"{root * (1 + side * distance):.{digits}g}")
 
 
-def _calls(term: Term) -> list[Call]:
+def calls(term: Term) -> list[Call]:
     """The values read off a table, which a compiled formula takes as parameters."""
     if isinstance(term, Call):
         return [term]
     if isinstance(term, terms.Binder):
         return []
-    return [call for part in terms.parts(term) for call in _calls(part)]
+    return [call for part in terms.parts(term) for call in calls(part)]
 
 
 def _sensitive(term: Term) -> Iterator[Term]:

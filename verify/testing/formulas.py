@@ -8,20 +8,21 @@ import random
 import statistics
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from derive import terms
 from derive.catalogue import Entry, find
 from derive.claims import Formula, Result
 from derive.errors import InputError
 from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
 from numeric.formulas.compiling import Compiled
-from verify.testing.domain import Domain, Edge, Point, obstacle
+from verify.testing.domain import Domain, Edge, Point, calls, obstacle
 from verify.testing.grades import real_number
 
 _EPSILON = sys.float_info.epsilon
@@ -73,7 +74,7 @@ def computable(entry: Entry) -> tuple[Compiled, Domain]:
     formula = entry.formula(corrected=True)
     reason = obstacle(formula)
     if reason is None:
-        right, domain = compile_formula(formula), Domain(formula, *_misprint(entry))
+        right, domain = _compiled(formula), Domain(formula, *_misprint(entry))
         reason = "no sample lies inside its conditions"
         for point in map(domain.point, islice(domain.scenes(), 8)):
             if unknown := [name for name in right.parameters if math.isnan(point[name])]:
@@ -89,6 +90,12 @@ def computable(entry: Entry) -> tuple[Compiled, Domain]:
         f"{entry.id} cannot be tested on numbers: {reason}; choose a closed form, or test a "
         "numerical method with grade_solver"
     )
+
+
+def _compiled(formula: Formula) -> Compiled:
+    """Without the conditions that read a function, as t ≤ b(1) does: a point cannot show those."""
+    checkable = (c for c in formula.given if not calls(terms.inline(c.upper - c.lower)))
+    return compile_formula(replace(formula, given=tuple(checkable)))
 
 
 def _misprint(entry: Entry) -> list[Formula]:
@@ -155,7 +162,7 @@ class _Trial:
         self.function, self.entry, self.rtol, self.where = function, entry, rtol, where
         self.name = getattr(function, "__name__", "").replace("<lambda>", "") or "function"
         self.right, self.domain = computable(entry)
-        self.misprints = [compile_formula(printed) for printed in _misprint(entry)]
+        self.misprints = [_compiled(printed) for printed in _misprint(entry)]
         tried = [(scene, self.domain.point(scene)) for scene in self.domain.scenes()]
         self.arguments = self._arguments(tried[0][1])
         self.ordinary = [(scene, s) for scene, point in tried if (s := self._sample(point))]
@@ -235,7 +242,7 @@ class _Trial:
             sample = self._sample(edge.point(distance))
             return sample if sample and self._fails(sample) else None
 
-        failed = {distance: sample for distance in distances if (sample := failing(distance))}
+        failed = {d: sample for d in distances if d >= edge.nearest and (sample := failing(d))}
         if not failed:
             return None
         near, first = next(iter(failed.items()))
