@@ -135,7 +135,7 @@ def test_each_fault_is_described(function, said):
 
 def delta_limit(Q, R, kappa, lam, *, misprint=False):
     r, total, weight = log(R) / kappa, 0, 1
-    for n in range(400):
+    for n in range(30):
         z = (r - n * lam) * kappa
         total += weight * (expm1(z) / z if z else 1)
         weight *= (
@@ -145,7 +145,7 @@ def delta_limit(Q, R, kappa, lam, *, misprint=False):
 
 
 def test_a_series_and_its_misprint():
-    assert_formula(delta_limit, "cerone1979:3.42", where=lambda p: p["R"] > 0.5)
+    assert_formula(delta_limit, "cerone1979:3.42", edges=False)
     wrong = partial(delta_limit, misprint=True)
     assert "known misprint" in failure(wrong, "cerone1979:3.42", edges=False)
 
@@ -156,7 +156,7 @@ def test_a_series_and_its_misprint():
         (lambda gamma, mu, lam: lam > 1e3, "lam → ∞"),
         (lambda gamma, mu, lam: abs(lam - (gamma - mu)) < 1e-6, "→ r"),
         (lambda gamma, mu, lam: abs(gamma - mu) < 1e-9, "r → 0"),
-        (lambda gamma, mu, lam: gamma < mu, "gamma → 0"),
+        (lambda gamma, mu, lam: gamma < mu, "mu → ∞"),
     ],
 )
 def test_the_edges_of_a_formula_in_free_letters(spoiled, edge):
@@ -206,7 +206,7 @@ def test_an_optional_bound_is_passed_to_a_function_that_names_it():
         (keyfitz, "yadava2014:table1", {}, "a table"),
         (keyfitz, "yadava1998:2", {}, "cannot be tested on numbers"),
         (keyfitz, "cerone1979:3.2", {}, "needs the whole of the function psi"),
-        (keyfitz, "cerone1979:4.46", {}, "has no real value"),
+        (keyfitz, "cerone1979:2.18", {}, "has no real value"),
         (LINEAR, kulkarni, {}, "function first"),
         (kulkarni, LINEAR, {"rtol": nan}, "rtol must be"),
         (kulkarni, LINEAR, {"where": lambda p: False}, "leaves no point"),

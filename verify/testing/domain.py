@@ -55,7 +55,7 @@ class Domain:
         self._formula, self._term = formula, terms.inline(formula.printed)
         written = [terms.inline(f.printed) for f in (formula, *others)]
         self._bounds = [terms.inline(c.upper - c.lower) for c in formula.given]
-        symbols = model.symbols_behind([*self._bounds, *written])
+        symbols = model.symbols_behind([*self._bounds, formula.printed, *written])
         self._symbols = model.symbols_behind([*symbols, *(s.tie for s in symbols if s.tie)])
         inputs = compile_formula(formula)
         self._letters = [s for s in self._symbols if inputs.accepts(s.name) and not s.whole]
@@ -121,7 +121,8 @@ class Domain:
         gaps, found = [*_gaps(self._formula.printed), *self._bounds], set()
         if growth:
             # Code is often singular here, even where the formula is not.
-            gaps += [growth, *(s - growth for s in self._symbols if _is_rate(s))]
+            own = terms.free_symbols(terms.inline(growth))
+            gaps += [growth, *(s - growth for s in self._symbols if _is_rate(s) and s not in own)]
         for gap in dict.fromkeys(gaps):
             for name in movable(gap):
                 root = _root(gap, name, point)
@@ -195,7 +196,8 @@ def _gaps(term: Term) -> Iterator[Term]:
         case Call(function) if function.definition:
             parts = [term.filled(function.definition)]
         case terms.Sum(body, index, first) | terms.Product(body, index, first):
-            parts = [terms.substitute(body, {index: n}) for n in (first, first + 1)]
+            second = terms.Number(first.value + 1) if isinstance(first, terms.Number) else first + 1
+            parts = [terms.substitute(body, {index: n}) for n in (first, second)]
         case _ if isinstance(term, terms.Binder):
             parts = []
     for part in parts:
@@ -238,5 +240,5 @@ def _meeting(gap: Term, name: str) -> str:
         moving, fixed = sorted(
             gap.arguments, key=lambda t: Symbol(name) not in terms.free_symbols(t)
         )
-        return f"{printing.text(moving)} → {printing.text(fixed)}"
+        return f"{printing.text(moving).removeprefix('1*')} → {printing.text(fixed)}"
     return f"{printing.text(gap)} → 0"
