@@ -24,7 +24,7 @@ MAX_NODES = 640
 """Nodes in one period. The matrices grow as its square."""
 MAX_WORK = 20_000_000_000
 """Multiplications that one pass may need in float64; high precision gets a fiftieth."""
-_MOST_ENTRIES = 25_000_000
+_MOST_BALLS = 1_000_000  # in the tables, for the sake of memory
 _LONGEST_STRIDE = 8
 
 
@@ -43,11 +43,9 @@ def march(
     memory, width = mesh.start // mesh.period, Fraction(pattern[-1], mesh.scale)
     series = [_coefficients(s, width, memory, rule, negligible) for s in schedules]
     degrees = max(coefficients.shape[-1] for coefficients in series)
-    products = (
-        len(schedules) * 2 * degrees * (memory + size) * rule.size * len(mesh.ticks[mesh.start :])
-    )
-    share = max(math.prod(batch) * products / MAX_WORK, 2 * degrees * size**2 / _MOST_ENTRIES)
-    within_work(share * (50 if arithmetic.bits else 1))
+    steps = math.prod(batch) * len(schedules) * (len(mesh.ticks) - mesh.start) / mesh.period
+    work = steps * 2 * degrees * (memory + size) * size / MAX_WORK
+    within_work(max(50 * work, 2 * degrees * size**2 / _MOST_BALLS) if arithmetic.bits else work)
     tables = _tables(rule, pattern, degrees, any(schedule.masses for schedule in schedules))
     shares = [
         _shares(schedule, coefficients, width, degrees, len(tables))
