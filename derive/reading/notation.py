@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import accumulate
 
 from derive.reading.tokens import (
     COMMENT,
@@ -98,6 +99,8 @@ def is_digit(text: str) -> bool:
 
 def plain(tokens: Sequence[Token]) -> list[Token]:
     """The tokens of a formula in the spelling that the grammar reads."""
+    if max(accumulate((t.text == "{") - (t.text == "}") for t in tokens), default=0) > MAX_NESTING:
+        raise Unreadable(f"it nests past the limit of {MAX_NESTING} levels")
     cleaner = _Cleaner()
     cleaner.take(tokens, 0)
     return cleaner.tokens
