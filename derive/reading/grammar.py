@@ -163,6 +163,8 @@ class Parser(Cursor):
                 if type(term) is Number:
                     term = Printed(term.value, Fraction(1))
                 term = term if self.choices.choose("%") else term / 100
+            elif self.peek() == "_" and isinstance(term, terms.Call):
+                term = calculus.evaluated(self, term)
             elif self.peek() == "'":
                 term = calculus.primed(self, term)
             elif not raised and self.accept("^"):

@@ -96,7 +96,11 @@ def _decorated(parser: Parser, *, indexed: bool) -> tuple[Name, list[Term], int,
         is_mark = len(power) == 3 or parser.choices.choose("bracketed superscript")
         marks, power = (marks + power, []) if is_mark else (marks, power)
     indices: list[Term] = []
-    if below and indexed and not {TEXT, WORD} & {token.text for token in below}:
+    if (
+        below
+        and indexed
+        and not {TEXT, WORD, "("} & {token.text for token in (below[0], below[-1])}
+    ):
         each = len(below) > 1 and all(is_letter(token.text) for token in below)
         indices = [parser.inner([t]) for t in below] if each else parser.listed(below)
         name = Name(name.text + "_", name.head, name.below, name.above)

@@ -125,7 +125,7 @@ def not_a_number(before: str, after: str, capital: bool) -> str | None:
 
 def is_qualified(before: str, after: str, is_number: bool) -> bool:
     """Whether an equation in the prose may be a passing case, or have a unit after it."""
-    passing = re.search(r"\b(if|when|unless|case|at|until)\b", _leading(before))
+    passing = re.search(r"\b(if|when|unless|case|until)\b|\bat( \w+)?\W*$", _leading(before))
     return bool(passing) or (is_number and not _AFTER_NUMBER.match(after.lower()))
 
 

@@ -16,7 +16,8 @@ from derive.terms import Call, Operation, Symbol, Term
 from numeric.formulas.processes import Ball
 from verify.manuscripts.findings import Finding, cited, finding, unchecked, written
 from verify.manuscripts.mending import Mend
-from verify.manuscripts.settings import Setting, is_value
+from verify.manuscripts.outlines import outline
+from verify.manuscripts.settings import Setting, has_process, is_value
 from verify.manuscripts.trials import Bench, Outcome, Trial, indefinite
 from verify.verdicts import Counterexample, Judgement, Verdict
 
@@ -90,6 +91,29 @@ def valueless(trial: Trial, outcomes: Sequence[Outcome]) -> Finding:
         else "no values were found that meet its conditions and give both sides a value"
     )
     return unchecked(trial.setting.step, "no value", reason)
+
+
+def division_by_zero(trial: Trial) -> Finding | None:
+    """The refutation of a result that divides by x - x, where what it came from has a value."""
+    step, (left, right) = trial.setting.step, trial.setting.sides
+    divisors = (
+        p.arguments[1] for p in terms.walk(right) if isinstance(p, Operation) and p.operator == "/"
+    )
+    nothing = next((d for d in divisors if names(d) and not outline(d)), None)
+    if (
+        not nothing
+        or trial.setting.facts
+        or step.doubts
+        or not (step.rewrites or has_process(left))
+    ):
+        return None
+    alone = Trial(Setting(step, (left, left)), trial.bench)
+    for found in (o for o in alone.sampled("positive", 1) if o.kind == "holds"):
+        at = {name: float(found.values[name]) for name in alone.letters}
+        witness = Counterexample(_examples(alone, found), at, "undefined", _number(found.left, 0))
+        reason = f"it divides by {printing.text(nothing)}, which is 0"
+        return finding(step, "refuted", reason, cause="misprint", counterexample=witness)
+    return None
 
 
 def reservation(trial: Trial, failure: Outcome) -> str | None:

@@ -84,11 +84,6 @@ class _Judge:
     def _holds(self, trial: Trial) -> bool:
         usable = (o for o in islice(trial.outcomes("positive"), 7) if o.kind != "void")
         first = list(islice(_while_holding(usable), _LEAST_SAMPLES))
-        left, right = trial.setting.sides
-        unrelated = functions(left) != functions(right) or trial.setting.constraints
-        if unrelated and terms.lift(0) not in (left, right):
-            # 0 = 0 is no evidence: a limit, or a constraint, may send anything there.
-            first = [outcome for outcome in first if not outcome.left.contains(0)]
         return len(first) == (1 if trial.is_closed else _LEAST_SAMPLES)
 
     def _holding(self) -> Finding | None:
@@ -193,6 +188,8 @@ class _Judge:
                 return self._supported(trial, outcomes)
             failures = [outcome for outcome in outcomes if outcome.kind == "differs"]
             if len(failures) < (1 if trial.is_closed else _LEAST_SAMPLES):
+                if refuted := evidence.division_by_zero(trial):
+                    return refuted
                 if names(reading[0]) == names(reading[1]):
                     return evidence.valueless(trial, outcomes)
                 continue

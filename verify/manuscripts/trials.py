@@ -84,6 +84,9 @@ class Trial:
         costly = self.rules or any(map(has_process, setting.sides))
         self._bits = BITS if costly else 5 * BITS
         self._has_functions = bool(functions(*setting.sides))
+        # 0 = 0 is no evidence where a limit, or a constraint, may send anything there.
+        unrelated = functions(setting.sides[0]) != functions(setting.sides[1])
+        self._may_collapse = bool(unrelated or self.rules) and terms.lift(0) not in setting.sides
         self._knobs: dict[str, list[Term]] = {}
         self._unknowns: list[list[str]] = []
         for number, rule in enumerate(self.rules):
@@ -130,9 +133,9 @@ class Trial:
                 return
 
     def sampled(self, pool: Pool, count: int, extra: Domain | None = None) -> list[Outcome]:
-        """Outcomes until `count` of them are not void, with twice as many tries."""
+        """Outcomes until `count` of them are not void, with four times as many tries."""
         found: list[Outcome] = []
-        for outcome in islice(self.outcomes(pool, extra), 2 * count + 1):
+        for outcome in islice(self.outcomes(pool, extra), 4 * count):
             found.append(outcome)
             if sum(each.kind != "void" for each in found) == count:
                 break
@@ -169,7 +172,7 @@ class Trial:
             is_zero = left.contains(0) and right.contains(0)
             digits = _digits(gap.upper() / (1 if is_zero else size))
             if not gap.lower() > _MARGIN * gap.rad():
-                enough = digits >= _LEAST_DIGITS
+                enough = digits >= _LEAST_DIGITS and not (is_zero and self._may_collapse)
                 return Outcome("holds" if enough else "void", *found, digits, scope=scope)
             if self._within_rounding(left - right, scope, example):
                 return Outcome("holds", *found, max(digits, 1), True, scope)
@@ -180,7 +183,8 @@ class Trial:
         """The side, the number and the last place of each number that may have been rounded."""
         reading, step = self.setting.reading, self.setting.step
         left, right = map(_decimals, reading)
-        results = [n for n in right if n not in left] if right else left
+        longer = [n for n in left if n.value >= (100 if self.is_closed else 10) * n.unit]
+        results = [n for n in right if n not in left] if right else longer
         results += left * isinstance(reading[0], Printed)
         # A short decimal is taken as the exact input that it usually is.
         least = 100 if step.rewrites else 1000
