@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -38,11 +39,11 @@ class Display:
     @staticmethod
     def of(tokens: Sequence[Token]) -> Display:
         pairs = [(first.text, second.text) for first, second in pairwise(tokens)]
-        texts = [token.text for token in tokens if token.text not in ("{", "}")]
+        written = "".join(token.text for token in tokens if len(token.text) == 1)
         return Display(
             sequences(tokens),
             frozenset(second.lstrip("\\") for first, second in pairs if first == "d"),
-            all(first == "^" for first, second in pairwise(["", *texts]) if second == "T"),
+            "T" not in re.sub(r"(?<!=.\})\^(T|\{T\})", "", written),
         )
 
 

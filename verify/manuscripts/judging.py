@@ -11,7 +11,7 @@ from flint import ctx
 
 from derive import printing, terms
 from derive.reading.conditions import Domain
-from derive.reading.steps import Sides, Step, functions, named, names
+from derive.reading.steps import Fact, Sides, Step, functions, named, names
 from derive.terms import Condition
 from numeric.formulas.precise import OutOfWork
 from verify.manuscripts import approximations, evidence, requirements
@@ -210,7 +210,9 @@ class _Judge:
         if passed := self._passed_over():
             return passed
         left, right = step.readings[0]
-        if (step.rewrites or has_process(left)) and (special := self._special_case()):
+        if (step.rewrites or (has_process(left) and not step.cues.poses)) and (
+            special := self._special_case()
+        ):
             return special
         if verdict is Standing.RELATES and step.rewrites and names(left) and names(right):
             verdict = Standing.UNCLEAR
@@ -219,14 +221,20 @@ class _Judge:
         return finding(step, "definition", verdict.value)
 
     def _special_case(self) -> Finding | None:
-        """A lost term looks just like a letter that the prose has set to 0."""
-        left, right = self.step.readings[0]
-        lost = sorted(names(left) - names(right) - functions(left))
-        for name in lost[:4] if names(right) and names(right) <= names(left) else ():
-            without = terms.substitute(left, {terms.Symbol(name): 0})
-            if self._holds(Trial(Setting(self.step, (without, right)), self.bench)):
-                reason = f"it holds if {name} = 0, which is not stated: a term may have been lost"
-                return unchecked(self.step, "may be a condition", reason)
+        """A lost term looks just like a letter set to 0, unless the conditions rule that out."""
+        step = self.step
+        for setting in filter(may_be_claimed, sure_settings(step, step.readings[0])):
+            left, right = map(names, setting.sides)
+            for name in sorted(left - right)[:4] if right and right <= left else ():
+                zero = Fact(terms.Symbol(name), terms.lift(0), step.line)
+                trial = Trial(setting, self.bench)
+                special = replace(setting, definitions=(*setting.definitions, zero))
+                if self._holds(Trial(special, self.bench)):
+                    failures = [o for o in trial.sampled("positive", 3) if o.kind == "differs"]
+                    if (terms.Symbol(name) > 0) in step.stated.bounds and failures:
+                        return self._accused(trial, failures, Standing.CLAIMED)
+                    reason = f"it holds if {name} = 0, which is not stated: a term may be lost"
+                    return unchecked(step, "may be a condition", reason)
         return None
 
     def _accused(

@@ -160,7 +160,7 @@ def is_telling(mend: Mend, trial: Trial) -> bool:
     if isinstance(mend.old, Symbol) and isinstance(mend.new, Symbol):
         # To put one letter for another throughout may be to use what the prose says of them.
         claimed = step.rewrites or step.cues.asserts or any(map(has_process, setting.reading))
-        return not lost or (claimed and not gained and bool(other))
+        return not lost or (claimed and mend.side == 1 and not gained and bool(other))
     return not lost and not gained
 
 
