@@ -72,6 +72,8 @@ def _details(record: Record) -> Iterator[str]:
         places = next((n for n in (12, 17) if _value(left, n) != _value(right, n)), 17)
         yield f"  left side   {_value(left, places)}"
         yield f"  right side  {_value(right, places)}"
+        if witness.get("certified"):
+            yield "the difference is certified by ball arithmetic"
     if "reason" in record:
         yield record["reason"]
     if fix := record.get("correction"):

@@ -81,11 +81,15 @@ def _spelling(known: Symbol | Function) -> tuple[str, ...]:
 
 
 def _braced(tokens: Sequence[Token]) -> list[Token]:
-    """With x_1 as x_{1}, so that the two match."""
+    """With x_1 as x_{1}, and x'_1 as x_{1}', so that such spellings match."""
     result: list[Token] = []
     for before, token in pairwise([Token(""), *tokens]):
         lone = before.text in ("_", "^") and (is_letter(token.text) or token.text in "0123456789*")
         result += [Token("{"), token, Token("}")] if lone else [token]
+    for position in range(len(result) - 3, -1, -1):
+        if (result[position].text, result[position + 1].text) == ("'", "_"):
+            end = bracket_end(result, position + 2)
+            result[position:end] = [*result[position + 1 : end], result[position]]
     return result
 
 

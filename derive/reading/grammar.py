@@ -211,7 +211,8 @@ class Parser(Cursor):
             return calculus.operator(self)
         if text in FUNCTIONS or (text == WORD and self.token().words in _SPELLED_OUT):
             return functions.applied(self)
-        if letters.at_name(self) and self.token(text == "{").words not in self.vocabulary.wholes:
+        inner = self.token(2 if text == r"\overline" else text == "{")
+        if letters.at_name(self) and inner.words not in self.vocabulary.wholes:
             return letters.named(self)
         if text in (*BRACKETS, "{", r"\left."):
             return self._group()

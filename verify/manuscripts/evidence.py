@@ -200,7 +200,8 @@ def refutation(trial: Trial, failure: Outcome, mend: Mend | None, symbolic: bool
         return unchecked(setting.step, "in doubt", reason)
     at = {name: float(failure.scope[name].real) for name in trial.letters}
     printed, expected = _number(failure.right, failure.left), _number(failure.left, failure.right)
-    witness = Counterexample(_examples(trial, failure), at, printed, expected)
+    rigorous = not (setting.constraints or any(map(has_process, setting.sides)))
+    witness = Counterexample(_examples(trial, failure), at, printed, expected, certified=rigorous)
     correction = _right_digits(trial, failure) or (
         _correction(trial, mend, symbolic) if mend else None
     )

@@ -228,7 +228,9 @@ class _Judge:
             for name in sorted(left - right)[:4] if right and right <= left else ():
                 zero = Fact(terms.Symbol(name), terms.lift(0), step.line)
                 trial = Trial(setting, self.bench)
-                special = replace(setting, definitions=(*setting.definitions, zero))
+                special = Setting(
+                    replace(step, stated=Domain()), setting.reading, (*setting.definitions, zero)
+                )
                 if self._holds(Trial(special, self.bench)):
                     failures = [o for o in trial.sampled("positive", 3) if o.kind == "differs"]
                     if (terms.Symbol(name) > 0) in step.stated.bounds and failures:
