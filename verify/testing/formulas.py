@@ -106,14 +106,12 @@ def _misprint(entry: Entry) -> list[Formula]:
 
 def _value(formula: Compiled, point: Point) -> float:
     # A float stands for itself here, and not for the decimal that it prints as.
-    inputs = {name: Fraction(v) for name, v in point.items() if formula.accepts(name)}
+    inputs = {n: Fraction(v) for n, v in point.items() if formula.accepts(n) and math.isfinite(v)}
     return float(formula.precise(20, **inputs))
 
 
 def value_if_any(formula: Compiled, point: Point) -> float | None:
     """None outside the conditions, at a pole, and near the ends of the range of floats."""
-    if not all(math.isfinite(v) for name, v in point.items() if formula.accepts(name)):
-        return None
     try:
         value = _value(formula, point)
     except (InputError, ToleranceError):
