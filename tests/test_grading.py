@@ -1,15 +1,19 @@
 """The graders pass correct code, and catch and describe planted bugs."""
 
 import math
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from derive.errors import InputError
-from examples.test_my_code import leslie, trapezoid
 from numeric.renewal import abrupt, solve
 from verify.testing import exact_problems, grade_projection, grade_solver
 from verify.testing.life_tables import momentum_problems
+
+EXAMPLE = runpy.run_path(str(Path(__file__).parent.parent / "examples" / "test_my_code.py"))
+leslie, trapezoid = EXAMPLE["leslie"], EXAMPLE["trapezoid"]
 
 
 def test_a_trapezoid_rule_has_order_2_unless_it_ignores_a_jump():

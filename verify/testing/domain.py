@@ -25,12 +25,16 @@ from verify.scenes import Scene, draw
 Point: TypeAlias = dict[str, float]
 
 GROWTH_RATES = (0.02, -0.012, 0.033, 0.006, -0.025, 0.045, -0.004, 0.013)
+_SHALLOW = 0.01
 _GROWTH = ("r", "r1")  # the papers' names for the initial growth rate
 
 
 @dataclass(frozen=True)
 class Edge:
-    """`point` is at a distance from the edge: near it when that is small, and on it at 0."""
+    """`point` is at a distance from the edge: near it when that is small, and on it at 0.
+
+    It is approached no nearer than `nearest`.
+    """
 
     name: str
     point: Callable[[float], Point]
@@ -111,13 +115,13 @@ class Domain:
         def edge(title: str, name: str, value: Callable[[float], float], near: float = 0) -> Edge:
             return Edge(title, lambda distance: {**point, name: value(distance)}, near)
 
-        # As its rate vanishes, a series needs terms without bound.
-        series = (n for n in terms.walk(self._term) if isinstance(n, terms.Sum | terms.Product))
-        nearest = 0.01 if any(node.upper == terms.oo for node in series) else 0
-
+        # The work grows without bound for a series whose rate vanishes, or a steepening integral.
+        ranged = [node for node in terms.walk(self._term) if isinstance(node, terms.Ranged)]
+        small = _SHALLOW if any(node.upper == terms.oo for node in ranged) else 0
+        large = _SHALLOW if any(isinstance(node, terms.Integral) for node in ranged) else 0
         for name in dict.fromkeys(n for part in _sensitive(self._term) for n in movable(part)):
-            yield edge(f"{name} → 0", name, partial(_scaled, point[name], 1), nearest)
-            yield edge(f"{name} → ∞", name, partial(_scaled, point[name], -1 / 2))
+            yield edge(f"{name} → 0", name, partial(_scaled, point[name], 1), small)
+            yield edge(f"{name} → ∞", name, partial(_scaled, point[name], -1 / 2), large)
         gaps, found = [*_gaps(self._formula.printed), *self._bounds], set()
         if growth:
             # Code is often singular here, even where the formula is not.
