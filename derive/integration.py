@@ -32,14 +32,16 @@ class Calculus:
     known: dict[Expr, Expr] = field(default_factory=dict)
     flat_rates: list[Expr] = field(default_factory=list)
 
-    def learn(self, gap: Expr) -> None:
-        """Take in that `gap` is zero, if it is linear in its one unknown."""
+    def learn(self, gap: Expr) -> bool:
+        """Take in that `gap` is zero, if it is linear in its one unknown, and say whether it is."""
         unknown = outermost(gap)
         if len(unknown) == 1:
             atom, name = unknown.pop(), sympy.Dummy()
             top = sympy.numer(sympy.together(gap.xreplace({atom: name})))
             if not top.diff(name).has(name):
                 self.known[atom] = -top.subs(name, 0) / top.diff(name)
+                return True
+        return False
 
     def integral(
         self, integrand: Expr, x: Expr, lower: Expr, upper: Expr, decays: Callable[[Expr], bool]

@@ -82,11 +82,9 @@ class Reducer:
             for left, right in function.known(function) if function.known else ():
                 self._learn(left, terms.lift(right))
         # Twice, since a mean can name its integral only once the total has been named.
-        for symbol in behind * 2:
-            if isinstance(root := symbol.measure, terms.Root):
-                self._learn(terms.substitute(root.body, {root.variable: symbol}), terms.lift(1))
-            elif symbol.measure:
-                self._learn(symbol.measure, symbol)
+        unnamed = [symbol for symbol in behind if symbol.measure]
+        for _ in range(2):
+            unnamed = [symbol for symbol in unnamed if not self._learn(*_measured(symbol))]
         for assumption in using:
             if isinstance(assumption, Flat):
                 self.calculus.flat_rates.append(-self.reduce(assumption.discount, ()))
@@ -261,9 +259,12 @@ class Reducer:
             raise Undecided("the derivation has no finite value")
         return self.functions[expr.name](*parts)
 
-    def _learn(self, left: Term, right: Term) -> None:
+    def _learn(self, left: Term, right: Term) -> bool:
         with suppress(Undecided):
-            self.calculus.learn(self.reduce(left, self.facts) - self.reduce(right, self.facts))
+            gap = self.reduce(left, self.facts) - self.reduce(right, self.facts)
+            self._calls.clear()
+            return self.calculus.learn(gap)
+        return False
 
     def _form(self, condition: Condition, facts: Facts) -> Expr:
         return sympy.expand(self.reduce(condition.upper - condition.lower, facts))
@@ -416,6 +417,14 @@ class Reducer:
             upper,
             lambda c: c != 0 and not _feasible((*facts, sympy.expand(c))),
         )
+
+
+def _measured(symbol: Symbol) -> tuple[Term, Term]:
+    """The two sides of the equation that a measured symbol obeys."""
+    assert symbol.measure
+    if isinstance(root := symbol.measure, terms.Root):
+        return terms.substitute(root.body, {root.variable: symbol}), terms.lift(1)
+    return symbol.measure, symbol
 
 
 def _is_plain(term: Term) -> bool:

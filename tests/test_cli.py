@@ -1,6 +1,15 @@
+import errno
 import json
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
 
 import pytest
+
+from derive.errors import InputError
+from lotka.output import write_file
 
 INDIA = "b=0.0238 e0=65.3 mu=28 r=0.016 R0=1.546"
 
@@ -85,3 +94,34 @@ def test_a_whole_paper_prints_as_balanced_latex(run, paper):
         out.count("}"),
         out.count(r"\right"),
     )
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="it finds the workers in /proc")
+def test_ctrl_c_leaves_no_worker_running():
+    command = [sys.executable, "-m", "lotka", "check", "cerone1979"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        workers = []
+        while not workers and process.poll() is None:
+            time.sleep(0.2)
+            lists = Path(f"/proc/{process.pid}/task").glob("*/children")
+            workers = [pid for file in lists for pid in file.read_text().split()]
+        process.send_signal(signal.SIGINT)
+        assert process.communicate() == (b"", b"")
+    assert process.returncode == 130
+    assert workers
+    assert not any(Path("/proc", pid).exists() for pid in workers)
+
+
+def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def half_written(self, data):
+        with self.open("wb") as file:
+            file.write(data[:2])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (old := tmp_path / "report.html").write_text("good")
+    monkeypatch.setattr(Path, "write_bytes", half_written)
+    with pytest.raises(InputError, match="No space left"):
+        write_file(old, "newer")
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [
+        ("report.html", "good")
+    ]

@@ -133,3 +133,17 @@ def test_one_bad_point_among_many_is_refused():
     for change, message in ({"mu": [28, 0]}, "0 < mu"), ({"r": [0.01, math.nan]}, "finite"):
         with pytest.raises(InputError, match=message):
             compiled("yadava2014:1")(**{**INDIA, **change})
+
+
+def test_a_condition_on_a_function_does_not_stop_a_formula():
+    first_step = compile_formula(find("cerone1979:3.51/first").formula())
+    assert first_step(Q=2, r=0, t=3) == 2
+
+
+def test_an_arbitrary_function_is_never_taken_from_its_example():
+    formula = find("cerone1979:3.2").formula()
+    point = {"Q": 1, "gamma": 0.06, "mu": 0.03, "t": 10}
+    with pytest.raises(InputError, match="psi"):
+        compile_formula(formula)(**point, psi_t=0.5)
+    half = Schedule.histogram([0, 100], [50])
+    assert compile_formula(formula, schedules={"psi": half})(**point) == pytest.approx(0.5)

@@ -63,10 +63,6 @@ FORMULAS = {
     for corrected in (False, True)
     if not corrected or (isinstance(entry.claim, Result) and entry.claim.correction)
 }
-UNREAD = {
-    "cerone1979:s2.1.2/pairs": "the reader takes a conjugate's bar for part of a name",
-    "cerone1979:A.46'": "the reader takes a primed coefficient before a bracket for a derivative",
-}
 
 
 def fingerprint(term):
@@ -121,9 +117,7 @@ def test_the_fingerprint_tells_expressions_apart():
 
 
 @pytest.mark.parametrize("name", FORMULAS)
-def test_every_formula_reads_back_whole_and_broken(name, request):
-    if name in UNREAD:
-        request.applymarker(pytest.mark.xfail(reason=UNREAD[name]))
+def test_every_formula_reads_back_whole_and_broken(name):
     claim = FORMULAS[name]
     sides, equation = (claim.subject, claim.printed), printing.equation(claim, tex=True)
     for latex in {equation, broken(equation)}:

@@ -22,6 +22,7 @@ from numeric.renewal import Problem, Schedule, Solution, solve
 from verify.populations import Population
 
 _HORIZON, _FURTHEST = 120, 2000
+_LOST = 36  # exp(−36) is lost in rounding
 _ONE = terms.lift(1)
 Parts = list[tuple[Term, Term]]
 """A sum of functions of age times functions of time."""
@@ -66,10 +67,14 @@ class Births:
         return values
 
     def _transform(self, p: Array) -> Any:
-        """By quadrature to the horizon. What is left is summed as for a constant kernel."""
+        """By quadrature. Where that would not end in time, the rest is as for a constant kernel."""
         head, tail, _ = _spectrum(self._renewal, self._endless)
-        lost = np.all((np.real(p) - self._growth) * self._horizon > 38)
-        return self._at_horizon(head, p) + (0 if lost else self._at_horizon(tail, p))
+        decay = np.min(np.real(p)) - self._growth
+        if decay * self._horizon > _LOST:
+            return self._at_horizon(head, p)
+        if decay * _FURTHEST / 4 > _LOST and not self._endless:
+            return self._longer._transform(p)
+        return self._at_horizon(head, p) + self._at_horizon(tail, p)
 
     def _amplitude(self, p: Array | float) -> Any:
         return self._at_horizon(_spectrum(self._renewal, self._endless)[2], p)

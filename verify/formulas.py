@@ -26,7 +26,7 @@ AGREE = 1e-10
 DIFFER = 1e-7
 _SOLVER_DIGITS = 12
 _CLOSE = terms.number("0.3")  # years
-_UNPOPULATED = 4  # times as many samples, where there are no populations to go through
+_UNPOPULATED = 8  # samples, where there are no populations to go through
 _PAPERS_OWN = "the paper's illustration"
 
 
@@ -106,7 +106,7 @@ class _Trial:
         edges = [(*fork, c.upper - c.lower < _CLOSE) for fork in forks for c in fork]
         for population in populations:
             for extra in [(), *forks, *(edges if population is populations[-1] else ())]:
-                many = (1 if extra else count) * (1 if population else _UNPOPULATED)
+                many = 1 if extra else count if population else max(count, _UNPOPULATED)
                 conditions = (*self.claim.given, *extra)
                 seed = population.name if population else ""
                 yield from draw(population, self.symbols, conditions, many, seed)

@@ -11,14 +11,14 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import flint
 import mpmath
 import numpy as np
 
-from derive import printing, terms
+from derive import model, printing, terms
 from derive.claims import Formula
 from derive.errors import InputError
 from derive.terms import Call, Condition, Function, Operation, Symbol, Term
@@ -36,7 +36,7 @@ Points = Mapping[str, Array]
 
 
 def compile_formula(claim: Formula, *, schedules: Mapping[str, Schedule] | None = None) -> Compiled:
-    """The printed side of a claim as a function. `schedules` supplies p and m, if it has them.
+    """The printed side of a claim as a function. `schedules` supplies its functions, by name.
 
     >>> from derive.catalogue import find
     >>> ryder = compile_formula(find("yadava2014:2").formula())
@@ -44,8 +44,9 @@ def compile_formula(claim: Formula, *, schedules: Mapping[str, Schedule] | None 
     [1.0, 1.0]
     """
     term = terms.inline(claim.printed)
-    if not schedules:
-        term = _calls_as_inputs(term)
+    term = _without_examples(term if schedules else _calls_as_inputs(term))
+    # A condition on a function's values cannot be tested on numbers alone.
+    given = [c for c in claim.given if not _has_calls(terms.inline(c.upper - c.lower))]
     inputs = terms.free_symbols(term)
     stated = [
         s for t in (term, *(c.upper - c.lower for c in claim.given)) for s in terms.free_symbols(t)
@@ -54,8 +55,27 @@ def compile_formula(claim: Formula, *, schedules: Mapping[str, Schedule] | None 
     accepted = {s.name: s for s in reversed(stated) if not s.definition}
     signs = [s > 0 if s.sign == ">" else s >= 0 for s in accepted.values() if s.sign]
     return Compiled(
-        term, tuple(s.name for s in inputs), accepted, (*signs, *claim.given), schedules or {}
+        term, tuple(s.name for s in inputs), accepted, (*signs, *given), schedules or {}
     )
+
+
+def _has_calls(term: Term) -> bool:
+    return any(isinstance(part, Call) for part in terms.walk(term))
+
+
+def _without_examples(term: Term) -> Term:
+    """A function that stands for any function must come from the caller, not from its example."""
+    term = terms.rebuild(term, _without_examples)
+    if not isinstance(term, Call) or term.function.recurrence or term.function is model.delta:
+        return term
+    if term.function.measure:
+        return _without_examples(terms.inline(term.filled(term.function.measure)))
+    return Call(_bare(term.function), term.arguments)
+
+
+@cache
+def _bare(function: Function) -> Function:
+    return Function(function.name, function.latex, function.parameters)
 
 
 def _calls_as_inputs(term: Term) -> Term:

@@ -160,7 +160,7 @@ class Evaluator:
             return reduce(operator.mul, [first] * int(right.value))
         last = self.value(right, values)
         result = OPERATIONS[name](first, last)
-        if name == "*" and not self.arithmetic.bits and _undefined(result) and _has_call(right):
+        if name == "*" and not self.arithmetic.bits and _has_call(right) and _undefined(result):
             # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
             return np.where(last == 0, 0, result)[()]
         return result
@@ -369,7 +369,9 @@ def _undefined(value: Any) -> bool:
 
 
 def _has_call(term: Term) -> bool:
-    return _kept(term, "call", lambda: type(term) is Call or any(map(_has_call, terms.parts(term))))
+    if type(term) in (Symbol, terms.Number, Call):
+        return type(term) is Call
+    return _kept(term, "call", lambda: any(map(_has_call, terms.parts(term))))
 
 
 def _counts(term: Term) -> list[str]:

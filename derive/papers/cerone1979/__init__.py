@@ -68,4 +68,5 @@ PAPER = Paper(
         *closed_forms.REDUCIBLE,
         *series.CLAIMS,
     ),
+    figures={"Q": "1", "R": "2", "kappa": "27", "lam": "0.2567211779851649"},  # Table 4.4
 )
