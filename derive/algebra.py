@@ -6,7 +6,7 @@ import math
 import operator
 from collections import Counter
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -140,24 +140,36 @@ def _fraction(expr: Expr, ring: Any, done: dict[Expr, Any]) -> tuple[Any, Counte
 
 
 def collected(expr: Expr) -> Expr:
-    """`expr` with one term for each exponential, so that what cancels is gone."""
-    exponentials = sorted(expr.atoms(sympy.exp), key=str)
-    calls = expr.atoms(sympy.core.function.AppliedUndef)
-    if calls or not exponentials:
-        return expr
-    names = [sympy.Dummy() for _ in exponentials]
-    hidden = expr.xreplace(dict(zip(exponentials, names, strict=True)))
-    if not hidden.is_polynomial(*names):
-        return expr
-    groups: dict[Expr, Expr] = {}
-    for term in sympy.Add.make_args(sympy.expand(hidden)):
-        coefficient, monomial = term.as_independent(*names, as_Add=False)
-        powers = monomial.as_powers_dict()
-        exponent = sympy.expand(
-            sum(powers[n] * f.args[0] for n, f in zip(names, exponentials, strict=True))
-        )
-        groups[exponent] = groups.get(exponent, 0) + coefficient
-    return sympy.Add(*(sympy.factor(c) * sympy.exp(e) for e, c in groups.items()))
+    """`expr` with one term for each product of exponentials and calls: what cancels is gone."""
+    groups: dict[Expr, list[Expr]] = {}
+    for exponent, calls, coefficient in _products(expr):
+        groups.setdefault(calls * sympy.exp(sympy.expand(exponent)), []).append(coefficient)
+    return sympy.Add(*(_factored(sympy.Add(*parts)) * key for key, parts in groups.items()))
+
+
+def _products(expr: Expr) -> list[tuple[Expr, Expr, Expr]]:
+    """The terms of a sum multiplied out, each as (e, f, c) for exp(e) · f · c with c rational."""
+    zero, one = sympy.S.Zero, sympy.S.One
+    if not expr.has(sympy.exp, sympy.core.function.AppliedUndef):
+        return [(zero, one, expr)]
+    if isinstance(expr, sympy.exp):
+        return [(expr.args[0], one, one)]
+    if expr.is_Add:
+        return [term for part in expr.args for term in _products(part)]
+    if not expr.is_Mul:
+        return [(zero, expr, one)]
+    return [
+        (sympy.Add(*exponents), sympy.Mul(*calls), sympy.Mul(*coefficients))
+        for chosen in product(*map(_products, expr.args))
+        for exponents, calls, coefficients in [zip(*chosen, strict=True)]
+    ]
+
+
+@lru_cache(maxsize=4096)
+def _factored(coefficient: Expr) -> Expr:
+    if not coefficient.is_Add:
+        return coefficient
+    return sympy.S.Zero if is_zero(coefficient) else sympy.factor(coefficient)
 
 
 def feasible(positives: tuple[Expr, ...]) -> bool:

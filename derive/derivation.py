@@ -47,11 +47,16 @@ def derivation(claim: Result) -> Derivation:
         derived = claim.printed
     else:
         branches = tuple(
-            (reducer.term(collected(derived)), tuple(reducer.term(form) >= 0 for form in extra))
+            (reducer.term(_tidied(derived)), tuple(reducer.term(form) >= 0 for form in extra))
             for extra, (derived, _) in found
         )
         derived = branches[0][0] if len(branches) == 1 else Cases(branches)
     return Derivation(derived, equal, () if reducer.sums else tuple(_stages(reducer, start)))
+
+
+def _tidied(expr: Expr) -> Expr:
+    """Multiplying out a long expression would take long, and leave it no easier to read."""
+    return expr if _is_long(expr) else collected(expr)
 
 
 def _is_long(expr: Expr) -> bool:
@@ -118,7 +123,7 @@ def _stages(reducer: Reducer, start: Term) -> Iterator[tuple[str, Term]]:
 
     def integrated(term: Term) -> Term:
         if isinstance(term, Integral):
-            return reducer.term(collected(reducer.reduce(term, reducer.facts)))
+            return reducer.term(_tidied(reducer.reduce(term, reducer.facts)))
         return term if isinstance(term, terms.Binder | Cases) else terms.rebuild(term, integrated)
 
     with suppress(Undecided):

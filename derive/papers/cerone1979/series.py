@@ -37,6 +37,7 @@ from derive.terms import (
     Symbol,
     Term,
     cases,
+    derivative,
     exp,
     imaginary,
     integral,
@@ -85,22 +86,20 @@ def shifted(centre: Term) -> tuple[Symbol, ...]:
     return tuple(Symbol(*names, definition=value) for names, value in values.items())
 
 
-def operator(f: Function, centre: Term, at: Term) -> Term:
-    """The left side of (A.38)."""
+def operator(y: Term, slope: Term, bend: Term, centre: Term, at: Term) -> Term:
+    """The left side of (A.38), from y and its two derivatives."""
     nu, alpha1, alpha2, alpha3, beta1, beta2 = shifted(centre)
-    return second_order(
-        f,
-        (centre - at) * (nu + theta * at),
-        alpha1 + alpha2 * at + alpha3 * at**2,
-        beta1 + beta2 * at,
-        at,
+    return (
+        (centre - at) * (nu + theta * at) * bend
+        + (alpha1 + alpha2 * at + alpha3 * at**2) * slope
+        + (beta1 + beta2 * at) * y
     )
 
 
 centre = positive("epsilon", r"\varepsilon", "the centre of the series", 0.9, 1.1)
 gone = positive("x", "x", "the distance from the centre", 0.15, 0.5)
 y = Function("y", "y", (x,), measure=eta(centre - x))
-moved = operator(y, centre, gone)
+moved = operator(y(gone), prime(y)(gone), prime(prime(y))(gone), centre, gone)
 MOVED = (-ln(centre - gone) / lam > 0, *blend.converges)
 
 _, alpha1, alpha2, alpha3, beta1, beta2 = shifted(ONE)
@@ -116,23 +115,27 @@ def taylor(value: Term, order: Term) -> Term:
 
 def by_the_equation(a: Function) -> Term:
     """The coefficient that cancels what the earlier ones leave in (A.38)."""
-    earlier = Function("y", "y", (x,), measure=summation(a(j) * x**j, j, 0, k - 1))
-    left = taylor(operator(earlier, ONE, x), k - 2)
+    earlier = summation(a(j) * x**j, j, 0, k - 1)
+    slopes = derivative(earlier, x), derivative(earlier, x, 2)
+    left = taylor(operator(earlier, *slopes, ONE, x), k - 2)
     return cases((a0, k <= 0), (a1, k <= 1), (-left / (lam * k * (k - 1)), k > 1))
 
 
-def lower_terms(a: Function, n: Term, first: Term, second: Term) -> Term:
-    """The general line of (A.41) less its leading term. It prints σ and θ for the last two."""
+def general_line(leading: Term, a: Function, n: Term, right: bool) -> Term:
+    """The left side of the last line of (A.41), as printed or as it should be."""
+    spread = lam - theta if right else sigma
+    bend = alpha2 - theta * (n - 1) if right else alpha2 + theta * (n - 1)
     return (
-        (n + 1) * (alpha1 - n * first) * a(n + 1)
-        + (n * (alpha2 + second * (n - 1)) + beta1) * a(n)
+        leading
+        + (n + 1) * (alpha1 - n * spread) * a(n + 1)
+        + (n * bend + beta1) * a(n)
         + ((n - 1) * alpha3 + beta2) * a(n - 1)
     )
 
 
-def sequence(name: str, start: tuple[int, int], first: Term, second: Term) -> Function:
+def sequence(name: str, start: tuple[int, int], right: bool) -> Function:
     def body(a: Function) -> Term:
-        later = -lower_terms(a, k - 2, first, second) / (k * (k - 1) * lam)
+        later = -general_line(ZERO, a, k - 2, right) / (k * (k - 1) * lam)
         return cases(
             (ZERO, k < 0), (lift(start[0]), k <= 0), (lift(start[1]), k <= 1), (later, k > 1)
         )
@@ -140,22 +143,21 @@ def sequence(name: str, start: tuple[int, int], first: Term, second: Term) -> Fu
     return Function(name, f"{name}_{{#1}}", (k,), recurrence=body)
 
 
-def solutions(mark: str, first: Term, second: Term, at: Term) -> tuple[Term, Term]:
-    A, C = sequence(f"A{mark}", (0, 1), first, second), sequence(f"C{mark}", (1, 0), first, second)
+def solutions(mark: str, right: bool, at: Term) -> tuple[Term, Term]:
+    A, C = sequence(f"A{mark}", (0, 1), right), sequence(f"C{mark}", (1, 0), right)
     return at + summation(A(n) * at**n, n, 2, oo), 1 + summation(C(n) * at**n, n, 2, oo)
 
 
-def in_series(mark: str, first: Term, second: Term) -> Term:
-    one, two = solutions(mark, first, second, 1 - xi)
+def in_series(mark: str, right: bool) -> Term:
+    one, two = solutions(mark, right, 1 - xi)
     return F * one + Q1 * two
 
 
 a = Function("a", "a_{#1}", (k,), recurrence=by_the_equation)
-RIGHT = (lam - theta, -theta)
 F = Symbol("F", definition=slope * Q1)
 y1, y2 = (
     Function(f"y{i}", f"y_{i}", (x,), definition=value)
-    for i, value in enumerate(solutions("", *RIGHT, x), 1)
+    for i, value in enumerate(solutions("", True, x), 1)
 )
 y_1 = Function("y", "y", (x,), measure=eta(1 - x))
 NEAR = (theta > 0, *blend.converges)
@@ -164,11 +166,11 @@ leading = (index + 2) * (index + 1) * lam * a(index + 2)
 recurrence = Result(
     "A.41",
     "The recurrence of the coefficients.",
-    leading + lower_terms(a, index, sigma, theta),
+    general_line(leading, a, index, right=False),
     ZERO,
     given=NEAR,
     correction=Correction(
-        WRONG_SIGN, "derivation", subject=leading + lower_terms(a, index, *RIGHT)
+        WRONG_SIGN, "derivation", subject=general_line(leading, a, index, right=True)
     ),
 )
 
@@ -278,7 +280,7 @@ CLAIMS = (
     Definition(
         "A.44",
         "The coefficients of the first independent solution.",
-        sequence("A", (0, 1), *RIGHT)(n),
+        sequence("A", (0, 1), right=True)(n),
         Function("a", "a_{#1}(#2, #3)", (k, a0, a1), measure=a(k))(n, 0, 1),
     ),
     define("A.45", "The first independent solution.", y1(x)),
@@ -287,13 +289,13 @@ CLAIMS = (
         "A.46",
         "The births as a power series.",
         eta(xi),
-        in_series("", sigma, theta),
+        in_series("", right=False),
         given=NEAR,
         rests_on=(recurrence,),
         correction=Correction(
             "the coefficients must come from the corrected (A.41)",
             "derivation",
-            in_series("'", *RIGHT),
+            in_series("'", right=True),
         ),
     ),
     Result(
