@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -96,15 +97,28 @@ def test_a_whole_paper_prints_as_balanced_latex(run, paper):
     )
 
 
-@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="it finds the workers in /proc")
+def children(pid):
+    for status in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError):
+            if f"\nPPid:\t{pid}\n" in status.read_text():
+                yield status.parent.name
+
+
+@pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="it finds the workers in /proc")
 def test_ctrl_c_leaves_no_worker_running():
-    command = [sys.executable, "-m", "lotka", "check", "cerone1979"]
+    # A shell's background job inherits an ignored SIGINT, so the handler is put back first.
+    script = """
+import signal, sys
+from lotka.cli import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.exit(main(["check", "cerone1979"]))
+"""
+    command = [sys.executable, "-c", script]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         workers = []
         while not workers and process.poll() is None:
-            time.sleep(0.2)
-            lists = Path(f"/proc/{process.pid}/task").glob("*/children")
-            workers = [pid for file in lists for pid in file.read_text().split()]
+            time.sleep(0.5)
+            workers = list(children(process.pid))
         process.send_signal(signal.SIGINT)
         assert process.communicate() == (b"", b"")
     assert process.returncode == 130

@@ -34,12 +34,15 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("folder")
 @pytest.mark.parametrize(("command", "shown"), list(examples()))
-def test_a_command_of_the_manual_runs_as_shown(run, command, shown):
+def test_a_command_of_the_manual_runs_as_shown(run, request, command, shown):
+    if "USA" in command:
+        for file in request.getfixturevalue("data").glob("as_downloaded/*"):
+            shutil.copyfile(file, file.name)
     if "Rscript" in command and not shutil.which("Rscript"):
         pytest.skip("R is not installed")
     status, output, errors = run(command.removeprefix("lotka "))
     assert status == (command == "lotka check paper.tex"), errors
-    assert shown is None or output.strip() == shown.strip()
+    assert shown is None or re.search(".*".join(map(re.escape, shown.split("…"))), output, re.S)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
