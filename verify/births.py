@@ -163,10 +163,11 @@ class Births:
             settled=None if self._settled is None else _snapped(self._settled),
         )
         if self._endless or renewal.parents or renewal.forcing or self._history_jumps:
+            forcing = discounted(renewal.from_parents(t))
             last = self._horizon if self._endless else self._reach
             return replace(
                 problem,
-                forcing=discounted(renewal.from_parents(t)),
+                forcing=_until(np.inf if renewal.forcing or self._endless else last, forcing),
                 settled=None if self._settled is None else max(np.ceil(self._settled), last),
             )
         return replace(problem, history=discounted(renewal.history))
@@ -250,6 +251,18 @@ def _spectrum(renewal: Renewal, endless: bool) -> tuple[Term, Term, Term]:
         forcing / (1 - integral(exp(-s * y) * final, y, 0, last)),
         forcing / integral(y * exp(-s * y) * final, y, 0, last),
     )
+
+
+def _until(end: float, function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """A function that is known to be zero from `end`, where it need not be worked out."""
+
+    def early(times: Array) -> Array:
+        values, before = np.zeros(np.shape(times)), times < end
+        if before.any():
+            values[before] = function(times[before])
+        return values
+
+    return early
 
 
 def _snapped(point: Any) -> float:

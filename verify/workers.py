@@ -9,8 +9,8 @@ import queue
 import subprocess
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from typing import TypeVar
 
@@ -32,30 +32,42 @@ def run_all(
     and raises Inconsistent here.
     """
     workers = [_Worker() for _ in range(min(os.cpu_count() or 1, _MOST_WORKERS))]
-    idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
-    for worker in workers:
-        idle.put(worker)
+    # Neighbouring jobs share much of their work, so each worker starts with a run of them.
+    size = -(-len(jobs) // len(workers))
+    runs = [deque(range(len(jobs))[n * size : (n + 1) * size]) for n in range(len(workers))]
+    finished: queue.SimpleQueue[tuple[int, T | None] | Exception] = queue.SimpleQueue()
+    turn = threading.Lock()
 
-    def attempt(tasks: Sequence[Callable[[], T]]) -> T | None:
-        worker = idle.get()
+    def next_job(own: deque[int]) -> int | None:
+        with turn:
+            longest = max(runs, key=len)
+            return own.popleft() if own else longest.pop() if longest else None
+
+    def work(worker: _Worker, own: deque[int]) -> None:
         try:
-            answers = (worker.ask(task, time_limit) for task in tasks)
-            return next((answer for answer in answers if answer is not None), None)
-        finally:
-            idle.put(worker)
+            while (job := next_job(own)) is not None:
+                answers = (worker.ask(task, time_limit) for task in jobs[job])
+                finished.put((job, next((a for a in answers if a is not None), None)))
+        except Exception as error:
+            finished.put(error)
 
-    pool = ThreadPoolExecutor(len(workers))
+    threads = [threading.Thread(target=work, args=pair) for pair in zip(workers, runs, strict=True)]
+    results: list[T | None] = [None] * len(jobs)
     try:
-        futures = [pool.submit(attempt, tasks) for tasks in jobs]
-        for done, future in enumerate(as_completed(futures), 1):
-            future.result()
+        for thread in threads:
+            thread.start()
+        for done in range(1, len(jobs) + 1):
+            if isinstance(news := finished.get(), Exception):
+                raise news
+            results[news[0]] = news[1]
             if progress:
                 progress(done, len(jobs))
-        return [future.result() for future in futures]
+        return results
     finally:
         for worker in workers:
             worker.retire()
-        pool.shutdown(cancel_futures=True)
+        for thread in filter(threading.Thread.is_alive, threads):
+            thread.join()
         for worker in workers:
             worker.close()
 

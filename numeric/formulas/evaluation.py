@@ -14,7 +14,7 @@ import numpy as np
 
 from derive import calculus, model, terms
 from derive.terms import Call, Condition, Function, Integral, Operation, Symbol, Term
-from numeric.arithmetic import Arithmetic, floats
+from numeric.arithmetic import Arithmetic, Array, floats
 from numeric.errors import ToleranceError
 from numeric.formulas import limits
 from numeric.legendre import integrate
@@ -131,16 +131,16 @@ class Evaluator:
                 return _kept(term, indices, lambda: reduce(join, parts, terms.lift(start)))
         return None
 
-    def breaks(self, term: Term, name: str, values: Values) -> list[Any]:
-        """The values of the variable `name` at which `term` may not be smooth."""
-        found: dict[Any, Any] = {}
+    def breaks(self, term: Term, name: str, values: Values, shape: tuple[int, ...] = ()) -> Array:
+        """Where in the variable `name` the term may not be smooth: rows of the values' shape."""
+        found = [self.arithmetic.full((0, *shape), 0)]
         for (function, line, hidden), _ in self._features(term, name, values):
-            levels = self._curve(function).breaks if function else [0]
+            levels = np.asarray(self._curve(function).breaks if function else [0])
             known = {k: v for k, v in values.items() if k not in hidden} if hidden else values
             if len(levels) and (straight := self._line(line, name, known)):
-                for point in ((level - straight[0]) / straight[1] for level in levels):
-                    found.setdefault(_key(point), point)
-        return list(found.values())
+                points = (levels.reshape(-1, *[1] * len(shape)) - straight[0]) / straight[1]
+                found.append(self.arithmetic.full((len(levels), *shape), points))
+        return np.concatenate(found)
 
     def masses(self, term: Term, name: str, values: Values) -> Iterator[tuple[Call, Any, Any]]:
         """Each call in `term` that has a point mass, where in `name` it lies, and its weight."""
@@ -255,18 +255,19 @@ class Evaluator:
         def body(points: Any) -> Any:
             return self.value(term.body, {**inner, name: points})
 
-        found = self.breaks(term.body, name, values)
-        breaks = [self.arithmetic.full(shape, b) for b in found]
-        lower = self.arithmetic.full(shape, self.value(term.lower, values))
+        breaks = self.arithmetic.centres(self.breaks(term.body, name, values, shape))
+        lower = self.arithmetic.centres(self.arithmetic.full(shape, self.value(term.lower, values)))
         if term.upper == terms.oo:
-            last = np.max(self.arithmetic.centres(np.stack([lower, *breaks])), axis=0)
-            breaks += limits.tail(body, np.asarray(last), self.arithmetic)
-            upper = breaks[-1]
+            last = np.concatenate([breaks, lower[None]]).max(axis=0)
+            tail = np.stack(limits.tail(body, np.asarray(last), self.arithmetic))
+            breaks = np.concatenate([breaks, self.arithmetic.centres(tail)])
+            upper = np.asarray(breaks[-1])
         else:
             upper = self.arithmetic.full(shape, self.value(term.upper, values))
-        lower, upper = map(self.arithmetic.centres, (lower, upper))
+            upper = self.arithmetic.centres(upper)
         low, high = np.minimum(lower, upper), np.maximum(lower, upper)
-        cuts = self.arithmetic.centres(np.stack([low, high, *breaks]))
+        inside = ((breaks > low) & (breaks < high)).any(axis=tuple(range(1, breaks.ndim)))
+        cuts = np.concatenate([np.stack([low, high]), breaks[inside]])
         cuts = np.sort(np.moveaxis(np.minimum(np.maximum(cuts, low), high), 0, -1), axis=-1)
         distinct = np.asarray(floats(np.diff(cuts)).reshape(-1, cuts.shape[-1] - 1).any(axis=0))
         distinct[0] = True

@@ -49,13 +49,16 @@ def tail(function: Callable[[Array], Any], start: Array, arithmetic: Arithmetic)
     """Ever wider cuts from `start`, up to where the function no longer adds to its integral."""
     cuts, largest = [start], arithmetic.full(start.shape, 0)
     shares = arithmetic.array(Fraction(n, 16) for n in (9, 11, 14, 16))
-    for doubling in range(2, 24):
-        points = start[..., None] + shares * 2**doubling
-        sizes = arithmetic.full(points.shape, abs(function(points)) * 2**doubling)
-        size = arithmetic.centres(sizes).max(axis=-1)
-        largest = np.maximum(largest, size)
-        if np.any(size > 0):
-            cuts.append(start + 2**doubling)
-        if np.all(size <= largest * arithmetic.epsilon):
-            return cuts
+    # Most integrands have ended at once. The rest are probed several doublings to a call.
+    for doublings in (range(2, 3), range(3, 10), range(10, 13), range(13, 24)):
+        spans = arithmetic.array(2**doubling for doubling in doublings)
+        points = start[..., None] + (spans[:, None] * shares).ravel()
+        sizes = arithmetic.full(points.shape, abs(function(points))) * np.repeat(spans, len(shares))
+        sizes = arithmetic.centres(sizes).reshape(*start.shape, -1, len(shares)).max(axis=-1)
+        for span, size in zip(spans, np.moveaxis(sizes, -1, 0), strict=True):
+            largest = np.maximum(largest, size)
+            if np.any(size > 0):
+                cuts.append(np.asarray(start + span))
+            if np.all(size <= largest * arithmetic.epsilon):
+                return cuts
     raise ToleranceError("an integral to infinity does not converge")

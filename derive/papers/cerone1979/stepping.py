@@ -526,6 +526,6 @@ INITIAL_AGES = (
         "Once the parents are past childbearing, it is nothing.",
         F_3(interval, t),
         ZERO,
-        given=(interval >= edges, *NOW),
+        given=(count("n", "the interval that t lies in", 6, 7) >= edges, *NOW),
     ),
 )
