@@ -14,6 +14,7 @@ from derive.algebra import Expr, Undecided, collected, is_zero
 from derive.claims import Result
 from derive.reduction import Facts, Reducer
 from derive.renewal import Renewal
+from derive.residues import residue, transformed
 from derive.terms import Call, Cases, Integral, Term
 
 _LONGEST_SHOWN = 300  # nodes
@@ -74,7 +75,7 @@ def _compared(reducer: Reducer, subject: Expr, printed: Expr, facts: Facts) -> t
             return derived, True
     for atom, renewal in reducer.outcomes(subject - printed, "transform"):
         p = reducer.term(atom.args[0])
-        rest, factors = reducer.transformed(renewal, p)
+        rest, factors = transformed(reducer, renewal, p)
         own = factors.pop(terms.lift(0))
         for shift, factor in factors.items():
             rest = rest - factor * renewal.B_star(p + shift)
@@ -112,7 +113,7 @@ def _stages(reducer: Reducer, start: Term) -> Iterator[tuple[str, Term]]:
         match term.function.outcome:
             case "limit" | "amplitude", _:
                 reasons.append("the residue of the transformed renewal equation")
-                return reducer.residue(term)
+                return residue(reducer, term)
             case "births", Renewal() as renewal if term is start:
                 reasons.append("the renewal equation")
                 return renewal.by_time_of_birth(term.arguments[0])

@@ -15,10 +15,11 @@ from functools import lru_cache, reduce
 import sympy
 
 from derive import model, terms
-from derive.algebra import Expr, Undecided, feasible, is_zero, shapes
+from derive.algebra import Expr, Undecided, feasible, is_zero
 from derive.claims import Flat, Replace
 from derive.integration import AGE, Applied, Calculus, Cumulative, outermost
 from derive.renewal import Renewal
+from derive.residues import residue
 from derive.terms import Call, Cases, Condition, Function, Integral, Symbol, Term
 
 Facts = tuple[Expr, ...]
@@ -77,7 +78,7 @@ class Reducer:
         self.facts: Facts = ()
         for condition in (*ages, *signs, *given):
             with suppress(Undecided):
-                self.facts += (self._form(condition, self.facts),)
+                self.facts += (self.form(condition, self.facts),)
         for function in model.functions_behind(stated):
             for left, right in function.known(function) if function.known else ():
                 self._learn(left, terms.lift(right))
@@ -124,7 +125,7 @@ class Reducer:
                 return self.linear(_OPERATIONS[name](*(self.reduce(a, facts) for a in arguments)))
             case Cases(branches):
                 for branch, conditions in branches:
-                    if all(_positive(self._form(c, facts), facts) for c in conditions):
+                    if all(_positive(self.form(c, facts), facts) for c in conditions):
                         return self.reduce(branch, facts)
                 raise Undecided("no case covers part of the range")
             case Call():
@@ -158,55 +159,6 @@ class Reducer:
                 self._calls[atom, facts] = self.reduce(equation, facts)
         return expr.xreplace({atom: self._calls[atom, facts] for atom, _ in found})
 
-    def transformed(self, renewal: Renewal, p: Term) -> tuple[Term, dict[Term, Term]]:
-        """(f, {s: k}) such that Σ k · B*(p + s) = f, from the Laplace transform of the equation."""
-        x, t = model.x, model.t
-        weight, until = renewal.weight or terms.lift(1), renewal.until or terms.lift(0)
-        if not model.needs_population([renewal.kernel]):
-            raise Undecided("the transform is derived only for a schedule left abstract")
-        age, time = sympy.symbols(f"{x.name} {t.name}")
-        facts = (
-            *(fact for fact in self.facts if not fact.has(age, time)),
-            *(self._form(c, self.facts) for c in (x > model.alpha, x < model.beta, t > until)),
-            time,
-        )
-        late = self.reduce(weight * renewal.kernel, facts)
-        factors: dict[Term, Term] = {}
-        for sign, side in ((1, self.reduce(weight, facts)), (-1, late)):
-            for (n, c, f), part in shapes(side, time).items():
-                if n or f != 1:
-                    raise Undecided("the kernel is not a sum of exponentials in time")
-                shift, factor = self._term(-c), self._term(part)
-                if sign < 0:
-                    factor = -model.fertile(terms.exp(-(p + shift) * x) * factor)
-                factors[shift] = factors[shift] + factor if shift in factors else factor
-        discount = terms.exp(-p * t)
-        parents = renewal.parents or renewal.kernel
-        old = terms.integral(renewal.before(t - x) * (weight * parents), x, t, model.beta)
-        forcing = terms.integral(discount * old, t, 0, model.beta)
-        if renewal.forcing:
-            forcing += terms.integral(discount * weight * renewal.forcing, t, 0, terms.oo)
-        if until != terms.lift(0):
-            excess = renewal.B(t - x) * (weight * renewal.kernel - self._term(late))
-            if self.reduce(early := _double(discount, excess, until), self.facts) != 0:
-                forcing += early
-        return forcing, factors
-
-    def residue(self, call: Call) -> Term:
-        """A limit or an amplitude: the residue of B* at a root of the final kernel."""
-        assert call.function.outcome
-        renewal = call.function.outcome[1]
-        root = call.arguments[0] if call.arguments else renewal.growth or terms.lift(0)
-        near = Symbol("_p")
-        forcing, factors = self.transformed(renewal, near)
-        own = factors.pop(terms.lift(0))
-        if not is_zero(self.reduce(terms.substitute(own, {near: root}), self.facts)):
-            raise Undecided("the final kernel is not known to have that root")
-        for shift, factor in factors.items():
-            forcing = forcing - factor * renewal.B_star(near + shift)
-        slope = self._term(self.reduce(terms.derivative(own, near, at=root), self.facts))
-        return _tidy(terms.substitute(forcing, {near: root})) / slope
-
     def linear(self, expr: Expr) -> Expr:
         """`expr`, provided that no sum in it multiplies another or lies inside a function."""
         marks = [mark for mark, _ in self.sums.values()]
@@ -218,36 +170,38 @@ class Reducer:
         """A sympy expression as a term again."""
         for (lower, upper), (mark, index) in self.sums.items():
             if expr.has(mark):
-                body, rest = self._term(self.linear(expr).diff(mark)), expr.subs(mark, 0)
-                total = terms.summation(body, index, self._term(lower), self._term(upper))
+                body, rest = self.marked_term(self.linear(expr).diff(mark)), expr.subs(mark, 0)
+                total = terms.summation(
+                    body, index, self.marked_term(lower), self.marked_term(upper)
+                )
                 return total if rest == 0 else self.term(rest) + total
-        return self._term(expr)
+        return self.marked_term(expr)
 
-    def _term(self, expr: Expr) -> Term:
+    def marked_term(self, expr: Expr) -> Term:
         """The same, with the marks of sums left as letters."""
         if expr.is_Rational:
-            return -self._term(-expr) if expr < 0 else terms.Number(Fraction(expr.p, expr.q))
+            return -self.marked_term(-expr) if expr < 0 else terms.Number(Fraction(expr.p, expr.q))
         if expr == sympy.oo:
             return terms.oo
         if expr.is_Symbol:
             return self.symbols.get(expr.name, Symbol(expr.name))
         if expr.is_Add:
             first, *rest = expr.as_ordered_terms()
-            total = self._term(first)
+            total = self.marked_term(first)
             for part in rest:
                 minus = part.could_extract_minus_sign()
-                total = total - self._term(-part) if minus else total + self._term(part)
+                total = total - self.marked_term(-part) if minus else total + self.marked_term(part)
             return total
         if expr.is_Mul and expr.as_coeff_Mul()[0] < 0:
-            return -self._term(-expr)
+            return -self.marked_term(-expr)
         if expr.is_Mul or (expr.is_Pow and expr.exp.is_negative):
             factors = expr.as_ordered_factors()
             below = [1 / f for f in factors if f.is_Pow and f.exp.is_negative]
             above = [f for f in factors if not (f.is_Pow and f.exp.is_negative)]
-            top = reduce(operator.mul, map(self._term, above or [sympy.S.One]))
-            whole: Term = top / reduce(operator.mul, map(self._term, below)) if below else top
+            top = reduce(operator.mul, map(self.marked_term, above or [sympy.S.One]))
+            whole: Term = top / reduce(operator.mul, map(self.marked_term, below)) if below else top
             return whole
-        parts = [self._term(part) for part in expr.args]
+        parts = [self.marked_term(part) for part in expr.args]
         if expr.func == Cumulative:
             return Integral(parts[0], Symbol(AGE.name), parts[1], parts[2])
         names = {sympy.Pow: "^", sympy.exp: "exp", sympy.log: "ln", sympy.factorial: "factorial"}
@@ -266,7 +220,7 @@ class Reducer:
             return self.calculus.learn(gap)
         return False
 
-    def _form(self, condition: Condition, facts: Facts) -> Expr:
+    def form(self, condition: Condition, facts: Facts) -> Expr:
         return sympy.expand(self.reduce(condition.upper - condition.lower, facts))
 
     @contextmanager
@@ -295,7 +249,7 @@ class Reducer:
             return self._calls[key]
         match function.outcome:
             case "limit" | "amplitude", _:
-                return self.reduce(self.residue(call), facts)
+                return self.reduce(residue(self, call), facts)
             case "births", renewal if not _positive(arguments[0], facts):
                 return self.reduce(renewal.before(call.arguments[0]), facts)
             case "births", renewal if renewal.stepped:
@@ -441,23 +395,3 @@ def _times(first: Expr, second: Expr) -> Expr:
             )
         )
     return first * second
-
-
-def _double(discount: Term, excess: Term, until: Term) -> Term:
-    x, t = model.x, model.t
-    return terms.integral(discount * terms.integral(excess, x, 0, t), t, 0, until)
-
-
-def _tidy(term: Term) -> Term:
-    """Without the zeros and ones that setting a root to 0 leaves behind."""
-    zero, one = terms.lift(0), terms.lift(1)
-    match term := terms.rebuild(term, _tidy):
-        case terms.Operation("*", (u, v)) if {u, v} & {zero, one}:
-            return zero if zero in (u, v) else v if u == one else u
-        case terms.Operation("+", (u, v)) if zero in (u, v):
-            return v if u == zero else u
-        case terms.Operation("neg" | "exp" as name, (u,)) if u == zero:
-            return one if name == "exp" else zero
-        case terms.Operation("-", (u, terms.Operation("*", (terms.Operation("neg", (v,)), w)))):
-            return u + v * w
-    return term

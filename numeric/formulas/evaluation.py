@@ -40,6 +40,7 @@ _T = TypeVar("_T")
 _Feature = tuple[tuple[Function | None, Term, tuple[str, ...]], Call | None]
 """A line in the variable, which meets a function's breaks or else zero, and the variables of the
 integrals around it. Then the call itself, if its point masses count."""
+_BLOCK = 1024  # integrals at a time, which bounds the memory of nested ones
 _MOST_TERMS = 5000
 _MOST_REMEMBERED = 16
 
@@ -248,8 +249,16 @@ class Evaluator:
 
     def _integral(self, term: Integral, values: Values) -> Any:
         name = term.variable.name
-        used = [values[s.name] for s in terms.free_symbols(term) if s.name in values]
-        shape = np.broadcast_shapes(*map(np.shape, used))
+        used = {s.name: values[s.name] for s in terms.free_symbols(term) if s.name in values}
+        shape = np.broadcast_shapes(*map(np.shape, used.values()))
+        if (size := math.prod(shape)) > _BLOCK:
+            flat = {k: np.broadcast_to(v, shape).ravel() for k, v in used.items() if np.ndim(v)}
+            fixed = {k: v for k, v in values.items() if not np.ndim(v)}
+            blocks = (
+                self._integral(term, fixed | {k: v[n : n + _BLOCK] for k, v in flat.items()})
+                for n in range(0, size, _BLOCK)
+            )
+            return np.concatenate(list(blocks)).reshape(shape)
         inner = {k: np.asarray(v)[..., None] if np.ndim(v) else v for k, v in values.items()}
 
         def body(points: Any) -> Any:

@@ -109,7 +109,7 @@ pushed = xi(t) * meaning_of(drive(t)) * Q1
 ABOVE = "theta is above omega, as the thesis assumes from (A.10) on"
 by_parts = Result(
     "A.11",
-    "The same, after an integration by parts.",
+    "Case (C): (A.8) after an integration by parts.",
     I(t) * (prime(b1)(t) + Q1 * xi(t)),
     Q1 * V(t) + A,
     given=POSITIVE,
@@ -122,7 +122,7 @@ by_parts = Result(
 )
 unsigned = Result(
     "A.6",
-    "The differential equation of the first-order term.",
+    "Case (C): the differential equation of the first-order term.",
     prime(prime(either))(t) + damping * prime(either)(t),
     pushed,
     given=POSITIVE,
@@ -151,7 +151,7 @@ PERTURBED = (
     ),
     Result(
         "A.8",
-        "Its first integral.",
+        "Case (C): the first integral of (A.6).",
         I(t) * prime(either)(t),
         forced + any_A,
         given=POSITIVE,
@@ -182,7 +182,7 @@ PERTURBED = (
     define("A.12", "What is left to integrate.", V(t)),
     Result(
         "A.13",
-        "The first-order term.",
+        "Case (C): the first-order term.",
         b1(t) / Q1,
         integral(V(v) - xi(v), v, 0, t) + start * integral(I(v) ** -1, v, 0, t),
         given=POSITIVE,
@@ -205,7 +205,7 @@ case_D = Blend(logistic, gamma2=high_births, mu2=high_deaths, settled=lost_after
 FALLING, ratio = (theta < 0,), case_D.omega / theta
 not_one = Result(
     "A.15/start",
-    "It meets the conditions (3.17).",
+    "Case (D): the path (A.15) meets the conditions (3.17).",
     logistic(0),
     ONE,
     given=FALLING,
@@ -264,7 +264,7 @@ LOGISTIC = (
         ZERO,
         given=FALLING,
     ),
-    from_stable("A.16", "The births.", case_D.b(t), unintegrated),
+    from_stable("A.16", "Case (D): the births.", case_D.b(t), unintegrated),
     Result(
         "A.17/first",
         "The right side of (A.16), integrated.",
@@ -275,14 +275,14 @@ LOGISTIC = (
     ),
     from_stable(
         "A.17",
-        "The births, integrated.",
+        "Case (D): the births, integrated.",
         case_D.b(t),
         ((1 + C) / (exp(theta * t) + C)) ** (1 - ratio),
         EXPONENT,
     ),
     from_stable(
         "A.18",
-        "Their limit.",
+        "Case (D): the limit of the births.",
         case_D.model.limit("Q2", "Q_2"),
         (1 + 1 / C) ** (1 - ratio),
         EXPONENT,
@@ -397,7 +397,7 @@ REDUCIBLE = (
     ),
     Result(
         "A.27/E",
-        "The constant in them.",
+        "Case (E): the constant in (A.27).",
         E,
         per_birth,
         given=RISING,

@@ -154,10 +154,11 @@ CLAIMS = (
     sum_of_products,
     Result(
         "3.37/exponent",
-        "The product of exponentials in the line above, multiplied out.",
+        "The product of exponentials in (3.37), multiplied out.",
         swapped,
         grown * summation(weight(j) * exp(decay(j) * (tau + N * (N - 1) * kappa / 2)), j, 0, J),
         given=WITHIN,
+        rests_on=(sum_of_products,),
         correction=Correction(
             "the exponent is negative, and there are N + 1 factors",
             "derivation",

@@ -370,7 +370,7 @@ SECH = (
     ),
     Result(
         "5.17/F",
-        "The parents' part of it.",
+        "The parents' part of the transformed equation under the sech path.",
         F_star(p) / Q1,
         sech_parents(p),
         correction=Correction(

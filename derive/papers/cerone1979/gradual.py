@@ -263,7 +263,7 @@ ONE_RATE = (
     ),
     Result(
         "4.24/middle",
-        "The middle of that line.",
+        "The middle of (4.24), which is set equal to the bound.",
         slow.weight * E(1, N),
         slow.bound(N),
         given=SLOW,

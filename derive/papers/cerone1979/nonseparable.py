@@ -240,7 +240,7 @@ TRANSIENT = (
     ),
     Result(
         "4.47/Im",
-        "Its imaginary part.",
+        "The recurrence at a complex root: its imaginary part.",
         Im(lingering.B_star(z)),
         (-across * top + diagonal * bottom) / size,
         reading=ROWS,

@@ -165,7 +165,7 @@ WRONG_SIGN = "the leading coefficient is (1 - x)(lam + theta x), so theta has th
 leading = (index + 2) * (index + 1) * lam * a(index + 2)
 recurrence = Result(
     "A.41",
-    "The recurrence of the coefficients.",
+    "Case (F): the recurrence of the coefficients of the power series.",
     general_line(leading, a, index, right=False),
     ZERO,
     given=NEAR,
@@ -256,7 +256,7 @@ CLAIMS = (
     ),
     Result(
         "A.41/second",
-        "Its fourth.",
+        "Case (F): the fourth coefficient of the power series.",
         third(sigma),
         ZERO,
         given=NEAR,
@@ -287,7 +287,7 @@ CLAIMS = (
     define("A.45/second", "The second.", y2(x)),
     Result(
         "A.46",
-        "The births as a power series.",
+        "Case (F): the births as a power series.",
         eta(xi),
         in_series("", right=False),
         given=NEAR,

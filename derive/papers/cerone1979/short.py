@@ -261,7 +261,7 @@ in_full = (
 )
 unscaled = short(
     "5.35",
-    "The transformed equation.",
+    "The transformed equation of a change of shape that ends by alpha.",
     remainder * reshaped.B_star(p),
     transformed(0, tau),
     reading="r is read as r_1",
@@ -344,7 +344,7 @@ NON_SEPARABLE = (
     ),
     short(
         "s5.4/exponential",
-        "The same for an exponential path.",
+        "The asymptotic births after an exponential change of shape.",
         towards(exp(-lam * t), exp(-lam * tau)).limit("Q2", "Q_2"),
         after_exponential(phi_tau(r1)),
         given=(r1 < alpha,),
@@ -446,7 +446,7 @@ PIECEWISE = (
     ),
     short(
         "5.48/epsilon",
-        "Its coefficient.",
+        "The coefficient of the recurrence (5.48).",
         substitute(required(epsilon_n(n), P_star(n * lam) - recurrence), {n: first}),
         substitute(epsilon(n + 1), {n: first}),
         correction=Correction(

@@ -115,7 +115,7 @@ young = integral(exp(-flat.r * x), x, first_age, t)
 later = integral(flat.B(t - x), x, first_age, t)
 by_age = flat.system(
     "s3.2.2/system",
-    "The renewal equation in three stretches.",
+    "The renewal equation of a flat schedule, in three stretches.",
     Q * exp(flat.r * t) * (1 - young) + later,
     integral(flat.B(t - x), x, first_age, last_age),
     Q * exp(flat.r * t) * (1 / flat.A - young) + later,
@@ -146,19 +146,25 @@ RECTANGLE = (
     by_age,
     replace(
         flat.stepped(
-            "3.46", "The same, by time of birth.", born(flat.B, t - last_age, t - first_age)
+            "3.46",
+            "The renewal equation of a flat schedule, by time of birth.",
+            born(flat.B, t - last_age, t - first_age),
         ),
         rests_on=(by_age,),
     ),
     replace(
-        by_multiples.stepped("3.47", "Steps of length alpha."), rests_on=(by_age,), reading=SO_FAR
+        by_multiples.stepped("3.47", "The births on a flat schedule, in steps of length alpha."),
+        rests_on=(by_age,),
+        reading=SO_FAR,
     ),
     replace(
-        by_steps.stepped("3.48", "Steps of any common length."), rests_on=(by_age,), reading=SO_FAR
+        by_steps.stepped("3.48", "The births on a flat schedule, in steps of any common length."),
+        rests_on=(by_age,),
+        reading=SO_FAR,
     ),
     Result(
         "3.48/index",
-        "The interval that the middle line's integral ends in.",
+        "The interval in which the integral of the middle line of (3.48) ends.",
         apply("floor", (t - by_steps.alpha) / gamma) + 1,
         interval - 1,
         given=(by_steps.alpha < t, *NOW),

@@ -87,19 +87,21 @@ healthier = renewal(L_lam(x, t) * m_1(x), Q1 * exp(r_1 * t), settled=lost_after(
 B = healthier.B
 
 # Limits in time are taken with exponential schedules, under which the waves soon die away.
-FLAT = "tried with death rates that are the same at all ages"
-gamma = positive("gamma", r"\gamma", "the birth rate at high ages", 0.1, 0.12)
+FLAT = "tried on schedules that are sums of exponentials"
+gamma = positive("gamma", r"\gamma", "the birth rate at high ages", 0.11, 0.13)
 mu1 = positive("mu1", r"\mu_1", "the initial death rate", 0.13, 0.15)
 mu2 = positive("mu2", r"\mu_2", "the eventual death rate", 0.1, 0.125)
-m_flat = gamma * (1 + exp(-x / 4))
-r1_flat = root("r1", "r_1", "the initial growth rate", m_flat * exp(-mu1 * x))
+# With two plain exponentials the stable ages would not change, and b_1 would equal b_2.
+l1_flat = exp(-mu1 * x) * (1 + exp(-x / 12)) / 2
+m_flat = gamma * (1 + exp(-x / 10))
+r1_flat = root("r1", "r_1", "the initial growth rate", m_flat * l1_flat)
 r2_flat = root("r2", "r_2", "the eventual growth rate", m_flat * exp(-mu2 * x))
 young = positive("x", "x", "an age", 1, 20)
-L_flat = fading(lam, exp(-mu1 * x), exp(-mu2 * x))
+L_flat = fading(lam, l1_flat, exp(-mu2 * x))
 flat = renewal(m_flat * L_flat, Q1 * exp(r1_flat * t), settled=lift(520), growth=r2_flat)
 N = Function("N", "N", (t,), measure=over_ages(flat.B(t - x) * L_flat))
 Q2_flat, P2 = flat.limit("Q2", "Q_2"), named("P2", "P_2", limit(exp(-r2_flat * t) * N(t), t, oo))
-b1 = Symbol("b1", "b_1", measure=1 / over_ages(exp(-r1_flat * x) * exp(-mu1 * x)))
+b1 = Symbol("b1", "b_1", measure=1 / over_ages(exp(-r1_flat * x) * l1_flat))
 b2 = Symbol("b2", "b_2", measure=1 / over_ages(exp(-r2_flat * x) * exp(-mu2 * x)))
 
 SURVIVAL = (
@@ -120,7 +122,7 @@ SURVIVAL = (
     ),
     Result(
         "s6.1/permissible",
-        "So any such L is a survivor function: a cohort's survivors do not increase.",
+        "Any L of the form (6.1) is a survivor function: no cohort increases.",
         cohort_slope,
         ZERO,
         less=True,
@@ -163,7 +165,7 @@ SURVIVAL = (
     Result(
         "6.10",
         "The ratio of the numbers, which the converse problem sets to 1.",
-        P2 / named("P1", "P_1", over_ages(Q1 * exp(-r1_flat * x) * exp(-mu1 * x))),
+        P2 / named("P1", "P_1", over_ages(Q1 * exp(-r1_flat * x) * l1_flat)),
         b1 / b2 * (Q2_flat / Q1),
         reading=FLAT,
     ),

@@ -60,7 +60,7 @@ TABLES = (
     ),
     Table(
         "s4.1.2/Malthusian-figures",
-        "The figures quoted beside it.",
+        "The figures quoted beside Table 4.3.",
         (
             Cell("exact", "0.552585", flat_limit),
             Cell("upper bound", "0.5", ONE / 2 * 10 / 9, corrected="0.5556"),
@@ -82,7 +82,7 @@ TABLES = (
     ),
     Table(
         "s4.1.2/delta-figures",
-        "The figures quoted beside it.",
+        "The figures quoted beside Table 4.4.",
         (
             Cell("from (3.42)", "0.801456", one_age_limit),
             Cell("upper bound", "0.801497", one_age_abrupt * 10 / 9),
