@@ -15,7 +15,7 @@ CAUSES = {
     "scan": "Scanning damage: the transcription may be at fault",
 }
 CERTIFIED = "certified by ball arithmetic"
-_LONGEST_STEP = 700  # characters of LaTeX: some eight lines
+_LONGEST_STEP = 500  # characters of LaTeX: some six lines, so that a derivation fits a page
 _FIRST = ("refuted", "scanning damage", "proved", "confirmed", "approximation", "definition")
 
 

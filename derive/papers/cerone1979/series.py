@@ -24,7 +24,6 @@ from derive.papers.cerone1979.malthusian import (
     Blend,
     coefficient,
     gamma1,
-    gamma2,
     mu,
     mu1,
     mu2,
@@ -52,7 +51,9 @@ from derive.terms import (
 lam = positive("lam", r"\lambda", "the rate of the transition", 0.07, 0.13)
 xi = positive("xi", r"\xi", "what is left of the change, exp(-lam t)", 0.4, 0.9)
 path = of_time("xi", r"\xi", exp(-lam * t))
-blend, same_deaths = Blend(path), Blend(path, mu1=mu, mu2=mu)
+# Low, to keep the growth rates apart: where they are close, η is all but constant.
+gamma2 = positive("gamma2", r"\gamma_2", "the eventual birth rate", 0.015, 0.03)
+blend, same_deaths = Blend(path, gamma2=gamma2), Blend(path, gamma2=gamma2, mu1=mu, mu2=mu)
 theta, omega, r1, r2 = blend.theta, blend.omega, blend.r1, blend.r2
 eta, eta_0 = (
     Function("eta", r"\eta", (xi,), measure=of.b(-ln(xi) / lam)) for of in (blend, same_deaths)

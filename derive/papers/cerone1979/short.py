@@ -14,7 +14,6 @@ from derive.papers.cerone1979.letters import (
     count,
     define,
     kappa,
-    lam,
     lost_after,
     mean_age,
     meaning_of,
@@ -57,6 +56,8 @@ from derive.terms import (
 )
 
 tau = positive("tau", r"\tau", "when the first part of the change ends", 3, 12)
+# Slow, so that the last term of the recurrence stands clear of rounding.
+lam = positive("lam", r"\lambda", "the rate of the transition", 0.04, 0.06)
 SHORT = (tau <= alpha,)
 chi = Function("chi", r"\chi", (t,), example=1 + sin(t / 4) / 5)
 keyfitz = Q * (R - 1) / (r * R * kappa)
@@ -378,7 +379,6 @@ def epsilon(argument: Term) -> Term:
 
 
 epsilon_n = Function("epsilon", r"\varepsilon_{#1}", (n,), definition=epsilon((n + 1) * lam))
-first = count("n", "an index; from 2 on, the last term is lost in rounding", 1, 1)
 recurrence = delta(n) + epsilon_n(n) * P_star((n + 1) * lam)
 
 PIECEWISE = (
@@ -447,11 +447,9 @@ PIECEWISE = (
     short(
         "5.48/epsilon",
         "The coefficient of the recurrence (5.48).",
-        substitute(required(epsilon_n(n), P_star(n * lam) - recurrence), {n: first}),
-        substitute(epsilon(n + 1), {n: first}),
-        correction=Correction(
-            "the argument has lost its lam", "scan", substitute(epsilon((n + 1) * lam), {n: first})
-        ),
+        required(epsilon_n(n), P_star(n * lam) - recurrence),
+        epsilon(n + 1),
+        correction=Correction("the argument has lost its lam", "scan", epsilon((n + 1) * lam)),
     ),
     short(
         "s5.5/first",
