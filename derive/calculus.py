@@ -54,7 +54,7 @@ def differentiate(term: Term, variable: Symbol) -> Term:
         case terms.Integral(body, inner, lower, upper):
             within = ZERO if inner == variable else slope(body)
             top, bottom = (
-                ZERO if slope(end) == ZERO else _times(term.at(end), slope(end))
+                ZERO if slope(end) == ZERO else times(term.at(end), slope(end))
                 for end in (upper, lower)
             )
             return _plus(
@@ -89,19 +89,19 @@ def _chain(name: str, arguments: tuple[Term, ...], slopes: list[Term]) -> Term:
         case "neg":
             return -du
         case "*":
-            return _plus(_times(du, v), _times(u, dv))
+            return _plus(times(du, v), times(u, dv))
         case "/":
-            return _minus(du, _times(u / v, dv)) / v
+            return _minus(du, times(u / v, dv)) / v
         case "^" if isinstance(v, terms.Number):
             lower = u ** terms.Number(v.value - 1) if v != ONE else ONE
-            return ZERO if v == ZERO else _times(_times(v, lower), du)
+            return ZERO if v == ZERO else times(times(v, lower), du)
         case "^" if dv == ZERO:
-            return _times(v * u ** (v - 1), du)
+            return times(v * u ** (v - 1), du)
         case "^":
-            return u**v * _plus(_times(v / u, du), _times(terms.ln(u), dv))
+            return u**v * _plus(times(v / u, du), times(terms.ln(u), dv))
     if name not in _SLOPES:
         raise ValueError(f"there is no rule for the derivative of {name}")
-    return _times(_SLOPES[name](u), du)
+    return times(_SLOPES[name](u), du)
 
 
 def _plus(u: Term, v: Term) -> Term:
@@ -112,5 +112,5 @@ def _minus(u: Term, v: Term) -> Term:
     return u if v == ZERO else -v if u == ZERO else u - v
 
 
-def _times(u: Term, v: Term) -> Term:
+def times(u: Term, v: Term) -> Term:
     return ZERO if ZERO in (u, v) else v if u == ONE else u if v == ONE else u * v

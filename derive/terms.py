@@ -72,6 +72,10 @@ class Term:
             found[0] = tuple(symbol for symbol in found[0] if symbol != self.variable)
         return tuple(dict.fromkeys(symbol for symbols in found for symbol in symbols))
 
+    @cached_property
+    def has_call(self) -> bool:
+        return isinstance(self, Call) or any(part.has_call for part in parts(self))
+
     def _repr_latex_(self) -> str:
         from derive.printing import latex
 

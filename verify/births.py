@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from derive import terms
+from derive import calculus, terms
 from derive.model import t, x, y
 from derive.renewal import Renewal
 from derive.terms import Operation, Term, exp, integral
@@ -213,7 +213,12 @@ class Births:
             case Operation("neg"), [list(u)]:
                 return [(age, -time) for age, time in u]
             case Operation("*"), [list(u), list(v)]:
-                return _merged([(_by(a, b), _by(f, g)) for (a, f), (b, g) in product(u, v)])
+                return _merged(
+                    [
+                        (calculus.times(a, b), calculus.times(f, g))
+                        for (a, f), (b, g) in product(u, v)
+                    ]
+                )
             case Operation("/"), [list(u), [(b, g)]]:
                 return [(a / b, f / g) for a, f in u]
             case terms.Cases(branches), _:
@@ -269,10 +274,6 @@ def _snapped(point: Any) -> float:
     """Without the rounding error that would make two points of one."""
     short = round(float(point), 9)
     return short if abs(short - point) < 1e-13 else float(f"{point:.15g}")
-
-
-def _by(first: Term, second: Term) -> Term:
-    return second if first == _ONE else first if second == _ONE else first * second
 
 
 def _merged(parts: Parts) -> Parts:

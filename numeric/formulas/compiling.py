@@ -46,7 +46,7 @@ def compile_formula(claim: Formula, *, schedules: Mapping[str, Schedule] | None 
     term = terms.inline(claim.printed)
     term = _without_examples(term if schedules else _calls_as_inputs(term))
     # A condition on a function's values cannot be tested on numbers alone.
-    given = [c for c in claim.given if not _has_calls(terms.inline(c.upper - c.lower))]
+    given = [c for c in claim.given if not terms.inline(c.upper - c.lower).has_call]
     inputs = terms.free_symbols(term)
     stated = [
         s for t in (term, *(c.upper - c.lower for c in claim.given)) for s in terms.free_symbols(t)
@@ -57,10 +57,6 @@ def compile_formula(claim: Formula, *, schedules: Mapping[str, Schedule] | None 
     return Compiled(
         term, tuple(s.name for s in inputs), accepted, (*signs, *given), schedules or {}
     )
-
-
-def _has_calls(term: Term) -> bool:
-    return any(isinstance(part, Call) for part in terms.walk(term))
 
 
 def _without_examples(term: Term) -> Term:

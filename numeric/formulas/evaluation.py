@@ -161,7 +161,7 @@ class Evaluator:
             return reduce(operator.mul, [first] * int(right.value))
         last = self.value(right, values)
         result = OPERATIONS[name](first, last)
-        if name == "*" and not self.arithmetic.bits and _has_call(right) and _undefined(result):
+        if name == "*" and not self.arithmetic.bits and right.has_call and _undefined(result):
             # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
             return np.where(last == 0, 0, result)[()]
         return result
@@ -376,12 +376,6 @@ def _float(number: terms.Number) -> Any:
 def _undefined(value: Any) -> bool:
     unequal = value != value
     return bool(unequal.any() if type(unequal) is np.ndarray else unequal)
-
-
-def _has_call(term: Term) -> bool:
-    if type(term) in (Symbol, terms.Number, Call):
-        return type(term) is Call
-    return _kept(term, "call", lambda: any(map(_has_call, terms.parts(term))))
 
 
 def _counts(term: Term) -> list[str]:

@@ -53,9 +53,6 @@ class Groups:
             return self._running[max(i, 0)]
         return self._running[i] + self.heights[i] * (age - self.edges[i])
 
-    def height_at(self, age: Fraction) -> Fraction:
-        return self.heights[bisect_right(self.edges, age) - 1]
-
     def regrouped(self, edges: Iterable[Fraction | int]) -> Groups:
         ages = tuple(map(Fraction, edges))
         return Groups(ages, tuple(b - a for a, b in pairwise(map(self.below, ages))))
