@@ -1,21 +1,78 @@
-"""Looks at the place for a result before the work, which may take minutes."""
+"""Results as files, which are written whole or not at all, and never over an input."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import io
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from derive.errors import InputError
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-def protect(output: str, targets: Sequence[str]) -> None:
-    """Refuses a place that cannot be written, or that is one of the files being read."""
-    path = Path(output)
+_PICTURES = ("png", "svg", "pdf")
+
+
+@contextmanager
+def _writing(path: str | Path) -> Iterator[None]:
     try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
+
+
+def protect(output: str, inputs: Iterable[str]) -> None:
+    """Refuses a place that cannot be written, or that is one of the files being read.
+
+    A command whose work may take minutes asks this first.
+    """
+    path = Path(output)
+    with _writing(output):
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"cannot write {output}: name a file in a folder that exists")
-        read = path.is_file() and any(Path(t).is_file() and path.samefile(t) for t in targets)
-    except OSError as error:
-        raise InputError(f"cannot write {output}: {error.strerror}; choose another place") from None
-    if read:
-        raise InputError(f"{output} is your manuscript, and would be lost; choose another name")
+        if path.is_file() and any(os.path.isfile(name) and path.samefile(name) for name in inputs):
+            raise InputError(
+                f"{output} is one of the files that were read, and would be lost; write to another"
+            )
+
+
+def delivered(text: str, output: str | None, inputs: Iterable[str] = ()) -> str:
+    """`text` for standard output, or nothing once it is written to `output`."""
+    if output is None:
+        return text
+    protect(output, inputs)
+    write_file(output, text + "\n")
+    return ""
+
+
+def write_file(path: str | Path, content: str | bytes) -> None:
+    """A file that is replaced keeps its permissions. A device or a pipe is written in place."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    target = Path(path)
+    with _writing(path):
+        if target.exists() and not target.is_file():
+            target.write_bytes(data)
+            return
+        target = target.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+        try:
+            draft.write_bytes(data)
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def save_figure(figure: Figure, path: str | Path) -> None:
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in _PICTURES:
+        raise InputError(f"cannot draw to {path}; end the name in .{', .'.join(_PICTURES)}")
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=150)
+    write_file(path, buffer.getvalue())

@@ -1,24 +1,16 @@
-"""Results as JSON, CSV, a table or a file, and notes for standard error."""
+"""Results as JSON, CSV or a table, and notes and progress for standard error."""
 
 from __future__ import annotations
 
 import csv
 import io
 import json
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-from derive.errors import InputError
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from typing import Any
 
 SCHEMA = 1
-_PICTURES = ("png", "svg", "pdf")
 
 
 def note(message: str) -> None:
@@ -54,34 +46,6 @@ def as_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
         "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
         for name, *cells in lines
     )
-
-
-def write_file(path: str | Path, content: str | bytes) -> None:
-    """Replace the file whole or not at all."""
-    data = content.encode() if isinstance(content, str) else content
-    try:
-        target = Path(path)
-        if target.exists() and not target.is_file():
-            target.write_bytes(data)
-            return
-        target = target.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-        try:
-            draft.write_bytes(data)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
-
-
-def save_figure(figure: Figure, path: str | Path) -> None:
-    kind = Path(path).suffix.lower().lstrip(".")
-    if kind not in _PICTURES:
-        raise InputError(f"cannot draw to {path}; end the name in .{', .'.join(_PICTURES)}")
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=150)
-    write_file(path, buffer.getvalue())
 
 
 @contextmanager

@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from derive.errors import InputError
-from lotka.output import as_csv, as_table, note, save_figure
+from lotka.destination import save_figure
+from lotka.output import as_csv, as_table, note
 from numeric.projection import Projection
 
 Row = list[Any]

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import os
 from dataclasses import asdict
 from typing import Any
 
 from derive.errors import InputError
 from derive.paths import NAMES
-from lotka.output import note, write_file
+from lotka.output import note
 from numeric.reading import Layout
 from numeric.schedules import Schedule
 from numeric.vital.groups import SHAPES
@@ -94,16 +93,6 @@ def net_maternity(files: list[str], options: argparse.Namespace) -> Schedule:
     for message in population.notes:
         note(message)
     return population.net_maternity
-
-
-def delivered(text: str, output: str | None, inputs: list[str]) -> str:
-    """`text` for standard output, or nothing once it is written to `output`."""
-    if output is None:
-        return text
-    if os.path.isfile(output) and any(os.path.samefile(output, name) for name in inputs):
-        raise InputError(f"{output} is one of the files that were read; write to another")
-    write_file(output, text + "\n")
-    return ""
 
 
 def pairs(texts: list[str], flag: str, example: str) -> dict[str, str]:

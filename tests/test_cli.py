@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from derive.errors import InputError
-from lotka.output import write_file
+from lotka.destination import write_file
 
 INDIA = "b=0.0238 e0=65.3 mu=28 r=0.016 R0=1.546"
 
@@ -139,3 +139,9 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [
         ("report.html", "good")
     ]
+
+
+def test_a_replaced_file_keeps_its_permissions(tmp_path):
+    (private := tmp_path / "report.html").touch(0o600)
+    write_file(private, "newer")
+    assert (private.read_text(), private.stat().st_mode & 0o777) == ("newer", 0o600)

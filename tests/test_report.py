@@ -237,6 +237,13 @@ def test_a_manuscript_is_never_written_over(run, tmp_path, command):
     assert (status, "would be lost" in err, file.read_text()) == (2, True, "$$ x = x $$")
 
 
+def test_nor_is_a_file_that_it_includes(run, tmp_path):
+    (tmp_path / "main.tex").write_text(r"\input{proof}")
+    (included := tmp_path / "proof.tex").write_text("$$ x = x $$")
+    status, _, err = run(f"latex {tmp_path}/main.tex -o {included}")
+    assert (status, "would be lost" in err, included.read_text()) == (2, True, "$$ x = x $$")
+
+
 def test_a_derived_result_is_typeset(tmp_path):
     derived = derive_path("linear:A", time_limit=None)
     assert derived.latex in latex(derived)

@@ -2,3 +2,16 @@
 
 `run` returns what to print, or that and an exit status. Only the chosen module is imported.
 """
+
+from __future__ import annotations
+
+from argparse import ArgumentParser
+
+
+def target_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "targets",
+        nargs="*",
+        metavar="TARGET",
+        help="a paper, a claim, or your own .tex, .md or .txt file (default: all papers)",
+    )

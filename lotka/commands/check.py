@@ -5,6 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from lotka import manuscripts, rendering
+from lotka.commands import target_arguments
 from lotka.output import as_json, progress_bar
 from verify import records
 from verify.manuscripts import records as steps
@@ -13,12 +14,7 @@ REFUTED = 1
 
 
 def arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "targets",
-        nargs="*",
-        metavar="TARGET",
-        help="a paper, a claim, or your own .tex, .md or .txt file (default: all papers)",
-    )
+    target_arguments(parser)
     parser.add_argument("--format", choices=("text", "json"), default="text")
 
 

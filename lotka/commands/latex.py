@@ -6,19 +6,16 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from derive.errors import InputError
-from lotka.destination import protect
-from lotka.output import as_json, progress_bar, write_file
+from lotka.commands import target_arguments
+from lotka.destination import delivered, protect
+from lotka.output import as_json, progress_bar
 from verify.report import latex
+from verify.report.targets import files_read
 
 
 def arguments(parser: ArgumentParser) -> None:
+    target_arguments(parser)
     add = parser.add_argument
-    add(
-        "targets",
-        nargs="*",
-        metavar="TARGET",
-        help="a paper, a claim or a file (default: all papers)",
-    )
     add("--corrected", action="store_true", help="use the correction, where there is one")
     add("--steps", action="store_true", help="the derivation, as aligned steps with reasons")
     add("--document", action="store_true", help="an article: notation, formulas, verdicts, errata")
@@ -39,8 +36,8 @@ def _targets(options: Namespace) -> list[Any]:
 
 
 def run(options: Namespace) -> str:
-    if options.output:
-        protect(options.output, options.targets)
+    if options.output is not None:
+        protect(options.output, files_read(options.targets))
     with progress_bar("Checking claims") as progress:
         typeset = latex(
             *_targets(options),
@@ -53,7 +50,4 @@ def run(options: Namespace) -> str:
     if options.format == "json":
         claims = [{"id": s.id, "latex": s.latex} for s in typeset.snippets if s.latex]
         text = as_json(document=text) if options.document else as_json(claims=claims)
-    if options.output is None:
-        return text
-    write_file(options.output, text + "\n")
-    return ""
+    return delivered(text, options.output)

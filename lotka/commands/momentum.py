@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from lotka.destination import delivered
 from lotka.output import as_csv, as_json, as_table, note, printable, progress_bar
-from lotka.reading import delivered, population_arguments, reading, transition_arguments
+from lotka.reading import population_arguments, reading, transition_arguments
 from verify.transitions.converse import Target
 from verify.transitions.estimates import Estimate
 from verify.transitions.ultimate import Batch, Momentum, momentum, momentum_by

@@ -6,24 +6,20 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from derive.errors import InputError
-from lotka.destination import protect
-from lotka.output import note, progress_bar, save_figure, write_file
+from lotka.commands import target_arguments
+from lotka.destination import protect, save_figure, write_file
+from lotka.output import note, progress_bar
 from verify.report import wording
 from verify.report.charts import CHARTS
 from verify.report.content import outline
 from verify.report.errata import errata
 from verify.report.page import page
-from verify.report.targets import gathered
+from verify.report.targets import files_read, gathered
 
 
 def arguments(parser: ArgumentParser) -> None:
+    target_arguments(parser)
     add = parser.add_argument
-    add(
-        "targets",
-        nargs="*",
-        metavar="TARGET",
-        help="a paper, a claim or a file (default: all papers)",
-    )
     add(
         "-o",
         "--output",
@@ -45,7 +41,7 @@ def run(options: Namespace) -> str:
         return ""
     if path.suffix.lower() not in (".html", ".htm", ".md") and not path.is_char_device():
         raise InputError(f"cannot tell what to write to {path}; end the name in .html or .md")
-    protect(options.output, options.targets)
+    protect(options.output, files_read(options.targets))
     with progress_bar("Checking claims") as progress:
         records = gathered(options.targets, progress)
     parts = outline(records)

@@ -9,8 +9,9 @@ from fractions import Fraction
 from typing import Any
 
 from derive.errors import InputError
-from lotka.output import as_csv, as_json, as_table, note, save_figure
-from lotka.reading import delivered, pairs, population_arguments, reading, transition_arguments
+from lotka.destination import delivered, save_figure
+from lotka.output import as_csv, as_json, as_table, note
+from lotka.reading import pairs, population_arguments, reading, transition_arguments
 from numeric.arithmetic import exact
 from verify.transitions.trajectories import Trajectory, trajectory
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from lotka.output import as_csv, as_json, write_file
+from lotka.destination import delivered
+from lotka.output import as_csv, as_json
 from verify.testing import exact_problems, protocol
 from verify.testing.grades import chosen
 
@@ -25,7 +26,4 @@ def run(options: Namespace) -> str:
         text = as_csv(protocol.VECTOR_COLUMNS, rows)
     else:
         text = as_json(version=protocol.VERSION, problems=[*map(protocol.record, problems)])
-    if options.output is None:
-        return text
-    write_file(options.output, text + "\n")
-    return ""
+    return delivered(text, options.output)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 
 from derive.errors import InputError
 from verify.records import Record, checked
@@ -15,7 +16,16 @@ def manuscripts(targets: Sequence[str]) -> list[str]:
     return [target for target in dict.fromkeys(targets) if is_manuscript(target)]
 
 
+def files_read(targets: Sequence[str]) -> Iterator[str]:
+    """The manuscripts among the targets, and the files that they include."""
+    from derive.reading.source import tokens_of
+
+    for file in manuscripts(targets):
+        yield from {file, *(token.file for token in tokens_of(Path(file)))}
+
+
 def gathered(targets: Sequence[str], progress: Callable[[int, int], None] | None) -> list[Record]:
+    """Each record once, with the manuscripts first. No target means all the papers."""
     from verify.manuscripts import records as steps
 
     files = manuscripts(targets)
