@@ -1,72 +1,87 @@
-"""Cerone (1979): the renewal equation when net maternity changes with time."""
+"""Cerone (1979): the renewal equation when net maternity changes with time.
+
+`PAPER` lists the modules in the order of the thesis. `notation`, `letters` and `stating` serve all.
+"""
 
 from derive.claims import Paper
 from derive.papers.cerone1979 import (
     abrupt,
+    age_groups,
+    any_level,
     australia,
-    closed_forms,
+    both_rates,
+    changing_rates,
     countries,
     delta,
+    differential,
     exponentials,
     foundations,
     gradual,
+    initial_ages,
     malthusian,
     nonseparable,
+    piecewise,
+    rectangle,
     roots,
+    sech,
     series,
     short,
+    special_paths,
+    special_rates,
+    splines,
     stepping,
     survival,
+    transient,
     trials,
+    two_rates,
 )
 
 PAPER = Paper(
     "cerone1979",
     "Cerone (1979), The Time Dependent Net Maternity Function",
     (
-        *foundations.CONSTANT_RATES,
-        *roots.CLAIMS,
-        *foundations.CHANGING_RATES,
-        *foundations.SPLINES,
-        *malthusian.SEPARABLE,
-        *malthusian.NON_SEPARABLE,
-        *delta.CLAIMS,
+        *foundations.CLAIMS,  # 2.1.1
+        *roots.CLAIMS,  # 2.1.2
+        *changing_rates.CLAIMS,  # 2.2
+        *splines.CLAIMS,  # 2.3
+        *malthusian.CLAIMS,  # 3.1.1
+        *differential.CLAIMS,  # 3.1.2
+        *delta.CLAIMS,  # 3.2.1
         countries.ONE_AGE,
-        *stepping.RECTANGLE,
-        *stepping.SEPARABLE,
-        *stepping.NON_SEPARABLE,
-        *stepping.INITIAL_AGES,
-        *abrupt.CLAIMS,
+        *rectangle.CLAIMS,  # 3.2.2
+        *stepping.SEPARABLE,  # 3.2.3
+        *stepping.NON_SEPARABLE,  # 3.2.4 and 3.3
+        *initial_ages.CLAIMS,  # 3.4
+        *abrupt.CLAIMS,  # 4.1.1
         *countries.TABLES,
-        *gradual.ONE_RATE,
+        *gradual.CLAIMS,  # 4.1.2
         trials.RATES,
         trials.EXCESS,
         *trials.TABLES,
         *australia.ONE_RATE,
-        *gradual.TWO_RATES,
+        *two_rates.CLAIMS,  # 4.1.3
         *australia.TWO_RATES,
-        *gradual.ANY_LEVEL,
+        *any_level.CLAIMS,  # 4.1.4
         *australia.ANY_LEVEL,
-        *nonseparable.ASYMPTOTIC,
+        *nonseparable.CLAIMS,  # 4.2
         australia.RESHAPED,
-        gradual.CONVERSE,
+        gradual.CONVERSE,  # 4.3
         australia.CONVERSE,
-        *nonseparable.TRANSIENT,
-        *exponentials.SUMS,
-        *exponentials.GROUPS,
-        *exponentials.SECH,
-        *short.SEPARABLE,
+        *transient.CLAIMS,  # 4.4
+        *exponentials.CLAIMS,  # 5.1
+        *age_groups.CLAIMS,  # 5.2
+        *sech.CLAIMS,  # 5.3
+        *short.SEPARABLE,  # 5.4
         australia.DELAYED,
         *short.NON_SEPARABLE,
-        *short.PIECEWISE,
-        *survival.SURVIVAL,
-        *survival.BOTH,
-        trials.EXTREMES,
-        *closed_forms.EQUAL_RATES,
-        *closed_forms.PERTURBED,
-        *closed_forms.LOGISTIC,
-        *closed_forms.REDUCIBLE,
-        *series.CLAIMS,
+        *piecewise.CLAIMS,  # 5.5
+        *survival.CLAIMS,  # 6.1
+        *both_rates.CLAIMS,  # 6.2
+        *special_rates.EQUAL_RATES,  # Appendix A, cases (A) and (B)
+        *special_rates.PERTURBED,  # (C)
+        *special_paths.LOGISTIC,  # (D)
+        *special_paths.REDUCIBLE,  # (E)
+        *series.CLAIMS,  # (F)
     ),
     figures={"Q": "1", "R": "2", "kappa": "27", "lam": "0.2567211779851649"},  # Table 4.4
 )

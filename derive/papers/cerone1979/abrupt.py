@@ -3,24 +3,16 @@
 from derive.claims import Definition, Order, Result
 from derive.model import w, x
 from derive.papers.cerone1979 import malthusian
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.letters import Q, R, b, e0, ell, kappa, phi, phi_star, r, stable
+from derive.papers.cerone1979.notation import (
     ONE,
     ZERO,
-    Q,
-    R,
-    b,
-    e0,
-    ell,
-    kappa,
+    Q2_of,
     named,
     over_ages,
     p,
-    phi,
-    phi_star,
     positive,
-    r,
     renewal,
-    stable,
     star,
     t,
 )
@@ -28,7 +20,7 @@ from derive.terms import Function, Symbol, Term, derivative, exp, integral, limi
 
 keyfitz = renewal(phi(x) / R, stable, settled=ZERO)
 frauenthal = renewal(phi(x) / R, stable, parents=phi(x), settled=ZERO)
-Q2, Q2_frauenthal = (change.limit("Q2", "Q_2") for change in (keyfitz, frauenthal))
+Q2, Q2_frauenthal = (Q2_of(change) for change in (keyfitz, frauenthal))
 P = named("P", "P", over_ages(Q * exp(-r * x) * ell(x)))
 GROWING = (r > 0,)
 
@@ -43,7 +35,7 @@ P2 = number_after(Q2)
 gamma, mu = malthusian.gamma, malthusian.mu
 flat = gamma * exp(-mu * x)
 flat_change = malthusian.scaled(1 / malthusian.R, ZERO)
-flat_Q2 = flat_change.limit("Q2", "Q_2")
+flat_Q2 = Q2_of(flat_change)
 flat_P = named("P", "P", over_ages(Q * exp(-malthusian.r * x) * exp(-mu * x)))
 flat_P2 = named("P2", "P_2", over_ages(flat_Q2 * exp(-mu * x)))
 

@@ -12,7 +12,7 @@ from functools import cache
 from itertools import pairwise
 
 from derive.papers.cerone1979.countries import ABRUPT, NO_DATA, STABLE, ages
-from derive.papers.cerone1979.letters import ONE, ZERO
+from derive.papers.cerone1979.notation import ONE, ZERO
 from derive.tables import Bound, Cell, Grid, Step, Table, rounded
 from derive.terms import Term, apply, cases, exp, lift, ln, number
 

@@ -2,8 +2,9 @@
 
 from derive.claims import Correction, Definition, Result
 from derive.model import delta, x
-from derive.papers.cerone1979.letters import (
-    Q,
+from derive.papers.cerone1979.letters import Q, psi
+from derive.papers.cerone1979.notation import (
+    Q2_of,
     count,
     j,
     k,
@@ -11,10 +12,11 @@ from derive.papers.cerone1979.letters import (
     n,
     over_ages,
     positive,
-    psi,
     renewal,
     root,
     sin,
+    transition_rate,
+    years,
 )
 from derive.terms import (
     Function,
@@ -32,10 +34,10 @@ from derive.terms import (
 )
 
 R = positive("R", "R", "the initial net reproduction rate", 1.2, 3.4)
-t = positive("t", "t", "years since the change began", 1, 110)
+t = years(1, 110)
 kappa = positive("kappa", r"\kappa", "the age of childbearing", 22, 29)
 r = Symbol("r", "r", "the initial growth rate", definition=ln(R) / kappa)
-lam = positive("lam", r"\lambda", "the rate of the transition", 0.1, 0.2)
+lam = transition_rate(0.1, 0.2)
 tau = positive("tau", r"\tau", "years into a generation", 1, 22)
 N, J = count("N", "whole generations", 1, 3), count("J", "exponentials after the first", 1, 2)
 WITHIN = (tau < kappa,)
@@ -49,7 +51,7 @@ exponentials = summation(weight(j) * exp(-decay(j) * t), j, 0, J)
 gradual = renewal(
     (1 / R + (1 - 1 / R) * exp(-lam * t)) * phi, Q * exp(r * t), settled=lost_after(lam) + 2 * kappa
 )
-Q2 = gradual.limit("Q2", "Q_2")
+Q2 = Q2_of(gradual)
 # Whole generations later, to where the path has ended.
 wave = Function(
     "Q2",

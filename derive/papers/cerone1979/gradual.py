@@ -1,4 +1,7 @@
-"""Sections 4.1.2–4.1.4, equations (4.13)–(4.34): an exponential scaling, and its recurrence."""
+"""Section 4.1.2, equations (4.13)–(4.26): an exponential scaling, and its recurrence.
+
+Section 4.3 asks the converse of the same model.
+"""
 
 from __future__ import annotations
 
@@ -8,42 +11,43 @@ from functools import cached_property
 from derive import model
 from derive.claims import Correction, Definition, Result
 from derive.model import x
-from derive.papers.cerone1979 import delta, foundations, malthusian
+from derive.papers.cerone1979 import changing_rates, delta, malthusian
 from derive.papers.cerone1979.abrupt import GROWING, P, number_after
 from derive.papers.cerone1979.letters import (
-    ZERO,
     Q,
     R,
     b,
-    count,
-    define,
     e0,
     ell,
-    i,
-    k,
     kappa,
     lam,
+    phi,
+    phi_star,
+    psi,
+    r,
+    stable,
+)
+from derive.papers.cerone1979.notation import (
+    ZERO,
+    Q2_of,
+    R_of,
+    count,
+    i,
     lost_after,
-    mean_age,
     n,
     named,
-    nu,
+    of_index,
     of_time,
     over_ages,
     p,
-    phi,
-    phi_star,
-    positive,
-    psi,
-    r,
     renewal,
-    root,
-    stable,
     star,
     t,
+    transition_rate,
 )
+from derive.papers.cerone1979.stating import define
 from derive.renewal import Renewal
-from derive.terms import Function, Symbol, Term, cases, derivative, exp, integral, limit, product
+from derive.terms import Function, Symbol, Term, cases, exp, integral, limit, product
 
 N = count("N", "where the recurrence is cut off", 2, 3)
 
@@ -74,12 +78,12 @@ class Recurrence:
             (1 - star((n + 1) * lam)) / ((n + 1) * lam - r)
         )
         value = self.Q / (R - star(n * lam)) * parents
-        return Function("delta", r"\delta_{#1}", (n,), definition=value)
+        return of_index("delta", r"\delta_{#1}", value)
 
     @cached_property
     def epsilon(self) -> Function:
         value = (self.R - 1) * (self.star((n + 1) * self.lam) / (self.R - self.star(n * self.lam)))
-        return Function("epsilon", r"\varepsilon_{#1}", (n,), definition=value)
+        return of_index("epsilon", r"\varepsilon_{#1}", value)
 
     @cached_property
     def cut(self) -> Function:
@@ -112,21 +116,21 @@ class Recurrence:
 
 
 usual = Recurrence(lam)
-B, B_star, Q2 = usual.model.B, usual.model.B_star, usual.model.limit("Q2", "Q_2")
+B, B_star, Q2 = usual.model.B, usual.model.B_star, Q2_of(usual.model)
 any_path = renewal(psi(t) * phi(x), stable)
 psi_lam = of_time("psi", r"\psi", path(lam))
 abrupt_part = Q * ((R - 1) / (r * R * kappa))
 FASTER = (r > 0, lam > r)
 
 # The error of the recurrence stands clear of rounding only at a slow rate.
-slow = Recurrence(positive("lam", r"\lambda", "the rate of the transition", 0.04, 0.07))
-slowest = Recurrence(positive("lam", r"\lambda", "the rate of the transition", 0.01, 0.04))
+slow = Recurrence(transition_rate(0.04, 0.07))
+slowest = Recurrence(transition_rate(0.01, 0.04))
 E = Function("E", "E_{#2}^{(#1)}", (n, N), measure=slow.model.B_star(n * lam) - slow.cut(n, N))
 error = Function(
     "e",
     "e_{#1}",
     (N,),
-    measure=slow.model.limit("Q2", "Q_2") - slow.first - slow.weight * slow.cut(1, N),
+    measure=Q2_of(slow.model) - slow.first - slow.weight * slow.cut(1, N),
 )
 SLOW, FAR_ENOUGH = (r > 0, slow.lam > r), (r > 0, N * slow.lam > r)
 shrinking = product(slow.epsilon(i), i, n, N - 1)
@@ -142,18 +146,12 @@ def limit_with(parents_rate: Term, B_star: Function) -> Term:
     return abrupt_part + (R - 1) / (R * kappa) * (parents + phi_star(lam) * B_star(lam))
 
 
-def equation(B: Function, old: Term, new: Term) -> Term:
-    return Q * old * over_ages(exp(-r * x) * phi(x + t)) + new * integral(
-        B(t - x) * phi(x), x, 0, t
-    )
-
-
-ONE_RATE = (
+CLAIMS = (
     Definition(
         "4.13",
         "A separable change of fertility alone.",
         psi(t) * phi(x),
-        foundations.M(x, t) * ell(x),
+        changing_rates.M(x, t) * ell(x),
     ),
     Result(
         "s4.1.2/numbers",
@@ -167,7 +165,7 @@ ONE_RATE = (
     Result(
         "s4.1.2/R",
         "The net reproduction rate over time.",
-        Function("R", "R", (t,), measure=over_ages(any_path.rates(x, t)))(t),
+        R_of(any_path)(t),
         R * psi(t),
     ),
     Result(
@@ -184,7 +182,7 @@ ONE_RATE = (
         flat.B(t),
         Q / flat_R * (1 + (flat_R - 1) * exp(-lam * t)) * exp(flat_r / lam * (1 - exp(-lam * t))),
     ),
-    Result("4.17", "Their limit.", flat.limit("Q2", "Q_2"), Q / flat_R * exp(flat_r / lam)),
+    Result("4.17", "Their limit.", Q2_of(flat), Q / flat_R * exp(flat_r / lam)),
     Result(
         "4.18",
         "The transformed equation.",
@@ -204,7 +202,7 @@ ONE_RATE = (
     Result(
         "4.21",
         "An upper bound on the asymptotic births.",
-        slowest.model.limit("Q2", "Q_2"),
+        Q2_of(slowest.model),
         abrupt_part * (slowest.lam / (slowest.lam - r)),
         given=(r > 0, slowest.lam > 0),
         less=True,
@@ -320,94 +318,6 @@ ONE_RATE = (
         exp(-n * lam * (model.alpha + 1)),
         exp(-n * lam * model.alpha) / (n * lam),
         less=True,
-    ),
-)
-
-psi_k = Function("psi", r"\psi_{#1}(#2)", (k, t), definition=path(k))
-two = renewal(path(lam) * phi(x), stable, parents=path(nu) * phi(x), settled=lost_after(lam))
-young_at_once = renewal(phi(x) / R, stable, parents=path(nu) * phi(x), settled=ZERO)
-
-TWO_RATES = (
-    Definition(
-        "4.27",
-        "Parents and descendants change at different rates.",
-        two.B(t),
-        equation(two.B, psi_k(nu, t), psi_k(lam, t)),
-    ),
-    define("4.28", "The path at each rate.", psi_k(lam, t)),
-    Result(
-        "4.29",
-        "The transformed equation.",
-        (1 - phi_star(p) / R) * two.B_star(p),
-        Q / R * ((1 - phi_star(p)) / (p - r))
-        + Q * ((R - 1) / R) * ((1 - phi_star(p + nu)) / (p + nu - r))
-        + (R - 1) / R * phi_star(p + lam) * two.B_star(p + lam),
-        reading="a capital P is read as p",
-    ),
-    Result("4.30", "The asymptotic births.", two.limit("Q2", "Q_2"), limit_with(nu, two.B_star)),
-    Result(
-        "s4.1.3/abrupt",
-        "The same when the descendants change at once.",
-        young_at_once.limit("Q2", "Q_2") / Q,
-        (R - 1) / (r * R * kappa) + (R - 1) / (R * kappa) * ((1 - phi_star(nu)) / (nu - r)),
-    ),
-)
-
-C = positive("C", "C", "what fertility is divided by in the end", 0.7, 1.9)
-r2 = root("r2", "r_2", "the eventual growth rate", phi(x) / C)
-R2 = Symbol("R2", "R_2", definition=R / C)
-kappa2 = mean_age(exp(-r2 * x) * phi(x) / C)
-tognetti = renewal(phi(x) / C, stable, settled=ZERO, growth=r2).limit("Q2", "Q_2")
-general = renewal(path(lam, C) * phi(x), stable, settled=lost_after(lam), growth=r2)
-
-ANY_LEVEL = (
-    Result(
-        "4.31",
-        "Tognetti: the stable equivalent births after an abrupt scaling to any level.",
-        tognetti,
-        Q * ((C - 1) / ((r - r2) * C * kappa2)),
-        aliases=("Tognetti",),
-    ),
-    Result(
-        "4.31/R",
-        "The same, by the reproduction rates.",
-        tognetti,
-        Q * ((R - R2) / ((r - r2) * R * kappa2)),
-    ),
-    define(
-        "4.32", "An exponential approach to any level.", of_time("psi", r"\psi", path(lam, C))(t)
-    ),
-    Result(
-        "4.33",
-        "The transformed equation.",
-        (C - phi_star(p)) * general.B_star(p),
-        Q * ((1 - phi_star(p)) / (p - r))
-        + Q * (C - 1) * ((1 - phi_star(p + lam)) / (p + lam - r))
-        + (C - 1) * phi_star(p + lam) * general.B_star(p + lam),
-    ),
-    Result(
-        "4.34",
-        "The stable equivalent births.",
-        general.limit("Q2", "Q_2"),
-        Q * ((C - 1) / ((r - r2) * C * kappa2))
-        + (C - 1)
-        / (C * kappa2)
-        * (
-            Q * ((1 - phi_star(r2 + lam)) / (lam + r2 - r))
-            + phi_star(r2 + lam) * general.B_star(r2 + lam)
-        ),
-    ),
-    Result("4.34/kappa", "The mean age.", kappa2, -(1 / C) * derivative(phi_star(p), p, at=r2)),
-    Result(
-        "s4.1.4/faster",
-        "When the eventual growth is faster than the initial.",
-        r,
-        r2,
-        given=(C < R,),
-        less=True,
-        correction=Correction(
-            "that needs C < 1; C < R makes the eventual growth positive", "misprint", given=(C < 1,)
-        ),
     ),
 )
 

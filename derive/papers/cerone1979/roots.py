@@ -3,24 +3,19 @@
 from derive.claims import Correction, Definition, Result
 from derive.model import x
 from derive.papers.cerone1979 import foundations
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.letters import Q, R, ell, phi, phi_star, r
+from derive.papers.cerone1979.notation import (
     ONE,
     ZERO,
-    Q,
-    R,
     Re,
+    an_age,
     complex_root,
-    define,
-    ell,
     flat_between,
     j,
     mean_age,
     over_ages,
     p,
-    phi,
-    phi_star,
     positive,
-    r,
     renewal,
     root,
     s,
@@ -28,6 +23,7 @@ from derive.papers.cerone1979.letters import (
     t,
     u,
 )
+from derive.papers.cerone1979.stating import define
 from derive.terms import (
     Function,
     Symbol,
@@ -86,7 +82,7 @@ residue = Function(
 )
 gamma = positive("gamma", r"\gamma", "where the contour crosses the real axis", 0.1, 0.14)
 tau = positive("tau_n", r"\tau_n", "half its height", 0.55, 0.7)
-age = positive("x", "x", "an age", 1, 30)
+age = an_age(1, 30)
 survival = Function("l", r"\ell", (x,), example=exp(-((x / 45) ** 2)))
 N = Function("N", "N", (t,), measure=integral(B(t - x) * survival(x), x, 0, t))
 Q_c = Symbol("Q_0", "Q_0", definition=Re(weights(0)))

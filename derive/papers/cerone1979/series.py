@@ -1,16 +1,15 @@
 """Appendix A, case (F), equations (A.29)–(A.46): an exponential path, and its power series."""
 
-from dataclasses import replace
-
 from derive.claims import Correction, Definition, Result
 from derive.model import x
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.differential import Blend, gamma1, mu1, mu2, second_order
+from derive.papers.cerone1979.letters import Q1
+from derive.papers.cerone1979.malthusian import mu, t
+from derive.papers.cerone1979.notation import (
     ONE,
-    Q1,
     ZERO,
     Re,
     count,
-    define,
     j,
     k,
     n,
@@ -19,17 +18,9 @@ from derive.papers.cerone1979.letters import (
     positive,
     prime,
     s,
+    transition_rate,
 )
-from derive.papers.cerone1979.malthusian import (
-    Blend,
-    coefficient,
-    gamma1,
-    mu,
-    mu1,
-    mu2,
-    second_order,
-    t,
-)
+from derive.papers.cerone1979.stating import coefficient, define
 from derive.terms import (
     Condition,
     Function,
@@ -48,7 +39,7 @@ from derive.terms import (
     summation,
 )
 
-lam = positive("lam", r"\lambda", "the rate of the transition", 0.07, 0.13)
+lam = transition_rate(0.07, 0.13)
 xi = positive("xi", r"\xi", "what is left of the change, exp(-lam t)", 0.4, 0.9)
 path = of_time("xi", r"\xi", exp(-lam * t))
 # Low, to keep the growth rates apart: where they are close, η is all but constant.
@@ -181,7 +172,7 @@ def third(spread: Term) -> Term:
 
 
 def needed(label: str, part: Symbol, equation: Term, given: tuple[Condition, ...]) -> Result:
-    return replace(coefficient(label, f"Its coefficient {part.name}.", part, equation), given=given)
+    return coefficient(label, f"Its coefficient {part.name}.", part, equation, given)
 
 
 CLAIMS = (

@@ -1,46 +1,48 @@
-"""Sections 5.4 and 5.5, equations (5.20)–(5.48): any path up to α, and an exponential after it."""
+"""Section 5.4, equations (5.20)–(5.38): any path that ends by α."""
 
 from typing import Any
 
 from derive.claims import Correction, Definition, Result
 from derive.model import alpha, beta, x
 from derive.papers.cerone1979.letters import (
-    ONE,
     Q1,
-    H,
     Q,
     R,
-    at_replacement,
-    count,
-    define,
     kappa,
-    lost_after,
-    mean_age,
-    meaning_of,
-    missing,
-    n,
-    named,
     net,
-    of_time,
-    over_ages,
-    p,
     phi,
     phi1,
     phi1_star,
     phi2,
     phi_star,
-    positive,
     r,
     r1,
-    renewal,
-    required,
-    sin,
+    soon,
     stable,
     stable1,
-    star,
-    t,
     xi,
 )
+from derive.papers.cerone1979.notation import (
+    ONE,
+    H,
+    Q2_of,
+    an_age,
+    at_replacement,
+    count,
+    mean_age,
+    n,
+    named,
+    of_time,
+    over_ages,
+    p,
+    positive,
+    renewal,
+    sin,
+    star,
+    t,
+    transition_rate,
+)
+from derive.papers.cerone1979.stating import define, meaning_of, missing, required
 from derive.renewal import Renewal
 from derive.terms import (
     Function,
@@ -57,7 +59,7 @@ from derive.terms import (
 
 tau = positive("tau", r"\tau", "when the first part of the change ends", 3, 12)
 # Slow, so that the last term of the recurrence stands clear of rounding.
-lam = positive("lam", r"\lambda", "the rate of the transition", 0.04, 0.06)
+lam = transition_rate(0.04, 0.06)
 SHORT = (tau <= alpha,)
 chi = Function("chi", r"\chi", (t,), example=1 + sin(t / 4) / 5)
 keyfitz = Q * (R - 1) / (r * R * kappa)
@@ -75,11 +77,12 @@ def parents_of(change: Renewal) -> Function:
 
 
 def short(label: str, says: str, subject: Term, printed: Term, **more: Any) -> Result:
+    """A result on the condition that τ ≤ α."""
     return Result(label, says, subject, printed, given=(*SHORT, *more.pop("given", ())), **more)
 
 
 change = until(chi(t))
-B, B_star, Q2 = change.B, change.B_star, change.limit("Q2", "Q_2")
+B, B_star, Q2 = change.B, change.B_star, Q2_of(change)
 F_star = star(parents_of(change))
 steps = chi(t) * H(tau - t) + H(t - tau) / R
 theta = Symbol("theta", r"\theta", definition=1 / tau * (1 - 1 / R))
@@ -95,8 +98,7 @@ drop = Function(
     (n,),
     definition=cases((-level(1), n <= 0), (level(n) - level(n + 1), n < N), (level(N), n >= N)),
 )
-age = positive("x", "x", "an age", 17, 44)
-soon = positive("t", "t", "years since the change began", 1, 20)
+age = an_age(17, 44)
 
 
 def solved(upper: Operand) -> Term:
@@ -163,20 +165,20 @@ SEPARABLE = (
         "s5.4/excess",
         "It is positive if the path stays above 1/R.",
         keyfitz,
-        until((1 + chi(t) ** 2) / R).limit("Q2", "Q_2"),
+        Q2_of(until((1 + chi(t) ** 2) / R)),
         less=True,
     ),
     short(
         "s5.4/deficit",
         "It is negative if the path stays below 1/R.",
-        until(1 / (R * (1 + chi(t) ** 2))).limit("Q2", "Q_2"),
+        Q2_of(until(1 / (R * (1 + chi(t) ** 2)))),
         keyfitz,
         less=True,
     ),
     short(
         "5.26",
         "The asymptotic births when an abrupt change is put off.",
-        until(ONE).limit("Q2", "Q_2"),
+        Q2_of(until(ONE)),
         keyfitz * exp(r * tau),
     ),
     Result("5.27", "A linear path that ends at replacement.", 1 - theta * tau, 1 / R),
@@ -185,7 +187,7 @@ SEPARABLE = (
     short(
         "5.28/exponential",
         "The asymptotic births after the exponential path.",
-        until(exp(-decay * t)).limit("Q2", "Q_2"),
+        Q2_of(until(exp(-decay * t))),
         Q * ((R - exp(r * tau)) / (r * R * kappa)) * (decay / (decay - r)),
         reading="the formula has strayed to above Table 5.1",
     ),
@@ -200,7 +202,7 @@ SEPARABLE = (
     short(
         "5.30",
         "The asymptotic births after it.",
-        until(stairs(t)).limit("Q2", "Q_2"),
+        Q2_of(until(stairs(t))),
         Q / (r * kappa) * summation(drop(n) * exp(r * time(n)), n, 0, N)
         + Q / (r * R * kappa) * (R - exp(r * tau)),
     ),
@@ -223,7 +225,7 @@ def mixed(first: Term, second: Term, time: Term = t) -> Term:
 
 
 reshaped = towards(xi(t), xi(tau))
-F, ratio = parents_of(reshaped), reshaped.limit("Q2", "Q_2") / Q1
+F, ratio = parents_of(reshaped), Q2_of(reshaped) / Q1
 c1 = Symbol("c1", "c_1", definition=(1 - tau_star(r1)) / (1 - xi(tau)))
 c2 = Symbol("c2", "c_2", definition=(tau_star(r1) - xi(tau)) / (1 - xi(tau)))
 discount = exp(-(p - r1) * t)
@@ -346,127 +348,12 @@ NON_SEPARABLE = (
     short(
         "s5.4/exponential",
         "The asymptotic births after an exponential change of shape.",
-        towards(exp(-lam * t), exp(-lam * tau)).limit("Q2", "Q_2"),
+        Q2_of(towards(exp(-lam * t), exp(-lam * tau))),
         after_exponential(phi_tau(r1)),
         given=(r1 < alpha,),
         reading="r is read as r_1",
         correction=Correction(
             "the schedule has lost its star", "scan", after_exponential(tau_star(r1))
         ),
-    ),
-)
-
-a_tau = positive("a_tau", r"a_\tau", "the path at tau", 0.7, 1.3)
-theta_0 = of_time("theta", r"\theta", 1 / R + (a_tau - 1 / R) * exp(-lam * (t - tau)))
-pieces = renewal(
-    cases((chi(t) * phi(x), t < tau), (theta_0(t) * phi(x), t >= tau)),
-    stable,
-    until=tau,
-    settled=tau + lost_after(lam),
-)
-P_star, F_2 = pieces.B_star, parents_of(pieces)
-F2_star, left_over = star(F_2), (a_tau - 1 / R) * exp(lam * tau)
-theta_any = of_time("theta", r"\theta", 1 / R + (a_tau - 1 / R) * xi(t - tau))
-f = Function("f", "f", (p,), definition=(exp(-(p - r) * tau) - phi_star(p)) / (p - r))
-delta = Function(
-    "delta", r"\delta_{#1}", (n,), definition=R * F2_star(n * lam) / (R - phi_star(n * lam))
-)
-slow = exp(-(p - r) * t)
-
-
-def epsilon(argument: Term) -> Term:
-    return (R * a_tau - 1) * (exp(lam * tau) * phi_star(argument) / (R - phi_star(n * lam)))
-
-
-epsilon_n = Function("epsilon", r"\varepsilon_{#1}", (n,), definition=epsilon((n + 1) * lam))
-recurrence = delta(n) + epsilon_n(n) * P_star((n + 1) * lam)
-
-PIECEWISE = (
-    Definition(
-        "5.39",
-        "Any path up to alpha, and an exponential one after it.",
-        pieces.rates(x, t),
-        (chi(t) * H(tau - t) + theta_any(t) * H(t - tau)) * phi(x),
-        given=SHORT,
-    ),
-    define("5.40", "The later path.", theta_any(t)),
-    short(
-        "5.41",
-        "Its renewal equation.",
-        pieces.B(t),
-        F_2(t) + theta_0(t) * H(t - tau) * integral(pieces.B(t - x) * phi(x), x, 0, t),
-    ),
-    short(
-        "5.41/F",
-        "The parents' part of it.",
-        exp(-r * soon) / Q * F_2(t),
-        chi(t) * H(tau - t)
-        + theta_0(t)
-        * (H(t - tau) * H(alpha - t) + H(t - alpha) * integral(exp(-r * x) * phi(x), x, t, beta)),
-    ),
-    Definition("5.42", "One exponential.", xi(t), exp(-lam * t)),
-    short(
-        "5.43",
-        "The transformed equation.",
-        P_star(p),
-        F2_star(p) + phi_star(p) / R * P_star(p) + left_over * phi_star(p + lam) * P_star(p + lam),
-    ),
-    short(
-        "5.44",
-        "The parents' part of it.",
-        F2_star(p) / Q,
-        early
-        + integral(slow * theta_0(t), t, tau, alpha)
-        + integral(slow * theta_0(t) * integral(exp(-r * x) * phi(x), x, t, beta), t, alpha, beta),
-        reading="the second line has lost its left side, and defines theta_0",
-    ),
-    short(
-        "5.45", "The same, integrated.", F2_star(p) / Q, early + f(p) / R + left_over * f(p + lam)
-    ),
-    short(
-        "5.46",
-        "The asymptotic births.",
-        kappa * pieces.limit("Q2", "Q_2"),
-        F2_star(0) + left_over * phi_star(lam) * P_star(lam),
-    ),
-    short(
-        "5.47",
-        "The parents' part of them.",
-        F2_star(0) / Q,
-        weighted
-        + (R - exp(r * tau)) / (r * R)
-        + (a_tau - 1 / R) * ((exp(r * tau) - exp(lam * tau) * phi_star(lam)) / (lam - r)),
-    ),
-    short(
-        "5.48",
-        "The recurrence.",
-        P_star(n * lam),
-        recurrence,
-        reading="epsilon_n is taken in its corrected form",
-    ),
-    short(
-        "5.48/epsilon",
-        "The coefficient of the recurrence (5.48).",
-        required(epsilon_n(n), P_star(n * lam) - recurrence),
-        epsilon(n + 1),
-        correction=Correction("the argument has lost its lam", "scan", epsilon((n + 1) * lam)),
-    ),
-    short(
-        "s5.5/first",
-        "The first approximation, which takes B*(lam) as zero.",
-        named(
-            "Q2_tilde",
-            r"\tilde{Q}_2",
-            pieces.limit("Q2", "Q_2") - left_over * phi_star(lam) * P_star(lam) / kappa,
-        ),
-        F2_star(0) / kappa,
-    ),
-    Definition(
-        "s5.5/non-separable",
-        "The same two parts, with a change of shape.",
-        pieces.rates(x, t),
-        mixed(phi1(x), phi_tau(x)) * H(tau - t) / (1 - xi(tau))
-        + (phi2(x) + exp(-lam * (t - tau)) * (phi_tau(x) - phi2(x))) * H(t - tau),
-        given=SHORT,
     ),
 )

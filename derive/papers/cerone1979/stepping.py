@@ -1,36 +1,26 @@
-"""Sections 3.2.2–3.4, equations (3.43)–(3.69): schedules in pieces, solved a step at a time."""
-
-from dataclasses import replace
+"""Sections 3.2.3–3.3, equations (3.49)–(3.64): schedules in pieces, solved a step at a time."""
 
 from derive.claims import Correction, Definition, Result
 from derive.model import delta, x
-from derive.papers.cerone1979 import foundations
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.letters import Q1, Q, phi, phi1, psi, xi, zeta
+from derive.papers.cerone1979.notation import (
     ONE,
-    Q1,
-    ZERO,
     H,
-    Q,
+    an_age,
     count,
-    define,
-    k,
+    initial_rate,
     m,
-    meaning_of,
     n,
     of_time,
     over_ages,
-    phi,
-    phi1,
     positive,
-    psi,
     renewal,
-    root,
     sin,
     star,
     u,
-    xi,
-    zeta,
+    years,
 )
+from derive.papers.cerone1979.stating import define, meaning_of
 from derive.renewal import Renewal
 from derive.tables import Cell, Table
 from derive.terms import (
@@ -38,7 +28,6 @@ from derive.terms import (
     Operand,
     Symbol,
     Term,
-    apply,
     between,
     cases,
     exp,
@@ -50,9 +39,10 @@ from derive.terms import (
 )
 
 SO_FAR = "a numbered B under an integral sign is all the births so far, not that one piece extended"
-t = positive("t", "t", "years since the change began", 1, 100)
+t = years(1, 100)
 gamma = positive("gamma", r"\gamma", "the step that the nodes are multiples of", 3, 4.5)
-R = positive("R", "R", "the initial net reproduction rate", 0.8, 3)
+interval = count("n", "the interval that t lies in", 1, 10)
+NOW = between((interval - 1) * gamma, t, interval * gamma)
 
 
 def born(B: Function, lower: Operand, upper: Term) -> Term:
@@ -60,119 +50,13 @@ def born(B: Function, lower: Operand, upper: Term) -> Term:
 
 
 def from_stable(kernel: Term, schedule: Term) -> tuple[Symbol, Renewal]:
-    r = root("r", "r", "the initial growth rate", schedule)
+    r = initial_rate(schedule)
     return r, renewal(kernel, Q * exp(r * t))
 
 
 def block(lower: Term, upper: Term) -> Term:
     return H(x - lower) * H(upper - x)
 
-
-class Rectangle:
-    """A flat schedule between two ages, scaled by any path."""
-
-    def __init__(self, alpha: Term, beta: Term) -> None:
-        self.alpha, self.beta = alpha, beta
-        self.A = Symbol("A", definition=R / (beta - alpha))
-        self.phi = self.A * H(x - alpha) * H(beta - x)
-        self.r, equation = from_stable(psi(t) * self.phi, self.phi)
-        self.B = equation.B
-
-    def system(
-        self, label: str, says: str, middle: Term, last: Term, fixed: Term | None = None
-    ) -> Result:
-        def branches(first: Term, second: Term) -> Term:
-            return cases(
-                (first, between(0, t, self.alpha)),
-                (second, between(self.alpha, t, self.beta)),
-                (last, t >= self.beta),
-            )
-
-        first = Q * exp(self.r * t)
-        return Result(
-            label,
-            says,
-            self.B(t) / (self.A * psi(t)),
-            branches(first, middle),
-            given=(self.alpha < self.beta,),
-            correction=Correction(
-                "the characteristic equation makes the integral of exp(-rx) 1/A, not 1",
-                "derivation",
-                branches(first / self.A, fixed or middle),
-            ),
-        )
-
-    def stepped(self, label: str, says: str, last: Term | None = None) -> Result:
-        middle = Q / self.r * (1 - exp(self.r * (t - self.beta))) + born(self.B, 0, t - self.alpha)
-        split = born(self.B, 0, t - self.alpha) - born(self.B, 0, t - self.beta)
-        return self.system(label, says, middle, last or split)
-
-
-first_age = positive("alpha_0", r"\alpha", "the first fertile age", 12, 16)
-last_age = positive("beta_0", r"\beta", "the last fertile age", 40, 50)
-flat = Rectangle(first_age, last_age)
-young = integral(exp(-flat.r * x), x, first_age, t)
-later = integral(flat.B(t - x), x, first_age, t)
-by_age = flat.system(
-    "s3.2.2/system",
-    "The renewal equation of a flat schedule, in three stretches.",
-    Q * exp(flat.r * t) * (1 - young) + later,
-    integral(flat.B(t - x), x, first_age, last_age),
-    Q * exp(flat.r * t) * (1 / flat.A - young) + later,
-)
-by_multiples = Rectangle(first_age, count("K", "beta over alpha", 2, 3) * first_age)
-first_step = count("k", "alpha in steps", 3, 4)
-interval = count("n", "the interval that t lies in", 1, 10)
-NOW = between((interval - 1) * gamma, t, interval * gamma)
-by_steps = Rectangle(first_step * gamma, count("K", "beta in steps", 9, 11) * gamma)
-
-RECTANGLE = (
-    Definition("3.43", "A flat schedule.", phi(x), flat.phi),
-    define("3.44", "The unit step.", H(u)),
-    Result(
-        "3.45",
-        "Its renewal equation.",
-        flat.B(t),
-        flat.A
-        * psi(t)
-        * (
-            Q
-            * exp(flat.r * t)
-            * over_ages(exp(-flat.r * x) * H(x - first_age) * H(last_age - x), t)
-            + integral(flat.B(t - x) * H(x - first_age) * H(last_age - x), x, 0, t)
-        ),
-        given=(first_age < last_age,),
-    ),
-    by_age,
-    replace(
-        flat.stepped(
-            "3.46",
-            "The renewal equation of a flat schedule, by time of birth.",
-            born(flat.B, t - last_age, t - first_age),
-        ),
-        rests_on=(by_age,),
-    ),
-    replace(
-        by_multiples.stepped("3.47", "The births on a flat schedule, in steps of length alpha."),
-        rests_on=(by_age,),
-        reading=SO_FAR,
-    ),
-    replace(
-        by_steps.stepped("3.48", "The births on a flat schedule, in steps of any common length."),
-        rests_on=(by_age,),
-        reading=SO_FAR,
-    ),
-    Result(
-        "3.48/index",
-        "The interval in which the integral of the middle line of (3.48) ends.",
-        apply("floor", (t - by_steps.alpha) / gamma) + 1,
-        interval - 1,
-        given=(by_steps.alpha < t, *NOW),
-        correction=Correction(
-            "it is n - k, as in the last line", "misprint", interval - first_step
-        ),
-    ),
-)
 
 N = count("N", "the number of nodes", 3, 4)
 k_n = Function("k", "k_{#1}", (n,), example=n * (n + 3) / 2 + 1)
@@ -348,7 +232,7 @@ SEPARABLE = (
     ),
 )
 
-r1 = root("r1", "r_1", "the initial growth rate", histogram(a_1))
+r1 = initial_rate(histogram(a_1), "1")
 blended = renewal(xi(t) * histogram(a_1) + zeta(t) * histogram(a_2), Q1 * exp(r1 * t))
 B_2 = blended.B
 psi_n = Function("psi", r"\psi_{#1}(#2)", (n, t), definition=xi(t) * a_1(n) + zeta(t) * a_2(n))
@@ -370,10 +254,10 @@ F_n = Function(
 two_sets = [summation(a(n) * delta(x - b_n(n)), n, 1, N) for a in (a_1, a_2)]
 between_points = renewal(
     xi(t) * two_sets[0] + zeta(t) * two_sets[1],
-    Q1 * exp(root("r1", "r_1", "the initial growth rate", two_sets[0]) * t),
+    Q1 * exp(initial_rate(two_sets[0], "1") * t),
 )
 piece = Function("s", "s_{#1}(#2)", (n, x), example=x / (n + 50))
-age = positive("x", "x", "an age", 10, 40)
+age = an_age(10, 40)
 
 NON_SEPARABLE = (
     Definition("3.58", "Two histograms on the same nodes.", phi1(x), histogram(a_1)),
@@ -428,110 +312,5 @@ NON_SEPARABLE = (
         "A schedule in pieces.",
         phi(x),
         summation(piece(n, x) * H(x - b_n(n)) * H(b_n(n + 1) - x), n, 1, N - 1),
-    ),
-)
-
-# Section 3.4: nodes at 0, γ, 2γ, …, and initial ages that are a histogram too.
-edges, M = count("N", "the nodes up to beta", 6, 7), count("M", "the nodes up to omega", 8, 9)
-height = Function(
-    "a", "a_{#1}", (k,), example=cases(((2 + sin(k)) / 25, (k >= 3, k < edges)), (ZERO, k >= 0))
-)
-c = Function("c", "c_{#1}", (k,), example=2 + sin(2 * k))
-regular = Function(
-    "phi",
-    r"\phi",
-    (x,),
-    measure=summation(height(k) * block((k - 1) * gamma, k * gamma), k, 1, edges - 1),
-)
-A_tilde = Function(
-    "A_tilde",
-    r"\tilde{A}",
-    (x,),
-    measure=summation(c(k) * block((k - 1) * gamma, k * gamma), k, 1, M - 1),
-)
-B_3 = renewal(psi(t) * regular(x), A_tilde(-t)).B
-rise = Function("a_tilde", r"\tilde{a}_{#1}", (m,), definition=height(m) - height(m - 1))
-F_3 = Function("F", "F_{#1}(#2)", (n, t), measure=over_ages(A_tilde(x) * regular(x + t)))
-EARLY = (interval < edges - 1, *NOW)
-
-
-def by_jumps(node: Term) -> Term:
-    step = rise(m) * born(B_3, 0, t - node * gamma)
-    return cases(
-        (F_3(interval, t) + summation(step, m, 1, interval), interval <= edges - 1),
-        (summation(step, m, 1, edges), interval >= edges),
-    )
-
-
-def over_groups(body: Term) -> Term:
-    return summation(c(m) * body, m, 1, M - 1)
-
-
-any_ages = foundations.changing.B
-
-INITIAL_AGES = (
-    Result(
-        "3.65",
-        "The renewal equation from any initial ages.",
-        any_ages(t),
-        over_ages(
-            Function("A_tilde", r"\tilde{A}", (x,), measure=any_ages(-x))(x)
-            * foundations.Phi(x + t, t)
-        )
-        + integral(any_ages(t - x) * foundations.Phi(x, t), x, 0, t),
-    ),
-    define("3.66", "Past births as a histogram.", A_tilde(x)),
-    Definition("3.67", "The nodes are evenly spaced from 0.", b_n(n + 1), n * gamma),
-    Table(
-        "s3.4/k",
-        "The node at which childbearing starts, for alpha of 10 or 15 and a step of 5.",
-        (
-            Cell("alpha = 10", "2", lift(10) / 5 + 1, corrected="3"),
-            Cell("alpha = 15", "3", lift(15) / 5 + 1, corrected="4"),
-        ),
-    ),
-    Result(
-        "3.68",
-        "The births in steps, from a histogram of initial ages.",
-        B_3(t) / psi(t),
-        by_jumps(m),
-        given=NOW,
-        reading=SO_FAR,
-        correction=Correction(
-            "by (3.67) the m-th node is at (m - 1) steps, so the integral runs one step further",
-            "misprint",
-            by_jumps(m - 1),
-        ),
-    ),
-    Result(
-        "3.69/first",
-        "Births to the parents, group by group.",
-        F_3(interval, t),
-        over_groups(integral(regular(x + t), x, (m - 1) * gamma, m * gamma)),
-        given=EARLY,
-    ),
-    Result(
-        "3.69/shifted",
-        "The same, by their present ages.",
-        F_3(interval, t),
-        over_groups(integral(regular(u), u, t + (m - 1) * gamma, t + m * gamma)),
-        given=EARLY,
-    ),
-    Result(
-        "3.69",
-        "The same, integrated.",
-        F_3(interval, t),
-        over_groups(
-            (t - (interval - 1) * gamma) * height(m + interval)
-            + (interval * gamma - t) * height(m + interval - 1)
-        ),
-        given=EARLY,
-    ),
-    Result(
-        "3.69/late",
-        "Once the parents are past childbearing, it is nothing.",
-        F_3(interval, t),
-        ZERO,
-        given=(count("n", "the interval that t lies in", 6, 7) >= edges, *NOW),
     ),
 )

@@ -1,8 +1,9 @@
-"""The numbers that need no data: Tables 4.3 and 4.4, and figures in the prose."""
+"""The numbers of section 4.1.2 that need no data: Tables 4.3 and 4.4, and figures in the prose."""
 
 from derive.papers.cerone1979 import delta
 from derive.papers.cerone1979.gradual import Recurrence
-from derive.papers.cerone1979.letters import ONE, Q, p
+from derive.papers.cerone1979.letters import Q
+from derive.papers.cerone1979.notation import ONE, p
 from derive.tables import Cell, Grid, Table
 from derive.terms import Function, apply, exp, inline, lift, ln, substitute
 
@@ -91,9 +92,4 @@ TABLES = (
         ),
         reading="Keyfitz's value, 0.72134752, has its last digit cut off and not rounded",
     ),
-)
-EXTREMES = Table(
-    "s6.2/extremes",
-    "The models in which either of two rates is 0 or infinite.",
-    (Cell("count", "8", lift(3) ** 2 - 1),),
 )

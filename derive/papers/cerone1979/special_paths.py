@@ -1,200 +1,22 @@
-"""Appendix A, cases (A)–(E), equations (A.1)–(A.28): when (3.29) can be solved in closed form."""
+"""Appendix A, cases (D) and (E), equations (A.14)–(A.28): paths for which (3.29) can be solved."""
 
-from derive.claims import Correction, Definition, Order, Result
-from derive.model import x
-from derive.papers.cerone1979.letters import (
+from derive.claims import Correction, Definition, Result
+from derive.papers.cerone1979.differential import Blend, mu1, mu2, v
+from derive.papers.cerone1979.letters import Q1, xi
+from derive.papers.cerone1979.malthusian import gamma2, t
+from derive.papers.cerone1979.notation import (
     ONE,
-    Q1,
     ZERO,
-    define,
+    Q2_of,
     lost_after,
-    meaning_of,
     named,
     of_time,
     positive,
     prime,
-    renewal,
-    required,
     s,
-    xi,
 )
-from derive.papers.cerone1979.malthusian import (
-    XI_ENDS,
-    Blend,
-    gamma1,
-    gamma2,
-    mu,
-    mu1,
-    mu2,
-    t,
-    v,
-)
-from derive.terms import Function, Symbol, Term, derivative, exp, integral, oo, substitute
-
-fallen = integral(xi(s), s, 0, t)
-same_deaths = Blend(xi, mu1=mu, mu2=mu, settled=XI_ENDS)
-omega = same_deaths.omega
-level_deaths = Symbol("mu2", r"\mu_2", definition=mu1 - omega)
-same_growth = Blend(xi, mu2=level_deaths)
-# From a stable start b is constant, and would satisfy any equation in its derivatives alone.
-disturbed = Blend(xi, mu2=level_deaths, history=Q1 * exp(t / 9))
-u = same_growth.u
-damping = gamma2 + u(t) - prime(u)(t) / u(t)
-OTHER_AGES = "tried from initial ages that are not stable, for which b is not constant"
-POSITIVE = (omega < mu1,)
-
-EQUAL_RATES = (
-    Result(
-        "A.1",
-        "Case (A), equal death rates: the births.",
-        same_deaths.b(t),
-        Q1 / gamma1 * (gamma2 + omega * xi(t)) * exp(omega * fallen),
-    ),
-    Result(
-        "A.1/limit",
-        "Their limit.",
-        same_deaths.model.limit("Q2", "Q_2"),
-        Q1
-        * (gamma2 / gamma1)
-        * exp(omega * named("xi_inf", r"\xi_\infty", integral(xi(s), s, 0, oo))),
-    ),
-    Result(
-        "A.2",
-        "Case (B), equal growth rates: the differential equation.",
-        prime(prime(disturbed.b))(t) + damping * prime(disturbed.b)(t),
-        ZERO,
-        given=POSITIVE,
-        reading=OTHER_AGES,
-    ),
-    Result("A.3", "Its initial slope.", prime(same_growth.b)(0), ZERO, given=POSITIVE),
-    Result(
-        "A.3/integrated",
-        "Its first integral.",
-        prime(disturbed.b)(t),
-        named("A", "A", prime(disturbed.b)(0) / u(0))
-        * exp(-gamma1 * t)
-        * xi(t)
-        * u(t)
-        * exp(same_growth.theta * fallen),
-        given=POSITIVE,
-        reading=OTHER_AGES,
-    ),
-    Result("A.4", "The births keep to their course.", same_growth.b(t), Q1, given=POSITIVE),
-)
-
-epsilon = positive("epsilon", r"\varepsilon", "the gap between the growth rates", 0.001, 0.004)
-near = Blend(xi, mu2=Symbol("mu2", r"\mu_2", definition=mu1 - omega - epsilon))
-side = Symbol("sign", r"\varsigma", definition=1 - 2 * Symbol("below", typical=(0, 1), whole=True))
-rate_sum = same_growth.r1 + level_deaths
-
-
-def perturbation(sign: Term) -> Function:
-    """b₁: the renewal equation of b, differentiated by ε at 0, where θ − ω = sign · ε."""
-    kernel = xi(t) * gamma1 * exp(-gamma1 * x) + (1 - xi(t)) * gamma2 * exp(-gamma2 * x)
-    births = renewal(kernel, -sign * Q1 * t, forcing=-sign * Q1 * xi(t) / gamma1).B
-    return Function("b1", "b_1", (t,), measure=births(t))
-
-
-b1, either = perturbation(ONE), perturbation(side)
-drive = of_time("drive", "", prime(u)(t) / u(t) - prime(xi)(t) / xi(t) - gamma2)
-I = of_time("I", "I", exp(gamma1 * t - same_growth.theta * fallen) / (xi(t) * u(t)))
-V = of_time(
-    "V",
-    "V",
-    integral(I(s) * xi(s) * (omega - same_growth.theta * xi(s) - prime(xi)(s) / xi(s)), s, 0, t),
-)
-start = 1 / prime(xi)(0) + 1 / rate_sum
-A = Symbol("A", definition=start * Q1)
-pushed = xi(t) * meaning_of(drive(t)) * Q1
-ABOVE = "theta is above omega, as the thesis assumes from (A.10) on"
-by_parts = Result(
-    "A.11",
-    "Case (C): (A.8) after an integration by parts.",
-    I(t) * (prime(b1)(t) + Q1 * xi(t)),
-    Q1 * V(t) + A,
-    given=POSITIVE,
-    reading=ABOVE,
-    correction=Correction(
-        "the integration by parts also has a term at 0, which cancels the first part of A",
-        "derivation",
-        Q1 * V(t) + Q1 / rate_sum,
-    ),
-)
-unsigned = Result(
-    "A.6",
-    "Case (C): the differential equation of the first-order term.",
-    prime(prime(either))(t) + damping * prime(either)(t),
-    pushed,
-    given=POSITIVE,
-    reading="theta - omega may have either sign, as (A.7) has it",
-    correction=Correction("the right side needs the same sign as (A.7)", "misprint", side * pushed),
-)
-forced = Q1 * integral(I(s) * xi(s) * meaning_of(drive(s)), s, 0, t)
-any_A = named("A", "A", I(0) * prime(either)(0))
-
-PERTURBED = (
-    Result(
-        "A.5",
-        "Case (C), nearly equal growth rates: the births to first order.",
-        near.b(t),
-        Q1 + epsilon * b1(t),
-        given=(omega + epsilon < mu1, 10 * epsilon < gamma1, 10 * epsilon < gamma2),
-        order=Order(epsilon, 2),
-    ),
-    unsigned,
-    Result(
-        "A.7",
-        "Its initial slope.",
-        prime(either)(0) + side * (1 + prime(xi)(0) / rate_sum) * Q1,
-        ZERO,
-        given=POSITIVE,
-    ),
-    Result(
-        "A.8",
-        "Case (C): the first integral of (A.6).",
-        I(t) * prime(either)(t),
-        forced + any_A,
-        given=POSITIVE,
-        reading=unsigned.reading,
-        rests_on=(unsigned,),
-        correction=Correction(
-            "the integral needs the same sign as (A.7)", "misprint", side * forced + any_A
-        ),
-    ),
-    Result(
-        "A.9",
-        "The integrating factor.",
-        Function(
-            "I", "I", (t,), measure=exp(integral(substitute(damping, {t: s}), s, 0, t)) / u(0)
-        )(t),
-        meaning_of(I(t)),
-        given=POSITIVE,
-    ),
-    Result(
-        "A.10",
-        "The constant.",
-        named("A", "A", I(0) * prime(b1)(0)),
-        start * Q1,
-        given=POSITIVE,
-        reading=ABOVE,
-    ),
-    by_parts,
-    define("A.12", "What is left to integrate.", V(t)),
-    Result(
-        "A.13",
-        "Case (C): the first-order term.",
-        b1(t) / Q1,
-        integral(V(v) - xi(v), v, 0, t) + start * integral(I(v) ** -1, v, 0, t),
-        given=POSITIVE,
-        rests_on=(by_parts,),
-        reading=ABOVE,
-        correction=Correction(
-            "V is divided by I too, and the constant is that of the corrected (A.11)",
-            "derivation",
-            integral(V(v) / I(v) - xi(v), v, 0, t) + 1 / rate_sum * integral(I(v) ** -1, v, 0, t),
-        ),
-    ),
-)
+from derive.papers.cerone1979.stating import define, meaning_of, required
+from derive.terms import Function, Symbol, Term, derivative, exp, integral
 
 C = positive("C", "C", "an arbitrary constant", 0.2, 2)
 high_births = positive("gamma2", r"\gamma_2", "the eventual birth rate", 0.13, 0.16)
@@ -283,7 +105,7 @@ LOGISTIC = (
     from_stable(
         "A.18",
         "Case (D): the limit of the births.",
-        case_D.model.limit("Q2", "Q_2"),
+        Q2_of(case_D.model),
         (1 + 1 / C) ** (1 - ratio),
         EXPONENT,
     ),

@@ -1,0 +1,118 @@
+"""Section 3.2.2, equations (3.43)–(3.48): a flat schedule, solved a step at a time."""
+
+from dataclasses import replace
+
+from derive.claims import Correction, Definition, Result
+from derive.model import x
+from derive.papers.cerone1979.letters import Q, phi, psi
+from derive.papers.cerone1979.notation import H, count, over_ages, positive, u
+from derive.papers.cerone1979.stating import define
+from derive.papers.cerone1979.stepping import NOW, SO_FAR, born, from_stable, gamma, interval, t
+from derive.terms import Symbol, Term, apply, between, cases, exp, integral
+
+R = positive("R", "R", "the initial net reproduction rate", 0.8, 3)
+
+
+class Rectangle:
+    """A flat schedule between two ages, scaled by any path."""
+
+    def __init__(self, alpha: Term, beta: Term) -> None:
+        self.alpha, self.beta = alpha, beta
+        self.A = Symbol("A", definition=R / (beta - alpha))
+        self.phi = self.A * H(x - alpha) * H(beta - x)
+        self.r, equation = from_stable(psi(t) * self.phi, self.phi)
+        self.B = equation.B
+
+    def system(
+        self, label: str, says: str, middle: Term, last: Term, fixed: Term | None = None
+    ) -> Result:
+        def branches(first: Term, second: Term) -> Term:
+            return cases(
+                (first, between(0, t, self.alpha)),
+                (second, between(self.alpha, t, self.beta)),
+                (last, t >= self.beta),
+            )
+
+        first = Q * exp(self.r * t)
+        return Result(
+            label,
+            says,
+            self.B(t) / (self.A * psi(t)),
+            branches(first, middle),
+            given=(self.alpha < self.beta,),
+            correction=Correction(
+                "the characteristic equation makes the integral of exp(-rx) 1/A, not 1",
+                "derivation",
+                branches(first / self.A, fixed or middle),
+            ),
+        )
+
+    def stepped(self, label: str, says: str, last: Term | None = None) -> Result:
+        middle = Q / self.r * (1 - exp(self.r * (t - self.beta))) + born(self.B, 0, t - self.alpha)
+        split = born(self.B, 0, t - self.alpha) - born(self.B, 0, t - self.beta)
+        return self.system(label, says, middle, last or split)
+
+
+first_age = positive("alpha_0", r"\alpha", "the first fertile age", 12, 16)
+last_age = positive("beta_0", r"\beta", "the last fertile age", 40, 50)
+flat = Rectangle(first_age, last_age)
+young = integral(exp(-flat.r * x), x, first_age, t)
+later = integral(flat.B(t - x), x, first_age, t)
+by_age = flat.system(
+    "s3.2.2/system",
+    "The renewal equation of a flat schedule, in three stretches.",
+    Q * exp(flat.r * t) * (1 - young) + later,
+    integral(flat.B(t - x), x, first_age, last_age),
+    Q * exp(flat.r * t) * (1 / flat.A - young) + later,
+)
+by_multiples = Rectangle(first_age, count("K", "beta over alpha", 2, 3) * first_age)
+first_step = count("k", "alpha in steps", 3, 4)
+by_steps = Rectangle(first_step * gamma, count("K", "beta in steps", 9, 11) * gamma)
+
+CLAIMS = (
+    Definition("3.43", "A flat schedule.", phi(x), flat.phi),
+    define("3.44", "The unit step.", H(u)),
+    Result(
+        "3.45",
+        "Its renewal equation.",
+        flat.B(t),
+        flat.A
+        * psi(t)
+        * (
+            Q
+            * exp(flat.r * t)
+            * over_ages(exp(-flat.r * x) * H(x - first_age) * H(last_age - x), t)
+            + integral(flat.B(t - x) * H(x - first_age) * H(last_age - x), x, 0, t)
+        ),
+        given=(first_age < last_age,),
+    ),
+    by_age,
+    replace(
+        flat.stepped(
+            "3.46",
+            "The renewal equation of a flat schedule, by time of birth.",
+            born(flat.B, t - last_age, t - first_age),
+        ),
+        rests_on=(by_age,),
+    ),
+    replace(
+        by_multiples.stepped("3.47", "The births on a flat schedule, in steps of length alpha."),
+        rests_on=(by_age,),
+        reading=SO_FAR,
+    ),
+    replace(
+        by_steps.stepped("3.48", "The births on a flat schedule, in steps of any common length."),
+        rests_on=(by_age,),
+        reading=SO_FAR,
+    ),
+    Result(
+        "3.48/index",
+        "The interval in which the integral of the middle line of (3.48) ends.",
+        apply("floor", (t - by_steps.alpha) / gamma) + 1,
+        interval - 1,
+        given=(by_steps.alpha < t, *NOW),
+        correction=Correction(
+            "it is n - k, as in the last line", "misprint", interval - first_step
+        ),
+    ),
+)

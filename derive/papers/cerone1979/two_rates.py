@@ -1,0 +1,40 @@
+"""Section 4.1.3, equations (4.27)–(4.30): parents and descendants change at different rates."""
+
+from derive.claims import Definition, Result
+from derive.model import x
+from derive.papers.cerone1979.gradual import limit_with, path
+from derive.papers.cerone1979.letters import Q, R, kappa, lam, nu, phi, phi_star, r, stable
+from derive.papers.cerone1979.notation import ZERO, Q2_of, k, lost_after, over_ages, p, renewal, t
+from derive.papers.cerone1979.stating import define
+from derive.terms import Function, exp, integral
+
+psi_k = Function("psi", r"\psi_{#1}(#2)", (k, t), definition=path(k))
+two = renewal(path(lam) * phi(x), stable, parents=path(nu) * phi(x), settled=lost_after(lam))
+young_at_once = renewal(phi(x) / R, stable, parents=path(nu) * phi(x), settled=ZERO)
+
+CLAIMS = (
+    Definition(
+        "4.27",
+        "Parents and descendants change at different rates.",
+        two.B(t),
+        Q * psi_k(nu, t) * over_ages(exp(-r * x) * phi(x + t))
+        + psi_k(lam, t) * integral(two.B(t - x) * phi(x), x, 0, t),
+    ),
+    define("4.28", "The path at each rate.", psi_k(lam, t)),
+    Result(
+        "4.29",
+        "The transformed equation.",
+        (1 - phi_star(p) / R) * two.B_star(p),
+        Q / R * ((1 - phi_star(p)) / (p - r))
+        + Q * ((R - 1) / R) * ((1 - phi_star(p + nu)) / (p + nu - r))
+        + (R - 1) / R * phi_star(p + lam) * two.B_star(p + lam),
+        reading="a capital P is read as p",
+    ),
+    Result("4.30", "The asymptotic births.", Q2_of(two), limit_with(nu, two.B_star)),
+    Result(
+        "s4.1.3/abrupt",
+        "The same when the descendants change at once.",
+        Q2_of(young_at_once) / Q,
+        (R - 1) / (r * R * kappa) + (R - 1) / (R * kappa) * ((1 - phi_star(nu)) / (nu - r)),
+    ),
+)
