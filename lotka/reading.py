@@ -9,12 +9,10 @@ from typing import Any
 from derive.errors import InputError
 from derive.paths import NAMES
 from lotka.output import note
-from numeric.reading import Layout
+from numeric.reading.sources import MARKS, Layout
 from numeric.schedules import Schedule
 from numeric.vital.groups import SHAPES
 from verify.transitions.sources import read_population
-
-_MARKS = {"point": ".", "comma": ","}
 
 
 def layout_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,14 +24,14 @@ def layout_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE=NAME",
         help="the column that plays a role, such as age=Alter; may be repeated",
     )
-    group.add_argument("--decimal", choices=_MARKS, help="the decimal mark, where it is in doubt")
+    group.add_argument("--decimal", choices=MARKS, help="the decimal mark, where it is in doubt")
     group.add_argument("--encoding", metavar="NAME", help="a code page, such as cp1250")
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
 
 
 def layout(options: argparse.Namespace) -> Layout:
     columns = pairs(options.column, "--column", "age=Alter")
-    return Layout(columns, _MARKS.get(options.decimal), options.encoding, options.sheet)
+    return Layout(columns, options.decimal, options.encoding, options.sheet)
 
 
 def population_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from numeric.errors import DataError
-from numeric.reading import AGE, Layout, by_age, grids, read_table
+from numeric.reading import AGE, Layout, by_age, files, read_table
 
 KNOWN = {"age": AGE, "women": "women", "rate": "rate"}
 CLEAN = "age,women,rate\n0-4,1200,0.5\n5-9,1100000,0.25\n10-14,900,0.125\n15+,80,1.5\n"
@@ -108,6 +108,23 @@ def test_a_code_page_is_named_and_can_be_chosen(read):
     assert read(content, encoding="cp1250").texts(0) == ["Łódź"]
 
 
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("gbk", ["北京"]),
+        ("gbk", ["北京", "上海", "广东省", "黑龙江"]),
+        ("big5", ["臺北市", "高雄市", "新竹縣"]),
+        ("cp932", ["東京都", "大阪府", "北海道"]),
+        ("cp949", ["서울", "부산", "경기도"]),
+        ("cp1251", ["Москва", "Тверь", "Омск"]),
+        ("cp1253", ["Αθήνα", "Πάτρα", "Κρήτη"]),
+    ],
+)
+def test_a_few_names_show_the_code_page_of_their_script(read, encoding, names):
+    content = "name,rate\n" + "".join(f"{name},1\n" for name in names)
+    assert read(content.encode(encoding)).texts(0) == names
+
+
 @pytest.mark.parametrize("content", ['age,women\n0,"1,200"\n', "age;women\n0;1.200\n"])
 def test_a_mark_that_could_be_either_is_never_guessed(read, content):
     with pytest.raises(DataError, match=r"row 2, column women: .* 1.2 or 1200.*--decimal"):
@@ -152,7 +169,7 @@ def test_a_flag_maps_an_unknown_name(read):
 
 
 def test_a_file_past_the_limit_is_refused(read, monkeypatch):
-    monkeypatch.setattr(grids, "MAX_MEGABYTES", 1)
+    monkeypatch.setattr(files, "MAX_MEGABYTES", 1)
     with pytest.raises(DataError, match="past the limit of 1 MB"):
         read(CLEAN * 20_000)
 
@@ -167,6 +184,8 @@ def test_a_file_past_the_limit_is_refused(read, monkeypatch):
         (("12-", "13", "14"), ([12, 13, 14], False, None)),
         (("<1", "1 to 4 years", "5 and over"), ([0, 1, 5], True, None)),
         (("Y_LT5", "Y5-9", "Y_GE10"), ([0, 5, 10], True, None)),
+        (("Under 15", "15-64", "65+"), ([0, 15, 65], True, None)),
+        (("<20", "20-24", "25-29"), ([15, 20, 25], False, 30)),
         (("15-19", "20-24"), ([15, 20], False, 25)),
         (("15-20", "20-25"), ([15, 20], False, 25)),
         (("[15,20)", "[20,25)"), ([15, 20], False, 25)),

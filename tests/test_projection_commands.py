@@ -80,6 +80,31 @@ def test_single_years_with_a_life_table_and_model_fertility():
     close(result.ages.population[1, 0, 0, 0], 100, rtol=0.02)
 
 
+OWN = {"age": AGES, "females": [50] * 16, "mx": np.geomspace(0.002, 0.12, 16)}
+
+
+def test_a_chosen_column_of_mortality_is_the_one_used():
+    chosen = project(OWN | {"qx": 0.5}, tfr=2, columns={"mx": "mx"})
+    close(chosen.population, project(OWN, tfr=2).population)
+
+
+def test_one_life_table_serves_both_sexes_whole():
+    result = project(OWN | {"males": OWN["females"], "ax": 1.5}, tfr=2, srb=1)
+    close(result.ages.population[:, :, 0], result.ages.population[:, :, 1])
+
+
+def test_a_unit_in_a_columns_name_is_obeyed():
+    def crude(**rates):
+        return project({"population": [100], **rates}, model="components").population
+
+    close(crude(**{"CBR (%)": 2.1, "CDR (%)": 0.9}), crude(cbr=21, cdr=9))
+
+    def moving(name, rate):
+        return project(OWN, tfr=2, migration={"age": AGES, name: rate}).population
+
+    close(moving("net rate (%)", 0.5), moving("net rate", 0.005))
+
+
 def test_net_migration_is_found_again_from_two_censuses_and_can_be_read_back(run):
     rates = {"e0": 65, "tfr": 2.5, "srb": 1.05}
     base = {"age": AGES, "females": np.linspace(900, 300, 16), "males": np.linspace(950, 250, 16)}
@@ -310,6 +335,9 @@ def test_a_faulty_file_is_named(run, line, name, old, new, message):
         ("project --e0 50,60", "females/males"),
         ("project --show migration", "--earlier"),
         ("project --column colour=red", "no column plays the role 'colour'"),
+        ("project scenario.toml --column mx=Tod", "no column is called Tod"),
+        ("share censuses.csv --column region=Kreis", "no column is called Kreis"),
+        ("project rates.csv --model components --start 2000", "is that of 2021"),
         ("project censuses.csv", "--model"),
         ("project absent.toml", "cannot read absent.toml"),
         ("share --zero-growth 2055", "such as 2051"),

@@ -11,7 +11,7 @@ from scipy.integrate import quad
 
 from numeric.errors import DataError
 from numeric.vital.groups import Groups, smooth
-from verify.transitions import momentum, read_population
+from verify.transitions import momentum, momentum_by, read_population
 
 AGES = [0, 1, *range(5, 90, 5)]
 MX = [0.01, 0.002, *(0.0006 + 3e-5 * math.exp(0.095 * (age + 2.5)) for age in AGES[2:-1]), 0.15]
@@ -97,15 +97,37 @@ def test_a_unit_is_asked_for_or_taken_from_the_header():
         momentum(table | {"ASFR (per 1,000 women)": per_thousand}),
         momentum(table | {"asfr_per_1000": per_thousand}),
         momentum(BASE | {"mx": 1000 * np.array(MX)}, mortality_per=1000),
+        momentum({"age": AGES, "Death rate per 100,000": 1e5 * np.array(MX), "asfr": ASFR}),
     ]
-    assert [result.R0 for result in results] == pytest.approx([expected] * 4, rel=1e-12)
+    assert [result.R0 for result in results] == pytest.approx([expected] * 5, rel=1e-12)
     with pytest.raises(DataError, match="--mortality-per 1000"):
         momentum(BASE | {"mx": 1000 * np.array(MX)})
+
+
+def test_a_life_of_centuries_is_noted():
+    assert "check the unit of mx" in momentum(BASE, mortality_per=1000).notes[-1]
+
+
+def test_figures_for_males_are_never_taken_for_females():
+    higher = 2 * np.array(MX)
+    assert momentum(BASE | {"mx (males)": higher}).e0 == momentum(BASE).e0
+    with pytest.raises(DataError, match="no mortality for females"):
+        momentum({"age": AGES, "mx (males)": higher, "asfr": ASFR})
+    assert "both sexes" in momentum(BASE | {"Population (both sexes)": [9] * 19}).notes[0]
+
+
+def test_no_population_drops_out_of_a_batch_for_its_sex():
+    table = {name: column * 3 for name, column in BASE.items()}
+    table |= {"country": np.repeat([*"ABC"], 19), "sex": np.repeat(["Female", "f", "Male"], 19)}
+    batch = momentum_by(table, "country")
+    assert [population.name for population in batch.populations] == ["A", "B"]
+    assert "are for males" in batch.failures["C"]
 
 
 def test_the_name_of_the_column_says_whether_sons_count():
     daughters = momentum({"age": AGES, "mx": MX, "maternity": ASFR})
     assert daughters.srb is None
+    assert momentum({"age": AGES, "mx": MX, "ASFR (daughters only)": ASFR}).R0 == daughters.R0
     for result, ratio in [
         (momentum(BASE), 1.05),
         (momentum(BASE | {"srb": 1.1}), 1.1),
@@ -176,6 +198,8 @@ def test_a_title_says_what_the_female_column_holds(tmp_path):
     path = tmp_path / "Mx_5x1.txt"
     path.write_text("Northland, Death rates (period 5x1)\n\nYear Age Female Male Total\n" + rows)
     assert momentum([path, {"age": AGES, "asfr": ASFR}]).r == momentum(BASE).r
+    path.write_text("Northland, Life tables (period 5x1), Total\n\nYear Age mx px dx\n" + rows)
+    assert "for both sexes" in momentum([path, {"age": AGES, "asfr": ASFR}]).notes[0]
     path.write_text("Northland, Life tables, Males\n\nYear Age mx qx ax\n" + rows)
     with pytest.raises(DataError, match="for males"):
         momentum([path, {"age": AGES, "asfr": ASFR}])

@@ -14,6 +14,7 @@ from numeric.arithmetic import Array
 from numeric.projection.names import REGION, by_label, is_total, one_row_each
 from numeric.projection.results import TOTAL, age_labels
 from numeric.reading import AGE, Table, by_age
+from numeric.reading.cells import MONTHS, spreadsheet_date
 from numeric.reading.tables import Known
 
 KNOWN: Known = {
@@ -23,9 +24,7 @@ KNOWN: Known = {
     "population": ("(total)?pop(ulation)?", "count|persons|people|value|total"),
 }
 _YEAR = re.compile(r"(?<![\d.])(1[5-9]\d\d|2[0-4]\d\d)(?!\d)")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NOT_COUNTS = re.compile("growth|rate|change|share|density|percent|%", re.IGNORECASE)
-_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 MID_YEAR = 0.5
 
 
@@ -158,7 +157,7 @@ def _date(text: str, table: Table, row: int | None, column: int, to_the_day: boo
     """A date in years, with months as twelfths. A year alone stands for its middle."""
     if re.fullmatch(r"[1-5]\d{4}", text):
         table.note("read the five-digit censuses as a spreadsheet's numbers for dates")
-        text = str(_SPREADSHEET_EPOCH + datetime.timedelta(int(text)))
+        text = spreadsheet_date(text)
     if len(years := _YEAR.findall(text[:80].replace(".", " "))) != 1:
         return None
     before, _, after = text[:80].casefold().partition(years[0])
@@ -167,7 +166,7 @@ def _date(text: str, table: Table, row: int | None, column: int, to_the_day: boo
     rest = re.sub(r"[ t]\d\d?:\d\d.*|[(\[].*", "", f"{before} {after}")
     numbers = [int(number) for number in re.findall(r"\d+", rest)]
     words = re.findall(r"[a-z]+", rest)
-    named = [_MONTHS.index(word[:3]) + 1 for word in words if word[:3] in _MONTHS]
+    named = [MONTHS.index(word[:3]) + 1 for word in words if word[:3] in MONTHS]
     if not to_the_day or not (numbers or named):
         return int(years[0]) + MID_YEAR
     if named:

@@ -10,9 +10,10 @@ import numpy as np
 from numeric.arithmetic import Array
 from numeric.projection import migration
 from numeric.projection.cohorts import Flows
-from numeric.projection.names import REGION, SEX, by_label, by_sex, is_total, locate
+from numeric.projection.names import REGION, by_label, by_sex, is_total, locate
 from numeric.projection.regions import Regions, same_ages
 from numeric.reading import AGE, Table, by_age
+from numeric.reading.sexes import SEX
 from numeric.reading.tables import Known
 
 _KINDS: Known = {
@@ -52,7 +53,7 @@ class Moves:
             )
         origin = table.find("region")
         if origin is None and len(self.regions.names) > 1:
-            table.require("region")
+            raise table.lacking("region")
         if origin is not None and not any(map(is_total, self.regions.names)):
             table = table.without_totals(origin)
         for rows in by_label(table, origin).values():
@@ -78,12 +79,12 @@ class Moves:
         return Flows(origins, destinations, np.array([self._rates[pair] for pair in pairs]))
 
     def _region(self, rows: Table, column: int) -> int:
-        place = str(rows.error("", 0, column)).removesuffix(": ")
-        return locate(rows.texts(column)[0], self.regions.names, place)
+        return locate(rows.texts(column)[0], self.regions.names, rows.place(0, column))
 
     def _destinations(
         self, rows: Table, region: int, kind: str, column: int
     ) -> Sequence[tuple[int | None, Table]]:
+        """The rows for each region that is moved to, which for net migration is None."""
         to = rows.find("to")
         if not rows.has_values(column):
             return []
@@ -91,10 +92,9 @@ class Moves:
             return [(None, rows)]
         if to is None and len(self.regions.names) == 2:
             return [(1 - region, rows)]
-        found = [
-            (self._region(r, rows.require("to")), r)
-            for r in by_label(rows, rows.require("to")).values()
-        ]
+        if to is None:
+            raise rows.lacking("to")
+        found = [(self._region(own, to), own) for own in by_label(rows, to).values()]
         if any(destination == region for destination, _ in found):
             rows.note("left out the moves within a region")
         return [pair for pair in found if pair[0] != region]
@@ -113,6 +113,11 @@ class Moves:
             values = np.array([self._values(parts[name], kind, column) for name in regions.sexes])
         census = regions.merged(people, self.starts)
         if kind.endswith("rate"):
+            if self.years not in (None, self.starts[1]):
+                rows.note(
+                    f"took the rates as those of {self.starts[1]:g} years; --migration-years "
+                    "speaks only of counts"
+                )
             if len(self.starts) == len(regions.starts):
                 return np.broadcast_to(values, census.shape)
             return migration.ratio(regions.merged(values * people, self.starts), census)
@@ -131,7 +136,10 @@ class Moves:
         rows, ages = by_age(rows, rows.require("age"))
         same_ages(rows, ages.starts, self.regions.starts)
         values = rows.numbers(column, signed=kind.startswith("net"))
-        if kind.endswith("rate") and (large := np.flatnonzero(abs(values) > 1)).size:
+        if not kind.endswith("rate"):
+            return values
+        values /= rows.unit(rows.header[column]) or 1
+        if (large := np.flatnonzero(abs(values) > 1)).size:
             raise rows.error(
                 f"a rate of {values[large[0]]:g} is more than the whole cohort; give the share "
                 "that moves in one period, such as 0.02, or give counts of migrants",

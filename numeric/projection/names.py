@@ -8,16 +8,14 @@ from collections.abc import Sequence
 from numeric.errors import DataError
 from numeric.projection.results import TOTAL
 from numeric.reading import Table
-from numeric.reading.tables import abridged, matches
+from numeric.reading.sexes import BOTH, FEMALES, MALES, sex_of
+from numeric.reading.tables import TOTALS, abridged, matches
 
 REGION = (
     "regions?(name)?|districts?|states?|provinces?|county|city|subgroup",
     "country(name|orarea)?|area|location|geo|name|group",
 )
-SEX = "sex|gender"
-SEXES = ("females", "males")
-FEMALE, MALE = "(f|females?|wom[ae]n)", "(m|males?|m[ae]n)"
-_EVERYONE = "(grand)?totals?|all|sum|both(sexes)?|t|persons"
+SEXES = (FEMALES, MALES)
 
 
 def locate(name: str, names: Sequence[str], place: str) -> int:
@@ -49,19 +47,19 @@ def by_sex(table: Table, column: int) -> dict[str, Table]:
     """The rows for each sex, less any for both together."""
     rows: dict[str, list[int]] = {sex: [] for sex in SEXES}
     for row, text in enumerate(table.texts(column)):
-        if matches(text, _EVERYONE):
-            table.note(f"left out the rows for the sex {text!r}, as totals")
-        elif matches(text, f"{FEMALE}|{MALE}"):
-            rows[SEXES[matches(text, MALE)]].append(row)
-        else:
+        if (sex := sex_of(text)) is None:
             raise table.error(f"{text[:40]!r} is no sex; write female or male", row, column)
+        if sex == BOTH:
+            table.note(f"left out the rows for the sex {text!r}, as totals")
+        else:
+            rows[sex].append(row)
     return {sex: table.take(own) for sex, own in rows.items() if own}
 
 
 def one_row_each(table: Table, column: int | None) -> dict[str, Table]:
     """Each region's only row."""
     if column is None and len(table) > 1:
-        table.require("region")
+        raise table.lacking("region")
     regions = by_label(table, column)
     for name, rows in regions.items():
         if len(rows) > 1:
@@ -70,7 +68,7 @@ def one_row_each(table: Table, column: int | None) -> dict[str, Table]:
 
 
 def is_total(name: str) -> bool:
-    return matches(name, "(grand)?totals?|all(ages)?|sum")
+    return matches(name, TOTALS)
 
 
 def find_whole(names: Sequence[str], chosen: str | None) -> int | None:

@@ -15,7 +15,7 @@ from numeric.projection.migration import ratio
 from numeric.projection.names import REGION, doubled, find_whole, one_row_each
 from numeric.projection.results import TOTAL, Projection
 from numeric.projection.scenarios import Scenario, scenario
-from numeric.reading import Source
+from numeric.reading import Source, Table
 from numeric.reading.tables import Known
 
 _USUAL_STEP = 5
@@ -105,13 +105,16 @@ def _components(plan: Scenario) -> Projection:
     years_given = set() if year is None else set(table.numbers(year))
     if len(years_given) > 1:
         raise table.error("the regions' years differ; start them all in one", column=year)
-    start = plan.start(int(years_given.pop()) if years_given else None)
+    dated = int(years_given.pop()) if years_given else None
+    start = plan.start(dated)
+    if dated not in (None, start):
+        raise table.error(f"the population is that of {dated}; leave out --start", column=year)
     years = start + np.arange(plan.years(start) + 1)
     elapsed = years[1:] - values.get("rates_year", start + 1)
     rates = {}
     for event in ("birth", "death"):
         column = table.require(f"{event}_rate")
-        given = table.numbers(column)
+        given = _per_thousand(table, column)
         if 0 < given.max() < 0.2 or given.max() > _HIGHEST_RATE:
             raise table.error(
                 f"give the rate per 1000 a year, such as 14.5; got {given.max():g}",
@@ -126,7 +129,7 @@ def _components(plan: Scenario) -> Projection:
             plan.notes.append(f"the {event} rate falls to 0; --{event}-floor stops it sooner")
     increase = rates["birth_rate"] - rates["death_rate"]
     if (moves := table.find("migration_rate")) is not None:
-        net = table.numbers(moves, signed=True)
+        net = _per_thousand(table, moves, signed=True)
         for row in np.flatnonzero(abs(net) > _HIGHEST_RATE):
             raise table.error(f"give the rate per 1000 a year; got {net[row]:g}", int(row), moves)
         rates["migration_rate"] = np.broadcast_to(net, increase.shape)
@@ -135,6 +138,12 @@ def _components(plan: Scenario) -> Projection:
     exposure = (population[1:] + population[:-1]) / 2000
     events = {name: rate * exposure for name, rate in rates.items()}
     return Projection("components", "Components of growth", years, names, population, events)
+
+
+def _per_thousand(table: Table, column: int, *, signed: bool = False) -> Array:
+    """Crude rates are per thousand, unless the column's name gives another unit."""
+    unit = table.unit(table.header[column]) or 1000
+    return table.numbers(column, signed=signed) * (1000 / unit)
 
 
 def _extrapolated(plan: Scenario) -> Projection:

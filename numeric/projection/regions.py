@@ -5,20 +5,21 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic import Array, floats
-from numeric.projection.names import FEMALE, MALE, REGION, SEX, SEXES, by_label, by_sex
+from numeric.projection.names import REGION, SEXES, by_label, by_sex
 from numeric.projection.results import age_labels
 from numeric.reading import AGE, Table
-from numeric.reading.measures import MEASURES, Measure, measure_columns, settled
+from numeric.reading.measures import MEASURES, Measure, measure_columns, measures_in, preferred
 from numeric.reading.mortality import MORTALITY, life_table
-from numeric.reading.rates import FERTILITY, fertility
+from numeric.reading.rates import FERTILITY, counted_groups, fertility
+from numeric.reading.sexes import FEMALE, FEMALES, MALE, SEX, sex_mentioned
 from numeric.reading.tables import Known, matches, tiers
 
-_OF_EACH_SEX = ("population", *MORTALITY)
+_LIFE_TABLE = ("nLx", "lx", "qx", "mx", "ax", "ex")
+_OF_EACH_SEX = ("population", "exposure", "deaths", *_LIFE_TABLE)
 
 
 def _of_males(role: str) -> str:
@@ -68,11 +69,11 @@ class Regions:
     def years_lived(self, region: int, sex: int, starts: Array, per: int | None) -> Array | None:
         """nLx on a radix of one, or None if the table has no mortality."""
         measures = self.measures[region][sex]
-        if (role := next((role for role in MORTALITY if role in measures), None)) is None:
+        if (deaths := preferred(measures, MORTALITY)) is None:
             return None
-        life = life_table(measures[role], measures, per)
+        life = life_table(deaths, measures, per)
         if life.closed.edges[0] > 0 or life.closed.edges[-1] < starts[-1] or not life.complete:
-            raise measures[role].error(
+            raise deaths.error(
                 "mortality must run from birth to the open group; fill it in, and write the last "
                 "age as 85+ is written"
             )
@@ -84,11 +85,11 @@ class Regions:
     ) -> tuple[Array, float | None] | None:
         """Daughters a woman in each age group, and any sex ratio that was used to find them."""
         measures = self.measures[region][0]
-        if (role := next((role for role in FERTILITY if role in measures), None)) is None:
+        if (births := preferred(measures, FERTILITY)) is None:
             return None
-        groups, ratio = fertility(measures[role], measures, per, srb)
+        groups, ratio = fertility(births, measures, per, srb)
         if groups.edges[0] < starts[1] or groups.edges[-1] > starts[-1]:
-            raise measures[role].error("there are births in the first or last age group; split it")
+            raise births.error("there are births in the first or last age group; split it")
         return np.append(floats(groups.regrouped(map(int, starts)).totals), 0), ratio
 
 
@@ -163,32 +164,22 @@ def _one_year(table: Table, year: int | None) -> tuple[Table, int | None]:
 
 def _counts(measure: Measure, starts: Array) -> Array:
     same_ages(measure.table, measure.ages.starts, starts)
-    empty = np.isnan(measure.values)
-    for row in np.flatnonzero(empty & ((starts == 0) | (starts >= 5))):
-        raise measure.error("the value is missing; fill it in, with 0 if there is nobody", row)
-    if empty.any():
-        measure.table.note(f"took {measure.label} at age 0 to cover the empty cells up to age 5")
-    return np.nan_to_num(measure.values)
+    return np.where(counted_groups(measure), measure.values, 0)
 
 
-def _measures(rows: Table, columns: Mapping[str, Any], age: int) -> dict[str, Measure]:
-    found = (
-        Measure(role, rows, column, age, rows.header[column])
-        for role, column in columns.items()
-        if column is not None and rows.has_values(column)
-    )
-    alone = columns.get("nLx") is None
-    return {m.role: m for m in (settled(m) if m.role == "lx" and alone else m for m in found)}
+def _measures(rows: Table, columns: Mapping[str, int | None], age: int) -> dict[str, Measure]:
+    labelled = {role: (c, rows.header[c]) for role, c in columns.items() if c is not None}
+    return {measure.role: measure for measure in measures_in(rows, age, labelled)}
 
 
 def _sexes(rows: Table, age: int) -> list[Measures]:
     """The columns for females, and for males if there are any: by their rows, or by their names."""
     columns = measure_columns(rows)
     if "population" not in columns:
-        rows.require("population")
+        raise rows.lacking("population")
     if (sex := rows.find("sex")) is not None:
         parts = by_sex(rows, sex)
-        if SEXES[0] not in parts:
+        if FEMALES not in parts:
             raise rows.error("there are no females, and so no births; add their rows", 0)
         sexes = [_measures(own, columns, age) for own in parts.values()]
     else:
@@ -202,21 +193,23 @@ def _sexes(rows: Table, age: int) -> list[Measures]:
                 column=columns["population"],
             )
         if "population" in males:
-            shared = {
-                r: m
-                for r, m in sexes[0].items()
-                if r in MORTALITY[:-1] and not _says_female(m.label)
-            }
-            if shared and len(males) == 1:
-                rows.note(
-                    "took the one life table for both sexes; male_nLx or male_mx gives another"
-                )
-                males |= shared
-            sexes.append(males)
+            sexes.append(_with_shared_life_table(males, sexes[0], rows))
     if not all("population" in own for own in sexes):
         raise rows.error("the counts are missing; fill them in", 0, columns["population"])
     return list(sexes)
 
 
+def _with_shared_life_table(
+    males: dict[str, Measure], females: Measures, rows: Table
+) -> dict[str, Measure]:
+    """Males with no mortality of their own take any life table that is not marked as female."""
+    shared = {r: m for r, m in females.items() if r in _LIFE_TABLE and not _says_female(m.label)}
+    if preferred(males, MORTALITY) or not preferred(shared, MORTALITY):
+        return males
+    rows.note("took the one life table for both sexes; male_nLx or male_mx gives another")
+    return shared | males
+
+
 def _says_female(name: str) -> bool:
-    return matches(name, rf".*(female|wom[ae]n).*|{FEMALE}(pop.*|.?.x)|(pop.*|.?.x){FEMALE}\d*")
+    abbreviated = rf"{FEMALE}(pop.*|.?.x)|(pop.*|.?.x){FEMALE}\d*"
+    return sex_mentioned(name) == FEMALES or matches(name, abbreviated)

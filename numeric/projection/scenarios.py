@@ -17,8 +17,9 @@ from numeric.errors import DataError
 from numeric.projection import india
 from numeric.projection.names import locate
 from numeric.projection.settings import MODELS, SETTINGS
-from numeric.reading import Layout, Source, Table, grids, read_table
-from numeric.reading.tables import Known
+from numeric.reading import Layout, Source, Table, files, read_table
+from numeric.reading.sources import require_roles
+from numeric.reading.tables import Known, require_named
 
 VERSION = 1
 MAX_YEARS = 1000
@@ -34,7 +35,6 @@ class Scenario:
     origins: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     _read: list[Table] = field(default_factory=list)
-    _roles: set[str] = field(default_factory=set)
 
     @property
     def model(self) -> str:
@@ -71,18 +71,16 @@ class Scenario:
 
     def read(self, source: Source, known: Known) -> Table:
         """A table, read with those of the user's column names that are meant for it."""
-        self._roles |= set(known)
         columns = {r: name for r, name in self.values.get("columns", {}).items() if r in known}
         layout = Layout(columns, *map(self.values.get, ("decimal", "encoding", "sheet")))
         self._read.append(read_table(source, known, layout))
         return self._read[-1]
 
     def finish(self) -> tuple[str, ...]:
-        """All the notes, once every table is read."""
-        for role in self.values.get("columns", {}):
-            if role not in self._roles:
-                roles = ", ".join(sorted(self._roles))
-                raise DataError(f"no column plays the role {role!r}; choose from {roles}")
+        """All the notes. Only once every table is read can a choice of column be found unused."""
+        columns = self.values.get("columns", {})
+        require_roles(columns, sorted({role for t in self._read for role in t.sheet.known}))
+        require_named(self._read, columns.values())
         return tuple(
             dict.fromkeys([*(n for table in self._read for n in table.notes), *self.notes])
         )
@@ -143,7 +141,7 @@ def scenario(source: Source | None, keywords: Mapping[str, Any]) -> Scenario:
 
 def _stored(path: Path, notes: list[str]) -> dict[str, Any]:
     """A file's settings, in which other files are named from its own folder."""
-    text = grids.decode(grids.load(path), path, None, notes)
+    text = files.decode(files.load(path), path, None, notes)
     try:
         settings = tomllib.loads("\n".join(text.splitlines()))
     except (ValueError, RecursionError) as error:
@@ -161,5 +159,5 @@ def _stored(path: Path, notes: list[str]) -> dict[str, Any]:
             return list(map(beside, name))
         return path.parent / name if isinstance(name, str) else name
 
-    files = (name for name in SETTINGS if SETTINGS[name].kind in ("table", "tables"))
-    return settings | {name: beside(settings[name]) for name in files if name in settings}
+    tables = (name for name in SETTINGS if SETTINGS[name].kind in ("table", "tables"))
+    return settings | {name: beside(settings[name]) for name in tables if name in settings}

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import numbers
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from numeric.errors import DataError
+from numeric.reading.rates import SRB_BOUNDS
 
 MODELS = ("cohort", "components", "compound", "exponential", "shares")
 _COHORT, _COMPONENTS = MODELS[:1], MODELS[1:2]
@@ -30,7 +32,7 @@ class Setting:
         if self.kind == "pair":
             if isinstance(value, Mapping) and set(value) == {"female", "male"}:
                 value = value["female"], value["male"]
-            pair = list(value) if isinstance(value, list | tuple) else [value]
+            pair = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
             if len(pair) not in (1, 2) or isinstance(value, Mapping):
                 raise DataError(f"{name} takes one number, or two: for females, then males")
             return tuple(self._number(part, name) for part in (pair[0], pair[-1]))
@@ -42,10 +44,7 @@ class Setting:
         fits, wanted = {
             "text": (isinstance(value, str), "text in quotes"),
             "switch": (isinstance(value, bool), "true or false"),
-            "table": (
-                isinstance(value, str | os.PathLike) or not isinstance(value, numbers.Real | list),
-                "a file's name in quotes",
-            ),
+            "table": (not isinstance(value, numbers.Real | list), "a file's name in quotes"),
             "names": (
                 isinstance(value, Mapping) and all(isinstance(v, str) for v in value.values()),
                 'a table of roles and names, such as {age = "Alter"}',
@@ -86,7 +85,7 @@ SETTINGS = {
     "tfr": _each_region("number", "children a woman in the first period", _COHORT, 0, 12),
     "tfr_decline": _each_region("number", "children a woman lost a year", _COHORT, -0.5, 0.5),
     "tfr_limit": _each_region("number", "where total fertility stops", _COHORT, 0, 12),
-    "srb": _each_region("number", "boys born per girl", _COHORT, 0.7, 1.5),
+    "srb": _each_region("number", "boys born per girl", _COHORT, *SRB_BOUNDS),
     "fertility_per": Setting(
         "integer", "women that the fertility rates are per", _COHORT, (1, 1e6)
     ),

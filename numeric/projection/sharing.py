@@ -15,7 +15,7 @@ from numeric.projection.censuses import KNOWN, Censuses, interval, read_censuses
 from numeric.projection.names import doubled, find_whole
 from numeric.projection.results import TOTAL, Ages, Projection
 from numeric.reading import Layout, Source, read_table
-from numeric.reading.tables import abridged
+from numeric.reading.tables import abridged, require_named
 
 METHODS = ("region", "age", "total")
 DECLINES = {"linear": shares.linear_paces, "curve": shares.curved_paces}
@@ -56,6 +56,7 @@ def share(
         elif not len(totals) and not zero_growth:
             totals = [india.TOTAL_1981]
     table = read_table(source, KNOWN, Layout(columns or {}, decimal, encoding, sheet))
+    require_named([table], table.sheet.chosen.values())
     counted = read_censuses(table, to_the_day=False)
     by = by or ("age" if counted.ages is not None else "region" if counted.groups[1:] else "total")
     _check(counted, by, totals, zero_growth, decline)
@@ -82,7 +83,7 @@ def _check(
     decline: str | None,
 ) -> None:
     if by == "age" and counted.ages is None:
-        counted.table.require("age")
+        raise counted.table.lacking("age")
     if by == "total" and zero_growth is None:
         raise counted.table.error("to project a total, say when growth stops: --zero-growth YEAR")
     if decline and zero_growth is None:
@@ -199,7 +200,7 @@ def _additions(parts: Censuses, counts: Array, totals: Array, year: int) -> Arra
     if halves := _named(parts, abs(2 * own - paces[:2].sum()) < _NEAR_HALF * abs(paces[:2].sum())):
         table.note(
             f"{halves} had about half of the past growth, where (III) as printed divides 0 by 0; "
-            " a form that does not is used"
+            "a form that does not is used"
         )
     return shares.additions(counts, totals)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,13 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.reading.cells import MONTHS, spreadsheet_date
 from numeric.reading.tables import Table
 
 # The names of a column of ages.
 AGE = ("ages?(x|groups?|grp|class|interval|band|range|years|inyears)?", "x|age(grp)?start|exactage")
 OLDEST = 150
+OLD_AGE = 60
+"""A last group with a bare label is open if it starts at this age or later."""
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _FILLER = re.compile(r"^['=]|\"|^y_?|aged?s?|years?|yrs?|old\b|y$|\s")
 _YEARS = r"(\d{1,3}(?:[.,]\d+)?)"
 _SINGLE = re.compile(rf"{_YEARS}(?:-|andunder|orless|oryounger)?")
@@ -35,6 +36,7 @@ class _Label(NamedTuple):
     start: float
     last: float | None = None  # As written: 4 in 0-4, but 5 in 0-5.
     open: bool = False
+    under: bool = False  # As in <15, which does not say where the group starts.
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +75,12 @@ def by_age(table: Table, column: int) -> tuple[Table, Ages]:
                 after,
             )
     starts = np.array([labels[row].start for row in order])
+    if labels[order[0]].under and _are_mothers_ages(starts):
+        starts[0] = 2 * starts[1] - starts[2]
+        table.note(f"took the group {texts[order[0]]} to start at age {starts[0]:g}")
     widths = np.diff(starts)
-    for wide in 1 + np.flatnonzero((widths[1:-1] == 2 * widths[:-2]) & (widths[:-2] == widths[2:])):
+    before, middle, after_it = widths[:-2], widths[1:-1], widths[2:]
+    for wide in 1 + np.flatnonzero((middle == 2 * before) & (before == after_it)):
         if labels[order[wide]].last is None:
             table.note(f"the group at {starts[wide]:g} is twice as wide; is a row missing?")
     final = labels[order[-1]]
@@ -83,6 +89,11 @@ def by_age(table: Table, column: int) -> tuple[Table, Ages]:
         shares_edges = any(labels[a].last == labels[b].start for a, b in pairwise(order))
         end = final.last if shares_edges else final.last + 1
     return table.take(order), Ages(starts, final.open, end)
+
+
+def _are_mothers_ages(starts: NDArray[np.float64]) -> bool:
+    """In a table of the fertile ages, <20 means 15-19. In any other it means 0-19."""
+    return bool(len(starts) > 2 and starts[2] - starts[1] <= 5 < starts[1] and starts[-1] < OLD_AGE)
 
 
 def _meets(label: _Label, after: _Label) -> bool:
@@ -94,7 +105,8 @@ def _labels(table: Table, column: int, texts: Sequence[str]) -> list[_Label]:
     for row, own in enumerate(options):
         if not own:
             raise table.error(
-                f"{texts[row][:40]!r} is not an age up to {OLDEST}; write it as 15, 15-19 or 85+",
+                f"{texts[row][:40]!r} is not an age up to {OLDEST}; write it as 15, 15-19 or 85+, "
+                "or remove the row",
                 row,
                 column,
             )
@@ -104,7 +116,7 @@ def _labels(table: Table, column: int, texts: Sequence[str]) -> list[_Label]:
     fitting = [
         labels
         for labels in (product(*options) if len(dates) <= _MOST_DATES else ())
-        if all(a.start < b.start and _meets(a, b) for a, b in pairwise(sorted(labels, key=_start)))
+        if _are_a_sequence(labels)
     ]
     if len(fitting) != 1 or len(dates) == len(texts):
         raise table.error(
@@ -118,8 +130,9 @@ def _labels(table: Table, column: int, texts: Sequence[str]) -> list[_Label]:
     return list(fitting[0])
 
 
-def _start(label: _Label) -> float:
-    return label.start
+def _are_a_sequence(labels: Sequence[_Label]) -> bool:
+    ordered = sorted(labels, key=lambda label: label.start)
+    return all(a.start < b.start and _meets(a, b) for a, b in pairwise(ordered))
 
 
 @lru_cache(maxsize=1024)
@@ -134,7 +147,7 @@ def _label(text: str) -> _Label | None:
             if max(ages) > OLDEST or ages != sorted(ages):
                 return None
             if form is _UNDER:
-                return _Label(0, ages[0] - 1) if ages[0] <= 5 else _Label(ages[0] - 5)
+                return _Label(0, ages[0] - 1, under=True)
             last = ages[1] - (form is _INTERVAL) if len(ages) == 2 else None
             return _Label(ages[0], last, form in (_OPEN, _FROM))
     return None
@@ -143,9 +156,9 @@ def _label(text: str) -> _Label | None:
 def _undated(text: str) -> list[_Label]:
     """The age groups that a spreadsheet might have turned into this date."""
     if re.fullmatch(r"[2-6]\d{4}", text):
-        text = str(datetime.date(1899, 12, 30) + datetime.timedelta(int(text)))
+        text = spreadsheet_date(text)
     words = re.findall(r"\d+|[^\W\d]+", re.sub(r"[ T]0?0:00.*", "", text[:60]).casefold())
-    months = {"mai": 5, "okt": 10} | {name: n for n, name in enumerate(_MONTHS, 1)}
+    months = {"mai": 5, "okt": 10} | {name: n for n, name in enumerate(MONTHS, 1)}
     parts = [int(word) if word.isdecimal() else months.get(word[:3], 0) for word in words]
     if not all(parts) or len(parts) not in (2, 3) or (len(parts) == 2 and text[:1] == "-"):
         return []

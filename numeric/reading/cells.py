@@ -1,7 +1,8 @@
-"""What one cell says: a column's name, a number, or nothing."""
+"""What one cell says: a column's name and unit, a number, a date, or nothing."""
 
 from __future__ import annotations
 
+import datetime
 import math
 import re
 import unicodedata
@@ -13,6 +14,7 @@ from typing import TypeAlias
 # Workbooks and data frames hold true numbers, which have no decimal mark to misread.
 Cell: TypeAlias = str | float
 
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MISSING = frozenset(
     ["", ".", "..", "...", "…", ":", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan"]
 ) | {"null", "none", "<na>", "\\n"}
@@ -51,8 +53,29 @@ def spellings(name: str) -> tuple[str, str]:
     (('asfrper1000', 'asfr'), ('qx', 'q'))
     """
     whole = unicodedata.normalize("NFKD", name).casefold()
-    short = re.sub(r"[(\[][^()\[\]]*[)\]]|per[ _]?(1[ ,._]?000|thousand|mille|woman).*", "", whole)
+    short = re.sub(r"[(\[][^()\[\]]*[)\]]|per[ _]?(1[ ,._]?00|thousand|mille|woman).*", "", whole)
     return "".join(filter(str.isalnum, whole)), "".join(filter(str.isalnum, short))
+
+
+def stated_unit(name: str) -> int | None:
+    """How many people a column's name says that its rates are for.
+
+    >>> stated_unit("Deaths per 100,000"), stated_unit("CBR (%)"), stated_unit("Period rate")
+    (100000, 100, None)
+    """
+    words = {"thousand": 1000, "mille": 1000, "cent": 100}
+    bare = spellings(name.replace("%", "percent").replace("‰", "permille"))[0]
+    match = re.search(r"per(1000{0,4}|thousand|mille|cent)", bare)
+    return words.get(match[1]) or int(match[1]) if match else None
+
+
+def spreadsheet_date(number: str) -> str:
+    """The date that a spreadsheet keeps as this number of days.
+
+    >>> spreadsheet_date("29646")
+    '1981-03-01'
+    """
+    return str(datetime.date(1899, 12, 30) + datetime.timedelta(int(number)))
 
 
 def is_missing(cell: Cell) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,21 +13,18 @@ import numpy as np
 
 from numeric.arithmetic import Array, exact
 from numeric.errors import DataError
-from numeric.reading.ages import AGE, Ages, by_age
+from numeric.reading.ages import AGE, OLD_AGE, Ages, by_age
 from numeric.reading.cells import spellings
-from numeric.reading.tables import Known, Table
-
-OLD_AGE = 60
-"""A last group with a bare label is open if it starts at this age or later."""
-
-_FEMALE = "(f|females?|wom[ae]n)"
+from numeric.reading.sexes import FEMALE, MALES, SEX, sex_mentioned
+from numeric.reading.tables import Known, Table, tiers
 
 
 def _of_women(names: str) -> tuple[str, str]:
     """A column that says it is for females is preferred to one that does not say."""
-    return rf"({_FEMALE}({names})|({names}){_FEMALE})(\d{{4}})?", rf"({names})(\d{{4}})?"
+    return rf"({FEMALE}({names})|({names}){FEMALE})(\d{{4}})?", rf"({names})(\d{{4}})?"
 
 
+_ASFR = "asfr|n?fx|(agespecific)?fertility(rates?)?"
 _POPULATION = "pop|population|n[kn]x|kx|observedshare|popshare|populationshare"
 MEASURES: Known = {
     "nLx": _of_women("[n15]lx|lxn|personyears(lived)?"),
@@ -36,8 +34,9 @@ MEASURES: Known = {
     "deaths": _of_women("deaths"),
     "ax": _of_women("[n15]?ax|axn"),
     "ex": _of_women("ex|lifeexpectancy|expectationoflife"),
-    "maternity": "maternity(rates?|function)?|(femaleasfr|asfrfemale|asfrdaughters)",
-    "asfr": r"(asfr|n?fx|(agespecific)?fertility(rates?)?)(\d{4})?",
+    "maternity": "maternity(rates?|function)?|femaleasfr|asfrfemale"
+    f"|({_ASFR})(daughters|girls|femalebirths).*",
+    "asfr": rf"({_ASFR})(\d{{4}})?",
     "daughters": "daughters|girlsborn|femalebirths|birthsfemale",
     "births": "(live|total|all)?births(bothsexes|total)?",
     "population": (
@@ -52,7 +51,7 @@ KNOWN: Known = {
     "age": AGE,
     **MEASURES,
     "year": ("years?", "time|period|timeperiod|timelabel"),
-    "sex": "sex|gender",
+    "sex": SEX,
     "country": ("country(name|orarea)?", "location(name)?|region|area|geo|name"),
     "indicator": "indicator(name)?|variable|measure",
     "value": "value|obsvalue",
@@ -70,7 +69,6 @@ _DESCRIPTIONS = {
     "births": r"\bbirths\b",
     "population": r"population",
 }
-_PER = re.compile(r"(?:per|‰)(1000+|thousand|mille|100|cent)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +107,10 @@ class Measure:
         return self.table.numbers(self.column, missing=np.nan)
 
     @property
+    def is_chosen(self) -> bool:
+        return self.column in self.rows.chosen()
+
+    @property
     def reaches_old_age(self) -> bool:
         ages = self.ages
         return ages.open or (ages.end is None and ages.starts[-1] >= OLD_AGE)
@@ -144,42 +146,49 @@ class Measure:
 
     def per(self, told: int | None) -> int | None:
         """The number of women that the rates are for, as told or as the label says."""
-        if told is not None:
-            return told
-        bare = "".join(c for c in self.label.casefold() if c.isalnum() or c in "‰%")
-        units = (match[1] or match[0] for match in _PER.finditer(bare.replace("%", "percent")))
-        words = {"thousand": 1000, "mille": 1000, "‰": 1000, "cent": 100}
-        unit = next((words.get(u) or int(u) for u in units if u != "per"), None)
-        if unit:
-            self.table.note(f"read {self.label[:60]!r} as rates per {unit}")
-        return unit
+        return self.rows.unit(self.label) if told is None else told
 
 
 def measure_columns(table: Table) -> dict[str, int]:
-    """The column of each measure that the table has."""
-    found = {role: table.find(role) for role in MEASURES if role not in ("lx", "nLx")}
-    found |= _survivors_and_years(table)
+    """The column of each measure that the table has, less any whose remark says it is for males."""
+    males = [column for column, name in enumerate(table.header) if sex_mentioned(name) == MALES]
+    found = {role: table.find(role, males) for role in MEASURES if role not in ("lx", "nLx", "srb")}
+    found |= {**_survivors_and_years(table, males), "srb": table.find("srb")}
     return {role: column for role, column in found.items() if column is not None}
 
 
-def _survivors_and_years(table: Table) -> dict[str, int | None]:
+def _survivors_and_years(table: Table, barred: Sequence[int]) -> dict[str, int | None]:
     """lx and Lx differ only in case. Where even that is lost, they come in the usual order."""
-    years, alike = table.find("nLx"), table.candidates("lx")
+    years, alike = table.find("nLx", barred), table.candidates("lx", barred)
     if years is None and len(alike) == 2 and "lx" not in table.sheet.chosen:
         names = [table.header[column] for column in alike]
         if spellings(names[0])[0] == spellings(names[1])[0]:
             survivors, years = alike[::-1] if _capital(names[0]) > _capital(names[1]) else alike
             return {"lx": survivors, "nLx": years}
-    return {"lx": table.find("lx"), "nLx": years}
+    return {"lx": table.find("lx", barred), "nLx": years}
 
 
 def _capital(name: str) -> bool:
     return re.search(r"L[_(]?x", name) is not None
 
 
-def settled(measure: Measure) -> Measure:
+def measures_in(rows: Table, age: int, columns: Mapping[str, tuple[int, str]]) -> Iterator[Measure]:
+    """A measure for each role's column and label, unless the column is empty in these rows."""
+    for role, (column, label) in columns.items():
+        if rows.has_values(column):
+            measure = Measure(role, rows, column, age, label)
+            yield _settled(measure) if role == "lx" and "nLx" not in columns else measure
+
+
+def preferred(measures: Mapping[str, Measure], roles: Sequence[str]) -> Measure | None:
+    """Of the measures in these roles, the one whose column the user named, or else the first."""
+    present = (measures[role] for role in roles if role in measures)
+    return max(present, key=lambda measure: measure.is_chosen, default=None)
+
+
+def _settled(measure: Measure) -> Measure:
     """A lone column named Lx or LX, with the role that its name and its first value show."""
-    if "lx" in measure.rows.sheet.chosen or not re.search(r"L[_(]?[xX]", measure.label):
+    if measure.is_chosen or not re.search(r"L[_(]?[xX]", measure.label):
         return measure
     filled = measure.filled()
     if filled.edges[0] == 0 and filled.values[0] > 0 and np.log10(filled.values[0]).is_integer():
@@ -199,6 +208,6 @@ def described(text: str) -> str | None:
         return text
     bare = spellings(text)[1]
     for role, patterns in MEASURES.items():
-        if re.fullmatch(patterns if isinstance(patterns, str) else "|".join(patterns), bare):
+        if re.fullmatch("|".join(tiers(patterns)), bare):
             return role
     return next((r for r, words in _DESCRIPTIONS.items() if re.search(words, text, re.I)), None)

@@ -9,7 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from numeric.arithmetic import Array, exact, floats
-from numeric.reading.measures import OLD_AGE, Measure
+from numeric.reading.ages import OLD_AGE
+from numeric.reading.measures import Measure
 from numeric.reading.rates import at_risk
 from numeric.vital import lifetables
 from numeric.vital.groups import Groups
@@ -17,6 +18,8 @@ from numeric.vital.lifetables import LifeTable
 
 MORTALITY = ("nLx", "lx", "qx", "mx", "deaths")
 _NEGLIGIBLE = 0.01  # A table that ends with fewer survivors than this is complete.
+_LONGEST_LIFE = 120
+_HIGHEST_RATE = 10  # Deaths a year for each woman, at any age.
 _OLDEST = 90  # HMD leaves the rates empty or 0 at ages that nobody has reached.
 
 
@@ -40,6 +43,11 @@ def life_table(measure: Measure, others: Mapping[str, Measure], per: int | None)
         filled.table.note(
             f"mortality covers only ages {float(edges[0]):g} to {float(edges[-1]):g}, so there is "
             f"no life expectancy or population size{hint}"
+        )
+    elif (lifetime := float(closed.total + is_open * years[-1])) > _LONGEST_LIFE:
+        filled.table.note(
+            f"life expectancy comes to {lifetime:.0f} years, which is unusual; check the unit of "
+            f"{filled.label[:40]}"
         )
     return LifeTable(closed, complete, years[-1] if is_open else Fraction(0), expectancy)
 
@@ -70,12 +78,13 @@ class _Beside:
         if (given := self.values("ex")[-1]) > 0:
             return float(given)
         if (rate := self.values("mx")[-1]) > 0:
-            return float((self.others["mx"].per(self.per) or 1) / rate) if rate < 5 else 1000 / rate
-        if self.main.role != "nLx":
-            self.main.table.note(
-                "estimated the years lived in the open age group from the group before it; an mx "
-                "or ex column would give them"
-            )
+            rate /= self.others["mx"].per(self.per) or 1
+            if rate < _HIGHEST_RATE:
+                return float(1 / rate)
+        self.main.table.note(
+            "estimated the years lived in the open age group from the group before it; ex, or "
+            "mx for one woman, would give them"
+        )
         return lifetables.expectancy_beyond(edges, np.maximum(rates, 1e-3))
 
 
@@ -126,10 +135,12 @@ def _from_survival(
         before_death = beside.before_death(edges, rates[:count])
         risks = lifetables.risks_from_rates(edges, rates[:count], before_death)
     else:
-        first, risks = (
-            _survivors(measure) if measure.role == "lx" else (1.0, _risks(measure, beside))
-        )
-        rates = lifetables.rates_from_risks(edges, risks := risks[:count])
+        if measure.role == "lx":
+            first, risks = _survivors(measure)
+        else:
+            risks = _risks(measure, beside)
+        risks = risks[:count]
+        rates = lifetables.rates_from_risks(edges, risks)
         before_death = beside.before_death(edges, rates)
         expectancy = beside.expectancy(edges, rates) if is_open and risks.max() < 1 else 0
     survivors = first * np.cumprod([1, *(1 - risks)])
@@ -144,7 +155,8 @@ def _death_rates(measure: Measure, beside: _Beside) -> Array:
     else:
         rates = measure.values / (measure.per(beside.per) or 1)
         advice = "if the rates are per thousand, give --mortality-per 1000"
-    if (high := rates > np.where(measure.ages.starts < OLD_AGE, 1, 10)).any() and not beside.per:
+    high = rates > np.where(measure.ages.starts < OLD_AGE, 1, _HIGHEST_RATE)
+    if high.any() and not beside.per:
         row = high.argmax()
         raise measure.error(f"a death rate of {rates[row]:g} a year cannot be; {advice}", row)
     return np.asarray(rates)

@@ -8,13 +8,22 @@ from pathlib import Path
 
 from numeric.errors import DataError
 from numeric.reading import mortality, rates
-from numeric.reading.cells import spellings
-from numeric.reading.measures import KNOWN, Measure, described, measure_columns, settled
+from numeric.reading.cells import as_text, spellings
+from numeric.reading.grids import as_cell
+from numeric.reading.measures import (
+    KNOWN,
+    Measure,
+    described,
+    measure_columns,
+    measures_in,
+    preferred,
+)
+from numeric.reading.sexes import BOTH, FEMALES, MALES, sex_mentioned, sex_of
 from numeric.reading.sources import Layout, Source, read_table
-from numeric.reading.tables import Table, abridged, matches
+from numeric.reading.tables import Table, abridged, matches, require_named
 from numeric.vital.population import Population
 
-_FEMALE, _MALE = "f|females?|wom[ae]n|w|girls", "m|males?|m[ae]n|boys"
+_OF_WOMEN = (*mortality.MORTALITY, "population", "exposure")
 
 
 @dataclass(frozen=True)
@@ -122,21 +131,27 @@ def _column(table: Table, name: str) -> int | None:
 
 def _require_somewhere(tables: Sequence[Table], name: str) -> None:
     if all(_column(table, name) is None for table in tables):
-        raise tables[0].error(f"no column is called {name[:40]}; choose from {tables[0].listing()}")
+        raise tables[0].unknown(name)
 
 
 def _tables(
     sources: Sequence[Source], reading: Reading, instead: Mapping[str, object] | None = None
 ) -> list[Table]:
-    """The rows that were asked for."""
+    """The rows that were asked for.
+
+    A destination's are chosen by `instead`, and by the rest so far as it has those columns.
+    """
     tables = [read_table(source, KNOWN, reading) for source in sources]
     wanted = {**reading.where, **({} if reading.year is None else {"year": reading.year})}
-    for name in [*reading.columns.values(), *wanted] if instead is None else instead:
+    if instead is None:
+        require_named(tables, reading.columns.values())
+    for name in wanted if instead is None else instead:
         _require_somewhere(tables, name)
     for i, table in enumerate(tables):
-        values = {_column(table, name): str(v) for name, v in {**wanted, **(instead or {})}.items()}
+        values = {_column(table, name): v for name, v in {**wanted, **(instead or {})}.items()}
         for column, value in values.items():
-            tables[i] = tables[i] if column is None else _where(tables[i], column, value)
+            if column is not None:
+                tables[i] = _where(tables[i], column, as_text(as_cell(value)))
     return tables
 
 
@@ -160,7 +175,7 @@ def _parts(table: Table) -> Iterator[_Part]:
     if indicator is not None and value is not None:
         for text, rows in table.groups(indicator).items():
             if role := described(text):
-                yield _Part(_females(rows), age, {role: (value, text)})
+                yield _Part(rows, age, {role: (value, text)})
         return
     # The Human Mortality Database says in the title what its Female column counts.
     title = table.sheet.title
@@ -173,24 +188,32 @@ def _parts(table: Table) -> Iterator[_Part]:
             f"none of {table.listing()} is known as mortality, fertility or population; name one "
             "as in --column asfr=NAME"
         )
-    words = [spellings(word)[0] for word in title.split()]
-    if "males" in words and "females" not in words:
+    if table.find("sex") is None:
+        _check_sex(table, [label for role, (_, label) in columns.items() if role in _OF_WOMEN])
+    yield _Part(table, age, columns)
+
+
+def _check_sex(table: Table, labels: Sequence[str]) -> None:
+    """What the title and the names of the columns say, in a table with no column of sexes."""
+    title = sex_mentioned(table.sheet.title)
+    if title == MALES:
         raise table.error("the title says that this is for males; give the table for females")
-    yield _Part(_females(table), age, columns)
+    for label in labels:
+        if (sex_mentioned(label) or title) == BOTH:
+            table.note("this is for both sexes, but was read as if for females alone")
 
 
 def _females(table: Table) -> Table:
     if (column := table.find("sex")) is None:
         return table
-    groups = table.groups(column)
-    for text, rows in groups.items():
-        if matches(text, _FEMALE):
-            if len(groups) > 1:
-                table.note(f"read the rows whose {table.header[column]} is {text}")
-            return rows
-    if all(matches(text, _MALE) for text in groups):
+    texts = table.texts(column)
+    if rows := [row for row, text in enumerate(texts) if sex_of(text) == FEMALES]:
+        if len(rows) < len(texts):
+            table.note(f"read the rows whose {table.header[column]} is {texts[rows[0]]}")
+        return table.take(rows)
+    if all(sex_of(text) == MALES for text in texts):
         raise table.error("the rows are for males; give those for females", column=column)
-    table.note(f"no row is marked as female, so those for {abridged(list(groups))} were read")
+    table.note(f"no row is marked as female, so those for {abridged(sorted(set(texts)))} were read")
     return table
 
 
@@ -219,13 +242,9 @@ def _name(tables: Sequence[Table]) -> str:
 def _measures(parts: Sequence[_Part]) -> dict[str, Measure]:
     found: dict[str, Measure] = {}
     for part in parts:
+        part = replace(part, rows=_females(part.rows))
         _require_one_population(part)
-        for role, (column, label) in part.columns.items():
-            if not part.rows.has_values(column):
-                continue
-            measure = Measure(role, part.rows, column, part.age, label)
-            if role == "lx" and "nLx" not in part.columns:
-                measure = settled(measure)
+        for measure in measures_in(part.rows, part.age, part.columns):
             if (other := found.get(measure.role)) is not None:
                 raise measure.error(
                     f"{other.rows.name} also gives {measure.role}, as {other.label[:40]}; give it "
@@ -238,6 +257,7 @@ def _measures(parts: Sequence[_Part]) -> dict[str, Measure]:
 def _require_one_population(part: _Part) -> None:
     rows, measured = part.rows, {column for column, _ in part.columns.values()}
     ages = rows.texts(part.age)
+    # A few repeated ages are a slip, which is reported with its row when the ages are read.
     if len(set(ages)) > len(ages) * 0.75:
         return
     usual = [column for role in ("country", "year") for column in rows.candidates(role)]
@@ -260,12 +280,7 @@ def _population(
     name: str, parts: Sequence[_Part], reading: Reading, base: Population | None
 ) -> Population:
     measures = _measures(parts)
-
-    def first(roles: Sequence[str]) -> Measure | None:
-        ranked = sorted(roles, key=lambda role: role not in reading.columns)
-        return next((measures[role] for role in ranked if role in measures), None)
-
-    deaths, births = first(mortality.MORTALITY), first(rates.FERTILITY)
+    deaths, births = preferred(measures, mortality.MORTALITY), preferred(measures, rates.FERTILITY)
     files = abridged(list(dict.fromkeys(part.rows.name for part in parts))) or "the table"
     if births is not None:
         fertility, srb = rates.fertility(births, measures, reading.fertility_per, reading.srb)
@@ -285,8 +300,8 @@ def _population(
         life_table = base.life_table
     else:
         raise DataError(
-            f"{files}: there is no mortality; add a column or a file with nLx, lx, qx, mx or "
-            "deaths, or name one as in --column mx=NAME"
+            f"{files}: there is no mortality for females; add a column or a file with nLx, lx, "
+            "qx, mx or deaths, or name one as in --column mx=NAME"
         )
     ages, fertile = life_table.closed.edges, fertility.edges
     runs_on = life_table.complete or life_table.open_years

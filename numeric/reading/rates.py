@@ -15,6 +15,7 @@ from numeric.vital.groups import Groups
 
 FERTILITY = ("maternity", "asfr", "daughters", "births")
 USUAL_SRB = 1.05
+SRB_BOUNDS = (0.7, 1.5)
 
 
 def fertility(
@@ -67,7 +68,7 @@ def fertility(
 
 
 def checked_srb(ratio: float) -> float:
-    if not 0.7 <= ratio <= 1.5:
+    if not SRB_BOUNDS[0] <= ratio <= SRB_BOUNDS[1]:
         raise DataError(f"a sex ratio at birth of {ratio:g} cannot be; give boys per girl, as 1.05")
     return ratio
 
@@ -117,22 +118,27 @@ def at_risk(events: Measure, others: Mapping[str, Measure]) -> Array:
     return np.array(counts)
 
 
+def counted_groups(measure: Measure) -> Array:
+    """Which rows of a population have a count. That at age 0 may cover all up to age 5."""
+    starts, empty = measure.ages.starts, np.isnan(measure.values)
+    if (gaps := empty & ((starts == 0) | (starts >= 5))).any():
+        raise measure.error(
+            "the value is missing; fill it in, with 0 if there is nobody", gaps.argmax()
+        )
+    if empty.any():
+        measure.table.note(f"took {measure.label} at age 0 to cover the empty cells up to age 5")
+    return np.asarray(~empty)
+
+
 def women(measure: Measure, oldest: Fraction) -> Groups | None:
     """The observed ages, if they run from birth to old age, or to the life table's last group."""
-    starts, values = measure.ages.starts, measure.values
-    kept = ~(np.isnan(values) & (starts > 0) & (starts < 5))
-    if np.isnan(values[kept]).any():
-        gap = np.flatnonzero(kept & np.isnan(values))[0]
-        raise measure.error("the value is missing; fill it in, with 0 if there is nobody", gap)
-    if starts[0] > 0 or not (
-        measure.reaches_old_age or measure.edges[-1] >= min(oldest, Fraction(90))
-    ):
+    values, kept = measure.values, counted_groups(measure)
+    is_long_enough = measure.reaches_old_age or measure.edges[-1] >= min(oldest, Fraction(90))
+    if measure.edges[0] > 0 or not is_long_enough:
         measure.table.note(
             f"{measure.label} does not cover all ages, so there is no observed start"
         )
         return None
-    if not kept.all():
-        measure.table.note(f"took {measure.label} at age 0 to cover the empty cells up to age 5")
     if not values[kept].any():
         raise measure.error("there is nobody at any age; check the column")
     edges = [edge for edge, keep in zip(measure.edges, [*kept, True], strict=True) if keep]

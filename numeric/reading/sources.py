@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 from numbers import Real
@@ -13,13 +13,14 @@ from statistics import median_low
 from typing import Any, NamedTuple, TypeAlias
 
 from numeric.errors import DataError
-from numeric.reading import grids
+from numeric.reading import files, grids
 from numeric.reading.cells import Cell, as_text, is_missing, is_number, spellings
 from numeric.reading.tables import Known, Sheet, Table, abridged, matches, tiers
 
 # A path, a data frame, a structured array, or a mapping from names to columns.
 Source: TypeAlias = Any
 
+MARKS = {"point": ".", "comma": ","}
 _HEADER_WITHIN = 100
 _LABEL = re.compile(r"\W*\d[\d\W]*")
 _REMARK = re.compile(r"[#*†©]|(sources?|(foot)?notes?)\b ?\d* ?[:.]|\(?\w[)/] ", re.IGNORECASE)
@@ -35,12 +36,17 @@ class Layout:
     sheet: str | None = None
 
     def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise DataError(f"the decimal mark is '.' or ','; got {self.decimal!r}")
+        if self.mark not in (None, *MARKS.values()):
+            raise DataError(f"the decimal mark is point or comma; got {self.decimal!r}")
+
+    @property
+    def mark(self) -> str | None:
+        """`decimal` may be the mark or its name."""
+        return MARKS.get(self.decimal or "", self.decimal)
 
 
 class _Header(NamedTuple):
-    """A row that may be the header. The greater is the likelier."""
+    """A row that may be the header, with the evidence for it in order of weight."""
 
     score: int
     fits_the_rows: bool
@@ -55,14 +61,18 @@ def read_table(source: Source, known: Known, layout: Layout | None = None) -> Ta
     as bare small letters and digits. The header is the row with the most such names.
     """
     layout = layout or Layout()
-    for role in layout.columns:
-        if role not in known:
-            raise DataError(f"no column plays the role {role!r}; choose from {', '.join(known)}")
+    require_roles(layout.columns, known)
     is_file = isinstance(source, str | os.PathLike)
     sheet = _file(Path(source), known, layout) if is_file else _frame(source, known, layout)
     if not sheet.rows:
         raise DataError(f"{sheet.name} has a header but no rows; add the data below it")
     return Table(sheet, range(len(sheet.rows)))
+
+
+def require_roles(roles: Iterable[str], known: Collection[str]) -> None:
+    for role in roles:
+        if role not in known:
+            raise DataError(f"no column plays the role {role!r}; choose from {', '.join(known)}")
 
 
 def _frame(frame: Any, known: Known, layout: Layout) -> Sheet:
@@ -88,7 +98,7 @@ def _frame(frame: Any, known: Known, layout: Layout) -> Sheet:
     count = max(lengths.values(), default=0)
     rows = list(zip(*(c if isinstance(c, list) else [c] * count for c in columns), strict=True))
     numbers = range(1, count + 1)
-    return Sheet("the table", header, rows, numbers, known, layout.columns, decimal=layout.decimal)
+    return Sheet("the table", header, rows, numbers, known, layout.columns, decimal=layout.mark)
 
 
 def _column(values: Any) -> Cell | list[Cell]:
@@ -99,12 +109,12 @@ def _column(values: Any) -> Cell | list[Cell]:
 
 
 def _file(path: Path, known: Known, layout: Layout) -> Sheet:
-    data, notes = grids.load(path), list[str]()
+    data, notes = files.load(path), list[str]()
     is_workbook = data.startswith(b"PK\x03\x04")
     if is_workbook:
         choices = _sheets(grids.sheet_grids(data, path), path, layout.sheet)
     else:
-        choices = grids.text_grids(grids.decode(data, path, layout.encoding, notes), path)
+        choices = grids.text_grids(files.decode(data, path, layout.encoding, notes), path)
     chosen = (re.escape(spellings(name)[0]) for name in layout.columns.values())
     pattern = "|".join([*(p for patterns in known.values() for p in tiers(patterns)), *chosen])
     headers = {key: found for key, grid in choices.items() if (found := _header(grid, pattern))}
@@ -140,7 +150,7 @@ def _file(path: Path, known: Known, layout: Layout) -> Sheet:
         known,
         layout.columns,
         title=" ".join(as_text(cell) for _, cells in filled[:position] for cell in cells if cell),
-        decimal=layout.decimal,
+        decimal=layout.mark,
         point_is_usual=key != ";",
         faults={} if is_workbook else _misfits(rows, header, spaced),
         notes=notes,

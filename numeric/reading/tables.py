@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -12,12 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric.errors import DataError
-from numeric.reading.cells import Cell, as_text, decimal_mark, is_missing, number, spellings
+from numeric.reading.cells import (
+    Cell,
+    as_text,
+    decimal_mark,
+    is_missing,
+    number,
+    spellings,
+    stated_unit,
+)
 
 # For each role, a regular expression for its columns' names, or several with the best first.
 Known: TypeAlias = Mapping[str, str | tuple[str, ...]]
 
-_TOTAL = re.compile(r"(grand|sub)?totals?|all(ages?)?|sum")
+TOTALS = "(grand)?totals?|all(ages?)?|sum"
 
 
 def tiers(patterns: str | tuple[str, ...]) -> tuple[str, ...]:
@@ -25,12 +33,17 @@ def tiers(patterns: str | tuple[str, ...]) -> tuple[str, ...]:
 
 
 def matches(name: str, pattern: str) -> bool:
+    """Whether `pattern` is the whole of either of the name's `spellings`."""
     return any(re.fullmatch(pattern, spelling) for spelling in spellings(name) if spelling)
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """All that was read from one source. Its tables are views of some of its rows."""
+    """All that was read from one source. Its tables are views of some of its rows.
+
+    `chosen` has the names that the user gave for roles. `faults` says what is wrong with each row
+    that does not fit the header, which is an error only once its numbers are asked for.
+    """
 
     name: str
     header: Sequence[str]
@@ -86,14 +99,17 @@ class Table:
         if (message := f"{self.name}: {message}") not in self.notes:
             self.notes.append(message)
 
-    def error(self, message: str, row: int | None = None, column: int | None = None) -> DataError:
-        """An error to raise, which names the file, and the row and column if they are given."""
+    def place(self, row: int | None = None, column: int | None = None) -> str:
+        """The file, and the row and column if they are given, as the user knows them."""
         place = [self.name]
         if row is not None:
             place.append(f"row {self.sheet.row_numbers[self.kept[row]]}")
         if column is not None:
             place.append(f"column {self.header[column] or column + 1}")
-        return DataError(f"{', '.join(place)}: {message}")
+        return ", ".join(place)
+
+    def error(self, message: str, row: int | None = None, column: int | None = None) -> DataError:
+        return DataError(f"{self.place(row, column)}: {message}")
 
     def named(self, name: str) -> list[int]:
         """The columns with this name, or failing that with this name in another spelling."""
@@ -101,18 +117,22 @@ class Table:
         bare = spellings(name)[0]
         return exact or [i for i, own in enumerate(self.header) if bare and bare in spellings(own)]
 
-    def candidates(self, role: str) -> list[int]:
-        """The column that the user chose for `role`, or else those whose names suit it best."""
+    def chosen(self) -> set[int]:
+        """The columns to which the user gave a role."""
+        return {column for name in self.sheet.chosen.values() for column in self.named(name)}
+
+    def candidates(self, role: str, barred: Collection[int] = ()) -> list[int]:
+        """The column that the user chose for `role`, or else the best named of those not barred."""
         chosen = self.sheet.chosen
         if role in chosen and (columns := self.named(chosen[role])):
             return columns
-        taken = {column for name in chosen.values() for column in self.named(name)}
+        taken = {*self.chosen(), *barred}
         free = [(i, name) for i, name in enumerate(self.header) if i not in taken]
         suited = ([i for i, n in free if matches(n, p)] for p in tiers(self.sheet.known[role]))
         return next(filter(None, suited), [])
 
-    def find(self, role: str) -> int | None:
-        columns = self.candidates(role)
+    def find(self, role: str, barred: Collection[int] = ()) -> int | None:
+        columns = self.candidates(role, barred)
         if len(columns) > 1:
             names = " and ".join(self.header[column] for column in columns)
             raise self.error(
@@ -123,11 +143,23 @@ class Table:
 
     def require(self, role: str) -> int:
         if (column := self.find(role)) is None:
-            raise self.error(
-                f"no column is {self.sheet.chosen.get(role, role)}, among {self.listing()}; "
-                f"name it with --column {role}=NAME"
-            )
+            raise self.lacking(role)
         return column
+
+    def lacking(self, role: str) -> DataError:
+        return self.error(
+            f"no column is {self.sheet.chosen.get(role, role)}, among {self.listing()}; "
+            f"name it with --column {role}=NAME"
+        )
+
+    def unknown(self, name: str) -> DataError:
+        return self.error(f"no column is called {name[:40]}; choose from {self.listing()}")
+
+    def unit(self, label: str) -> int | None:
+        """How many people `label` says that its rates are for, with a note if it says."""
+        if unit := stated_unit(label):
+            self.note(f"read {label[:60]!r} as rates per {unit}")
+        return unit
 
     def listing(self) -> str:
         return abridged([name for name in self.header if name], 20)
@@ -185,10 +217,17 @@ class Table:
     def without_totals(self, column: int) -> Table:
         """The table less any row that `column` labels as a total."""
         labels = self.texts(column)
-        totals = {label for label in labels if _TOTAL.fullmatch(spellings(label)[1])}
+        totals = {label for label in set(labels) if matches(label, f"{TOTALS}|subtotals?")}
         for label in sorted(totals):
             self.note(f"left out the row {label!r}, as a total")
         return self.take(row for row, label in enumerate(labels) if label not in totals)
+
+
+def require_named(tables: Sequence[Table], names: Iterable[str]) -> None:
+    """A name that the user gives need not be in every table, but a misspelt one is in none."""
+    for name in names:
+        if not any(table.named(name) for table in tables):
+            raise tables[0].unknown(name)
 
 
 def abridged(names: Sequence[str], most: int = 6) -> str:
