@@ -17,7 +17,7 @@ Ball: TypeAlias = Any
 
 MAX_DIGITS = 1000
 FLOAT_BITS = 64
-_FLOAT_ACCURACY = 44
+FLOAT_ACCURACY = 44
 _MOST_BITS = 20_000
 
 
@@ -42,7 +42,7 @@ def working_bits(digits: int | None) -> int:
 def accurately(compute: Callable[[], Sequence[Ball]], digits: int | None) -> Sequence[Ball]:
     """The balls that `compute` gives at a precision at which each is right to `digits` digits."""
     bits = working_bits(digits)
-    needed = _FLOAT_ACCURACY if digits is None else math.ceil((digits + 1) * math.log2(10))
+    needed = FLOAT_ACCURACY if digits is None else math.ceil((digits + 1) * math.log2(10))
     while bits <= _MOST_BITS:
         with Arithmetic(bits).active():
             values = compute()

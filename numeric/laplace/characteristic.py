@@ -30,12 +30,12 @@ def mixed(mixture: Mixture, p: Ball, power: int = 0) -> Ball:
     )
 
 
-def real_root(mixture: Mixture) -> Ball:
-    """Lotka's r, as the centre of a ball, and exactly 0 at replacement."""
+def real_root(mixture: Mixture, near: float = 0) -> Ball:
+    """Lotka's r, as the centre of a ball, and exactly 0 at replacement. `near` is a first guess."""
     total = mixed(mixture, ball(0))
     if not total.real > 0:
         raise DataError("net maternity is zero at every age, so there is no growth rate")
-    return ball(0) if total.contains(1) else _newton(mixture, ball(0))
+    return ball(0) if total.contains(1) else _newton(mixture, ball(near))
 
 
 def first_roots(mixture: Mixture, count: int) -> list[Ball]:
@@ -47,13 +47,15 @@ def first_roots(mixture: Mixture, count: int) -> list[Ball]:
         raise DataError("complex roots need a schedule with a last age; give it one")
     for band in range(_BANDS):
         if len(roots) >= count:
-            return roots[:count]
+            break
         found = [_newton(mixture, ball(seed)) for seed in _seeds(mixture, roots[0], band)]
         for root in sorted(found, key=lambda root: float(root.imag)):
             if any(abs(complex(root - other)) < 1e-9 for other in roots):
                 raise ToleranceError(f"two roots near {complex(root):.6g} cannot be told apart")
             roots.append(root)
-    raise DataError(f"only {len(roots)} roots lie within the search; ask for no more than that")
+    if len(roots) < count:
+        raise DataError(f"only {len(roots)} roots lie within the search; ask for no more than that")
+    return roots[:count]
 
 
 def _newton(mixture: Mixture, root: Ball) -> Ball:

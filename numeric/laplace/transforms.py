@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -33,17 +34,24 @@ def laplace(schedule: Schedule, p: Ball, *, power: int = 0, start: Any = 0) -> B
             total += mass * age**power * (p * (origin - age)).exp()
     if schedule.polynomials is None:
         return total + _by_quadrature(schedule, p, power, origin)
-    pieces = pairwise(map(ball, schedule.edges))
-    for (first, last), coefficients in zip(pieces, schedule.polynomials, strict=True):
+    for first, last, polynomial in _pieces(schedule, power, flint.ctx.prec):
         if last.real.mid() > origin.real.mid():
-            lower = first if first.real.mid() >= origin.real.mid() else origin
-            local = flint.acb_poly(list(map(ball, coefficients)))(
-                flint.acb_poly([lower - first, 1])
-            )
-            local *= flint.acb_poly([lower, 1]) ** power
+            lower, local = first, polynomial
+            if first.real.mid() < origin.real.mid():
+                lower, local = origin, polynomial(flint.acb_poly([origin - first, 1]))
             parts = (c * moment(n, -p, last - lower) for n, c in enumerate(local.coeffs()))
             total += (p * (origin - lower)).exp() * sum(parts)
     return total
+
+
+@lru_cache(maxsize=1024)
+def _pieces(schedule: Schedule, power: int, bits: int) -> list[tuple[Ball, Ball, Any]]:
+    """Each piece's ends, and xᵖᵒʷᵉʳ φ(x) in the age past the first. `bits` are those in force."""
+    pieces = zip(pairwise(map(ball, schedule.edges)), schedule.polynomials or (), strict=True)
+    return [
+        (first, last, flint.acb_poly(list(map(ball, own))) * flint.acb_poly([first, 1]) ** power)
+        for (first, last), own in pieces
+    ]
 
 
 def parents_laplace(schedule: Schedule, history: Schedule, p: Ball) -> Ball:

@@ -17,12 +17,12 @@ from derive.errors import InputError
 from derive.paths import Path
 from derive.terms import Call, Symbol, Term, inline, rebuild
 from numeric.arithmetic import FLOAT64, Array
-from numeric.errors import DataError, ToleranceError
+from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
-from numeric.schedules import Schedule
 from numeric.vital.population import Population
 from numeric.vital.stable import Stable, stable
 from verify.paths import first_age
+from verify.transitions.gradual import gradual_limits
 from verify.transitions.models import KEYFITZ, MODELS, RECURRENCE, Letters, Model
 from verify.transitions.recognition import PLAIN, fitted, kind_of
 
@@ -67,7 +67,7 @@ def estimates(
         own = [{**row, **model.own(s, row)} for s, row in zip(schedules, rows, strict=True)]
         letters = {name: np.array([row[name] for row in own]) for name in own[0]}
         if model is RECURRENCE:
-            values = np.array([_by_recurrence(schedule, path) for schedule in schedules])
+            values = gradual_limits(schedules, letters["lam"])
         else:
             values = _values(
                 replace(formula, printed=_along(inline(formula.printed), path)), letters
@@ -114,15 +114,6 @@ def _along(term: Term, path: Path) -> Term:
     if isinstance(term, Symbol):
         return Symbol(term.name)
     return rebuild(term, lambda part: _along(part, path))
-
-
-def _by_recurrence(schedule: Schedule, path: Path) -> float:
-    from verify.methods import Change, ultimate_births  # It loads sympy.
-
-    try:
-        return float(ultimate_births(Change.scaling(schedule, path)).births)
-    except (InputError, DataError, ToleranceError):
-        return math.nan
 
 
 def _estimate(
