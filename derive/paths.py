@@ -204,6 +204,9 @@ class _Parser:
         if t in terms.free_symbols(term):
             self._at = start
             self._stop("this value cannot depend on t")
+        if abs(rational(term) or 0) > 10**MAX_EXPONENT:
+            self._at = start
+            self._stop(f"this value is past the limit of 1e{MAX_EXPONENT}")
         return term
 
     def _sum(self) -> Term:

@@ -193,7 +193,8 @@ def test_one_bad_population_does_not_stop_the_rest(run, tmp_path):
     result = json.loads(out)
     assert status == 0
     assert [p["name"] for p in result["populations"]] == ["Northland", "Westland"]
-    assert result["populations"][0]["momentum"] == momentum(NORTHLAND, "linear:10").momentum
+    alone = momentum(NORTHLAND, "linear:10").momentum
+    assert result["populations"][0]["momentum"] == pytest.approx(alone, rel=1e-14)
     assert result["failures"][0]["name"] == "Southland"
     assert "left out Southland" in err
     assert "row 24, column mx" in err
@@ -259,10 +260,12 @@ def test_the_output_never_replaces_an_input(run, tmp_path):
     assert json.loads((tmp_path / "out.json").read_text())["populations"][0]["name"] == "rates"
 
 
-def test_a_batch_loads_no_heavy_library():
+@pytest.mark.parametrize("path", ["abrupt", "gradual:0.05"])
+def test_a_batch_loads_no_heavy_library(path):
+    arguments = ["momentum", str(COUNTRIES), "--by", "country", "--path", path]
     code = (
         "import sys; from lotka.cli import main\n"
-        f"assert main(['momentum', {str(COUNTRIES)!r}, '--by', 'country']) == 0\n"
+        f"assert main({arguments!r}) == 0\n"
         "assert not {'sympy', 'scipy', 'matplotlib', 'pandas', 'openpyxl'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0

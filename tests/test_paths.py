@@ -66,6 +66,7 @@ def test_pieces_and_symbols():
         ("t.real", "character 2"),
         ("t^1000", "limit of 100"),
         ("1e999", "1e100"),
+        ("linear:-1e100*1e100*1e100*1e100", "limit of 1e100"),
         ("(" * 40 + "t" + ")" * 40, "limit of 30"),
         ("t+" * 300 + "t", "limit of 400"),
         ("1 - t/5 until 10", "negative near t = 5"),

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
 from typing import Any, NoReturn
@@ -14,12 +16,17 @@ from derive.errors import InputError
 from derive.paths import Path, parse_path, rational
 from derive.terms import Operation, Term
 from numeric.arithmetic import FLOAT64, Arithmetic, Array, Real, exact, floats
+from numeric.errors import ToleranceError
 from numeric.formulas.evaluation import Evaluator
 from numeric.renewal import Problem
-from numeric.renewal.problem import stable_history
+from numeric.renewal.problem import OfTime, stable_history
+from numeric.renewal.solver import MAX_HORIZON
 from numeric.schedules import Schedule
 
 _PROBES = 2001
+_STILL = 1e-12
+LATER = np.geomspace(1, MAX_HORIZON, 8001)
+"""Times at which to look at a path that has no end."""
 
 
 def path_problem(
@@ -29,7 +36,7 @@ def path_problem(
 
     The path is checked to be finite and not negative up to `horizon`, and in every piece that
     ends. The problem serves any precision, except that a piece which ends at an irrational time
-    needs `digits`.
+    needs `digits`. For a batch of schedules, the pieces must end at plain numbers.
 
     >>> from numeric.renewal import solve
     >>> problem = path_problem("linear:10", Schedule.histogram([15, 25, 45], [1, 1]))
@@ -38,28 +45,56 @@ def path_problem(
     """
     path = parse_path(path) if isinstance(path, str) else path
     require_numbers(path)
-    if schedule.batch or not schedule.total() > 0:
-        raise InputError("a path needs one schedule, with some births; give it that")
+    if not np.all(schedule.total() > 0):
+        raise InputError("a path needs a schedule with some births; give it one")
     value, starts = _valuer(schedule), piece_starts(path, schedule, digits)
 
     def multiplier(t: Array) -> Array:
         arithmetic = Arithmetic.of(t)
         changes = arithmetic.centres(arithmetic.array(starts[1:]))
         which = np.searchsorted(changes, arithmetic.centres(t), side="right")
-        values = arithmetic.full(t.shape, 0)
+        values = arithmetic.full((*schedule.batch, *t.shape), 0)
         for index, piece in enumerate(path.pieces):
             if (here := which == index).any():
-                values[here] = value(piece.shape, t[here])
+                values[..., here] = value(piece.shape, t[here])
         return values
 
     _require_feasible(multiplier, [*starts, max(starts[-1] + 1, exact(horizon))])
+    late = _late_change(multiplier, starts[-1]) if path.settled is None else []
     return Problem(
         schedule,
         path=multiplier,
         history=stable_history(schedule),
-        jumps=[*starts[1:], *kinks(path)],
+        jumps=[*starts[1:], *kinks(path), *late],
         settled=None if path.settled is None else starts[-1],
     )
+
+
+def require_not_negative(multiplier: OfTime, times: Array = LATER) -> None:
+    """By default for ever, as a limit of the births needs."""
+    if (negative := (_rows(multiplier, times) < -1e-12).any(axis=0)).any():
+        raise InputError(
+            f"the path makes fertility negative near t = {times[negative][0]:.3g}; change it, or "
+            "end it sooner with --until"
+        )
+
+
+@contextmanager
+def advice_on_paths() -> Iterator[None]:
+    """The solver's advice is about a Problem. This rewords it for one who gave only a path."""
+    try:
+        yield
+    except ToleranceError as error:
+        cause = str(error).partition(";")[0]
+        if "not smooth near time" in cause:
+            advice = (
+                "end a piece of the path at each corner with `until`, and keep its slope finite"
+            )
+        elif "not settled" in cause:
+            advice = "make the path faster, or end it with --until"
+        else:
+            raise
+        raise ToleranceError(f"{cause}; {advice}") from None
 
 
 def require_numbers(path: Path) -> None:
@@ -73,6 +108,8 @@ def require_numbers(path: Path) -> None:
 def piece_starts(path: Path, schedule: Schedule, digits: int | None) -> list[Fraction]:
     if any(s in path.symbols for piece in path.pieces for s in terms.free_symbols(piece.start)):
         require_numbers(path)
+    if schedule.batch and any(rational(piece.start) is None for piece in path.pieces):
+        raise InputError("a batch shares the times of its path; give them as plain numbers")
     starts = [_time(piece.start, _valuer(schedule), digits) for piece in path.pieces]
     if starts != sorted(starts):
         raise InputError(
@@ -116,13 +153,11 @@ def _valuer(schedule: Schedule) -> Callable[[Term, Array], Any]:
 
     @cache
     def measured(name: str, arithmetic: Arithmetic) -> Any:
-        if name == "r":
-            return schedule._growth_rate(arithmetic)
         if name == "alpha":
             return arithmetic.number(first_age(schedule))
-        if name == "kappa":
-            return schedule._integral(lambda x: x, arithmetic) / measured("R0", arithmetic)
-        return schedule._integral(lambda x: 1, arithmetic)
+        measures = {"R0": schedule._total, "r": schedule._growth_rate, "kappa": schedule._mean_age}
+        found = measures[name](arithmetic)
+        return found[:, None] if schedule.batch else found
 
     @cache
     def names(term: Term) -> list[str]:
@@ -151,20 +186,34 @@ def _time(term: Term, value: Callable[[Term, Array], Any], digits: int | None) -
     return exact(time)
 
 
-def _require_feasible(multiplier: Callable[[Array], Array], knots: list[Fraction]) -> None:
+def _rows(multiplier: OfTime, times: Array) -> Array:
+    """Its values, with a row for each schedule of a batch, or else one row."""
+    with FLOAT64.active():
+        return np.asarray(multiplier(times)).reshape(-1, len(times))
+
+
+def _require_feasible(multiplier: OfTime, knots: list[Fraction]) -> None:
     ends = floats([min(knot, Fraction(10**9)) for knot in knots])
     times = (
         ends[:-1, None] + np.diff(ends)[:, None] * (np.arange(_PROBES) + 0.5) / _PROBES
     ).ravel()
+    values = _rows(multiplier, times)
+    if not (finite := np.isfinite(values).all(axis=0)).all():
+        raise InputError(
+            f"the path has no finite value near t = {times[~finite][0]:.3g}; change it, or end it "
+            "sooner with --until"
+        )
+    require_not_negative(lambda _: values, times)
+
+
+def _late_change(multiplier: OfTime, since: Fraction) -> list[Fraction]:
+    """The time at which a path last moves, if it has stood still before that.
+
+    The solver would take the still spell for the end of the change, but it looks past every jump.
+    """
+    times = float(min(since, Fraction(MAX_HORIZON))) + LATER
     with FLOAT64.active():
-        values = multiplier(times)
-    if not np.isfinite(values).all():
-        raise InputError(
-            f"the path has no finite value near t = {times[~np.isfinite(values)][0]:.3g}; change "
-            "it, or end it sooner with --until"
-        )
-    if (negative := values < -1e-12).any():
-        raise InputError(
-            f"the path makes fertility negative near t = {times[negative][0]:.3g}; change it, or "
-            "end it sooner with --until"
-        )
+        moving = np.flatnonzero((abs(np.diff(_rows(multiplier, times))) > _STILL).any(axis=0))
+    if not len(moving) or moving[-1] + 1 == len(moving):
+        return []
+    return [Fraction(5 * math.ceil(times[moving[-1] + 1] / 5))]  # It falls on the usual mesh.

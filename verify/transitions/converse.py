@@ -1,4 +1,8 @@
-"""The converse problem: the duration or rate of a transition that ends at a given size."""
+"""The converse problem: the duration or rate of a transition that ends at a given size.
+
+This searches with the solver, so it serves any path. `verify.methods.targets` searches with the
+recurrence, for any digits and any model, and must not call the solver that it is tested against.
+"""
 
 from __future__ import annotations
 
@@ -11,10 +15,11 @@ from derive.paths import NAMES, Path, parse_path
 from numeric.errors import DataError, ToleranceError
 from numeric.vital.population import Population
 from numeric.vital.stable import Stable
-from verify.transitions.limits import limits
+from verify.transitions.limits import Limits
 
 _YEARS = (0, 5, 10, 20, 40, 80, 160, 320, 500)
 _ANY_LETTER = (0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 2, *_YEARS[1:])
+_INSTANT = 1e-12  # years, for the rate of an abrupt change
 _UNITS = dict(name.lower().split(":") for name in NAMES if ":" in name)
 
 
@@ -40,12 +45,13 @@ class Target:
 
 @dataclass(frozen=True)
 class Family:
-    """Paths with one parameter. The search runs over `grid`, which for a rate holds 1/rate."""
+    """Paths with one parameter. The search is over `grid`, which if `inverted` is of 1/value."""
 
     name: str
     parameter: str
     grid: Sequence[float]
     path: Callable[[Fraction], Path]
+    inverted: bool = False
 
 
 def families(text: str, until: object) -> tuple[list[Family], Path]:
@@ -73,7 +79,7 @@ def _named(name: str) -> Family:
         return parse_path(f"{name}:x").given({"x": 1 / years if is_rate else years})
 
     is_rate = _UNITS[name] == "rate"
-    return Family(name, _UNITS[name], (*_YEARS[:-2], 200) if is_rate else _YEARS, path)
+    return Family(name, _UNITS[name], (*_YEARS[:-2], 200) if is_rate else _YEARS, path, is_rate)
 
 
 def reach(
@@ -86,12 +92,12 @@ def reach(
         )
 
     def excess(value: float) -> float:
-        (limit,) = limits(population, figures, family.path(Fraction(f"{value:.13g}")), start)
+        limit = Limits(family.path(Fraction(f"{value:.13g}"))).of(population, figures, start)
         return (limit.size or 0) - size
 
     def found(value: float) -> Target:
-        if family.parameter == "rate":
-            value = 1 / max(value, 1e-12)
+        if family.inverted:
+            value = 1 / max(value, _INSTANT)
         return Target(size, start, family.name, family.parameter, value)
 
     tried: dict[float, float] = {}
@@ -112,5 +118,6 @@ def reach(
     if fault and not tried:
         raise fault
     sizes = size + min(tried.values()), size + max(tried.values())
-    searched = (1 / max(tried), None) if family.parameter == "rate" else (min(tried), max(tried))
+    low, high = min(tried), max(tried)
+    searched = (1 / max(high, _INSTANT), None) if family.inverted else (low, high)
     return Target(size, start, family.name, family.parameter, None, sizes, searched)

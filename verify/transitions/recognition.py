@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
-from derive.errors import InputError
 from derive.paths import Path, parse_path
-from derive.terms import Function, Term
+from derive.terms import Term
 from numeric.arithmetic import FLOAT64, Array
 from numeric.formulas.evaluation import Evaluator
+from verify.paths import LATER, no_curve
 
 # Each kind, as a path in the letters that the papers' formulas use. The first to fit decides.
 _KINDS = {
@@ -23,14 +23,8 @@ _KINDS = {
     "damped": "exp(-k*t)*(1 - t/A + t/(A*R0)) until A",
     "gradual": "gradual:lam",
 }
-_PROBES = np.array([0.0, 0.13, 0.37, 0.61, 0.89, 1.07, 1.9, 7.3])
-
-
-def _no_curve(function: Function) -> NoReturn:
-    raise InputError(f"numbers alone give no value to the function {function.name}")
-
-
-PLAIN = Evaluator(FLOAT64, _no_curve)
+_PROBES = np.arange(0, 7.3, 0.0137)  # in units of the path's length, or of 1/rate
+PLAIN = Evaluator(FLOAT64, no_curve)
 
 
 def kind_of(path: Path, letters: Mapping[str, float]) -> str:
@@ -41,8 +35,9 @@ def kind_of(path: Path, letters: Mapping[str, float]) -> str:
     trials = [fitted(path, {**letters, "R0": R0}) for R0 in (1.7, 2.9)]
     if trials[0]["A"] == 0:
         return "abrupt"
+    possible = ["gradual"] if path.settled is None else _KINDS
     with FLOAT64.active():
-        kinds = (k for k, text in _KINDS.items() if all(_same(path, text, at) for at in trials))
+        kinds = (k for k in possible if all(_same(path, _KINDS[k], at) for at in trials))
         return next(kinds, "endless" if path.settled is None else "ending")
 
 
@@ -66,6 +61,7 @@ def _value(term: Term, letters: Mapping[str, float], times: Array | float) -> An
 
 
 def _same(path: Path, kind: str, letters: Mapping[str, float]) -> bool:
-    times = _PROBES * (1 / np.float64(letters["lam"]) if path.settled is None else letters["A"])
+    unit = 1 / np.float64(letters["lam"]) if path.settled is None else letters["A"]
+    times = np.append(_PROBES * unit, LATER)
     ours, theirs = (_value(p.multiplier, letters, times) for p in (path, parse_path(kind)))
     return bool(np.all(abs(ours - theirs) < 1e-10))

@@ -16,7 +16,7 @@ from numeric.arithmetic import FLOAT64, Array, Real, constant, exact, floats
 from numeric.renewal import Problem
 from numeric.vital import change
 from numeric.vital.population import Population
-from verify.paths import path_problem
+from verify.paths import LATER, path_problem
 
 _FOR_EVER = 1e9
 _LEAST_FALL = Fraction(101, 100)
@@ -90,7 +90,7 @@ def _problem(
 
 def _require_a_blend(weight: Callable[[Array], Array], span: float) -> None:
     with FLOAT64.active():
-        weights = weight(np.append(np.linspace(0, span, 1001), _FOR_EVER))
+        weights = weight(np.concatenate([np.linspace(0, span, 1001), LATER, [_FOR_EVER]]))
     if not (np.all(abs(weights - 0.5) < 0.5 + 1e-9) and abs(weights[-1]) < 1e-9):
         raise InputError(
             "a path to other rates must stay between 1 and 1/R0, and end at 1/R0; use a named "

@@ -18,6 +18,7 @@ from numeric.renewal import Solution, solve
 from numeric.renewal.solver import MAX_DIGITS, MAX_HORIZON
 from numeric.vital import change
 from numeric.vital.population import Population
+from verify.paths import advice_on_paths, require_not_negative
 from verify.transitions.routes import Route, blending, rescaling
 from verify.transitions.sources import read_destination, read_population
 
@@ -86,7 +87,8 @@ def trajectory(
         notes += new.notes
     if start == "observed":
         route = replace(route, problem=change.from_observed_ages(route.problem, old))
-    solution = solve(route.problem, max(times), digits=digits)
+    with advice_on_paths():
+        solution = solve(route.problem, max(times), digits=digits)
     arithmetic = Arithmetic.for_digits(digits)
     with arithmetic.active():
         before = change.births_before(route.problem, old, arithmetic)
@@ -96,7 +98,7 @@ def trajectory(
         result = Trajectory(old.name, floats(times), births, solution.error)
         try:
             result = _with_limit(result, solution, route, before, arithmetic)
-        except ToleranceError as error:
+        except (InputError, ToleranceError) as error:
             notes.append(f"there is no limit to give: {str(error).partition(';')[0]}")
         if old.life_table.complete:
             counts = change.census(solution, [Fraction(0), *times], old, route.cohorts, arithmetic)
@@ -120,6 +122,8 @@ def _times(at: Iterable[Real] | Real) -> list[Fraction]:
 def _with_limit(
     result: Trajectory, solution: Solution, route: Route, before: Any, arithmetic: Arithmetic
 ) -> Trajectory:
+    assert route.problem.path
+    require_not_negative(route.problem.path)
     limit = solution.limit
     if 0 < limit < math.inf:
         limit = arithmetic.export(arithmetic.number(limit) / before)

@@ -17,7 +17,7 @@ from numeric.vital.population import Population
 from numeric.vital.stable import Stable, stable
 from verify.transitions.converse import Family, Target, families, reach
 from verify.transitions.estimates import Estimate, estimates
-from verify.transitions.limits import limits, starts
+from verify.transitions.limits import Limits, starts
 from verify.transitions.sources import listed, read_population
 
 
@@ -120,7 +120,8 @@ def momentum(
     """
     question = _Question.of(path, until, target)
     population = read_population(source, **reading)
-    (result,) = _with_models([(population, question.answer(population))], question.path, corrected)
+    answer = question.answer(population, Limits(question.path))
+    (result,) = _with_models([(population, answer)], question.path, corrected)
     return result
 
 
@@ -141,12 +142,13 @@ def momentum_by(
     if not (listed(source) and columns):
         raise DataError("a batch needs a file, and a column whose values name its populations")
     found, notes = read_many(listed(source), columns, Reading(**reading))
+    limits = Limits(question.path, (p for p in found.values() if isinstance(p, Population)))
     answers, failures = [], {}
     for done, (name, population) in enumerate(found.items(), 1):
         try:
             if isinstance(population, DataError):
                 raise population
-            answers.append((population, question.answer(population)))
+            answers.append((population, question.answer(population, limits)))
         except (DataError, InputError, ToleranceError) as error:
             failures[name] = str(error)
         if progress:
@@ -176,9 +178,9 @@ class _Question:
             "abrupt" if path == parse_path("abrupt") else whole, path, target, searched
         )
 
-    def answer(self, population: Population) -> Momentum:
+    def answer(self, population: Population, limits: Limits) -> Momentum:
         figures, wanted = stable(population), starts(population)
-        exact, *others = limits(population, figures, self.path, *wanted)
+        exact, *others = (limits.of(population, figures, start) for start in wanted)
         result = Momentum(
             **asdict(figures),
             name=population.name,
