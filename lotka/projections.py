@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from derive.errors import InputError
@@ -13,8 +13,9 @@ from lotka.output import as_csv, as_table, note
 from numeric.projection import Projection
 
 Row = list[Any]
+Listing = tuple[list[str], list[Row]]
 _HEADINGS = {"error": "error %", "deviation": "st. dev."}
-_PLACES = {"share": 6, "Ls": 6, "error": 2}
+_PLACES = {"share": 6, "Ls": 6, "net_rate": 6, "error": 2}
 
 
 def output_arguments(parser: ArgumentParser) -> Any:
@@ -49,11 +50,14 @@ def series(result: Projection, group: int) -> dict[str, Any]:
     return {"name": result.groups[group], **values}
 
 
-def rows(result: Projection, places: Sequence[tuple[int, int]]) -> Iterator[Row]:
-    """The group, year, population and measures at each (year, group)."""
-    for place in places:
-        values = (own[place] for own in (result.population, *result.measures.values()))
-        yield [result.groups[place[1]], int(result.years[place[0]]), *map(_plain, values)]
+def listed(result: Projection, label: str, places: Sequence[tuple[int, int]]) -> Listing:
+    """The group, year, population and measures at each (year, group). `label` heads the groups."""
+    columns = {"population": result.population, **result.measures}
+    return [label, "year", *columns], [
+        [result.groups[group], int(result.years[year])]
+        + [_plain(own[year, group]) for own in columns.values()]
+        for year, group in places
+    ]
 
 
 def tabulated(title: str, columns: Sequence[str], body: Sequence[Row], form: str) -> str:
@@ -69,7 +73,7 @@ def tabulated(title: str, columns: Sequence[str], body: Sequence[Row], form: str
     def written(name: str, cell: Any) -> str:
         if not isinstance(cell, float):
             return "" if cell is None else str(cell)
-        places = usual if _is_count(name) else _PLACES.get(name, 6 if name == "net_rate" else 1)
+        places = usual if _is_count(name) else _PLACES.get(name, 1)
         return f"{cell:z,.{places}f}" if abs(cell) < 1e15 else f"{cell:.6e}"
 
     lines = [list(map(written, columns, row)) for row in body]

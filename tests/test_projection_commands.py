@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from numeric.errors import DataError
-from numeric.projection import project, share
+from numeric.projection import cohorts, project, share
 
 EXAMPLES = Path(__file__).parents[1] / "examples/projections"
 AGES = list(range(0, 80, 5))
@@ -81,6 +81,18 @@ def test_single_years_with_a_life_table_and_model_fertility():
 
 
 OWN = {"age": AGES, "females": [50] * 16, "mx": np.geomspace(0.002, 0.12, 16)}
+
+
+def test_a_life_table_gains_years_up_to_its_limit():
+    """A death rate m at every age gives e0 = 1/m, and a survival rate of exp(−5m)."""
+    result = project(OWN | {"mx": 1 / 50}, tfr=2, e0_gain=1, e0_limit=62, start=0, until=25)
+    women = result.ages.population[:, 0, 0]
+    close(women[1:, 6] / women[:-1, 5], np.exp(-5 / np.array([50, 55, 60, 62, 62])), rtol=2e-4)
+    uneven = np.linspace(0.99, 0.4, 17)
+    scaled = cohorts.with_expectancy(uneven, 5, np.array([20, 45, 100]))
+    close(cohorts.life_expectancy(scaled, 5), [20, 45, 100], rtol=1e-12)
+    with pytest.raises(DataError, match="no scaling of the death rates"):
+        project({"age": AGES, "women": 9, "qx": [0.01] * 12 + [1] * 4}, tfr=2, e0_gain=1)
 
 
 def test_a_chosen_column_of_mortality_is_the_one_used():
@@ -185,7 +197,7 @@ def test_shares_by_age_from_three_censuses():
     latest = np.array([130, 120, 100, 80, 70])
     table = {"age": [0, 5, 10, 15, 20], "1991": latest * 0.6, "2001": latest * 0.8, "2011": latest}
     first = np.array([130, 120, 130, 120, 250]) / 500
-    close(share(table, totals=[600]).population[-1, :-1], latest + 100 * first / first.sum())
+    close(share(table, totals=600).population[-1, :-1], latest + 100 * first / first.sum())
 
 
 def test_the_next_total_may_stand_in_a_table_by_age():
@@ -341,6 +353,7 @@ def test_a_faulty_file_is_named(run, line, name, old, new, message):
         ("project censuses.csv", "--model"),
         ("project absent.toml", "cannot read absent.toml"),
         ("share --zero-growth 2055", "such as 2051"),
+        ("share --zero-growth 0", "got 0"),
         ("share --total nan", "plain number"),
         ("share --total 0", "above 0"),
         ("share censuses.csv --by total", "--zero-growth"),
@@ -358,3 +371,7 @@ def test_the_library_refuses_what_the_flags_would():
         project(tfr_floor=2)
     with pytest.raises(DataError, match="by must be one of"):
         share(by="sex")
+    with pytest.raises(DataError, match="must be a year"):
+        share(zero_growth="soon")
+    with pytest.raises(DataError, match="each a number above 0"):
+        share(totals=["many"])

@@ -72,18 +72,17 @@ def run(options: Namespace) -> str:
     projections.draw(result, shown, options)
     if options.format == "json":
         return _json(result, shown)
-    columns, body = {"totals": _totals, "ages": _ages, "migration": _migration}[options.show](
-        result, shown
-    )
+    listing = {"totals": _totals, "ages": _ages, "migration": _migration}[options.show]
+    columns, body = listing(result, shown)
     return projections.tabulated(result.title, columns, body, options.format)
 
 
-def _totals(result: Projection, shown: list[int]) -> tuple[list[str], list[projections.Row]]:
+def _totals(result: Projection, shown: list[int]) -> projections.Listing:
     places = [(year, group) for group in shown for year in range(len(result.years))]
-    return ["region", "year", "population", *result.measures], [*projections.rows(result, places)]
+    return projections.listed(result, "region", places)
 
 
-def _ages(result: Projection, shown: list[int]) -> tuple[list[str], list[projections.Row]]:
+def _ages(result: Projection, shown: list[int]) -> projections.Listing:
     assert result.ages
     return ["region", "year", "age", *result.ages.sexes], [
         [result.groups[group], year, label, *counts]
@@ -93,7 +92,7 @@ def _ages(result: Projection, shown: list[int]) -> tuple[list[str], list[project
     ]
 
 
-def _migration(result: Projection, shown: list[int]) -> tuple[list[str], list[projections.Row]]:
+def _migration(result: Projection, shown: list[int]) -> projections.Listing:
     assert result.ages
     assert result.net_migration is not None
     return ["region", "sex", "age", "net_rate"], [

@@ -10,7 +10,7 @@ from lotka import projections
 from lotka.output import as_json
 from lotka.reading import layout, layout_arguments
 from numeric.projection import share
-from numeric.projection.sharing import DECLINES, METHODS
+from numeric.projection.share_runs import DECLINES, METHODS
 from numeric.reading.cells import number
 
 _CAUTION = "The standard deviation is that of chance alone, and is no measure of the error."
@@ -65,12 +65,9 @@ def run(options: Namespace) -> str:
     places = [(year, group) for year in years for group in groups]
     if result.method == "total":
         places.sort(key=lambda place: place[1])
-    label = {"total": "decline"}.get(result.method, result.method)
-    columns, body = (
-        [label, "year", "population", *result.measures],
-        projections.rows(result, places),
-    )
-    text = projections.tabulated(result.title, columns, list(body), options.format)
+    label = "decline" if result.method == "total" else result.method
+    columns, body = projections.listed(result, label, places)
+    text = projections.tabulated(result.title, columns, body, options.format)
     if options.format != "csv" and (known := [gap for gap in gaps if gap is not None]):
         worst = max(known, key=abs)
         missed = f"miss one by {worst:+.3g}" if abs(worst) > 1e-12 else "sum to one, within 1e-12"

@@ -93,10 +93,25 @@ def survival_rates(years_lived: Array, width: float) -> Array:
 
 def life_expectancy(survival: Array, width: float) -> Array:
     years_lived = width * np.cumprod(survival[..., :-1], axis=-1)
-    expectancy: Array = years_lived[..., :-1].sum(-1) + years_lived[..., -1] / (
-        1 - survival[..., -1]
-    )
-    return expectancy
+    in_the_open_group = years_lived[..., -1] / (1 - survival[..., -1])
+    return np.asarray(years_lived[..., :-1].sum(-1) + in_the_open_group)
+
+
+def with_expectancy(survival: Array, width: float, expectancies: Array) -> Array:
+    """One schedule of survival, with its death rates scaled to give each life expectancy.
+
+    To scale every death rate is to raise the survival rates to a power, which is found by halving.
+    """
+
+    def raised(exponents: Array) -> Array:
+        # Rounding in a life table can lift a rate just above 1, and no power should magnify that.
+        return np.where(survival > 1, survival, survival.clip(max=1) ** np.exp(exponents)[:, None])
+
+    exponents, step = np.zeros(len(expectancies)), 4.0
+    for _ in range(55):
+        exponents += step * np.sign(life_expectancy(raised(exponents), width) - expectancies)
+        step /= 2
+    return raised(exponents)
 
 
 def interpolated(level: Array, levels: Array, schedules: Array) -> Array:

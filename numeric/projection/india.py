@@ -48,6 +48,7 @@ _AGES = np.array([
     [47.757, 45.285, 41.955, 37.354, 31.483, 25.921, 22.007, 19.192,
      16.823, 14.591, 12.188, 9.716, 7.279, 5.116, 3.331, 3.330],
 ])  # fmt: skip
+# The printed totals, though the females above add up to 320.088.
 _ALL_AGES = np.array([[320.268], [343.328]])
 _SEXES = np.array(
     [[330.463, 26.368, 12.915, 52.077, 239.103], [353.347, 27.036, 12.488, 58.781, 255.042]]
@@ -64,6 +65,7 @@ def survival_as_typed() -> Array:
 def by_age() -> dict[str, Any]:
     """The populations from which Figures 6 to 8 start, on 1 January 1981."""
     earlier, later = np.array(CENSUSES["1971-04-01"]) / 1000, _SEXES.sum(axis=0)
+    # Between the censuses of 1 April 1971 and 1 March 1981, with the gap as Rees counts it.
     start = earlier * (later / earlier) ** (9.75 / (10 - 31 / 365))
     females, males = (start * _SEXES / later)[..., None] * (_AGES / _ALL_AGES)[:, None]
     return {
@@ -84,6 +86,7 @@ def vital_rates(as_printed: bool) -> dict[str, Any]:
     }
 
 
+# Each region against India: life expectancy of females and of males, and total fertility.
 _RATIOS = ((1, 1, 1), (0.97, 0.92, 1), (1.22, 1.17, 0.79), (0.85, 1.02, 1.21), (1.07, 1, 0.96))
 # 1 January 1981 is counted as the end of 1980, since Rees names each period by its last year.
 SETTINGS: dict[str, dict[str, Any]] = {
@@ -110,6 +113,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
 
 # Mukerji's Tables 1, 2, 5 and 7.
 TOTAL_1981 = 685_184_692
+ZERO_GROWTH = 2051
 STATES = {
     "region": ["Andhra Pradesh", "Rest of India"],
     "1951": [31_115_259, 329_972_832],

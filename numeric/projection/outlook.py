@@ -15,15 +15,18 @@ from numeric.reading.tables import abridged
 
 
 def survival(scenario: Scenario, regions: Regions, starts: Array, elapsed: Array) -> Array:
-    """By period, region and sex. A life expectancy in the scenario overrides the table's rates."""
-    count, as_printed = len(regions.sexes), scenario.values.get("as_printed", False)
+    """By period, region and sex. A life expectancy in the scenario overrides the table's rates.
+
+    A table's own death rates keep their shape, and are scaled to any gain in life expectancy.
+    """
+    count, width = len(regions.sexes), starts[1]
     first = scenario.each("e0", regions.names)[:, :count]
     gain = scenario.each("e0_gain", regions.names, 0)[:, :count]
+    limit = scenario.each("e0_limit", regions.names)[:, :count]
     rates = np.empty((len(elapsed), *first.shape, len(starts) + 1))
     if (modelled := ~np.isnan(first)).any():
-        limit = scenario.each("e0_limit", regions.names)[:, :count]
         levels = _path("e0", first, gain, limit, elapsed)
-        schedules = india.survival_as_typed() if as_printed else india.SURVIVAL
+        schedules = india.survival_as_typed() if scenario.as_printed else india.SURVIVAL
         line = cohorts.interpolated(levels, india.EXPECTANCIES[:, :count], schedules[:, :count])
         rates[:] = line.clip(max=1)
         _note_extrapolation(scenario, regions, levels, rates)
@@ -34,10 +37,16 @@ def survival(scenario: Scenario, regions: Regions, starts: Array, elapsed: Array
                 f"there is no mortality for the {regions.sexes[sex]} of {regions.names[region]}; "
                 f"add a column {'male_' * int(sex)}nLx or {'male_' * int(sex)}mx, or give --e0"
             )
+        rates[:, region, sex] = given = cohorts.survival_rates(own, width)
         if gain[region, sex]:
-            raise DataError("e0_gain moves along the model life tables, so it needs --e0 as well")
-        rates[:, region, sex] = cohorts.survival_rates(own, starts[1])
-    return cohorts.lagged(rates) if as_printed else rates
+            levels = _path("e0", own.sum(), gain[region, sex], limit[region, sex], elapsed)
+            rates[:, region, sex] = scaled = cohorts.with_expectancy(given, width, levels)
+            if not np.allclose(cohorts.life_expectancy(scaled, width), levels):
+                raise regions.table.error(
+                    f"no scaling of the death rates of {regions.names[region]} gives a life "
+                    f"expectancy of {levels[-1]:.1f}; give --e0-limit, or end sooner"
+                )
+    return cohorts.lagged(rates) if scenario.as_printed else rates
 
 
 def _note_extrapolation(scenario: Scenario, regions: Regions, levels: Array, rates: Array) -> None:
@@ -99,7 +108,7 @@ def _model_fertility(scenario: Scenario, names: list[str], levels: Array, starts
         )
     rates = cohorts.interpolated(levels, india.TOTAL_FERTILITIES, india.FERTILITY) / 1000
     negative = rates.min(axis=-1) < 0
-    if negative.any() and not scenario.values.get("as_printed"):
+    if negative.any() and not scenario.as_printed:
         kept = rates[negative].clip(min=0)
         rates[negative] = kept * (levels[negative] / (india.WIDTH * kept.sum(axis=-1)))[:, None]
         low = abridged([name for name, own in zip(names, negative.T, strict=True) if own.any()])

@@ -44,6 +44,10 @@ class Scenario:
     def built_in(self) -> bool:
         return "population" not in self.values
 
+    @property
+    def as_printed(self) -> bool:
+        return bool(self.values.get("as_printed"))
+
     def each(self, name: str, regions: Sequence[str], default: Any = np.nan) -> Array:
         """A regional setting, with a row for each region."""
         own = {
@@ -119,7 +123,7 @@ class Scenario:
         return SETTINGS[name].checked(value, origin + name)
 
 
-def scenario(source: Source | None, keywords: Mapping[str, Any]) -> Scenario:
+def read_scenario(source: Source | None, keywords: Mapping[str, Any]) -> Scenario:
     """`source` is a scenario's file, or the table to project."""
     layers = [({name: v for name, v in keywords.items() if v is not None}, "")]
     notes: list[str] = []

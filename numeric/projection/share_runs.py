@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -22,7 +23,7 @@ DECLINES = {"linear": shares.linear_paces, "curve": shares.curved_paces}
 MAX_CENSUSES = 100
 _BUILT_IN = {"region": india.STATES, "age": india.AGES_1971, "total": india.TOTALS}
 _NEAR_HALF = 0.01
-_STRAINED = 1.5
+_STRAINED = 1.5  # The factor by which (III) may scale the groups' past growth without a note.
 
 
 def share(
@@ -30,7 +31,7 @@ def share(
     /,
     *,
     by: str | None = None,
-    totals: Sequence[float] = (),
+    totals: Iterable[float] | float = (),
     zero_growth: int | None = None,
     decline: str | None = None,
     whole: str | None = None,
@@ -47,13 +48,16 @@ def share(
     for name, value, choices in (("by", by, METHODS), ("decline", decline, DECLINES)):
         if value not in (None, *choices):
             raise DataError(f"{name} must be one of {', '.join(choices)}; got {value!r}")
+    if not isinstance(zero_growth, Integral | None):
+        raise DataError(f"zero_growth must be a year, such as 2051; got {zero_growth!r}")
+    totals = list(totals) if isinstance(totals, Iterable) else [totals]
     built_in = source is None
     if built_in:
-        by = by or ("total" if zero_growth or decline else "region")
+        by = by or ("region" if zero_growth is None and not decline else "total")
         source = _BUILT_IN[by]
-        if by == "total":
-            zero_growth = zero_growth or 2051
-        elif not len(totals) and not zero_growth:
+        if zero_growth is None and by == "total":
+            zero_growth = india.ZERO_GROWTH
+        elif zero_growth is None and not totals:
             totals = [india.TOTAL_1981]
     table = read_table(source, KNOWN, Layout(columns or {}, decimal, encoding, sheet))
     require_named([table], table.sheet.chosen.values())
@@ -69,7 +73,7 @@ def share(
         else:
             if zero_growth is not None:
                 ahead = _total(counted, whole, zero_growth, [decline or "linear"])
-                totals = ahead.population[ahead.known :, 0].tolist()
+                totals = list(ahead.population[ahead.known :, 0])
             result = _shared(counted, by, whole, totals)
     unit = ": India" + ", in thousands" * (by == "total") if built_in else ""
     return replace(result, title=result.title + unit, notes=tuple(table.notes))
@@ -88,11 +92,12 @@ def _check(
         raise counted.table.error("to project a total, say when growth stops: --zero-growth YEAR")
     if decline and zero_growth is None:
         raise DataError("a decline needs the year in which growth stops; give --zero-growth YEAR")
-    if len(totals) and zero_growth is not None:
+    if totals and zero_growth is not None:
         raise DataError(
             "the totals are either given or projected; leave out --total or --zero-growth"
         )
-    if len(totals) > MAX_CENSUSES or not all(0 < total < 1e100 for total in totals):
+    are_counts = all(isinstance(total, Real) and 0 < total < 1e100 for total in totals)
+    if len(totals) > MAX_CENSUSES or not are_counts:
         raise DataError(f"give up to the limit of {MAX_CENSUSES} totals, each a number above 0")
 
 
@@ -143,8 +148,11 @@ def _total(
 
 
 def _shared(counted: Censuses, by: str, chosen: str | None, coming: Sequence[float]) -> Projection:
-    """Each estimate joins the counts, and serves for the next."""
-    held_back = int(not len(coming))
+    """Each estimate joins the counts, and serves for the next.
+
+    With no totals `coming`, the last census is held back, and its estimate is compared with it.
+    """
+    held_back = int(not coming)
     counted.need(3)
     counted.need(3 + held_back, "give the next one's total with --total, or in a row called Total")
     whole = find_whole(counted.groups, chosen)
