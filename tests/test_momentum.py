@@ -186,6 +186,14 @@ def test_a_target_out_of_reach_gets_the_range(run):
     assert "out of reach; years from 0 to 500 can give 1.4805 to" in run("momentum --target 1.2")[1]
 
 
+def test_a_batch_shows_a_target_that_no_population_reaches(run):
+    header, row = run(
+        f"momentum {COUNTRIES} --by country --path linear --target 0.1 --where country=Northland"
+    )[1].splitlines()[:2]
+    assert header.endswith("linear years (observed)")
+    assert row.split()[-2:] == ["-", "-"]
+
+
 def test_one_bad_population_does_not_stop_the_rest(run, tmp_path):
     path = tmp_path / "countries.csv"
     path.write_text(COUNTRIES.read_text().replace("Southland,5-9,", "Southland,5-9,x"))

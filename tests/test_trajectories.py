@@ -158,7 +158,10 @@ def test_a_path_that_never_settles_still_has_births(run):
 
 
 def test_a_plot(run, tmp_path):
-    assert run(f"solve {NORTHLAND} --start observed --plot {tmp_path}/course.svg")[0] == 0
+    assert (
+        run(f"solve {NORTHLAND} --start observed --to-nrr 0.9 --plot {tmp_path}/course.svg")[0] == 0
+    )
+    assert "abrupt to NRR 0.9" in (tmp_path / "course.svg").read_text()
     assert "after 150 years" in (tmp_path / "course.svg").read_text()
 
 

@@ -14,7 +14,7 @@ from derive import printing
 from derive.paths import NAMES, parse_path
 from derive.printing.breaking import broken
 from lotka.output import as_json
-from lotka.reading import net_maternity, population_arguments
+from lotka.populations import net_maternity, population_arguments
 
 if TYPE_CHECKING:
     from derive.methods.ultimate import Step

@@ -9,7 +9,7 @@ from typing import Any
 
 from lotka.destination import delivered
 from lotka.output import as_csv, as_json, as_table, note, printable, progress_bar
-from lotka.reading import population_arguments, reading, transition_arguments
+from lotka.populations import population_arguments, transition, transition_arguments
 from verify.transitions.converse import Target
 from verify.transitions.estimates import Estimate
 from verify.transitions.ultimate import Batch, Momentum, momentum, momentum_by
@@ -48,17 +48,12 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
-    asked = reading(options) | {
-        "path": options.path,
-        "until": options.until,
-        "target": options.target,
-        "corrected": not options.as_printed,
-    }
+    asked = transition(options) | {"target": options.target, "corrected": not options.as_printed}
     if options.by:
         with progress_bar("Solving") as progress:
-            batch = momentum_by(options.files, options.by, progress=progress, **asked)
+            batch = momentum_by(by=options.by, progress=progress, **asked)
     else:
-        only = momentum(options.files, **asked)
+        only = momentum(**asked)
         batch = Batch((only,), {}, only.notes)
     for message in (*batch.notes, *(f"left out {n}: {why}" for n, why in batch.failures.items())):
         note(message)
@@ -161,24 +156,16 @@ def _many(batch: Batch) -> str:
     results = batch.populations
     forms = {"R0": ".4f", "r": ".5f", "e0": ".2f", "srb": ".3f", "births_ratio": ".4f"}
     forms |= dict.fromkeys(("momentum", "observed_momentum", "nonstable_momentum"), ".4f")
-    forms |= {target.label: ".5g" for result in results for target in result.targets}
     rows = batch.rows()
-    keys = [key for key in forms if any(row.get(key) is not None for row in rows)]
+    forms = {key: form for key, form in forms.items() if any(row[key] is not None for row in rows)}
+    forms |= {target.label: ".5g" for result in results for target in result.targets}
     table = as_table(
-        ("name", *(key.removesuffix("_momentum").removesuffix("_ratio") for key in keys)),
-        ((row["name"], *(_number(row.get(key), forms[key]) for key in keys)) for row in rows),
+        ("name", *(key.removesuffix("_momentum").removesuffix("_ratio") for key in forms)),
+        ((row["name"], *(_number(row.get(key), forms[key]) for key in forms)) for row in rows),
     )
+    errors = ("median |error|", "mean error", "worst")
     summary = as_table(
-        (
-            "Model",
-            "claim",
-            "of",
-            "median |error|",
-            "mean error",
-            "worst",
-            "in",
-            "outside its conditions",
-        ),
+        ("Model", "claim", "of", *errors, "in", "outside its conditions"),
         (
             (
                 score.name,
@@ -193,7 +180,8 @@ def _many(batch: Batch) -> str:
             for score in batch.summary
         ),
     )
-    lines = [f"{len(results)} populations, on the path {printable(results[0].path)}."]
+    count = f"{len(results)} populations" if len(results) > 1 else "1 population"
+    lines = [f"{count}, on the path {printable(results[0].path)}."]
     if ratios := [r.nonstable_momentum for r in results if r.nonstable_momentum]:
         apart = sum(abs(1 / ratio - 1) > 0.1 for ratio in ratios)
         lines.append(

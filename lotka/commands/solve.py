@@ -6,12 +6,14 @@ import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from derive.errors import InputError
 from lotka.destination import delivered, save_figure
 from lotka.output import as_csv, as_json, as_table, note
-from lotka.reading import pairs, population_arguments, reading, transition_arguments
+from lotka.populations import population_arguments, transition, transition_arguments
+from lotka.reading import pairs
 from numeric.arithmetic import exact
 from verify.transitions.trajectories import Trajectory, trajectory
 
@@ -45,10 +47,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
-    asked = reading(options) | {
-        "source": options.files,
-        "path": options.path,
-        "until": options.until,
+    asked = transition(options) | {
         "start": options.start,
         "to": options.to,
         "to_year": options.to_year,
@@ -65,7 +64,7 @@ def run(options: Namespace) -> str:
 
         end = exact(result.t.max() or 150)
         times = (end * n / _PLOTTED_TIMES for n in range(_PLOTTED_TIMES + 1))
-        save_figure(draw_trajectory(trajectory(at=times, **asked), options.path), options.plot)
+        save_figure(draw_trajectory(trajectory(at=times, **asked), _change(options)), options.plot)
     value = _writer(options.digits, options.format)
     if options.format == "json":
         text = _json(result, value)
@@ -77,6 +76,18 @@ def run(options: Namespace) -> str:
             else _text(result, value, columns, rows)
         )
     return delivered(text, options.output, [*options.files, *(options.to or ())])
+
+
+def _change(options: Namespace) -> str:
+    """The path and its destination, for a title."""
+    path = options.path if options.until is None else f"{options.path} until {options.until}"
+    ends = [
+        *(Path(name).stem for name in options.to or ()),
+        *(rows.partition("=")[2] for rows in options.to_where),
+        options.to_year,
+        options.to_nrr and f"NRR {options.to_nrr}",
+    ]
+    return f"{path} to {', '.join(filter(None, ends))}" if any(ends) else path
 
 
 def _times(text: str) -> Iterator[Fraction]:

@@ -6,14 +6,12 @@ import math
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from lotka.output import printable
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _ACROSS = 3
-_LONGEST_NAME = 40
 
 
 def panels(count: int = 1, size: tuple[float, float] = (7, 4.5)) -> tuple[Figure, list[Axes]]:
@@ -29,19 +27,7 @@ def panels(count: int = 1, size: tuple[float, float] = (7, 4.5)) -> tuple[Figure
     return figure, drawn
 
 
-def literal(name: str) -> str:
+def literal(name: str, longest: int = 40) -> str:
     """A user's name for something, such that matplotlib neither typesets nor hides it."""
-    short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    short = name if len(name) <= longest else f"{name[: longest - 1]}…"
     return printable(short).replace("$", r"\$").lstrip("_")
-
-
-def sizes() -> FuncFormatter:
-    """Labels ticks as 250, 12k or 1.5M, without a sign."""
-
-    def label(value: float, _: int) -> str:
-        for unit, suffix in ((1e9, "bn"), (1e6, "M"), (1e4, "k")):
-            if abs(value) >= unit:
-                return f"{abs(value) / (1e3 if suffix == 'k' else unit):.6g}{suffix}"
-        return f"{abs(value):,.6g}"
-
-    return FuncFormatter(label)

@@ -67,5 +67,7 @@ def pyramids(result: Projection, shown: Sequence[int]) -> Figure:
         title = f"{result.groups[group][:32]}, " * is_regional + str(result.years[-1])
         outline = str(result.years[result.known - 1]), first
         draw_pyramid(axes, ages.starts, last, outline=outline, title=title)
+    entries = drawn[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower center", ncols=3, frameon=False)
     figure.suptitle(result.title, fontsize="medium")
     return figure

@@ -8,7 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from lotka.plots import COLOURS, literal, sizes
+from lotka.plots import COLOURS, literal
+
+
+def _size(value: float, _: float) -> str:
+    """A tick's label, as 250, 12k or 1.5M, without a sign."""
+    for least, unit, suffix in ((1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e4, 1e3, "k")):
+        if abs(value) >= least:
+            return f"{abs(value) / unit:.6g}{suffix}"
+    return f"{abs(value):,.6g}"
 
 
 def draw_pyramid(
@@ -52,5 +60,4 @@ def draw_pyramid(
     reach = max(map(abs, axes.get_xlim()))
     axes.set(xlim=(-reach if len(sides) > 1 else 0, reach), ylim=(0, edges[-1]))
     axes.set(title=literal(title), xlabel=unit, ylabel=f"age (last group {ages[-1]:g}+)")
-    axes.xaxis.set_major_formatter(sizes())
-    axes.legend(frameon=False, fontsize="small", loc="upper right")
+    axes.xaxis.set_major_formatter(_size)

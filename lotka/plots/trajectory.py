@@ -16,7 +16,7 @@ from verify.transitions.trajectories import Trajectory
 
 def draw_trajectory(result: Trajectory, path: str) -> Figure:
     figure, (course, *others) = panels(1 if result.by_age is None else 2, (6, 4.5))
-    figure.suptitle(f"{literal(result.name)}, on the path {literal(path)}")
+    figure.suptitle(f"{literal(result.name)}, on the path {literal(path, longest=80)}")
     _line(course, result, "births", result.births, result.limit)
     if result.population is not None:
         _line(course, result, "population", result.population, result.population_limit)
@@ -37,6 +37,7 @@ def draw_trajectory(result: Trajectory, path: str) -> Figure:
             outline=("at the start", {name: first}),
             unit="per cent of women, for each year of age",
         )
+        others[0].legend(frameon=False, fontsize="small")
     return figure
 
 
