@@ -3,7 +3,20 @@
 from derive.claims import Definition, Order, Result
 from derive.model import w, x
 from derive.papers.cerone1979 import malthusian
-from derive.papers.cerone1979.letters import Q, R, b, e0, ell, kappa, phi, phi_star, r, stable
+from derive.papers.cerone1979.letters import (
+    BY_GENERATIONS,
+    Q,
+    R,
+    R_by_generations,
+    b,
+    e0,
+    ell,
+    kappa,
+    phi,
+    phi_star,
+    r,
+    stable,
+)
 from derive.papers.cerone1979.notation import (
     ONE,
     ZERO,
@@ -16,7 +29,8 @@ from derive.papers.cerone1979.notation import (
     star,
     t,
 )
-from derive.terms import Function, Symbol, Term, derivative, exp, integral, limit
+from derive.papers.cerone1979.roots import survival
+from derive.terms import Function, Symbol, Term, derivative, exp, integral, limit, oo
 
 keyfitz = renewal(phi(x) / R, stable, settled=ZERO)
 frauenthal = renewal(phi(x) / R, stable, parents=phi(x), settled=ZERO)
@@ -38,13 +52,21 @@ flat_change = malthusian.scaled(1 / malthusian.R, ZERO)
 flat_Q2 = Q2_of(flat_change)
 flat_P = named("P", "P", over_ages(Q * exp(-malthusian.r * x) * exp(-mu * x)))
 flat_P2 = named("P2", "P_2", over_ages(flat_Q2 * exp(-mu * x)))
+LEVEL_BIRTHS = "tried on the births that follow an abrupt change to a Malthusian schedule"
 
+
+def alive(survivors: Term) -> Function:
+    """The number over time, as (2.30) has it, under those births."""
+    return Function("N", "N", (t,), measure=over_ages(flat_change.B(t - x) * survivors))
+
+
+N = alive(survival(x))
 one_age = positive("kappa", r"\kappa", "the age of childbearing", 22, 29)
 slow = positive("r", "r", "the initial growth rate", 0.005, 0.035)
 one_R = Symbol("R", definition=exp(slow * one_age))
 
 CLAIMS = (
-    Result("4.1", "The transform at 0.", phi_star(0), R),
+    Result("4.1", "The transform at 0.", phi_star(0), R_by_generations, reading=BY_GENERATIONS),
     Definition("4.1/r", "The initial growth rate.", phi_star(r), ONE),
     Result(
         "4.2",
@@ -77,8 +99,9 @@ CLAIMS = (
     Result(
         "s4.1.1/numbers",
         "The ratio of the numbers.",
-        P2 / P,
-        Q2 / Q * (over_ages(ell(x)) / over_ages(exp(-r * x) * ell(x))),
+        named("P2", "P_2", limit(N(t), t, oo)) / named("P", "P", N(0)),
+        flat_Q2 / Q * (over_ages(survival(x)) / over_ages(exp(-malthusian.r * x) * survival(x))),
+        reading=LEVEL_BIRTHS,
     ),
     Result("4.6", "Keyfitz: the asymptotic number.", P2, P * (e0 * b * (R - 1) / (r * R * kappa))),
     Result(

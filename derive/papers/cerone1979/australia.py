@@ -282,15 +282,14 @@ def delay_cells(row: str) -> list[Cell]:
 BY_CONVEXITY = (
     "the schedule is not printed; cells are checked by the transform that the others imply"
 )
-RECURRENCE = Table(
-    "table4.5",
-    "The recurrence at four rates.",
-    tuple(cell for rate, run in RUNS.items() for cell in approach_cells(rate, run)),
-    cause="derivation",
-    reading=BY_CONVEXITY,
-)
 ONE_RATE = (
-    RECURRENCE,
+    approach := Table(
+        "table4.5",
+        "The recurrence at four rates.",
+        tuple(cell for rate, run in RUNS.items() for cell in approach_cells(rate, run)),
+        cause="derivation",
+        reading=BY_CONVEXITY,
+    ),
     Table(
         "s4.1.2/places",
         "The decimal places that three steps give.",
@@ -299,7 +298,7 @@ ONE_RATE = (
             for rate, printed in ((10, "10"), (7, "7"))
         ),
         cause="derivation",
-        rests_on=(RECURRENCE,),
+        rests_on=(approach,),
     ),
     Table(
         "s4.1.2/bounds",

@@ -6,6 +6,7 @@ from typing import Any
 from derive import model
 from derive.claims import Correction, Definition, Result
 from derive.model import x
+from derive.papers.cerone1979.abrupt import LEVEL_BIRTHS, alive, flat_change
 from derive.papers.cerone1979.exponentials import OWN_COEFFICIENTS
 from derive.papers.cerone1979.letters import Q1, nu, soon
 from derive.papers.cerone1979.notation import (
@@ -29,10 +30,22 @@ from derive.papers.cerone1979.notation import (
     t,
 )
 from derive.papers.cerone1979.stating import define, meaning_of, missing
-from derive.papers.cerone1979.survival import FLAT, age, flat, l_1, l_2, m_1, m_flat, mu2, r1_flat
+from derive.papers.cerone1979.survival import (
+    FLAT,
+    age,
+    flat,
+    high,
+    l_1,
+    l_2,
+    low,
+    m_1,
+    m_flat,
+    mu2,
+    r1_flat,
+)
 from derive.renewal import Renewal
 from derive.tables import Cell, Table, total
-from derive.terms import Function, Symbol, Term, exp, integral, lift, limit, oo
+from derive.terms import Function, Symbol, Term, exp, integral, lift, limit, oo, substitute
 
 scale = Symbol("m2_scale", measure=over_ages(l_2(x) * model.m(x) * exp(-x / 30)))
 m_2 = schedule(
@@ -141,6 +154,9 @@ fertility_only = changing(xi_1(t), ONE, settled=lost_after(nu), growth=r21)
 D11, _, D21, _ = C_stars(fertility_only)
 at_once = changing(ZERO, ZERO, settled=ZERO).limit("Q22", "Q_{22}")
 abrupt_ratio = (1 - star(phis[2, 2])(r11)) / (r11 * kappa22)
+L = mixture(zeta_1(t), high, low)
+N = alive(L)
+b22 = Symbol("b22", "b_{22}", measure=1 / over_ages(low(x)))
 
 CLAIMS = (
     Definition(
@@ -253,8 +269,16 @@ CLAIMS = (
     Result(
         "s6.2/numbers",
         "The asymptotic number.",
-        named("P22", "P_{22}", over_ages(Q22 * l_2(x))),
-        Q22 / Symbol("b22", "b_{22}", measure=1 / over_ages(l_2(x))),
+        named("P22", "P_{22}", limit(N(t), t, oo)),
+        flat_change.limit("Q22", "Q_{22}") / b22,
+        reading=LEVEL_BIRTHS,
+    ),
+    Result(
+        "s6.2/ages",
+        "The eventual ages.",
+        limit(flat_change.B(t - age) * substitute(L, {x: age}) / N(t), t, oo),
+        b22 * low(age),
+        reading=LEVEL_BIRTHS,
     ),
     Table(
         "s6.2/extremes",

@@ -68,42 +68,6 @@ swapped = grown * summation(
 euler = exp(-n / 2 * (n - 1) * lam * kappa) / product(1 - exp(-k * lam * kappa), k, 1, n)
 averaged = (1 - R * exp(-n * lam * kappa)) / (n * lam - r)
 
-sum_of_products = Result(
-    "3.37",
-    "The births when the path is a sum of exponentials.",
-    renewal(exponentials * phi, Q * exp(r * t)).B(tau + N * kappa),
-    swapped,
-    given=WITHIN,
-    correction=Correction(
-        "a product of sums is not the sum of the products",
-        "derivation",
-        grown * product(substitute(exponentials, {t: tau + n * kappa}), n, 0, N),
-    ),
-)
-series = Result(
-    "3.41",
-    "The standing wave as a series.",
-    wave(tau),
-    Q / R * exp(r * tau) * (1 + summation(euler, n, 0, oo)),
-    given=WITHIN,
-    correction=Correction(
-        "the sum starts at n = 1, and each term has the factor s^n of the identity above it",
-        "derivation",
-        Q / R * exp(r * tau) * (1 + summation(euler * s_**n, n, 1, oo)),
-    ),
-)
-average = Result(
-    "3.42",
-    "The asymptotic average births.",
-    Q2,
-    Q / (R * kappa) * ((R - 1) / r + summation(euler * averaged, n, 1, oo)),
-    rests_on=(series,),
-    correction=Correction(
-        "each term has the factor (R - 1)^n, which is 1 at R = 2, the only value that is tried",
-        "derivation",
-        Q / (R * kappa) * ((R - 1) / r + summation((R - 1) ** n * euler * averaged, n, 1, oo)),
-    ),
-)
 
 CLAIMS = (
     Definition(
@@ -153,7 +117,18 @@ CLAIMS = (
         grown * product(psi(tau + n * kappa), n, 0, N),
         given=WITHIN,
     ),
-    sum_of_products,
+    sum_of_products := Result(
+        "3.37",
+        "The births when the path is a sum of exponentials.",
+        renewal(exponentials * phi, Q * exp(r * t)).B(tau + N * kappa),
+        swapped,
+        given=WITHIN,
+        correction=Correction(
+            "a product of sums is not the sum of the products",
+            "derivation",
+            grown * product(substitute(exponentials, {t: tau + n * kappa}), n, 0, N),
+        ),
+    ),
     Result(
         "3.37/exponent",
         "The product of exponentials in (3.37), multiplied out.",
@@ -190,6 +165,28 @@ CLAIMS = (
         product(1 + s_ * q**n, n, 0, oo),
         1 + summation(q ** (n * (n - 1) / 2) * s_**n / product(1 - q**k, k, 1, n), n, 1, oo),
     ),
-    series,
-    average,
+    series := Result(
+        "3.41",
+        "The standing wave as a series.",
+        wave(tau),
+        Q / R * exp(r * tau) * (1 + summation(euler, n, 0, oo)),
+        given=WITHIN,
+        correction=Correction(
+            "the sum starts at n = 1, and each term has the factor s^n of the identity above it",
+            "derivation",
+            Q / R * exp(r * tau) * (1 + summation(euler * s_**n, n, 1, oo)),
+        ),
+    ),
+    average := Result(
+        "3.42",
+        "The asymptotic average births.",
+        Q2,
+        Q / (R * kappa) * ((R - 1) / r + summation(euler * averaged, n, 1, oo)),
+        rests_on=(series,),
+        correction=Correction(
+            "each term has the factor (R - 1)^n, which is 1 at R = 2, the only value that is tried",
+            "derivation",
+            Q / (R * kappa) * ((R - 1) / r + summation((R - 1) ** n * euler * averaged, n, 1, oo)),
+        ),
+    ),
 )

@@ -32,8 +32,19 @@ from derive.papers.cerone1979.notation import (
     t,
     transition_rate,
 )
-from derive.papers.cerone1979.stating import define
-from derive.terms import Function, Term, exp, integral, lift, limit, oo, summation
+from derive.papers.cerone1979.stating import define, required
+from derive.terms import (
+    Function,
+    Symbol,
+    Term,
+    exp,
+    integral,
+    lift,
+    limit,
+    oo,
+    substitute,
+    summation,
+)
 
 # Slow, so that the terms at several times the rate still count.
 lam = transition_rate(0.05, 0.08)
@@ -54,6 +65,11 @@ summed = renewal(blend(xi_sum(t)), stable1, settled=lost_after(lam), growth=r2)
 B_star = summed.B_star
 two_terms = of_time("xi", r"\xi", 2 * exp(-lam * t) + (1 - lift(2)) * exp(-2 * lam * t))
 z = r2 + n * lam
+
+# The last weight is left free, to take the value with which the change starts at φ₁.
+last = Symbol("gamma_M", r"\gamma_M")
+xi_free = summation(weight(m) * exp(-rate(m) * t), m, 1, M - 1) + last * exp(-rate(M) * t)
+jump = over_ages(substitute(blend(xi_free), {t: 0}) - phi1(x))
 
 CLAIMS = (
     Definition(
@@ -79,9 +95,9 @@ CLAIMS = (
     define("5.4", "A sum of exponentials.", xi_sum(t)),
     Result(
         "5.5",
-        "Its weights sum to its starting value, which is 1.",
-        over_terms(weight(m)),
-        xi_sum(0),
+        "Its weights must sum to 1, for the change to start at the initial schedule.",
+        summation(weight(m), m, 1, M - 1) + required(last, jump),
+        ONE,
     ),
     Result(
         "s5.1/level",

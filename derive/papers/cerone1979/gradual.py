@@ -8,9 +8,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from derive import model
 from derive.claims import Correction, Definition, Result
-from derive.model import x
+from derive.model import alpha, beta, x
 from derive.papers.cerone1979 import changing_rates, delta, malthusian
 from derive.papers.cerone1979.abrupt import GROWING, P, number_after
 from derive.papers.cerone1979.letters import (
@@ -29,6 +28,7 @@ from derive.papers.cerone1979.letters import (
 )
 from derive.papers.cerone1979.notation import (
     ZERO,
+    H,
     Q2_of,
     R_of,
     count,
@@ -40,6 +40,7 @@ from derive.papers.cerone1979.notation import (
     of_time,
     over_ages,
     p,
+    positive,
     renewal,
     star,
     t,
@@ -140,8 +141,14 @@ flat = malthusian.scaled(path(lam, flat_R), lost_after(lam))
 flat_star = Function("phi_star", r"\phi^*", (p,), definition=malthusian.gamma / (p + malthusian.mu))
 in_flat = Recurrence(lam, flat_star, Q, flat_R, flat_r, 1 / malthusian.mu)
 
+A = positive("A", "A", "the greatest value of the schedule", 0.05, 0.2)
+bounded = Function(
+    "phi", r"\phi", (x,), example=A * (1 - (x / beta) ** 4) * H(x - alpha) * H(beta - x)
+)
+
 
 def limit_with(parents_rate: Term, B_star: Function) -> Term:
+    """The right side of (4.19), or of (4.30) where the parents have their own rate."""
     parents = Q * ((1 - phi_star(parents_rate)) / (parents_rate - r))
     return abrupt_part + (R - 1) / (R * kappa) * (parents + phi_star(lam) * B_star(lam))
 
@@ -153,7 +160,7 @@ CLAIMS = (
         psi(t) * phi(x),
         changing_rates.M(x, t) * ell(x),
     ),
-    Result(
+    unscaled := Result(
         "s4.1.2/numbers",
         "The asymptotic number.",
         number_after(Q2),
@@ -314,9 +321,17 @@ CLAIMS = (
     ),
     Result(
         "s4.1.2/decay",
-        "How fast it falls on a bounded schedule.",
-        exp(-n * lam * (model.alpha + 1)),
-        exp(-n * lam * model.alpha) / (n * lam),
+        "How fast it falls on a schedule that is bounded by A, and starts at alpha.",
+        star(bounded)(n * lam),
+        A * exp(-n * lam * alpha) / (n * lam),
+        less=True,
+        reading="'behaves like' is read as a bound, which a flat schedule nears as n grows",
+    ),
+    Result(
+        "s4.1.2/decay-floor",
+        "That bound falls more slowly than the transform of births at the age alpha + 1.",
+        A * exp(-n * lam * (alpha + 1)),
+        A * exp(-n * lam * alpha) / (n * lam),
         less=True,
     ),
 )
@@ -332,4 +347,5 @@ CONVERSE = Result(
         "misprint",
         Q * (number_after(Q2) / P) / (e0 * b),
     ),
+    rests_on=(unscaled,),
 )

@@ -3,6 +3,8 @@
 A schedule or a path with an `example` stands for any such function. It is left abstract in a proof.
 """
 
+from dataclasses import replace
+
 from derive import model
 from derive.model import x
 from derive.papers.cerone1979.notation import (
@@ -17,9 +19,10 @@ from derive.papers.cerone1979.notation import (
     star,
     t,
     transition_rate,
+    u,
     years,
 )
-from derive.terms import Function, Symbol, exp
+from derive.terms import Function, Symbol, exp, integral, oo
 
 net = model.p(x) * model.m(x)
 ell = Function("l", r"\ell", (x,), example=model.p(x), support=(ZERO, model.w))
@@ -33,6 +36,10 @@ phi_star = star(phi)
 Q = positive("Q", "Q", "the births at time 0", 0.5, 3)
 r = initial_rate(phi(x))
 R = Symbol("R", "R", "the initial net reproduction rate", measure=over_ages(phi(x)), sign=">")
+# The same R by its meaning: the daughters of ten years' births, for each of those births.
+_daughters = integral(integral(exp(r * u) * phi(t - u), t, u, oo), u, 0, 10)
+R_by_generations = replace(R, measure=_daughters / integral(exp(r * u), u, 0, 10))
+BY_GENERATIONS = "R is the size of a generation over that of the one before"
 kappa = mean_age(phi(x) / R)
 e0 = Symbol("e0", "e_0^0", "life expectancy at birth", measure=over_ages(ell(x)), sign=">")
 b = Symbol(

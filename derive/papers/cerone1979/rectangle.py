@@ -1,6 +1,6 @@
 """Section 3.2.2, equations (3.43)–(3.48): a flat schedule, solved a step at a time."""
 
-from dataclasses import replace
+from typing import Any
 
 from derive.claims import Correction, Definition, Result
 from derive.model import x
@@ -24,8 +24,16 @@ class Rectangle:
         self.B = equation.B
 
     def system(
-        self, label: str, says: str, middle: Term, last: Term, fixed: Term | None = None
+        self,
+        label: str,
+        says: str,
+        middle: Term,
+        last: Term,
+        fixed: Term | None = None,
+        **more: Any,
     ) -> Result:
+        """Three lines: up to α, up to β, and later. `fixed` corrects the middle one."""
+
         def branches(first: Term, second: Term) -> Term:
             return cases(
                 (first, between(0, t, self.alpha)),
@@ -45,12 +53,18 @@ class Rectangle:
                 "derivation",
                 branches(first / self.A, fixed or middle),
             ),
+            **more,
         )
 
-    def stepped(self, label: str, says: str, last: Term | None = None) -> Result:
-        middle = Q / self.r * (1 - exp(self.r * (t - self.beta))) + born(self.B, 0, t - self.alpha)
-        split = born(self.B, 0, t - self.alpha) - born(self.B, 0, t - self.beta)
-        return self.system(label, says, middle, last or split)
+    @property
+    def middle(self) -> Term:
+        """The middle line of (3.46)–(3.48)."""
+        return Q / self.r * (1 - exp(self.r * (t - self.beta))) + born(self.B, 0, t - self.alpha)
+
+    @property
+    def last(self) -> Term:
+        """The last line of (3.47) and (3.48)."""
+        return born(self.B, 0, t - self.alpha) - born(self.B, 0, t - self.beta)
 
 
 first_age = positive("alpha_0", r"\alpha", "the first fertile age", 12, 16)
@@ -58,13 +72,6 @@ last_age = positive("beta_0", r"\beta", "the last fertile age", 40, 50)
 flat = Rectangle(first_age, last_age)
 young = integral(exp(-flat.r * x), x, first_age, t)
 later = integral(flat.B(t - x), x, first_age, t)
-by_age = flat.system(
-    "s3.2.2/system",
-    "The renewal equation of a flat schedule, in three stretches.",
-    Q * exp(flat.r * t) * (1 - young) + later,
-    integral(flat.B(t - x), x, first_age, last_age),
-    Q * exp(flat.r * t) * (1 / flat.A - young) + later,
-)
 by_multiples = Rectangle(first_age, count("K", "beta over alpha", 2, 3) * first_age)
 first_step = count("k", "alpha in steps", 3, 4)
 by_steps = Rectangle(first_step * gamma, count("K", "beta in steps", 9, 11) * gamma)
@@ -86,24 +93,35 @@ CLAIMS = (
         ),
         given=(first_age < last_age,),
     ),
-    by_age,
-    replace(
-        flat.stepped(
-            "3.46",
-            "The renewal equation of a flat schedule, by time of birth.",
-            born(flat.B, t - last_age, t - first_age),
-        ),
+    by_age := flat.system(
+        "s3.2.2/system",
+        "The renewal equation of a flat schedule, in three stretches.",
+        Q * exp(flat.r * t) * (1 - young) + later,
+        integral(flat.B(t - x), x, first_age, last_age),
+        Q * exp(flat.r * t) * (1 / flat.A - young) + later,
+    ),
+    by_birth := flat.system(
+        "3.46",
+        "The renewal equation of a flat schedule, by time of birth.",
+        flat.middle,
+        born(flat.B, t - last_age, t - first_age),
         rests_on=(by_age,),
     ),
-    replace(
-        by_multiples.stepped("3.47", "The births on a flat schedule, in steps of length alpha."),
-        rests_on=(by_age,),
+    by_multiples.system(
+        "3.47",
+        "The births on a flat schedule, in steps of length alpha.",
+        by_multiples.middle,
+        by_multiples.last,
         reading=SO_FAR,
+        rests_on=(by_birth,),
     ),
-    replace(
-        by_steps.stepped("3.48", "The births on a flat schedule, in steps of any common length."),
-        rests_on=(by_age,),
+    by_steps.system(
+        "3.48",
+        "The births on a flat schedule, in steps of any common length.",
+        by_steps.middle,
+        by_steps.last,
         reading=SO_FAR,
+        rests_on=(by_birth,),
     ),
     Result(
         "3.48/index",
@@ -114,5 +132,6 @@ CLAIMS = (
         correction=Correction(
             "it is n - k, as in the last line", "misprint", interval - first_step
         ),
+        reading="the subscript of a B under an integral sign names that interval, as in (3.47)",
     ),
 )

@@ -3,7 +3,16 @@
 from derive.claims import Correction, Definition, Result
 from derive.model import x
 from derive.papers.cerone1979 import foundations
-from derive.papers.cerone1979.letters import Q, R, ell, phi, phi_star, r
+from derive.papers.cerone1979.letters import (
+    BY_GENERATIONS,
+    Q,
+    R,
+    R_by_generations,
+    ell,
+    phi,
+    phi_star,
+    r,
+)
 from derive.papers.cerone1979.notation import (
     ONE,
     ZERO,
@@ -123,7 +132,13 @@ CLAIMS = (
     ),
     Result("2.14", "The coefficient of a root.", Q_j, F_star(p_j) / -slope),
     Definition("2.15", "The net reproduction rate.", R, over_ages(phi(x))),
-    Result("2.15/transform", "It is the transform at 0.", R, phi_star(0)),
+    Result(
+        "2.15/transform",
+        "It is the transform at 0.",
+        R_by_generations,
+        phi_star(0),
+        reading=BY_GENERATIONS,
+    ),
     Result("s2.1.2/sign", "r has the sign of R - 1.", r * (1 - R), ZERO, less=True),
     Result("s2.1.2/dominant", "The real root lies to the right.", Re(p_j), r, less=True),
     Result("s2.1.2/pairs", "Complex roots come in pairs.", phi_star(apply("conj", p_j)), ONE),

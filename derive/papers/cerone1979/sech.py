@@ -149,7 +149,8 @@ CLAIMS = (
         apply("abs", B_star(r2 + lam) - cut(1, 15)),
         apply("abs", B_star(r2 + lam) - cut(1, 3)),
         less=True,
-        reading="the thesis says only that it is fastest for gamma from 1/2 to 3/2, and draws 1/4",
+        reading="the thesis offers the method for any gamma > 0, and draws gamma = 1/4; it "
+        "says only that it converges fastest from 1/2 to 3/2",
         correction=Correction(
             "below gamma = 1/2 it diverges: the error grows by (1 - gamma)/gamma every two steps",
             "derivation",

@@ -155,19 +155,9 @@ y_1 = Function("y", "y", (x,), measure=eta(1 - x))
 NEAR = (theta > 0, *blend.converges)
 WRONG_SIGN = "the leading coefficient is (1 - x)(lam + theta x), so theta has the other sign"
 leading = (index + 2) * (index + 1) * lam * a(index + 2)
-recurrence = Result(
-    "A.41",
-    "Case (F): the recurrence of the coefficients of the power series.",
-    general_line(leading, a, index, right=False),
-    ZERO,
-    given=NEAR,
-    correction=Correction(
-        WRONG_SIGN, "derivation", subject=general_line(leading, a, index, right=True)
-    ),
-)
 
 
-def third(spread: Term) -> Term:
+def second_line(spread: Term) -> Term:
     return 6 * lam * a(3) + 2 * (alpha1 - spread) * a(2) + (beta1 + alpha2) * a(1) + beta2 * a(0)
 
 
@@ -246,15 +236,25 @@ CLAIMS = (
         ZERO,
         given=NEAR,
     ),
-    Result(
+    fourth := Result(
         "A.41/second",
         "Case (F): the fourth coefficient of the power series.",
-        third(sigma),
+        second_line(sigma),
         ZERO,
         given=NEAR,
-        correction=Correction(WRONG_SIGN, "derivation", subject=third(lam - theta)),
+        correction=Correction(WRONG_SIGN, "derivation", subject=second_line(lam - theta)),
     ),
-    recurrence,
+    recurrence := Result(
+        "A.41",
+        "Case (F): the recurrence of the coefficients of the power series.",
+        general_line(leading, a, index, right=False),
+        ZERO,
+        given=NEAR,
+        correction=Correction(
+            WRONG_SIGN, "derivation", subject=general_line(leading, a, index, right=True)
+        ),
+        rests_on=(fourth,),
+    ),
     Result(
         "A.42",
         "The solution from two independent ones.",

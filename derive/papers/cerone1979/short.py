@@ -262,18 +262,6 @@ in_full = (
     + c2 * ((1 - exp(-(p - r1) * tau)) / ((p - r1) * remainder))
     + (tau_star(r1) * exp(-(p - r1) * tau) - tau_star(p)) / ((p - r1) * remainder)
 )
-unscaled = short(
-    "5.35",
-    "The transformed equation of a change of shape that ends by alpha.",
-    remainder * reshaped.B_star(p),
-    transformed(0, tau),
-    reading="r is read as r_1",
-    correction=Correction(
-        "the factor Q_1 of (5.34) is missing, and the last integrals start at alpha and at t",
-        "misprint",
-        Q1 * transformed(alpha, t),
-    ),
-)
 
 NON_SEPARABLE = (
     Definition(
@@ -309,7 +297,18 @@ NON_SEPARABLE = (
         + tau_star(r1) * H(t - tau) * H(alpha - t)
         + H(t - alpha) * integral(exp(-r1 * x) * phi_tau(x), x, t, beta),
     ),
-    unscaled,
+    unscaled := short(
+        "5.35",
+        "The transformed equation of a change of shape that ends by alpha.",
+        remainder * reshaped.B_star(p),
+        transformed(0, tau),
+        reading="r is read as r_1",
+        correction=Correction(
+            "the factor Q_1 of (5.34) is missing, and the last integrals start at alpha and at t",
+            "misprint",
+            Q1 * transformed(alpha, t),
+        ),
+    ),
     short(
         "5.36",
         "Its first coefficient.",
@@ -350,7 +349,7 @@ NON_SEPARABLE = (
         "The asymptotic births after an exponential change of shape.",
         Q2_of(towards(exp(-lam * t), exp(-lam * tau))),
         after_exponential(phi_tau(r1)),
-        given=(r1 < alpha,),
+        given=(r1 < alpha,),  # unstarred, the schedule is taken at the age r₁, where it is zero
         reading="r is read as r_1",
         correction=Correction(
             "the schedule has lost its star", "scan", after_exponential(tau_star(r1))

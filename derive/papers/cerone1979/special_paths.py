@@ -1,7 +1,7 @@
 """Appendix A, cases (D) and (E), equations (A.14)–(A.28): paths for which (3.29) can be solved."""
 
-from derive.claims import Correction, Definition, Result
-from derive.papers.cerone1979.differential import Blend, mu1, mu2, v
+from derive.claims import Claim, Correction, Definition, Result
+from derive.papers.cerone1979.differential import Blend, blend, mu1, mu2, v
 from derive.papers.cerone1979.letters import Q1, xi
 from derive.papers.cerone1979.malthusian import gamma2, t
 from derive.papers.cerone1979.notation import (
@@ -25,21 +25,12 @@ theta = Symbol("theta", r"\theta", definition=mu1 - high_deaths)
 logistic = of_time("xi", r"\xi", (1 + C * exp(-theta * t)) ** -1)
 case_D = Blend(logistic, gamma2=high_births, mu2=high_deaths, settled=lost_after(-theta))
 FALLING, ratio = (theta < 0,), case_D.omega / theta
-not_one = Result(
-    "A.15/start",
-    "Case (D): the path (A.15) meets the conditions (3.17).",
-    logistic(0),
-    ONE,
-    given=FALLING,
-    correction=Correction(
-        "it starts at 1 only if C = 0, and then never falls: no path of case (D) meets (3.17)",
-        "derivation",
-        1 / (1 + C),
-    ),
-)
 
 
-def from_stable(label: str, says: str, subject: Term, growth: Term, reading: str = "") -> Result:
+def from_stable(
+    label: str, says: str, subject: Term, growth: Term, earlier: Claim, reading: str = ""
+) -> Result:
+    """A result of case (D), which takes the births to start at Q₁."""
     jump = (1 + C * high_births / (case_D.r1 + high_deaths)) / (1 + C)
     return Result(
         label,
@@ -48,7 +39,7 @@ def from_stable(label: str, says: str, subject: Term, growth: Term, reading: str
         Q1 * growth,
         given=FALLING,
         reading=reading,
-        rests_on=(not_one,),
+        rests_on=(earlier,),
         correction=Correction(
             "the path does not start at 1, so the births jump at time 0, and (3.31) fails",
             "derivation",
@@ -78,7 +69,18 @@ LOGISTIC = (
         meaning_of(logistic(t)),
         given=FALLING,
     ),
-    not_one,
+    not_one := Result(
+        "A.15/start",
+        "Case (D): the path (A.15) meets the conditions (3.17).",
+        logistic(0),
+        ONE,
+        given=FALLING,
+        correction=Correction(
+            "it starts at 1 only if C = 0, and then never falls: no path of case (D) meets (3.17)",
+            "derivation",
+            1 / (1 + C),
+        ),
+    ),
     Result(
         "A.15/equation",
         "The differential equation along it.",
@@ -86,7 +88,7 @@ LOGISTIC = (
         ZERO,
         given=FALLING,
     ),
-    from_stable("A.16", "Case (D): the births.", case_D.b(t), unintegrated),
+    births := from_stable("A.16", "Case (D): the births.", case_D.b(t), unintegrated, not_one),
     Result(
         "A.17/first",
         "The right side of (A.16), integrated.",
@@ -95,11 +97,12 @@ LOGISTIC = (
         given=FALLING,
         correction=Correction(EXPONENT, "scan", Q1 * base ** (1 - ratio)),
     ),
-    from_stable(
+    integrated := from_stable(
         "A.17",
         "Case (D): the births, integrated.",
         case_D.b(t),
         ((1 + C) / (exp(theta * t) + C)) ** (1 - ratio),
+        births,
         EXPONENT,
     ),
     from_stable(
@@ -107,39 +110,40 @@ LOGISTIC = (
         "Case (D): the limit of the births.",
         Q2_of(case_D.model),
         (1 + 1 / C) ** (1 - ratio),
+        integrated,
         EXPONENT,
     ),
 )
 
 D = positive("D", "D", "an arbitrary constant", 0.3, 1.5)
-gap_E = Symbol("theta", r"\theta", definition=mu1 - mu2)
+theta_E = blend.theta
 
 
-def reciprocal(constant: Term, theta: Term = gap_E) -> Term:
+def reciprocal(constant: Term, theta: Term = theta_E) -> Term:
     return 1 + constant * (exp(gamma2 * t) - exp(-theta * t))
 
 
 xi_E = of_time("xi", r"\xi", reciprocal(D) ** -1)
 case_E = Blend(xi_E)
-b_E, u_E, gap = case_E.b, case_E.u, gap_E - case_E.omega
+b_E, u_E, gap = case_E.b, case_E.u, theta_E - case_E.omega
 h = of_time("h", "h", -1 / xi_E(t))
 h_closed = of_time("h", "h", -reciprocal(D))
 E = named("E", "E", prime(b_E)(0) / u_E(0))
 per_birth = gap * (1 / (case_E.r1 + mu2) - 1 / (D * (case_E.r2 + mu1)))
-RISING = (gap_E + gamma2 > 0, *case_E.converges)
+RISING = (theta_E + gamma2 > 0, *case_E.converges)
 negative_D = Symbol("D", typical=(-1.5, -0.3))
 
 
 def linearised(f: Function) -> Term:
-    return prime(prime(f))(t) + (gap_E - gamma2) * prime(f)(t) - gap_E * gamma2 * f(t)
+    return prime(prime(f))(t) + (theta_E - gamma2) * prime(f)(t) - theta_E * gamma2 * f(t)
 
 
 def nonlinear(f: Function) -> Term:
     return (
         prime(prime(f))(t)
         - 2 * (prime(f)(t) ** 2 / f(t))
-        + (gap_E - gamma2) * prime(f)(t)
-        + gamma2 * gap_E * f(t) * (1 - f(t))
+        + (theta_E - gamma2) * prime(f)(t)
+        + gamma2 * theta_E * f(t) * (1 - f(t))
     )
 
 
@@ -151,16 +155,16 @@ REDUCIBLE = (
     Result(
         "A.19",
         "Case (E): what must vanish for the term in b to drop out.",
-        no_b_term(xi, Blend(xi).u),
+        no_b_term(xi, blend.u),
         nonlinear(xi),
         reading="the left sides of this equation and the one above it are compared, for any path",
     ),
     define("A.20", "A substitution that makes it linear.", h(t)),
-    Result("A.21", "The linear equation.", linearised(h), gap_E * gamma2, given=RISING),
+    Result("A.21", "The linear equation.", linearised(h), theta_E * gamma2, given=RISING),
     Result(
         "A.22",
         "Its solution.",
-        required(h_closed(t), linearised(h_closed) - gap_E * gamma2),
+        required(h_closed(t), linearised(h_closed) - theta_E * gamma2),
         meaning_of(h_closed(t)),
         given=RISING,
     ),
@@ -233,8 +237,8 @@ REDUCIBLE = (
         b_E(t),
         E
         * D
-        * (gap_E + gamma2)
-        * integral(xi_E(s) ** 2 * exp(integral(case_E.omega * xi_E(v) - gap_E, v, 0, s)), s, 0, t)
+        * (theta_E + gamma2)
+        * integral(xi_E(s) ** 2 * exp(integral(case_E.omega * xi_E(v) - theta_E, v, 0, s)), s, 0, t)
         + Q1,
         given=RISING,
         reading="E is b'(0)/u(0)",

@@ -94,29 +94,8 @@ V = of_time(
 start = 1 / prime(xi)(0) + 1 / rate_sum
 A = Symbol("A", definition=start * Q1)
 pushed = xi(t) * meaning_of(drive(t)) * Q1
+EITHER = "theta - omega may have either sign, as (A.7) has it"
 ABOVE = "theta is above omega, as the thesis assumes from (A.10) on"
-by_parts = Result(
-    "A.11",
-    "Case (C): (A.8) after an integration by parts.",
-    I(t) * (prime(b1)(t) + Q1 * xi(t)),
-    Q1 * V(t) + A,
-    given=POSITIVE,
-    reading=ABOVE,
-    correction=Correction(
-        "the integration by parts also has a term at 0, which cancels the first part of A",
-        "derivation",
-        Q1 * V(t) + Q1 / rate_sum,
-    ),
-)
-unsigned = Result(
-    "A.6",
-    "Case (C): the differential equation of the first-order term.",
-    prime(prime(either))(t) + damping * prime(either)(t),
-    pushed,
-    given=POSITIVE,
-    reading="theta - omega may have either sign, as (A.7) has it",
-    correction=Correction("the right side needs the same sign as (A.7)", "misprint", side * pushed),
-)
 forced = Q1 * integral(I(s) * xi(s) * meaning_of(drive(s)), s, 0, t)
 any_A = named("A", "A", I(0) * prime(either)(0))
 
@@ -129,7 +108,17 @@ PERTURBED = (
         given=(omega + epsilon < mu1, 10 * epsilon < gamma1, 10 * epsilon < gamma2),
         order=Order(epsilon, 2),
     ),
-    unsigned,
+    unsigned := Result(
+        "A.6",
+        "Case (C): the differential equation of the first-order term.",
+        prime(prime(either))(t) + damping * prime(either)(t),
+        pushed,
+        given=POSITIVE,
+        reading=EITHER,
+        correction=Correction(
+            "the right side needs the same sign as (A.7)", "misprint", side * pushed
+        ),
+    ),
     Result(
         "A.7",
         "Its initial slope.",
@@ -143,7 +132,7 @@ PERTURBED = (
         I(t) * prime(either)(t),
         forced + any_A,
         given=POSITIVE,
-        reading=unsigned.reading,
+        reading=EITHER,
         rests_on=(unsigned,),
         correction=Correction(
             "the integral needs the same sign as (A.7)", "misprint", side * forced + any_A
@@ -166,7 +155,19 @@ PERTURBED = (
         given=POSITIVE,
         reading=ABOVE,
     ),
-    by_parts,
+    by_parts := Result(
+        "A.11",
+        "Case (C): (A.8) after an integration by parts.",
+        I(t) * (prime(b1)(t) + Q1 * xi(t)),
+        Q1 * V(t) + A,
+        given=POSITIVE,
+        reading=ABOVE,
+        correction=Correction(
+            "the integration by parts also has a term at 0, which cancels the first part of A",
+            "derivation",
+            Q1 * V(t) + Q1 / rate_sum,
+        ),
+    ),
     define("A.12", "What is left to integrate.", V(t)),
     Result(
         "A.13",

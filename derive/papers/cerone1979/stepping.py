@@ -1,6 +1,6 @@
 """Sections 3.2.3–3.3, equations (3.49)–(3.64): schedules in pieces, solved a step at a time."""
 
-from derive.claims import Correction, Definition, Result
+from derive.claims import Claim, Correction, Definition, Result
 from derive.model import delta, x
 from derive.papers.cerone1979.letters import Q1, Q, phi, phi1, psi, xi, zeta
 from derive.papers.cerone1979.notation import (
@@ -115,9 +115,11 @@ def since(node: Term, births: Function = B) -> Term:
     return born(births, 0, t - k_n(node) * gamma)
 
 
-def parents(label: str, says: str, printed: Term, fixed: Term) -> Result:
+def parents(label: str, says: str, printed: Term, fixed: Term, *earlier: Claim) -> Result:
     fix = Correction("the upper limit is the next node: the + 1 is in the subscript", "scan", fixed)
-    return Result(label, says, f_n(n, t), printed, given=(n > 1, *BETWEEN), correction=fix)
+    return Result(
+        label, says, f_n(n, t), printed, given=(n > 1, *BETWEEN), rests_on=earlier, correction=fix
+    )
 
 
 passed = a_n(m) * (since(m) - since(m + 1))
@@ -148,7 +150,7 @@ SEPARABLE = (
         + a_n(n) * born(B, 0, t - b_n(n)),
         summation(a_n(n) * born(B, t - b_n(n + 1), t - b_n(n)), n, 1, N - 1),
     ),
-    parents(
+    behind := parents(
         "3.51/f",
         "Births to the parents, less the groups that they have left.",
         start * (1 - groups(1, n - 1, b_n(m) + 1) - own_group),
@@ -159,6 +161,7 @@ SEPARABLE = (
         "Births to the parents, by the groups that they have not left.",
         start * (groups(n, N - 1, b_n(m) + 1) - own_group),
         start * (groups(n, N - 1, b_n(m + 1)) - own_group),
+        behind,
     ),
     define("3.52", "The nodes are multiples of one step.", b_n(n)),
     *three(

@@ -24,6 +24,7 @@ from derive.papers.cerone1979.notation import (
     t,
     transition_rate,
 )
+from derive.renewal import Renewal
 from derive.terms import Function, Symbol, Term, apply, exp, lift, oo, summation
 
 # A complex root's term dies away, so it must be read off before rounding hides it.
@@ -32,30 +33,31 @@ quick = renewal(fading(fast), stable1, settled=lost_after(fast), growth=r2)
 p_j = complex_root(phi2)
 Q_j = quick.amplitude("Q", "Q_j")(p_j)
 kappa_j = mean_age(exp(-p_j * x) * phi2(x), "kappa_j", r"\kappa_j", sign="")
-F_star = Function(
-    "F_star",
-    "F^*",
-    (p,),
-    measure=Q1 * ((phi2_star(r1) - phi2_star(p)) / (p - r1) + parents(p, fast)),
-)
 phi_tilde = Function("phi_tilde_star", r"\tilde{\phi}^*", (p,), definition=gap(p))
 slow = transition_rate(0.06, 0.09)
 lingering = renewal(fading(slow), stable1, settled=lost_after(slow), growth=r2)
 z = p_j + n * slow
 
 
-def driven(at: Term, B_star: Function = quick.B_star) -> tuple[Term, Term]:
+def F_star(lam: Term) -> Function:
+    """The parents' terms of (4.39)."""
+    value = Q1 * ((phi2_star(r1) - phi2_star(p)) / (p - r1) + parents(p, lam))
+    return Function("F_star", "F^*", (p,), measure=value)
+
+
+def driven(at: Term, lam: Term, change: Renewal) -> tuple[Term, Term]:
     """The two rows of f(s) + C(s + λ) b(s + λ)."""
-    factor, later = phi_tilde(at + fast), B_star(at + fast)
+    forcing, factor, later = F_star(lam)(at), phi_tilde(at + lam), change.B_star(at + lam)
     return (
-        Re(F_star(at)) + Re(factor) * Re(later) - Im(factor) * Im(later),
-        Im(F_star(at)) + Im(factor) * Re(later) + Re(factor) * Im(later),
+        Re(forcing) + Re(factor) * Re(later) - Im(factor) * Im(later),
+        Im(forcing) + Im(factor) * Re(later) + Re(factor) * Im(later),
     )
 
 
 diagonal, across = 1 - Re(phi2_star(z)), Im(phi2_star(z))
 size = Symbol("det_A", r"\Delta", definition=diagonal**2 + across**2)
-top, bottom = driven(z, lingering.B_star)
+real_part, imaginary_part = driven(p_j, fast, quick)
+top, bottom = driven(z, slow, lingering)
 TRANSPOSED = (
     "the matrix given as the inverse of A is A itself over |A|: the signs off the diagonal change"
 )
@@ -84,23 +86,23 @@ CLAIMS = (
         "4.45",
         "The coefficient of a complex root.",
         kappa_j * Q_j,
-        F_star(p_j) + quick.B_star(p_j + fast) * gap(p_j + fast),
+        F_star(fast)(p_j) + quick.B_star(p_j + fast) * gap(p_j + fast),
     ),
     Result(
         "4.46",
         "Its real part.",
         Re(kappa_j) * Re(Q_j) - Im(kappa_j) * Im(Q_j),
-        driven(p_j)[0],
+        real_part,
         reading=ROWS,
     ),
     Result(
         "4.46/Im",
         "Its imaginary part.",
         Im(kappa_j) * Re(Q_j) + Re(kappa_j) * Im(Q_j),
-        driven(p_j)[1],
+        imaginary_part,
         reading=ROWS,
     ),
-    Result(
+    inverted := Result(
         "4.47",
         "The recurrence at a complex root: its real part.",
         Re(lingering.B_star(z)),
@@ -115,6 +117,7 @@ CLAIMS = (
         (-across * top + diagonal * bottom) / size,
         reading=ROWS,
         correction=Correction(TRANSPOSED, "misprint", (across * top + diagonal * bottom) / size),
+        rests_on=(inverted,),
     ),
     Result(
         "s4.4/entries",
@@ -128,7 +131,7 @@ CLAIMS = (
         ),
         reading="tried on schedules that are flat from age 27 to 33, and from 17 to 23",
         correction=Correction(
-            "each transform is below 1, so their difference is below 2", "misprint", lift(2)
+            "each transform is below 1, so their difference is below 2", "derivation", lift(2)
         ),
     ),
     Result(
@@ -136,7 +139,8 @@ CLAIMS = (
         "The births are the sum of the terms from the roots of (4.44).",
         one_root.B(t),
         only_term,
-        reading="tried on Malthusian schedules, whose only root is 0",
+        reading="the thesis sums a few roots on the right, for large t, and names no other "
+        "terms; tried on Malthusian schedules, whose only root is 0",
         correction=Correction(
             "B* also has poles at each root less multiples of lam, whose terms may last longest",
             "derivation",

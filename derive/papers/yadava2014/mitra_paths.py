@@ -212,7 +212,7 @@ CLAIMS = (
         any_rate,
         "k is called a small positive integer, but is then set to -ln R0 / A2.",
     ),
-    Result(
+    by_range := Result(
         "17",
         "G on the path (16).",
         any_rate.G(t),
@@ -241,6 +241,7 @@ CLAIMS = (
             "misprint",
             total_G(stable * ((A2 - t) / A2 + grouped(t / A2) * K)),
         ),
+        rests_on=(by_range,),
     ),
     general,
     tied_total,

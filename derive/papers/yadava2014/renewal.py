@@ -54,7 +54,7 @@ CLAIMS = (
         reading="1(x-t) is read as l(x-t).",
     ),
     Definition("9", "The stable age distribution.", l(x), b * exp(-r * x) * p(x)),
-    Result(
+    stable_start := Result(
         "10",
         "The renewal equation from a stable start.",
         B(t),
@@ -73,6 +73,7 @@ CLAIMS = (
         premise=renewal,
         given=(t <= alpha, *SHORT),
         correction=Correction("the exponent is -rx, not -r alpha", "scan", initial_mothers(x)),
+        rests_on=(stable_start,),
     ),
     Result(
         "11/reason",
