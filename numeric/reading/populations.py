@@ -1,4 +1,4 @@
-"""Populations from one or more tables: choosing their rows, and joining their measures."""
+"""Populations from one or more tables: each joined from the measures in its rows."""
 
 from __future__ import annotations
 
@@ -7,9 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from numeric.errors import DataError
-from numeric.reading import mortality, rates
-from numeric.reading.cells import as_text, spellings
-from numeric.reading.grids import as_cell
+from numeric.reading import mortality, rates, selection
 from numeric.reading.measures import (
     KNOWN,
     Measure,
@@ -18,9 +16,9 @@ from numeric.reading.measures import (
     measures_in,
     preferred,
 )
-from numeric.reading.sexes import BOTH, FEMALES, MALES, sex_mentioned, sex_of
+from numeric.reading.sexes import BOTH, MALES, sex_mentioned
 from numeric.reading.sources import Layout, Source, read_table
-from numeric.reading.tables import Table, abridged, matches, require_named
+from numeric.reading.tables import Table, abridged, require_named
 from numeric.vital.population import Population
 
 _OF_WOMEN = (*mortality.MORTALITY, "population", "exposure")
@@ -77,10 +75,9 @@ def read_many(
 ) -> tuple[dict[str, Population | DataError], tuple[str, ...]]:
     """For each value of the columns `by`, a population or what is wrong with it; and the notes."""
     tables = _tables(sources, reading)
-    for name in by:
-        _require_somewhere(tables, name)
+    selection.require_columns(tables, by)
     parts = [part for table in tables for part in _parts(table)]
-    grouped = [_grouped(part, by) for part in parts]
+    grouped = [selection.grouped(part.rows, by) for part in parts]
     most = max(len(columns) for columns, _ in grouped)
     keys = dict.fromkeys(key for columns, rows in grouped if len(columns) == most for key in rows)
     widest = next(columns for columns, _ in grouped if len(columns) == most)
@@ -121,19 +118,6 @@ def _taken_notes(tables: Sequence[Table]) -> tuple[str, ...]:
     return notes
 
 
-def _column(table: Table, name: str) -> int | None:
-    """The column with this name or, as for Location when country is asked for, this role."""
-    if columns := table.named(name):
-        return columns[0]
-    roles = (role for role in ("year", "country", "sex") if matches(name, role))
-    return next((column for role in roles for column in table.candidates(role)), None)
-
-
-def _require_somewhere(tables: Sequence[Table], name: str) -> None:
-    if all(_column(table, name) is None for table in tables):
-        raise tables[0].unknown(name)
-
-
 def _tables(
     sources: Sequence[Source], reading: Reading, instead: Mapping[str, object] | None = None
 ) -> list[Table]:
@@ -145,27 +129,8 @@ def _tables(
     wanted = {**reading.where, **({} if reading.year is None else {"year": reading.year})}
     if instead is None:
         require_named(tables, reading.columns.values())
-    for name in wanted if instead is None else instead:
-        _require_somewhere(tables, name)
-    for i, table in enumerate(tables):
-        values = {_column(table, name): v for name, v in {**wanted, **(instead or {})}.items()}
-        for column, value in values.items():
-            if column is not None:
-                tables[i] = _where(tables[i], column, as_text(as_cell(value)))
-    return tables
-
-
-def _where(table: Table, column: int, value: str) -> Table:
-    groups = table.groups(column)
-    if value in groups:
-        return groups[value]
-    alike = [text for text in groups if spellings(text)[0] == spellings(value)[0]]
-    if len(alike) == 1:
-        return groups[alike[0]]
-    near = [text for text in groups if value.casefold() in text.casefold()]
-    raise table.error(
-        f"no row has {value[:40]!r}; choose from {abridged(near or list(groups))}", column=column
-    )
+    selection.require_columns(tables, wanted if instead is None else instead)
+    return [selection.where(table, {**wanted, **(instead or {})}) for table in tables]
 
 
 def _parts(table: Table) -> Iterator[_Part]:
@@ -203,38 +168,11 @@ def _check_sex(table: Table, labels: Sequence[str]) -> None:
             table.note("this is for both sexes, but was read as if for females alone")
 
 
-def _females(table: Table) -> Table:
-    if (column := table.find("sex")) is None:
-        return table
-    texts = table.texts(column)
-    if rows := [row for row, text in enumerate(texts) if sex_of(text) == FEMALES]:
-        if len(rows) < len(texts):
-            table.note(f"read the rows whose {table.header[column]} is {texts[rows[0]]}")
-        return table.take(rows)
-    if all(sex_of(text) == MALES for text in texts):
-        raise table.error("the rows are for males; give those for females", column=column)
-    table.note(f"no row is marked as female, so those for {abridged(sorted(set(texts)))} were read")
-    return table
-
-
-def _grouped(part: _Part, by: Sequence[str]) -> tuple[list[str], dict[tuple[str, ...], Table]]:
-    """Those of the columns `by` that the part has, and its rows for each of their values."""
-    columns = {name: c for name in by if (c := _column(part.rows, name)) is not None}
-    groups: dict[tuple[str, ...], Table] = {(): part.rows}
-    for column in columns.values():
-        groups = {
-            (*key, text): own
-            for key, rows in groups.items()
-            for text, own in rows.groups(column).items()
-        }
-    if len(columns) < len(by):
-        part.rows.note(f"has no {' or '.join(n for n in by if n not in columns)}, so it serves all")
-    return list(columns), groups
-
-
 def _name(tables: Sequence[Table]) -> str:
     for table in tables:
-        if (column := _column(table, "country")) is not None and table.texts(column)[0]:
+        if (column := selection.column_called(table, "country")) is not None and table.texts(
+            column
+        )[0]:
             return table.texts(column)[0]
     return Path(tables[0].name).stem
 
@@ -242,8 +180,8 @@ def _name(tables: Sequence[Table]) -> str:
 def _measures(parts: Sequence[_Part]) -> dict[str, Measure]:
     found: dict[str, Measure] = {}
     for part in parts:
-        part = replace(part, rows=_females(part.rows))
-        _require_one_population(part)
+        part = replace(part, rows=selection.females(part.rows))
+        selection.require_one_population(part.rows, part.age, [c for c, _ in part.columns.values()])
         for measure in measures_in(part.rows, part.age, part.columns):
             if (other := found.get(measure.role)) is not None:
                 raise measure.error(
@@ -252,28 +190,6 @@ def _measures(parts: Sequence[_Part]) -> dict[str, Measure]:
                 )
             found[measure.role] = measure
     return found
-
-
-def _require_one_population(part: _Part) -> None:
-    rows, measured = part.rows, {column for column, _ in part.columns.values()}
-    ages = rows.texts(part.age)
-    # A few repeated ages are a slip, which is reported with its row when the ages are read.
-    if len(set(ages)) > len(ages) * 0.75:
-        return
-    usual = [column for role in ("country", "year") for column in rows.candidates(role)]
-    for column in [*usual, *range(len(rows.header))]:
-        values = list(dict.fromkeys(rows.texts(column)))
-        if (
-            column not in measured | {part.age}
-            and 1 < len(values) <= len(ages) / len(set(ages)) * 2
-        ):
-            name = rows.header[column]
-            one = "--year " if column in rows.candidates("year") else f"--where {name}="
-            raise rows.error(
-                f"there are rows for {abridged(values, 3)}; choose one with {one}{values[0][:40]}, "
-                f"or take each with lotka momentum --by {name}",
-                column=column,
-            )
 
 
 def _population(

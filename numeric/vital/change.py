@@ -1,4 +1,4 @@
-"""A population on its way to other vital rates, as a renewal problem and as counts by age."""
+"""A population on its way to other vital rates, as a renewal problem."""
 
 from __future__ import annotations
 
@@ -14,8 +14,7 @@ import numpy as np
 
 from numeric.arithmetic import Arithmetic, Array, constant, exact
 from numeric.errors import DataError
-from numeric.legendre import integrate
-from numeric.renewal import Problem, Solution
+from numeric.renewal import Problem
 from numeric.schedules import Schedule
 from numeric.vital.groups import Groups
 from numeric.vital.population import Population
@@ -127,58 +126,6 @@ def _fertility(net: Schedule, years: Groups) -> Iterator[tuple[int, Schedule]]:
 
 def _over(net: Schedule, alive: Fraction, ages: Array) -> Any:
     return net(ages) / constant(alive, ages)
-
-
-def census(
-    solution: Solution,
-    times: Sequence[Fraction],
-    population: Population,
-    cohorts: Cohorts | None,
-    arithmetic: Arithmetic,
-) -> Array:
-    """Women in each group of the life table, one row for each time, in the unit of the births."""
-    years = cohorts.old if cohorts else population.years
-    at = arithmetic.array(times)[:, None]
-    if population.shape == "point":
-        if not cohorts and population.past_births:
-            years = years.regrouped(sorted({*years.edges, *population.past_births.edges}))
-        ages = arithmetic.array((a + b) / 2 for a, b in pairwise(years.edges))
-        ages, now = np.broadcast_arrays(ages, at)
-        alive = arithmetic.array(years.heights)
-        if cohorts:
-            alive = np.stack(
-                [cohorts.in_group(*pair) for pair in enumerate((now - ages).T)], axis=1
-            )
-        counts = solution._births(now - ages) * alive * np.diff(arithmetic.array(years.edges))
-    else:
-        counts = _survivors(solution, at, years, cohorts, arithmetic)
-    firsts = [years.edges.index(age) for age in population.life_table.starts]
-    return np.add.reduceat(counts, firsts, axis=1)
-
-
-def _survivors(
-    solution: Solution, at: Array, years: Groups, cohorts: Cohorts | None, arithmetic: Arithmetic
-) -> Array:
-    """The times of birth are cut into pieces, so that each count is the sum of a run of them."""
-    bounds = arithmetic.centres(at - arithmetic.array(years.edges))
-    jumps = [*solution.problem.jumps, *(cohorts.kinks(years.edges[-1]) if cohorts else ())]
-    rough = arithmetic.centres(np.append(solution._series.edges, arithmetic.array(jumps)))
-    cuts = np.unique(np.append(bounds, rough[(rough > bounds.min()) & (rough < bounds.max())]))
-    pieces = np.stack([cuts[:-1], cuts[1:]], axis=-1)
-    count = len(years.totals)
-    if cohorts:
-
-        def alive(born: Array) -> Any:
-            return solution._births(born[0]) * cohorts.alive(born[0], count)
-
-        amounts = integrate(alive, np.broadcast_to(pieces, (count, *pieces.shape)), arithmetic)
-    else:
-        born = integrate(solution._births, pieces, arithmetic)
-        amounts = arithmetic.array(years.heights)[:, None] * born
-    places = np.searchsorted(cuts, bounds)
-    return np.array(
-        [[amounts[g, row[g + 1] : row[g]].sum() for g in range(count)] for row in places]
-    )
 
 
 def discounted(problem: Problem, rate: float) -> Problem:

@@ -17,6 +17,7 @@ from numeric.reading import Source
 from numeric.renewal import Solution, solve
 from numeric.renewal.solver import MAX_DIGITS, MAX_HORIZON
 from numeric.vital import change
+from numeric.vital.counting import census
 from numeric.vital.population import Population
 from verify.paths import advice_on_paths, require_not_negative
 from verify.transitions.routes import Route, blending, rescaling
@@ -101,7 +102,7 @@ def trajectory(
         except (InputError, ToleranceError) as error:
             notes.append(f"there is no limit to give: {str(error).partition(';')[0]}")
         if old.life_table.complete:
-            counts = change.census(solution, [Fraction(0), *times], old, route.cohorts, arithmetic)
+            counts = census(solution, [Fraction(0), *times], old, route.cohorts, arithmetic)
             result = _with_ages(result, counts / before, old, route.final or old, arithmetic)
     return replace(result, notes=tuple(dict.fromkeys(notes)))
 
