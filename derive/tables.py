@@ -8,6 +8,7 @@ from copy import copy
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from functools import reduce
+from itertools import product
 from operator import add
 from typing import Any
 
@@ -96,6 +97,12 @@ class Grid:
         header, *lines = (re.split(r" {2,}", line.strip()) for line in text.strip().splitlines())
         self._name, self.columns = header[0], tuple(header[1:])
         self.rows = tuple(line[0] for line in lines)
+        for row, *entries in lines:
+            if len(entries) != len(self.columns) or self.rows.count(row) > 1:
+                raise ValueError(
+                    f"{self._name}: the row {row!r} needs a name of its own and "
+                    f"{len(self.columns)} entries, two spaces apart"
+                )
         self._entries = {
             (row, column): entry
             for row, *entries in lines
@@ -109,6 +116,10 @@ class Grid:
         turned.rows, turned.columns = self.columns, self.rows
         turned._entries = {(column, row): entry for (row, column), entry in self._entries.items()}
         return turned
+
+    def places(self) -> list[tuple[str, str]]:
+        """The row and column of every entry but the blanks, row by row."""
+        return [place for place in product(self.rows, self.columns) if place in self]
 
     def __contains__(self, place: tuple[str, str]) -> bool:
         return place in self._entries
@@ -128,6 +139,11 @@ class Grid:
 
     def _corrected(self, row: str, column: str) -> str:
         return self._entries[row, column].rpartition(">")[2]
+
+
+def missing(label: str, says: str, what: str = "equation") -> Table:
+    """A claim that the paper makes and the transcription has lost."""
+    return Table(label, says, (Cell(what, ILLEGIBLE, "it is missing from the transcription"),))
 
 
 def decimal(printed: str) -> Decimal:

@@ -3,7 +3,7 @@
 import pytest
 
 from derive.tables import Bound, Cell, Grid, Routine, Step, Table, rounded
-from derive.terms import lift, ln
+from derive.terms import lift, ln, number
 from verify.tables import judge_table
 from verify.verdicts import Inconsistent
 
@@ -81,3 +81,24 @@ def test_a_slip_in_a_grid_is_found_once():
         grid.cell("x", "c", 2 * grid["x", "b"]),
     )
     assert [cell.verdict for cell in judged(*cells).cells] == ["refuted", "confirmed"]
+
+
+@pytest.mark.parametrize(
+    ("printed", "value", "corrected"),
+    [
+        ("8.072e-11", "7.943e-10", "7.943e-10"),
+        ("1.5e3", "2512", "2.5e+3"),
+        ("1,200", "2400.4", "2,400"),
+        (".250", "0.125", ".125"),
+        ("-.250", "-0.125", "-.125"),
+        (".5", "10.5", "10.5"),
+    ],
+)
+def test_a_computed_correction_is_written_like_its_cell(printed, value, corrected):
+    assert judged(Cell("", printed, number(value))).cells[0].corrected == corrected
+
+
+@pytest.mark.parametrize("rows", ["x  1 2", "x  1  2\nx  3  4"])
+def test_a_grid_names_a_row_that_is_short_or_repeated(rows):
+    with pytest.raises(ValueError, match="counts: the row 'x'"):
+        Grid(f"counts  a  b\n{rows}")

@@ -29,3 +29,13 @@ def test_verdict(claims, name):
             assert claim["correction"]["verdict"] in ("proved", "confirmed", "approximation")
     if claim["verdict"] == "approximation":
         assert claim["accuracy"]["relative_error"] > 0
+
+
+def test_a_claim_rests_only_on_other_claims_of_its_paper():
+    for entry in select():
+        assert set(entry.claim.rests_on) <= set(entry.paper.claims) - {entry.claim}, entry.id
+
+
+def test_no_label_or_alias_names_two_claims():
+    names = [(e.paper.key, name) for e in select() for name in (e.claim.label, *e.claim.aliases)]
+    assert len(names) == len(set(names))

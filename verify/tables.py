@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import importlib
 import math
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
-from itertools import product
-from typing import Any, NoReturn, get_args
+from typing import get_args
 
 from derive import terms
 from derive.claims import Cause
-from derive.tables import ILLEGIBLE, Bound, Cell, Pick, Routine, Step, Table, decimal, half_unit
-from derive.terms import Figure, Term
+from derive.tables import ILLEGIBLE, Bound, Cell, Table, decimal, half_unit
+from derive.terms import Term
 from numeric.arithmetic import FLOAT64
-from numeric.formulas.evaluation import Evaluator, Values
 from verify.certifying import below
 from verify.verdicts import CellCheck, Counterexample, Inconsistent, Judgement
+from verify.worksheet import Worksheet
 
 _GRAVEST_FIRST: tuple[Cause, ...] = get_args(Cause)
 _OUR_ROUNDING = 1e-13
@@ -34,7 +33,7 @@ class Slip(CellCheck):
 
 def judge_table(table: Table) -> Judgement:
     """A table with several kinds of fault takes the gravest as its cause, and counts them all."""
-    sheet = _Worksheet()
+    sheet = Worksheet()
     with FLOAT64.active():
         checks = tuple(_check(cell, table.cause, sheet) for cell in table.cells)
     slips = [(c, cell) for c, cell in zip(checks, table.cells, strict=True) if isinstance(c, Slip)]
@@ -75,7 +74,7 @@ def _certified(cell: Cell) -> bool:
     return bool(too_low or (upper and below(upper, printed - slack, {})))
 
 
-def _check(cell: Cell, cause: Cause, sheet: _Worksheet) -> CellCheck:
+def _check(cell: Cell, cause: Cause, sheet: Worksheet) -> CellCheck:
     if isinstance(cell.formula, str):
         return CellCheck(cell.name, cell.printed, "unchecked", reason=cell.formula)
     if ILLEGIBLE in cell.printed:
@@ -98,122 +97,17 @@ def _check(cell: Cell, cause: Cause, sheet: _Worksheet) -> CellCheck:
     if corrected and not fits(corrected):
         raise Inconsistent(f"{cell.name}: the correction {corrected} is outside {low} to {high}")
     if not corrected and lower is upper:
-        places = max(0, -int(decimal(cell.printed).as_tuple().exponent))
-        corrected = f"{value:{',' * (',' in cell.printed)}.{places}f}"
-        corrected = corrected.removeprefix("0") if cell.printed.startswith(".") else corrected
+        corrected = _written_like(cell.printed, value)
     return Slip(
         cell.name, cell.printed, "refuted", value, low, high, None, cell.cause or cause, corrected
     )
 
 
-def _no_curve(function: terms.Function) -> NoReturn:
-    raise ValueError(f"a cell's formula still calls {function.name}; give its value as a figure")
-
-
-@dataclass(frozen=True)
-class _Evaluator(Evaluator):
-    """Takes steps and routines from `known`."""
-
-    known: Mapping[Term, Any] = field(default_factory=dict)
-
-    def value(self, term: Term, values: Values) -> Any:
-        if isinstance(term, Pick):
-            return self.known[term.routine][term.key]
-        if isinstance(term, Step | Routine):
-            return self.known[term]
-        return super().value(term, values)
-
-
-class _Worksheet:
-    """Evaluates the formulas of one table, and keeps the work that they share."""
-
-    def __init__(self) -> None:
-        self._figures: dict[Term, tuple[Figure, ...]] = {}
-        self._known: dict[tuple[Term, tuple[float, ...]], Any] = {}
-        self._inputs: dict[Term, list[Term]] = {}
-
-    def figures(self, formula: Term) -> tuple[Figure, ...]:
-        """The rounded inputs of a formula, through all its steps."""
-        pending = [formula]
-        while pending:
-            inputs = self._inputs_of(pending[-1])
-            if new := [n for n in inputs if not isinstance(n, Figure) and n not in self._figures]:
-                pending += new
-                continue
-            found = (
-                f for n in inputs for f in ((n,) if isinstance(n, Figure) else self._figures[n])
-            )
-            self._figures[pending.pop()] = tuple(dict.fromkeys(found))
-        figures = self._figures[formula]
-        if len({figure.name for figure in figures}) < len(figures):
-            raise ValueError(f"two figures share a name among {[f.name for f in figures]}")
-        return figures
-
-    def value(self, formula: Term) -> float:
-        return self._at(formula, {figure.name: figure.nominal for figure in self.figures(formula)})
-
-    def extreme(self, formula: Term, sign: int) -> float:
-        """Each input goes to its worse end. The second sweep catches a slope that has turned."""
-        figures = self.figures(formula)
-        point = {figure.name: figure.nominal for figure in figures}
-        for _, figure in product(range(2), figures):
-            ends = (point[figure.name], figure.low, figure.high)
-            trials = [{**point, figure.name: end} for end in dict.fromkeys(ends)]
-            point = max(trials, key=lambda trial: sign * self._at(formula, trial))
-        return self._at(formula, point)
-
-    def _inputs_of(self, node: Term) -> list[Term]:
-        """The figures, steps and routines that a formula, step or routine itself names."""
-        if node not in self._inputs:
-            if isinstance(node, Routine):
-                bodies = list(_terms_in(tuple(node.arguments.values())))
-            else:
-                bodies = [node.formula if isinstance(node, Step) else node]
-            leaves = (
-                n.routine if isinstance(n, Pick) else n for b in bodies for n in terms.walk(b)
-            )
-            self._inputs[node] = [n for n in leaves if isinstance(n, Figure | Step | Routine)]
-        return self._inputs[node]
-
-    def _at(self, formula: Term, point: Mapping[str, float]) -> float:
-        """The value at a point. A stack stands in for recursion, as a recurrence may be deep."""
-        here: dict[Term, Any] = {}
-        evaluator = _Evaluator(FLOAT64, _no_curve, known=here)
-        pending = [node for node in self._inputs_of(formula) if not isinstance(node, Figure)]
-        pending += [formula] if isinstance(formula, Step | Routine) else []
-        while pending:
-            node = pending[-1]
-            key = node, tuple(point[figure.name] for figure in self._figures[node])
-            if key not in self._known:
-                inputs = self._inputs_of(node)
-                if new := [n for n in inputs if not isinstance(n, Figure) and n not in here]:
-                    pending += new
-                    continue
-                self._known[key] = _work_out(node, evaluator, point)
-            here[pending.pop()] = self._known[key]
-        value = float(evaluator.value(formula, point))
-        if not math.isfinite(value):
-            raise ValueError(f"a cell's formula gives {value} at {dict(point)}")
-        return value
-
-
-def _terms_in(argument: Any) -> Iterator[Term]:
-    if isinstance(argument, tuple):
-        for part in argument:
-            yield from _terms_in(part)
-    elif isinstance(argument, Term):
-        yield argument
-
-
-def _work_out(node: Term, evaluator: Evaluator, point: Values) -> Any:
-    def filled(argument: Any) -> Any:
-        if isinstance(argument, tuple):
-            return tuple(map(filled, argument))
-        return evaluator.value(argument, point) if isinstance(argument, Term) else argument
-
-    if isinstance(node, Step):
-        return filled(node.formula)
-    assert isinstance(node, Routine)
-    module, _, name = node.function.partition(":")
-    function = getattr(importlib.import_module(module), name)
-    return function(**{key: filled(argument) for key, argument in node.arguments.items()})
+def _written_like(printed: str, value: float) -> str:
+    """A value with the places, commas and notation of a printed number."""
+    digits, scientific, _ = printed.partition("e")
+    places = len(digits.partition(".")[2])
+    if scientific:
+        return f"{Decimal(value):.{places}e}"
+    written = f"{value:{',' * (',' in printed)}.{places}f}"
+    return re.sub(r"^(-?)0\.", r"\1.", written) if re.match(r"-?\.", printed) else written

@@ -13,7 +13,7 @@ from derive.errors import InputError
 from derive.tables import Cell, Table
 from derive.terms import Call, Figure, Operation, Symbol, Term
 from numeric.formulas import compile_formula
-from verify.tables import _Worksheet
+from verify.worksheet import Worksheet
 
 PAPERS_OWN = "the paper's illustration"
 
@@ -68,7 +68,7 @@ def moved_cells(entry: Entry) -> Iterator[MovedCell]:
     if not (isinstance(claim, Result) and isinstance(claim.subject, Call | Symbol)):
         return
     printed, corrected = terms.inline(claim.printed), terms.inline(claim.corrected().printed)
-    value = _Worksheet().value
+    value = Worksheet().value
     forms = [v for v, _ in printed.branches] if isinstance(printed, terms.Cases) else [printed]
     cells = [
         (table.id, cell)

@@ -29,7 +29,7 @@ from derive.papers.cerone1979.notation import (
     star,
     t,
 )
-from derive.papers.cerone1979.stating import define, meaning_of, missing
+from derive.papers.cerone1979.stating import define, meaning_of
 from derive.papers.cerone1979.survival import (
     FLAT,
     age,
@@ -44,7 +44,7 @@ from derive.papers.cerone1979.survival import (
     r1_flat,
 )
 from derive.renewal import Renewal
-from derive.tables import Cell, Table, total
+from derive.tables import Cell, Table, missing, total
 from derive.terms import Function, Symbol, Term, exp, integral, lift, limit, oo, substitute
 
 scale = Symbol("m2_scale", measure=over_ages(l_2(x) * model.m(x) * exp(-x / 30)))

@@ -21,8 +21,9 @@ from derive.papers.cerone1979.notation import (
     root,
     s,
 )
-from derive.papers.cerone1979.stating import coefficient, define, meaning_of, missing
+from derive.papers.cerone1979.stating import coefficient, define, meaning_of
 from derive.renewal import Renewal
+from derive.tables import missing
 from derive.terms import Call, Condition, Function, Symbol, Term, exp, integral, limit, oo
 
 v = Symbol("v", meaning="a time")
@@ -120,7 +121,7 @@ alpha, beta, P, Q_t = first_order(
     mu1 - fall - gamma1 * xi(t) - gamma2 * zeta(t),
     mu2,
 )
-alpha_0, beta_0, P_0, Q_0 = first_order(
+alpha_0, _, P_0, Q_0 = first_order(
     "_0", prime(zeta)(t) - zeta(t) * prime(xi)(t) / xi(t), mu - fall - gamma1 * psi_0(t), mu
 )
 first_left, first_right = prime(B)(t) + beta(t) * B(t), gamma2 * exp(-mu2 * t) * alpha(t) * F2(t)

@@ -42,8 +42,9 @@ from derive.papers.cerone1979.notation import (
     t,
     transition_rate,
 )
-from derive.papers.cerone1979.stating import define, meaning_of, missing, required
+from derive.papers.cerone1979.stating import define, meaning_of, required
 from derive.renewal import Renewal
+from derive.tables import missing
 from derive.terms import (
     Function,
     Operand,

@@ -4,7 +4,6 @@ from typing import Any
 
 from derive.claims import Definition, Result
 from derive.papers.cerone1979.notation import named
-from derive.tables import Cell, Table
 from derive.terms import Call, Condition, Function, Symbol, Term, substitute
 
 
@@ -26,10 +25,6 @@ def meaning_of(part: Call | Symbol) -> Term:
 
 def define(label: str, says: str, part: Call | Symbol, **more: Any) -> Definition:
     return Definition(label, says, part, meaning_of(part), **more)
-
-
-def missing(label: str, says: str) -> Table:
-    return Table(label, says, (Cell("equation", "?", "it is missing from the transcription"),))
 
 
 def coefficient(

@@ -9,7 +9,7 @@ from itertools import pairwise
 from derive.papers.mukerji import method
 from derive.papers.mukerji.method import ESTIMATOR, PACE, SPREAD, VARIANCE
 from derive.tables import Bound, Cell, Grid, Table, rounded, total
-from derive.terms import Term, lift, number, substitute
+from derive.terms import Term, apply, lift, number, substitute
 
 INDIA = Grid("""
     India          1951         1961                     1971          1981
@@ -208,8 +208,7 @@ def _error(estimate: Term, enumerated: Term) -> Term:
 
 def _filled(grid: Grid, known: dict[tuple[str, str], Term], reason: str) -> tuple[Cell, ...]:
     """Every cell of a grid, with `reason` for those whose formula is not known."""
-    places = ((row, column) for row in grid.rows for column in grid.columns)
-    return tuple(grid.cell(*place, known.get(place, reason)) for place in places if place in grid)
+    return tuple(grid.cell(*place, known.get(place, reason)) for place in grid.places())
 
 
 def _pace_rounding(count: int, cumulated: Term) -> Term:
@@ -282,14 +281,10 @@ def _table_6() -> tuple[Cell, ...]:
     )
 
 
-def _size(error: Term) -> Term:
-    return (error**2) ** number("0.5")
-
-
 def _five_percent(grid: Grid, rows: tuple[str, ...], beyond: tuple[str, ...]) -> Iterator[Cell]:
     """That the errors of `beyond` are more than 5%, and those of the other rows are not."""
     for row in rows:
-        size = _size(grid[row, "% error"])
+        size = apply("abs", grid[row, "% error"])
         yield Cell(row, "5.00", Bound(upper=size) if row in beyond else Bound(lower=size))
 
 

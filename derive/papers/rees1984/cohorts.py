@@ -6,7 +6,8 @@ and A1 and A2 are the two before it.
 
 from derive.claims import Correction, Definition, Result
 from derive.papers.rees1984.totals import HALF
-from derive.terms import Function, Symbol, Term, integral, substitute, summation
+from derive.tables import Cell, Table
+from derive.terms import Function, Symbol, Term, integral, lift, substitute, summation
 
 
 def _people(name: str, latex: str, meaning: str, measure: Term | None = None) -> Symbol:
@@ -137,6 +138,14 @@ CLAIMS = (
         "worked examples.",
     ),
     Result("s5.2/net", "Net migration, from two censuses.", N, later - sa1 * sa * Pa),
+    Table(
+        "s5.2/cohorts",
+        "The equation for net migration is given from the third initial cohort. The first two "
+        "then have none, and no migrants reach the third and fourth age groups.",
+        (Cell("first initial cohort", "3", 2 + 1 - lift(10) / 5),),
+        reading="The two cohorts born in the decade end in groups 1 and 2, so group 3 is the "
+        "first that is left, and it was group 1 ten years before.",
+    ),
     Result("s5.2/second", "That of the second age group.", N, later_second - s12 * s01 * early),
     Result(
         "s5.2/first",

@@ -8,11 +8,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from derive.papers.rees1984 import growth, programs
+from derive.papers.rees1984.crude_rates import REGIONAL
 from derive.papers.rees1984.growth import COMPOUND, INDIA, PARTS, REGIONS
 from derive.papers.rees1984.printouts import FIGURE_3, FIGURE_6, FIGURE_7, FIGURE_8
 from derive.papers.rees1984.programs import AGES, COMPONENTS, GROUPS, cohort_survival, components
-from derive.papers.rees1984.rates import FERTILITY, REGIONAL, SEXES, SURVIVAL
-from derive.tables import Bound, Cell, Grid, Table, total
+from derive.papers.rees1984.schedules import FERTILITY, SEXES, SURVIVAL
+from derive.tables import Bound, Cell, Grid, Table, missing, total
 from derive.terms import Term, lift
 
 _LAG = (
@@ -23,7 +24,7 @@ _DAMAGE = "What is left is damage to the scan."
 
 
 def _cells(name: str, grid: Grid, formulas: Mapping[tuple[str, str], Term]) -> Iterator[Cell]:
-    for place in ((row, column) for row in grid.rows for column in grid.columns):
+    for place in grid.places():
         if place in formulas:
             cell = grid.cell(*place, formulas[place])
             yield replace(cell, name=f"{name}, {cell.name}")
@@ -94,7 +95,7 @@ def _listed_data() -> Iterator[Cell]:
         scale = AGES.exact("total", sex) / programs.starting_total(INDIA, sex)
         for age in GROUPS:
             yield AGES.cell(age, sex, scale * FIGURE_6[1981, sex][age, "initial"], "scan")
-    listed = programs.REGIONS
+    listed = programs.REGIONAL_DATA
     for column in ("1971", *SEXES):
         yield listed.cell(INDIA, column, total(listed[part, column] for part in PARTS))
     for part in PARTS:
@@ -147,11 +148,7 @@ _data = Table(
 )
 
 CLAIMS = (
-    Table(
-        "figure1",
-        "A graph of Table 5.",
-        (Cell("graph", "?", "the graph is missing from the transcription"),),
-    ),
+    missing("figure1", "A graph of Table 5.", "graph"),
     _components_data,
     Table(
         "figure2/program",

@@ -9,7 +9,7 @@ from functools import cache
 
 from derive.papers.rees1984 import cohorts, totals
 from derive.papers.rees1984.growth import INDIA
-from derive.papers.rees1984.rates import (
+from derive.papers.rees1984.schedules import (
     FERTILITY,
     MOTHERS,
     SEXES,
@@ -49,7 +49,7 @@ AGES = Grid("""
     75+                3.186           3.330
     total            320.268         343.328
 """)
-REGIONS = Grid("""
+REGIONAL_DATA = Grid("""
     Figure 4           1971  females    males  fertility
     All India       548.160  330.463  353.347        1.0
     Andhra Pradesh   43.503   26.368   27.036        1.0
@@ -98,9 +98,12 @@ class Period:
 
 def starting_total(region: str, sex: str) -> Term:
     """On 1 January 1981, between the censuses of 1 April 1971 and 1 March 1981."""
-    first, last = REGIONS.exact(region, "1971"), total(REGIONS.exact(region, s) for s in SEXES)
+    first, last = (
+        REGIONAL_DATA.exact(region, "1971"),
+        total(REGIONAL_DATA.exact(region, s) for s in SEXES),
+    )
     both = first * (last / first) ** (number("9.75") / (10 - lift(31) / 365))
-    return Step(both * REGIONS.exact(region, sex) / last)
+    return Step(both * REGIONAL_DATA.exact(region, sex) / last)
 
 
 def _survival(sex: str, expectancy: Term, mistyped: bool) -> list[Term]:
@@ -128,7 +131,7 @@ def _period(region: str, done: int, initial: dict[str, list[Term]], program: boo
         sex: STARTING.exact(INDIA, sex) * STARTING.exact(region, f"{sex} ratio") + done
         for sex in SEXES
     }
-    level = number("4.54") * REGIONS.exact(region, "fertility") - number("0.3") * done
+    level = number("4.54") * REGIONAL_DATA.exact(region, "fertility") - number("0.3") * done
     tables: dict[str, dict[tuple[str, str], Term]] = {}
     for sex in SEXES:
         rates = _survival(sex, expectancy[sex], mistyped=program)

@@ -1,8 +1,5 @@
 """The illustration: its parameters, both tables and the appendix."""
 
-from functools import reduce
-from operator import add
-
 from derive.claims import Data, Definition, Order, Result
 from derive.model import R0, a, alpha, beta, fertile, m, mu, p, r, sigma2, t
 from derive.papers.yadava1998.births import B2, b0
@@ -16,7 +13,7 @@ from derive.papers.yadava1998.population import (
     up_to_3alpha,
     up_to_alpha,
 )
-from derive.tables import Cell, Table, half_unit, rounded
+from derive.tables import Cell, Table, half_unit, rounded, total
 from derive.terms import Figure, Function, Symbol, Term, exp, inline, lift, ln, number, substitute
 
 APPENDIX = {  # age: p(a), m(a), p(a) m(a)
@@ -79,12 +76,8 @@ HALF_GROUP = number("2.5")
 
 
 def _moment(power: int) -> Term:
-    return reduce(
-        add,
-        (
-            (age + HALF_GROUP) ** power * rounded(f"pm({age})", row[2])
-            for age, row in APPENDIX.items()
-        ),
+    return total(
+        (age + HALF_GROUP) ** power * rounded(f"pm({age})", row[2]) for age, row in APPENDIX.items()
     )
 
 
@@ -103,22 +96,19 @@ def _share_below(age: int) -> Term | str:
 
 
 def _mean_age(first: int, last: int) -> Term:
-    total = reduce(
-        add, ((age + HALF_GROUP) * (below[age + 5] - below[age]) for age in range(first, last, 5))
+    ages = total(
+        (age + HALF_GROUP) * (below[age + 5] - below[age]) for age in range(first, last, 5)
     )
-    return total / (below[last] - below[first])
+    return ages / (below[last] - below[first])
 
 
 def _years_lived(last: int) -> Term:
     """L(0, last) from Table 1. Survivorship falls with age, so it centres before each midpoint."""
-    return reduce(
-        add,
-        (
-            (below[age + 5] - below[age])
-            / birth_rate
-            * exp(RATE * (age + Figure(f"centre({age})", 2.5, 0, 2.5)))
-            for age in range(0, last, 5)
-        ),
+    return total(
+        (below[age + 5] - below[age])
+        / birth_rate
+        * exp(RATE * (age + Figure(f"centre({age})", 2.5, 0, 2.5)))
+        for age in range(0, last, 5)
     )
 
 
@@ -129,7 +119,7 @@ def projected(year: int, last_age: int = 45) -> Term:
         inputs |= {Abar(t - alpha): below[year - 15], mubar(t - alpha): _mean_age(0, year - 15)}
     if year > 30:
         # The text sums B** at 35, 40 and 45, where (24) has B**(t) alone.
-        births = reduce(add, (5 * B2(s) for s in range(35, year + 1, 5)))
+        births = total(5 * B2(s) for s in range(35, year + 1, 5))
         formula = substitute(formula, {latest: births * L(0, t - 2 * alpha) / (t - 2 * alpha)})
         inputs |= {
             Abar(t - 2 * alpha): below[year - 30],

@@ -1,8 +1,5 @@
 """Sections 4 and 5: the parameters, both tables, the figures in the prose, and Appendix A."""
 
-from functools import reduce
-from operator import add
-
 from derive.claims import Correction, Data, Result
 from derive.model import R0, b, e0, mu, r, sigma2
 from derive.papers.yadava2014 import scaled_paths, survival
@@ -23,7 +20,7 @@ from derive.papers.yadava2014.mitra_paths import (
     only_exponential,
     only_linear,
 )
-from derive.tables import Cell, Table, rounded
+from derive.tables import Cell, Table, rounded, total
 from derive.terms import Figure, Function, Operand, Symbol, Term, exp, inline, number, substitute
 
 FIGURES = {
@@ -94,12 +91,9 @@ def _fertility(age: int) -> Term:
 
 def _moment(power: int, rate: Operand = 0) -> Term:
     middles = {age: age + number("2.5") for age in APPENDIX}
-    return reduce(
-        add,
-        (
-            x**power * exp(-x * rate) * _fertility(age) * rounded(f"p({age})", APPENDIX[age][2])
-            for age, x in middles.items()
-        ),
+    return total(
+        x**power * exp(-x * rate) * _fertility(age) * rounded(f"p({age})", APPENDIX[age][2])
+        for age, x in middles.items()
     )
 
 

@@ -1,0 +1,129 @@
+"""Evaluates the formulas of a table's cells, and finds their range under rounding."""
+
+from __future__ import annotations
+
+import importlib
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any, NoReturn
+
+from derive import terms
+from derive.tables import Pick, Routine, Step
+from derive.terms import Figure, Term
+from numeric.arithmetic import FLOAT64
+from numeric.formulas.evaluation import Evaluator, Values
+
+
+def _no_curve(function: terms.Function) -> NoReturn:
+    raise ValueError(f"a cell's formula still calls {function.name}; give its value as a figure")
+
+
+@dataclass(frozen=True)
+class _Evaluator(Evaluator):
+    """Takes steps and routines from `known`."""
+
+    known: Mapping[Term, Any] = field(default_factory=dict)
+
+    def value(self, term: Term, values: Values) -> Any:
+        if isinstance(term, Pick):
+            return self.known[term.routine][term.key]
+        if isinstance(term, Step | Routine):
+            return self.known[term]
+        return super().value(term, values)
+
+
+class Worksheet:
+    """Evaluates the formulas of one table, and keeps the work that they share."""
+
+    def __init__(self) -> None:
+        self._figures: dict[Term, tuple[Figure, ...]] = {}
+        self._known: dict[tuple[Term, tuple[float, ...]], Any] = {}
+        self._inputs: dict[Term, list[Term]] = {}
+
+    def figures(self, formula: Term) -> tuple[Figure, ...]:
+        """The rounded inputs of a formula, through all its steps."""
+        pending = [formula]
+        while pending:
+            inputs = self._inputs_of(pending[-1])
+            if new := [n for n in inputs if not isinstance(n, Figure) and n not in self._figures]:
+                pending += new
+                continue
+            found = (
+                f for n in inputs for f in ((n,) if isinstance(n, Figure) else self._figures[n])
+            )
+            self._figures[pending.pop()] = tuple(dict.fromkeys(found))
+        figures = self._figures[formula]
+        if len({figure.name for figure in figures}) < len(figures):
+            raise ValueError(f"two figures share a name among {[f.name for f in figures]}")
+        return figures
+
+    def value(self, formula: Term) -> float:
+        return self._at(formula, {figure.name: figure.nominal for figure in self.figures(formula)})
+
+    def extreme(self, formula: Term, sign: int) -> float:
+        """Each input goes to its worse end. The second sweep catches a slope that has turned."""
+        figures = self.figures(formula)
+        point = {figure.name: figure.nominal for figure in figures}
+        for _, figure in product(range(2), figures):
+            ends = (point[figure.name], figure.low, figure.high)
+            trials = [{**point, figure.name: end} for end in dict.fromkeys(ends)]
+            point = max(trials, key=lambda trial: sign * self._at(formula, trial))
+        return self._at(formula, point)
+
+    def _inputs_of(self, node: Term) -> list[Term]:
+        """The figures, steps and routines that a formula, step or routine itself names."""
+        if node not in self._inputs:
+            if isinstance(node, Routine):
+                bodies = list(_terms_in(tuple(node.arguments.values())))
+            else:
+                bodies = [node.formula if isinstance(node, Step) else node]
+            leaves = (
+                n.routine if isinstance(n, Pick) else n for b in bodies for n in terms.walk(b)
+            )
+            self._inputs[node] = [n for n in leaves if isinstance(n, Figure | Step | Routine)]
+        return self._inputs[node]
+
+    def _at(self, formula: Term, point: Mapping[str, float]) -> float:
+        """The value at a point. A stack stands in for recursion, as a recurrence may be deep."""
+        here: dict[Term, Any] = {}
+        evaluator = _Evaluator(FLOAT64, _no_curve, known=here)
+        pending = [node for node in self._inputs_of(formula) if not isinstance(node, Figure)]
+        pending += [formula] if isinstance(formula, Step | Routine) else []
+        while pending:
+            node = pending[-1]
+            key = node, tuple(point[figure.name] for figure in self._figures[node])
+            if key not in self._known:
+                inputs = self._inputs_of(node)
+                if new := [n for n in inputs if not isinstance(n, Figure) and n not in here]:
+                    pending += new
+                    continue
+                self._known[key] = _work_out(node, evaluator, point)
+            here[pending.pop()] = self._known[key]
+        value = float(evaluator.value(formula, point))
+        if not math.isfinite(value):
+            raise ValueError(f"a cell's formula gives {value} at {dict(point)}")
+        return value
+
+
+def _terms_in(argument: Any) -> Iterator[Term]:
+    if isinstance(argument, tuple):
+        for part in argument:
+            yield from _terms_in(part)
+    elif isinstance(argument, Term):
+        yield argument
+
+
+def _work_out(node: Term, evaluator: Evaluator, point: Values) -> Any:
+    def filled(argument: Any) -> Any:
+        if isinstance(argument, tuple):
+            return tuple(map(filled, argument))
+        return evaluator.value(argument, point) if isinstance(argument, Term) else argument
+
+    if isinstance(node, Step):
+        return filled(node.formula)
+    assert isinstance(node, Routine)
+    module, _, name = node.function.partition(":")
+    function = getattr(importlib.import_module(module), name)
+    return function(**{key: filled(argument) for key, argument in node.arguments.items()})
