@@ -294,10 +294,10 @@ class _Trial:
 
     def _certain(self, scene: Scene) -> bool:
         claim = self.claim
-        truth = self.derivation.derived if self.derivation else claim.premise or claim.subject
-        if claim.order or claim.less:
-            return claim.less and below(claim.printed, truth, scene.values)
-        return apart(claim.printed, truth, scene.values)
+        truths = [self.derivation.derived] if self.derivation else []
+        truths += [] if claim.using else [claim.subject]
+        differ = below if claim.less else apart
+        return not claim.order and any(differ(claim.printed, truth, scene) for truth in truths)
 
     def _at_papers_figures(self) -> Counterexample | None:
         """A counterexample that a reader can redo by hand, where both sides are closed forms."""

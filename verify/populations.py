@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
@@ -50,13 +51,13 @@ class Population:
         """The same shapes, with fertility scaled to give the growth rate `rate`."""
         old = self.net_maternity
         scale = 1 / old._integral(lambda x: np.exp(-rate * x), FLOAT64)
-        density = partial(_scaled, old, scale) if old.density else None
+        density = partial(_scaled, old.density, scale) if old.density else None
         masses = tuple((age, exact(float(mass) * scale)) for age, mass in old.masses)
         return replace(self, net_maternity=Schedule(old.edges, density, masses))
 
 
-def _scaled(schedule: Schedule, scale: float, ages: Array) -> Any:
-    return scale * schedule(ages)
+def _scaled(density: Callable[[Array], Any], scale: float, ages: Array) -> Any:
+    return scale * density(ages)
 
 
 @cache

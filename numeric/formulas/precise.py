@@ -1,6 +1,7 @@
 """The value of any term as a ball, which says how many of its digits can be trusted.
 
 Nothing here raises for a value that does not exist or cannot be found: the ball is then not finite.
+The error of a limit, a series or a hard integral is estimated. For a proof, see `enclosing`.
 """
 
 from __future__ import annotations
@@ -17,59 +18,18 @@ from flint import acb, arb, ctx, fmpq
 from derive import terms
 from derive.terms import Number, Operation, Term
 from numeric.formulas import processes
-from numeric.formulas.processes import UNKNOWN, Ball, Curve
+from numeric.formulas.operations import MAX_TERMS, PIECEWISE, UNKNOWN, Ball, Operations, ball, whole
+from numeric.formulas.processes import Curve
 
 Scope: TypeAlias = dict[str, Ball]
 Compiled: TypeAlias = Callable[[Scope], Ball]
 
-MAX_TERMS = 20_000
 MAX_ORDER = 12
-_MEROMORPHIC: dict[str, Callable[..., Ball]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "neg": operator.neg, "Gamma": acb.gamma, "factorial": lambda x: (x + 1).gamma(),
-    "binomial": lambda n, k: _binomial(n, k),
-    **{name: getattr(acb, name) for name in
-       ["exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech",
-        "csch", "erf", "erfc"]},
-}  # fmt: skip
-_PIECEWISE: dict[str, Callable[..., Ball]] = {
-    "abs": acb.real_abs, "sgn": acb.real_sgn, "floor": acb.real_floor,
-              "ceil": acb.real_ceil, "min": acb.real_min, "max": acb.real_max}  # fmt: skip
-_COMPLEX: dict[str, Callable[..., Ball]] = {
-    "abs": lambda z: acb(abs(z)), "conj": acb.conjugate,
-    "Re": lambda z: acb(z.real), "Im": lambda z: acb(z.imag),
-}  # fmt: skip
-_INVERSES: dict[str, tuple[Callable[[Ball], Ball], Callable[[Ball], bool]]] = {
-    "arcsin": (acb.asin, lambda z: abs(z.real) < 1),
-    "arccos": (acb.acos, lambda z: abs(z.real) < 1),
-    "artanh": (acb.atanh, lambda z: abs(z.real) < 1),
-    "arcosh": (acb.acosh, lambda z: z.real > 1),
-    "arctan": (acb.atan, lambda z: abs(z.imag) < 1),
-    "arsinh": (acb.asinh, lambda z: abs(z.imag) < 1),
-}  # fmt: skip
-"""Each with a test that a ball is clear of its branch cuts."""
 _PROCESSES = terms.Integral | terms.Sum | terms.Product | terms.Derivative | terms.Limit
 
 
 class OutOfWork(Exception):
     """The allowance of operations is spent. Unlike a time limit, it is the same on any machine."""
-
-
-def ball(value: Fraction) -> Ball:
-    return acb(fmpq(value.numerator, value.denominator))
-
-
-def _binomial(n: Ball, k: Ball) -> Ball:
-    if k.is_exact() and (whole := k.unique_fmpz()) is not None and 0 <= whole < MAX_TERMS:
-        return (n - k + 1).rising(k) * (k + 1).rgamma()
-    return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
-
-
-def _whole(value: Ball) -> int | None:
-    if not (value.is_finite() and value.rad() < 1e-20 and abs(value) < 10**9):
-        return None
-    found = value.unique_fmpz()
-    return None if found is None else int(found)
 
 
 def _endless(term: Term) -> int:
@@ -90,8 +50,7 @@ class Evaluator:
 
     def __init__(self, work: int = 10**7) -> None:
         self.work = work
-        self._real = True
-        self._analytic = False  # Arb is asking whether an integrand is analytic on a ball
+        self._operations = Operations(real=True)
         self._depth = self._nodes = 0
         self._constants: set[str] = set()
 
@@ -103,7 +62,7 @@ class Evaluator:
         inner, real = self._counted(term), "i" not in self._constants
 
         def run(scope: Scope) -> Ball:
-            self._real, self._analytic, self._depth = real, False, 0
+            self._operations.real, self._operations.analytic, self._depth = real, False, 0
             return inner(scope)
 
         return run
@@ -135,10 +94,11 @@ class Evaluator:
             case terms.Symbol(name):
                 return lambda scope: scope.get(name, UNKNOWN)
             case Operation(name, (only,)):
-                function, inner = self._function(name), self._compile(only)
+                function, inner = self._operations[name], self._compile(only)
                 return lambda scope: function(inner(scope))
             case Operation(name, (first, second)):
-                function, left, right = self._function(name), *map(self._compile, (first, second))
+                function = self._operations[name]
+                left, right = self._compile(first), self._compile(second)
                 return lambda scope: function(left(scope), right(scope))
             case terms.Cases():
                 return self._cases(term)
@@ -156,39 +116,6 @@ class Evaluator:
                 return self._limit(term)
         return lambda scope: UNKNOWN
 
-    def _function(self, name: str) -> Callable[..., Ball]:
-        if name in _MEROMORPHIC:
-            return _MEROMORPHIC[name]
-        if name in ("^", "sqrt"):
-            return self._power if name == "^" else lambda x: self._power(x, acb(0.5))
-        if name == "ln":
-            return lambda x: x.log(analytic=self._real or self._analytic)
-        if name in _INVERSES:
-            inverse, clear = _INVERSES[name]
-            return lambda x: (
-                inverse(x) if clear(x) or (not self._analytic and abs(x) == 1) else UNKNOWN
-            )
-
-        def piecewise(*values: Ball) -> Ball:
-            if not all(value.is_finite() for value in values):
-                return UNKNOWN
-            if name in _PIECEWISE and (self._real or name not in _COMPLEX):
-                return _PIECEWISE[name](*values, analytic=self._analytic)
-            if self._real and name in _COMPLEX:
-                return acb(0) if name == "Im" else values[0]
-            return _COMPLEX[name](*values) if name in _COMPLEX and not self._analytic else UNKNOWN
-
-        return piecewise
-
-    def _power(self, base: Ball, power: Ball) -> Ball:
-        if not (base.is_finite() and power.is_finite()):
-            return UNKNOWN
-        if base.is_zero() and power.real > 0:
-            return base
-        if not power.is_exact() and base.real < 0 and (whole := _whole(power)) is not None:
-            power = acb(whole)
-        return base.pow(power, analytic=self._real or self._analytic)
-
     def _cases(self, term: terms.Cases) -> Compiled:
         branches = [
             (self._compile(value), [(self._compile(c.upper - c.lower), c.strict) for c in when])
@@ -205,7 +132,7 @@ class Evaluator:
                 possible = value if possible is None else possible.union(value)
                 if all(gap > 0 if strict else gap >= 0 for gap, strict in gaps):
                     return possible
-                if self._analytic:
+                if self._operations.analytic:
                     return UNKNOWN
             return UNKNOWN if possible is None else possible
 
@@ -221,20 +148,20 @@ class Evaluator:
         parts = list(terms.walk(term.body))
         costly = any(isinstance(part, _PROCESSES) for part in parts)
         jumps = any(
-            isinstance(part, terms.Cases) or getattr(part, "operator", "") in _PIECEWISE
+            isinstance(part, terms.Cases) or getattr(part, "operator", "") in PIECEWISE
             for part in parts
         )
         largest = max((abs(p.value) for p in parts if isinstance(p, Number)), default=Fraction(0))
 
         def finite(curve: Curve, a: Ball, b: Ball) -> Ball:
             def integrand(x: Ball, analytic: bool) -> Ball:
-                self._analytic = analytic
+                self._operations.analytic = analytic
                 try:
                     return curve(x)
                 except OutOfWork:
                     return acb(0)  # Arb cannot pass an exception on; it is raised again below
                 finally:
-                    self._analytic = False
+                    self._operations.analytic = False
 
             if (b - a).is_zero():
                 return acb(0)
@@ -295,8 +222,8 @@ class Evaluator:
 
         def run(scope: Scope) -> Ball:
             curve, below, above = curves(scope), _endless(term.lower) < 0, _endless(term.upper) > 0
-            first = 0 if below else _whole(lower(scope))
-            last = -1 if above else _whole(upper(scope))
+            first = 0 if below else whole(lower(scope))
+            last = -1 if above else whole(upper(scope))
             if first is None or last is None:
                 return UNKNOWN
             if not (below or above):
@@ -327,7 +254,7 @@ class Evaluator:
         point, times = self._compile(term.at), self._compile(term.order)
 
         def run(scope: Scope) -> Ball:
-            order = _whole(times(scope))
+            order = whole(times(scope))
             if order is None or not 0 <= order <= MAX_ORDER or not point(scope).is_finite():
                 return UNKNOWN
             exact = _centres(scope)

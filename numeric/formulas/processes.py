@@ -10,14 +10,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import islice, pairwise
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from flint import acb, arb, ctx
 
-Ball: TypeAlias = Any
+from numeric.formulas.operations import UNKNOWN, Ball
+
 Curve: TypeAlias = Callable[[Ball], Ball]
 
-UNKNOWN = acb(arb.nan(), arb.nan())
 _LEVELS = 6
 _STRIDE, _STRIDES = 16, 24
 _MOST_TERMS = 6000
@@ -54,6 +54,7 @@ def enclosure(integrand: Callable[[Ball, bool], Ball], lower: Ball, upper: Ball)
 
 @cache
 def _legendre(count: int, bits: int) -> list[tuple[Ball, Ball]]:
+    """Nodes and weights at the current precision, `bits`, which only the cache needs."""
     return [arb.legendre_p_root(count, k, weight=True) for k in range(count)]
 
 

@@ -13,7 +13,7 @@ from derive.reading.grammar import ELLIPSIS
 from derive.reading.letters import ORDER
 from derive.reading.steps import Sides, names
 from derive.terms import Operation, Term
-from numeric.formulas.precise import ball
+from numeric.formulas.operations import ball
 from verify.manuscripts.sampling import Values
 from verify.manuscripts.settings import has_process
 from verify.manuscripts.trials import BITS, Outcome, Trial

@@ -13,7 +13,7 @@ from derive.reading.calculus import ANYWHERE
 from derive.reading.cursor import Printed
 from derive.reading.steps import Sides, names
 from derive.terms import Call, Operation, Symbol, Term
-from numeric.formulas.processes import Ball
+from numeric.formulas.operations import Ball
 from verify.manuscripts.findings import Finding, cited, finding, unchecked, written
 from verify.manuscripts.mending import Mend
 from verify.manuscripts.outlines import outline

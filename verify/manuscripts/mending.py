@@ -11,8 +11,8 @@ from itertools import count
 from derive import printing, terms
 from derive.reading.steps import Sides
 from derive.terms import Number, Operation, Symbol, Term
+from numeric.formulas.operations import Ball
 from numeric.formulas.precise import OutOfWork
-from numeric.formulas.processes import Ball
 from verify.manuscripts.settings import TooLarge, has_process
 from verify.manuscripts.trials import Bench, Outcome, Trial
 

@@ -12,7 +12,8 @@ from derive import terms
 from derive.reading.conditions import Domain
 from derive.reading.steps import names
 from derive.terms import Condition, Operation, Symbol, Term
-from numeric.formulas.precise import Evaluator, ball
+from numeric.formulas.operations import ball
+from numeric.formulas.precise import Evaluator
 
 Pool: TypeAlias = Literal["positive", "signed", "whole"]
 Values: TypeAlias = dict[str, Fraction]

@@ -18,8 +18,9 @@ from derive.reading.conditions import Domain
 from derive.reading.cursor import Printed
 from derive.reading.steps import Sides, functions, names
 from derive.terms import Number, Symbol, Term
-from numeric.formulas.precise import Compiled, Evaluator, Scope, ball
-from numeric.formulas.processes import Ball, tolerance, widened
+from numeric.formulas.operations import Ball, ball
+from numeric.formulas.precise import Compiled, Evaluator, Scope
+from numeric.formulas.processes import tolerance, widened
 from verify.manuscripts.examples import KINDS, made_concrete
 from verify.manuscripts.sampling import Pool, Sampler, Values, whole_letters
 from verify.manuscripts.settings import Setting, has_process
