@@ -105,6 +105,22 @@ def test_one_life_table_serves_both_sexes_whole():
     close(result.ages.population[:, :, 0], result.ages.population[:, :, 1])
 
 
+def test_males_may_have_both_lx_and_its_capital():
+    lx = np.linspace(1, 0.25, 16)
+    table = OWN | {"males": OWN["females"], "male_lx": lx}
+    both, plain = (project(table | {name: 4.8 * lx}, tfr=2) for name in ("male_Lx", "male_nLx"))
+    close(both.population, plain.population)
+
+
+@pytest.mark.parametrize(
+    ("name", "labels"),
+    [("Time", [1958, 1959]), ("Year", ["1959-", "1959+"]), ("year", ["1949-07-01", "1959-07-01"])],
+)
+def test_the_start_chooses_among_years_as_they_are_downloaded(name, labels):
+    table = {name: np.repeat(labels, 16), "age": AGES * 2, "PopFemale": [1] * 16 + [2] * 16}
+    assert project(table, e0=60, tfr=2, start=1959).population[0, 0] == 32
+
+
 def test_a_unit_in_a_columns_name_is_obeyed():
     def crude(**rates):
         return project({"population": [100], **rates}, model="components").population
@@ -186,6 +202,7 @@ def test_share_tests_itself_on_the_last_census_and_reports_the_gap(run):
 
 def test_share_runs_on_from_its_own_estimates():
     ahead = share("censuses.csv", zero_growth=2061)
+    assert "censuses.csv: the total does not grow to 2061, so growth has no shares" in ahead.notes
     close(ahead.population[:, :3].sum(axis=1), ahead.population[:, 3])
     close(
         ahead.population[3:, 3],

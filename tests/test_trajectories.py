@@ -165,10 +165,14 @@ def test_a_plot(run, tmp_path):
     assert "after 150 years" in (tmp_path / "course.svg").read_text()
 
 
+def test_a_plot_of_a_population_that_has_died_out(run, tmp_path):
+    assert run(f"solve --path 0 --plot {tmp_path}/course.svg")[0] == 0
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("--at 5,soon", "cannot read 'soon' in --at"),
+        ("--at 5,soon", "lotka: cannot read 'soon' in --at"),
         ("--at 0:10:0", "cannot read"),
         ("--at=-1", "times must lie from 0"),
         ("--at 0:1e9", "limit of 10001"),

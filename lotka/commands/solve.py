@@ -6,6 +6,7 @@ import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from lotka.output import as_csv, as_json, as_table, note
 from lotka.populations import population_arguments, transition, transition_arguments
 from lotka.reading import pairs
 from numeric.arithmetic import exact
-from verify.transitions.trajectories import Trajectory, trajectory
+from verify.transitions.trajectories import MAX_TIMES, Trajectory, trajectory
 
 _PLOTTED_TIMES = 600
 
@@ -54,7 +55,8 @@ def run(options: Namespace) -> str:
         "to_where": pairs(options.to_where, "--to-where", "country=Japan"),
         "to_nrr": options.to_nrr,
     }
-    result = trajectory(at=_times(options.at), digits=options.digits, **asked)
+    at = list(islice(_times(options.at), MAX_TIMES + 1))  # One too many is enough to be refused.
+    result = trajectory(at=at, digits=options.digits, **asked)
     for message in result.notes:
         note(message)
     if options.ages and result.by_age is None:

@@ -27,7 +27,7 @@ def draw_trajectory(result: Trajectory, path: str) -> Figure:
     if result.ages is not None and result.by_age is not None:
         widths = np.diff(result.ages)
         first, last = (
-            100 * row / row.sum() / [*widths, widths[-1]] for row in result.by_age[[0, -1]]
+            100 * row / (row.sum() or 1) / [*widths, widths[-1]] for row in result.by_age[[0, -1]]
         )
         name = f"after {result.t[-1]:g} years"
         draw_pyramid(

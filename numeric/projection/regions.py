@@ -12,7 +12,15 @@ from numeric.arithmetic import Array, floats
 from numeric.projection.names import REGION, SEXES, by_label, by_sex
 from numeric.projection.results import age_labels
 from numeric.reading import AGE, Table
-from numeric.reading.measures import MEASURES, Measure, measure_columns, measures_in, preferred
+from numeric.reading.cells import number
+from numeric.reading.measures import (
+    MEASURES,
+    Measure,
+    measure_columns,
+    measures_in,
+    preferred,
+    survivors_and_years,
+)
 from numeric.reading.mortality import MORTALITY, life_table
 from numeric.reading.rates import FERTILITY, counted_groups, fertility
 from numeric.reading.sexes import FEMALE, FEMALES, MALE, SEX, sex_mentioned
@@ -32,7 +40,7 @@ KNOWN: Known = {
     "age": AGE,
     "region": REGION,
     "sex": SEX,
-    "year": "(census)?year",
+    "year": ("(census)?year", "time"),
     **MEASURES,
     **{f"male_{role}": _of_males(role) for role in _OF_EACH_SEX},
 }
@@ -151,8 +159,11 @@ def same_ages(rows: Table, found: Array, wanted: Array) -> None:
 def _one_year(table: Table, year: int | None) -> tuple[Table, int | None]:
     if (column := table.find("year")) is None:
         return table, year
-    years = table.numbers(column).astype(int)
-    present = sorted(set(years.tolist()))
+    texts = table.texts(column)
+    if len(set(texts)) == 1 and re.fullmatch(r"\d{4}\D\d{4}", texts[0]):
+        return table, year  # The period of the rates does not date the population.
+    years = np.array([_year(table, row, column, text) for row, text in enumerate(texts)])
+    present = sorted(set(years.tolist()) - {None})
     if year is None and len(present) == 1:
         return table, present[0]
     if year not in present:
@@ -160,6 +171,16 @@ def _one_year(table: Table, year: int | None) -> tuple[Table, int | None]:
         fix = "choose one with --start" if year is None else f"add the rows for {year}"
         raise table.error(f"the years are {listed}; {fix}", column=column)
     return table.take(np.flatnonzero(years == year).tolist()), year
+
+
+def _year(table: Table, row: int, column: int, text: str) -> int | None:
+    """The Human Mortality Database has 1959- before a change of borders, and 1959+ after it."""
+    if re.fullmatch(r"\d{4}-", text):
+        return None
+    year = number(re.sub(r"(\+|-\d\d-\d\d)$", "", text), table.sheet.mark(column) or ".")
+    if year is None or not 0 <= year <= 9999:
+        raise table.error(f"{text[:40]!r} is no year; write it as 1981", row, column)
+    return int(year)
 
 
 def _counts(measure: Measure, starts: Array) -> Array:
@@ -184,7 +205,8 @@ def _sexes(rows: Table, age: int) -> list[Measures]:
         sexes = [_measures(own, columns, age) for own in parts.values()]
     else:
         sexes = [_measures(rows, columns, age)]
-        males = _measures(rows, {r: rows.find(f"male_{r}") for r in _OF_EACH_SEX}, age)
+        theirs = {r: rows.find(f"male_{r}") for r in _OF_EACH_SEX if r not in ("lx", "nLx")}
+        males = _measures(rows, theirs | survivors_and_years(rows, "male_"), age)
         name = rows.header[columns["population"]]
         if not _says_female(name) and "population" not in rows.sheet.chosen:
             raise rows.error(

@@ -192,7 +192,7 @@ def _shared(counted: Censuses, by: str, chosen: str | None, coming: Sequence[flo
 def _additions(parts: Censuses, counts: Array, totals: Array, year: int) -> Array:
     """The estimator, with a note wherever it is near to breaking down."""
     table, paces = parts.table, shares.paces(totals, totals)
-    if abs(shares.expected(paces)) <= 1e-9 * abs(paces).sum():
+    if abs(shares.expected(paces)) <= 1e-9 * abs(paces[:2]).sum():
         raise table.error(
             f"the total's past growth cancels out, so (III) has nothing to scale for {year}; try "
             "lotka project --model shares"
@@ -264,10 +264,11 @@ def _result(
         if abs(growth) > 1e-12 * totals[row]:
             portion[row] = added[row] / growth
             deviation[row, :-1] = shares.deviations(own, growth)
+        else:
+            parts.table.note(f"the total does not grow to {years[row]}, so growth has no shares")
+    improbable = (np.isnan(deviation) & ~np.isnan(portion))[:, :-1].any(axis=0)
     faults = {
-        "the share of growth is no probability, so there is no standard deviation": np.isnan(
-            deviation[known:, :-1]
-        ).any(axis=0),
+        "the share of growth is no probability, so there is no standard deviation": improbable,
         "the estimate is below 0, so the method has broken down": (counts < 0).any(axis=1),
     }
     for fault, rows in faults.items():

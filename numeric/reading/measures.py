@@ -153,19 +153,25 @@ def measure_columns(table: Table) -> dict[str, int]:
     """The column of each measure that the table has, less any whose remark says it is for males."""
     males = [column for column, name in enumerate(table.header) if sex_mentioned(name) == MALES]
     found = {role: table.find(role, males) for role in MEASURES if role not in ("lx", "nLx", "srb")}
-    found |= {**_survivors_and_years(table, males), "srb": table.find("srb")}
+    found |= {**survivors_and_years(table, barred=males), "srb": table.find("srb")}
     return {role: column for role, column in found.items() if column is not None}
 
 
-def _survivors_and_years(table: Table, barred: Sequence[int]) -> dict[str, int | None]:
-    """lx and Lx differ only in case. Where even that is lost, they come in the usual order."""
-    years, alike = table.find("nLx", barred), table.candidates("lx", barred)
-    if years is None and len(alike) == 2 and "lx" not in table.sheet.chosen:
+def survivors_and_years(
+    table: Table, prefix: str = "", barred: Sequence[int] = ()
+) -> dict[str, int | None]:
+    """The columns in the roles lx and nLx, each with this prefix.
+
+    lx and Lx differ only in case. Where even that is lost, they come in the usual order.
+    """
+    lx = f"{prefix}lx"
+    years, alike = table.find(f"{prefix}nLx", barred), table.candidates(lx, barred)
+    if years is None and len(alike) == 2 and lx not in table.sheet.chosen:
         names = [table.header[column] for column in alike]
         if spellings(names[0])[0] == spellings(names[1])[0]:
             survivors, years = alike[::-1] if _capital(names[0]) > _capital(names[1]) else alike
             return {"lx": survivors, "nLx": years}
-    return {"lx": table.find("lx", barred), "nLx": years}
+    return {"lx": table.find(lx, barred), "nLx": years}
 
 
 def _capital(name: str) -> bool:

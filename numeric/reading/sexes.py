@@ -34,7 +34,7 @@ def sex_mentioned(text: str) -> str | None:
     """
     words = {
         FEMALES: r"female|wom[ae]n|girls",
-        MALES: r"\b(males?|men|boys)\b",
+        MALES: r"\b(males?|men|boys)\b(?! births| per\b)",
         BOTH: r"both sexes|\(total\)|\),? total\b",
     }
     return next((sex for sex, own in words.items() if re.search(own, text, re.IGNORECASE)), None)
