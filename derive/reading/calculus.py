@@ -10,9 +10,9 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from derive import terms
-from derive.reading.cursor import split
+from derive.reading.cursor import bracket_end, split
 from derive.reading.names import ACCENTS, FONTS, sequences
-from derive.reading.notation import WORD, commands, is_letter
+from derive.reading.notation import BRACKETS, WORD, commands, is_letter
 from derive.reading.tokens import Token, Unreadable, argument, spelled
 from derive.terms import Derivative, Number, Symbol, Term
 
@@ -24,6 +24,7 @@ ANYWHERE = Symbol(".", r"\cdot")
 """The lower limit of an indefinite integral."""
 NOTHING = Number(Fraction(1))
 """What a differential leaves behind as a factor."""
+_MARKS = ("d", r"\partial")
 _TIME = Symbol("t", "t")
 _DEPENDENT = {"x": list("uvwy"), "t": list("uvwxyz")}
 
@@ -124,6 +125,11 @@ def _integral(parser: Parser, below: list[Token], above: list[Token]) -> Term:
     if not (below and above):
         raise Unreadable("an integral over a region, or with one limit, is not read")
     lower, upper = (parser.inner(split(end, "=")[-1]) for end in (below, above))
+    if isinstance(body, terms.Integral) and body.lower != ANYWHERE:
+        # Some authors list the differentials in the order of the integral signs.
+        ends = terms.free_symbols(body.lower + body.upper)
+        if variable not in ends and parser.choices.choose("order of differentials"):
+            body, variable = replace(body, variable=variable), body.variable
     return terms.Integral(body, variable, lower, upper)
 
 
@@ -202,52 +208,76 @@ def joined(parser: Parser, sign: str, total: Term, term: Term) -> Term:
 
 def derivative(parser: Parser) -> Term | None:
     """A derivative in any notation but primes, or a differential, if one starts here."""
-    start, text = parser.position, parser.peek()
     if at_differential(parser):
         _differential(parser)
         return NOTHING
-    if text in (r"\dot", r"\ddot"):
-        parser.next()
-        dotted = parser.argument()
-        if parser.peek() == "_":
-            parser.next(), parser.argument()
-            dotted = [
-                *dotted,
-                *parser.tokens[argument(parser.tokens, start + 1)[1] : parser.position],
-            ]
-        if parser.peek() == "(" and parser.peek(2) == ")":
-            dotted += [parser.next() for _ in range(3)]
-        return _derived(parser, parser.inner(dotted), [(_TIME, terms.lift(len(text) - 3))])
-    if text == r"\partial" and parser.peek(1) == "_":
+    if parser.peek() in (r"\dot", r"\ddot"):
+        return _dotted(parser)
+    if parser.peek() == r"\partial" and parser.peek(1) == "_":
         parser.position += 2
         variable = _variable(parser, parser.argument())
         order = parser.inner(parser.argument()) if parser.accept("^") else terms.lift(1)
         return _derived(parser, parser.factor(), [(variable, order)])
-    slashed = text in ("d", r"\partial") and (parser.peek(2), parser.peek(3)) == ("/", text)
-    if slashed and is_letter(parser.peek(1)) and is_letter(parser.peek(4)):
-        parser.position += 5
-        body, by = parser.inner([parser.token(-4)]), _variable(parser, [parser.token(-1)])
-        return _derived(parser, body, [(by, terms.lift(1))])
-    if text == r"\frac":
-        parser.next()
-        top, bottom = parser.argument(), parser.argument()
-        mark = top[0].text if top else ""
-        if mark in ("d", r"\partial") and bottom[1:] and bottom[0].text == mark:
-            try:
-                variables = parser.within(bottom, lambda: _denominator(parser, mark))
-            except Unreadable:
-                variables = []
-            if variables:
-                rest = top[argument(top, 2)[1] :] if spelled(top[1:2]) == "^" else top[1:]
-                body = parser.inner(rest) if rest else _operand(parser)
-                inside = [symbol.name for symbol in terms.free_symbols(body)]
-                running = variables[0][0].name
-                usual = [name for name in inside if name in _DEPENDENT.get(running, ())]
-                if mark == "d" and usual and running in inside:
-                    parser.doubt(f"{usual[0]} may depend on {running}")
-                return _derived(parser, body, variables)
+    start = parser.position
+    if (halves := _quotient(parser)) and (found := _leibniz(parser, *map(_unbraced, halves))):
+        return found
     parser.position = start
     return None
+
+
+def _dotted(parser: Parser) -> Term:
+    order = 1 if parser.next().text == r"\dot" else 2
+    dotted, start = parser.argument(), parser.position
+    if parser.accept("_"):
+        parser.argument()
+    if parser.peek() == "(" and parser.peek(2) == ")":
+        parser.position += 3
+    body = parser.inner([*dotted, *parser.tokens[start : parser.position]])
+    return _derived(parser, body, [(_TIME, terms.lift(order))])
+
+
+def _quotient(parser: Parser) -> Sequence[Sequence[Token]] | None:
+    """The top and the bottom of what starts here, if it is written as a derivative may be."""
+    start, text = parser.position, parser.peek()
+    if parser.accept(r"\frac"):
+        return parser.argument(), parser.argument()
+    if text in ("{", "(") and parser.peek(1) in (*_MARKS, "{"):
+        inside = parser.bracketed()
+        if len(halves := split(inside, r"\over")) == 2:
+            return halves
+        halves = split(inside, "/")
+        return halves if len(halves) == 2 and len(halves[0]) == 1 else None  # as in (d/dx)
+    if text in _MARKS and (is_letter(parser.peek(1)) or parser.peek(1) in BRACKETS):
+        slash = bracket_end(parser.tokens, start + 1)
+        parser.position = slash
+        if parser.accept("/") and parser.accept(text) and is_letter(parser.next().text):
+            return parser.tokens[start:slash], parser.tokens[slash + 1 : parser.position]
+    return None
+
+
+def _unbraced(tokens: Sequence[Token]) -> Sequence[Token]:
+    while tokens and tokens[0].text == "{" and bracket_end(tokens, 0) == len(tokens):
+        tokens = tokens[1:-1]
+    return tokens
+
+
+def _leibniz(parser: Parser, top: Sequence[Token], bottom: Sequence[Token]) -> Term | None:
+    """The derivative that a quotient is, if it is one."""
+    mark = top[0].text if top else ""
+    if mark not in _MARKS or not bottom[1:] or bottom[0].text != mark:
+        return None
+    try:
+        variables = parser.within(bottom, lambda: _denominator(parser, mark))
+    except Unreadable:
+        return None
+    rest = top[argument(top, 2)[1] :] if spelled(top[1:2]) == "^" else top[1:]
+    body = parser.inner(rest) if rest else _operand(parser)
+    inside = [symbol.name for symbol in terms.free_symbols(body)]
+    running = variables[0][0].name
+    usual = [name for name in inside if name in _DEPENDENT.get(running, ())]
+    if mark == "d" and usual and running in inside:
+        parser.doubt(f"{usual[0]} may depend on {running}")
+    return _derived(parser, body, variables)
 
 
 def _denominator(parser: Parser, mark: str) -> list[tuple[Symbol, Term]]:

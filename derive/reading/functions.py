@@ -46,11 +46,17 @@ def applied(parser: Parser) -> Term:
         value = value if base is None else value / terms.ln(base)
     else:
         operand = _operand(parser, name)
-        angle = name in _INVERSES and isinstance(operand, terms.Number) and operand.value > 7
-        value = apply(
-            name, operand * terms.pi / 180 if angle and parser.choices.choose("°") else operand
-        )
+        if name in _INVERSES and _may_be_degrees(operand) and parser.choices.choose("°"):
+            operand = operand * terms.pi / 180
+        value = apply(name, operand)
     return value ** parser.inner(power) if power else value
+
+
+def _may_be_degrees(angle: Term) -> bool:
+    """Whether it is made of numbers alone, one of them more than a whole turn in radians."""
+    leaves = [part for part in terms.walk(angle) if not terms.parts(part)]
+    values = [leaf.value for leaf in leaves if isinstance(leaf, terms.Number)]
+    return len(values) == len(leaves) and max(values) > 7
 
 
 def _operand(parser: Parser, name: str) -> Term:

@@ -179,6 +179,8 @@ class Parser(Cursor):
         if written == "*":
             self.doubt("a star on a bracket may be a conjugate or a transform")
             return apply("conj", base)
+        if len(script) == 3 and written.startswith("("):
+            self.doubt(f"the raised {written} may be the order of a derivative")
         if written == "T" and self.display.transposes:
             self.doubt("the raised T may be a transpose")
         return base ** self.inner(script)
@@ -244,19 +246,15 @@ class Parser(Cursor):
 
     def _number(self) -> Term:
         number = self.number()
-        if isinstance(number, Printed) and self.peek() in (r"\overline", r"\bar", r"\dot"):
-            self.fail("recurring decimals are not read")
         if isinstance(number, Printed):
-            # Older books write 2.3 and 1.2.3 for products.
-            whole, part = divmod(number.value / number.unit, 10)
+            if self.peek() in (r"\overline", r"\bar", r"\dot"):
+                self.fail("recurring decimals are not read")
             if self.peek() == "." and self.at_number():
                 self.doubt("a number has two points")
-            if (
-                whole
-                and number.unit * 10 == 1
-                and part - whole in (1, 2)
-                and self.choices.choose(".")
-            ):
+            # Older books write 2.3 and 1.2.3 for products.
+            whole, part = divmod(number.value / number.unit, 10)
+            ascends = whole and number.unit * 10 == 1 and part - whole in (1, 2)
+            if ascends and self.choices.choose("."):
                 return Number(Fraction(whole)) * Number(part)
         sign = self.peek(1) in ("+", "-")
         if self.peek() in ("e", "E") and is_digit(self.peek(1 + sign)):
@@ -277,6 +275,9 @@ class Parser(Cursor):
         body = self.inner(inside, same_integral=opening == "{")
         if opening == r"\left." or self.peek() == "_" or calculus.at_limits(self):
             return calculus.evaluated(self, body)
+        match body:
+            case terms.Operation("/", (_, Number())) if opening == "[" and self.peek() != "^":
+                self.doubt("square brackets around a fraction may mean its whole part")
         return body
 
     def _bars(self) -> Term:

@@ -19,6 +19,7 @@ _DEFS = (r"\def", r"\gdef", r"\edef", r"\xdef")
 _INPUTS = (r"\input", r"\include", r"\subfile")
 _PACKAGES = r"""
 \def\dd{\,\mathrm{d}} \def\abs#1{\left|#1\right|} \def\qty{} \def\num#1{#1}
+\def\order#1{O(#1)} \def\eval#1{\left.#1\right|} \def\SI#1#2{#1\text{#2}} \def\si#1{\text{#1}}
 """
 """What common packages define. An author's own definition replaces it."""
 

@@ -109,9 +109,7 @@ class Vocabulary:
 
     usage: Usage = field(default_factory=Usage)
     symbols: dict[str, Symbol] = field(default_factory=dict)
-    wholes: dict[str, Term] = field(
-        default_factory=dict
-    )  # what a name stands for, whatever follows
+    wholes: dict[str, Term] = field(default_factory=dict)  # what a name is, whatever follows it
     functions: dict[tuple[str, int], Function] = field(default_factory=dict)
 
     def symbol(self, name: Name) -> Symbol:

@@ -76,13 +76,14 @@ _SILENT = {PARAGRAPH, COMMENT} | commands(
     limits nolimits nonumber notag mathstrut strut relax
     allowbreak displaybreak qedhere middle protect hline negthinspace small footnotesize it
     mathop mathrel mathbin mathord ensuremath smash lefteqn mathit mathnormal xspace big Big bigg
-    Bigg bigm Bigm biggm Biggm"""
+    Bigg bigm Bigm biggm Biggm $ pounds euro"""
 )
 _DROPPED = commands("label tag phantom hphantom vphantom hspace vspace color noalign")
-_UNWRAPPED = commands("boxed shoveleft shoveright mathclap")
+_UNWRAPPED = commands("boxed shoveleft shoveright mathclap cancel bcancel xcancel")
 _PROSE = commands("text textrm textit textbf textsf textnormal textup mbox hbox emph")
 _ASIDES = commands("intertext shortintertext")
 _ROMAN = commands("mathrm operatorname mathsf mathtt")
+_DERIVATIVES = {r"\dv": "d", r"\odv": "d", r"\pdv": r"\partial"}
 _LEFT, _RIGHT = commands("left bigl Bigl biggl Biggl"), commands("right bigr Bigr biggr Biggr")
 _BARE = re.compile(r"(?:arc)?(?:sin|cos|tan)h?|exp|ln|log|lim(?=_)|(?:max|min)(?=[(\\])|Re(?=\()")
 _PAIRS = {(":", "="): r"\coloneqq", ("=", ":"): r"\eqqcolon", ("<", "="): r"\le",
@@ -145,6 +146,8 @@ class _Cleaner:
             self.tokens[-1] = last.saying(r"\dots")
         elif token.text == "}" and last.text == "{" and self._is_spare(len(self.tokens) - 1):
             self.tokens[-1] = last.saying("{}")
+        elif token.text == "}" and [t.text for t in self.tokens[-2:]] == ["{", "d"]:
+            self.tokens[-2:] = [self.tokens[-2].saying("d", last.words)]  # as in {\rm d}x
         else:
             if last.text == "{}" and token.text not in "_^":
                 self.tokens.pop()
@@ -169,11 +172,16 @@ class _Cleaner:
         if text == FAULT:
             raise Unreadable(token.words)
         if text.startswith("\\") and ahead[len(token.text) :][:1] == "*":
-            position += text in _DROPPED or text in _ROMAN or token.text == "\\\\"
+            position += text in {*_DROPPED, *_ROMAN, *_DERIVATIVES} or token.text == "\\\\"
         if text in _SPACES:
             self._spaced = True
         elif text == '"':
             self.take([token.saying("'")] * 2, depth)
+        elif primes := re.match(r"\^\\prime|\^\{(\\prime)+\}", ahead):
+            self.take([token.saying("'")] * primes[0].count("prime"), depth)
+            position = argument(tokens, position)[1]
+        elif text in _DERIVATIVES:
+            return self._derivative(token, tokens, position, depth)
         elif text in _SILENT:
             pass
         elif text in _DROPPED:
@@ -231,6 +239,29 @@ class _Cleaner:
         note = {r"\underbrace": "_", r"\overbrace": "^"}.get(token.text)
         if position < len(tokens) and tokens[position].text == note:
             position = argument(tokens, position + 1)[1]
+        return position
+
+    def _derivative(self, token: Token, tokens: Sequence[Token], position: int, depth: int) -> int:
+        r"""The physics package's \dv{x}, \dv[2]{f}{x} and \pdv{f}{x}{y}, as fractions."""
+
+        def spelt(text: str) -> list[Token]:
+            return [token.saying(part.text) for part in tokenize(text)]
+
+        def comes(text: str) -> bool:
+            return position < len(tokens) and tokens[position].text == text
+
+        mark, order = spelt(_DERIVATIVES[token.text]), []
+        if comes("["):
+            start, position = position, group_end(tokens, position, "[", "]")
+            order = [*spelt("^{"), *tokens[start + 1 : position - 1], *spelt("}")]
+        groups: list[list[Token]] = []
+        while not groups or (comes("{") and len(groups) < (3 if token.text == r"\pdv" else 2)):
+            group, position = argument(tokens, position)
+            groups.append(group)
+        body, *variables = groups if groups[1:] else [[], *groups]
+        below = [part for variable in variables for part in (*mark, *variable, *order)]
+        fraction = [*spelt(r"\frac{"), *mark, *order, *body, *spelt("}{"), *below, *spelt("}")]
+        self.take(fraction, depth + 1)
         return position
 
     def _prose(self, token: Token, inside: list[Token], depth: int) -> None:
