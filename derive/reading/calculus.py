@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from derive import terms
 from derive.reading.cursor import bracket_end, split
+from derive.reading.loose import ANYWHERE
 from derive.reading.names import ACCENTS, FONTS, sequences
 from derive.reading.notation import BRACKETS, WORD, commands, is_letter
 from derive.reading.tokens import Token, Unreadable, argument, spelled
@@ -20,8 +21,6 @@ if TYPE_CHECKING:
     from derive.reading.grammar import Parser
 
 OPERATORS = commands("int sum prod lim")
-ANYWHERE = Symbol(".", r"\cdot")
-"""The lower limit of an indefinite integral."""
 NOTHING = Number(Fraction(1))
 """What a differential leaves behind as a factor."""
 _MARKS = ("d", r"\partial")
@@ -100,7 +99,8 @@ def _integral(parser: Parser, below: list[Token], above: list[Token]) -> Term:
     try:
         body = parser.product() if at_differential(parser) or parser.peek() != "-" else None
         # A differential inside the first term, as in dx/x, ends the integrand with that term.
-        if frame.variable is None:
+        trailing = frame.variable is None
+        if trailing:
             start = parser.position
             if body is None:
                 body = parser.sum()
@@ -125,7 +125,7 @@ def _integral(parser: Parser, below: list[Token], above: list[Token]) -> Term:
     if not (below and above):
         raise Unreadable("an integral over a region, or with one limit, is not read")
     lower, upper = (parser.inner(split(end, "=")[-1]) for end in (below, above))
-    if isinstance(body, terms.Integral) and body.lower != ANYWHERE:
+    if trailing and isinstance(body, terms.Integral) and body.lower != ANYWHERE:
         # Some authors list the differentials in the order of the integral signs.
         ends = terms.free_symbols(body.lower + body.upper)
         if variable not in ends and parser.choices.choose("order of differentials"):

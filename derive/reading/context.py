@@ -20,6 +20,7 @@ from derive.terms import Condition, Number, Term
 
 _MOST_FACTS = 40
 _MOST_ASSUMED = 20
+_MOST_MENTIONED = 3  # enough for both ends of a range, and that it is of whole numbers
 _RECENT = 6
 """The displays for which a definition stays in force, where the name has others too."""
 _EXPLAINS = re.compile(r"\W*(where|with|and|here|since|because|in which|as|using)\b", re.I)
@@ -142,7 +143,7 @@ class Context:
         step = replace(
             step,
             stated=step.stated + _about(reach, self._assumed, _MOST_ASSUMED),
-            mentioned=_about(used, self._mentioned, 2),
+            mentioned=_about(used, self._mentioned, _MOST_MENTIONED),
             small=self._small,
         )
         self._steps.append((step, self._display, self._section))

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NoReturn, TypeVar
 
 from derive.reading.choices import Choices, Doubt
+from derive.reading.loose import Printed
 from derive.reading.notation import CLOSING, MAX_NESTING, OPENING, is_digit
 from derive.reading.tokens import TIGHT, Token, Unreadable, argument, spelled
 from derive.terms import Number
@@ -17,13 +17,6 @@ T = TypeVar("T")
 MAX_DIGITS = 100
 MAX_PARTS = 10_000
 _NUMBER = re.compile(r"[1-9]\d{0,2}(?:[ ;]\d{3}(?!\d))+(?:\.\d+)?|\d*[.;]\d+(?: \d{3}(?!\d))*|\d+")
-
-
-@dataclass(frozen=True)
-class Printed(Number):
-    """A decimal, with the value of its last place."""
-
-    unit: Fraction
 
 
 def bracket_end(tokens: Sequence[Token], start: int) -> int:

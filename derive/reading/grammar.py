@@ -10,7 +10,8 @@ from operator import mul
 from derive import terms
 from derive.reading import calculus, conditions, functions, letters
 from derive.reading.choices import Choices
-from derive.reading.cursor import Cursor, Printed, split
+from derive.reading.cursor import Cursor, split
+from derive.reading.loose import ELLIPSIS, Printed
 from derive.reading.names import ACCENTS, FONTS, Name, Vocabulary
 from derive.reading.notation import (
     BRACKETS,
@@ -26,7 +27,6 @@ from derive.terms import Number, Symbol, Term, apply
 
 MAX_TOKENS = 5000
 MAX_HEIGHT = 120
-ELLIPSIS = Symbol("...", r"\dots")
 
 _FENCES = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
 _TIMES = (r"\cdot", r"\times", "*", ".")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from derive import terms
 from derive.reading.cursor import bracket_end, split
+from derive.reading.loose import ORDER
 from derive.reading.names import ACCENTS, FONTS, Name
 from derive.reading.notation import BRACKETS, TEXT, UPRIGHT, WORD, is_letter
 from derive.reading.tokens import TYPESET, Token, Unreadable
@@ -14,8 +15,6 @@ from derive.terms import Symbol, Term, apply
 if TYPE_CHECKING:
     from derive.reading.grammar import Parser
 
-ORDER = "O"
-"""The operator of a remainder, O(x²)."""
 _STARS = {"*", "'", r"\prime", r"\circ", r"\dagger", r"\top"}
 _OPERATOR_LETTERS = ("d", "D", "delta", "Delta", "E", "P", "L", "E_bb", "P_bb", "L_cal", "F_cal")
 _CONSTANTS = {

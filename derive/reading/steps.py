@@ -9,6 +9,7 @@ from typing import TypeAlias
 from derive import terms
 from derive.reading.choices import Doubt
 from derive.reading.conditions import Domain
+from derive.reading.loose import ANYWHERE, ELLIPSIS
 from derive.reading.wording import Cues
 from derive.terms import Call, Operation, Symbol, Term
 
@@ -18,7 +19,7 @@ Sides: TypeAlias = tuple[Term, Term]
 def names(*wholes: Term) -> set[str]:
     """The free letters and the functions. A function's name ends in a bracket."""
     found: set[str] = set()
-    pending = [(whole, frozenset((".", "..."))) for whole in wholes]
+    pending = [(whole, frozenset((ANYWHERE.name, ELLIPSIS.name))) for whole in wholes]
     while pending:
         term, bound = pending.pop()
         if isinstance(term, Symbol):

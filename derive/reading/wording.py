@@ -14,7 +14,8 @@ _POSES = re.compile(
 )
 _MAY_POSE = re.compile(
     r"\b(solutions?|set|balanc\w+|must|needs?|meets?|steady|curve|model(led|ed)?|(?<!we )find"
-    r"|obeys?|governed)\b"
+    r"|obeys?|governed|cross(es)?|coincide|match(es|ing)|continuity|conserv\w+|optim(um|ality)"
+    r"|arbitrage|clear(s|ing)|(are|be) equal(?! to)|equals (?!x\b)\w+)\b"
 )
 _SUPPOSES = re.compile(
     r"\b(if|iff|when(ever)?|unless|suppos\w+|assum\w+|let|defin\w+|put|take|choose|provided|whether"
@@ -33,8 +34,9 @@ _VARIES = re.compile(r"\b(if|when|for|case|limit|now|instead|another|next|new|wi
 _DRAWS_ON = re.compile(r"\b(using|since|because|substitut\w+|in view of|by (equation|\(|\\eqref))")
 _APPROXIMATES = re.compile(
     r"approximat|(first|second|third|leading|lowest).order(?! cond)|neglect|ignoring|lineari[sz]"
-    r"|\b(small|large|roughly)\b"
+    r"|\b(small|large|roughly|taylor|maclaurin|stirling|asymptotic\w*|in the limit)\b"
 )
+_TENDS = re.compile(r"\\(ll|gg)\b|\bas \W*[\w\\]+ ?\\(to|rightarrow)\b")
 _OTHER_ALGEBRA = re.compile(
     r"\b(modulo|mod|congruen\w+|characteristic (\d|two|p\b)|finite field|boolean|binary|tropical"
     r"|base.(\d|two)|\w*commut\w+|quaternions?|ordinals?|adic|matri(x|ces)|regulari[sz]\w+"
@@ -43,7 +45,12 @@ _OTHER_ALGEBRA = re.compile(
 )
 _NARROWS = re.compile(
     r"\b(primes?|(runs?|taken|extends?|ranges?) over|exclud\w+|omit\w+|principal value|formal(ly)?"
-    r"|up to (a|an|sign)|in units)\b"
+    r"|up to (a|an|sign)|in units|dropping|discarding|(keeping|retaining) only"
+    r"|apart from|additive constant)\b"
+)
+_DISOWNS = re.compile(
+    r"\b(not (true|correct)|incorrect\w*|wrong\w*|(is|be) false|mistake\w*|erroneous\w*|tempt\w+"
+    r"|fallac\w+|misprint\w*)\b"
 )
 _PROPERTIES = re.compile(
     r"\b(even|odd|periodic|vanish\w*|\w*symmetric|density|normali[sz]\w+|constant|linear|solution"
@@ -98,7 +105,7 @@ def cues(before: str, after: str) -> Cues:
         asserts=bool(_ASSERTS.search(both)),
         infers=bool(_INFERS.search(leading)) and not _VARIES.search(leading),
         draws_on=bool(_DRAWS_ON.search(both)),
-        approximates=bool(_APPROXIMATES.search(both)),
+        approximates=bool(_APPROXIMATES.search(both) or _TENDS.search(_leading(before))),
         everywhere=bool(re.search(r"for (all|every|any) real", both)),
     )
 
@@ -107,6 +114,7 @@ def caution(before: str, after: str) -> str | None:
     """A word nearby that suggests that the formula is not meant just as it stands."""
     sentence = f"{_leading(before)} {_trailing(after)}"
     found = _OTHER_ALGEBRA.search(before.lower()[-200:] + sentence) or _NARROWS.search(sentence)
+    found = found or _DISOWNS.search(sentence)
     return found[0] if found else None
 
 

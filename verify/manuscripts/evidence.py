@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from derive import printing, terms
-from derive.reading.calculus import ANYWHERE
-from derive.reading.cursor import Printed
+from derive.reading.loose import Printed
 from derive.reading.steps import Sides, names
-from derive.terms import Call, Operation, Symbol, Term
+from derive.terms import Call, Operation, Symbol
 from numeric.formulas.operations import Ball
 from verify.manuscripts.findings import Finding, cited, finding, unchecked, written
 from verify.manuscripts.mending import Mend
 from verify.manuscripts.outlines import outline
-from verify.manuscripts.settings import Setting, has_process, is_value
+from verify.manuscripts.settings import Setting, has_process
 from verify.manuscripts.trials import Bench, Outcome, Trial, indefinite
 from verify.verdicts import Counterexample, Judgement, Verdict
 
@@ -114,53 +112,6 @@ def division_by_zero(trial: Trial) -> Finding | None:
         reason = f"it divides by {printing.text(nothing)}, which is 0"
         return finding(step, "refuted", reason, cause="misprint", counterexample=witness)
     return None
-
-
-def reservation(trial: Trial, failure: Outcome) -> str | None:
-    """A common way of writing that would make this failure no mistake."""
-    setting = trial.setting
-    if not all(_is_additive(side, x) for x in indefinite(setting.sides) for side in setting.sides):
-        return "that depends on the constant of an indefinite integral"
-    if trial.is_closed and any(map(is_value, setting.facts)) and not failure.right.contains(0):
-        power = float(abs(failure.left / failure.right).log()) / math.log(10)
-        if math.isfinite(power) and round(power) and abs(power - round(power)) < 0.005:
-            return "only by a power of ten, which may be a change of units"
-    if (
-        trial.is_closed
-        and abs(failure.left * 180 / math.pi - failure.right) < abs(failure.right) / 50
-    ):
-        return "the right side may be in degrees"
-    for fact in setting.step.facts:
-        indexed = [
-            p
-            for p in terms.walk(fact.left)
-            if isinstance(p, Call) and p.function.name.endswith("_")
-        ]
-        stems = {name.rstrip("0123456789") for name in setting.names if name[-1].isdigit()}
-        if (
-            indexed
-            and {name.rstrip("_(") for name in names(fact.left, fact.right) if name.endswith("_(")}
-            <= stems
-        ):
-            return f"it may rest on {cited(fact)}"
-    return None
-
-
-def _is_additive(term: Term, variable: Symbol) -> bool:
-    """Whether the constants of its indefinite integrals only add a constant to the term."""
-    if ANYWHERE not in terms.walk(term):
-        return True
-    match term:
-        case terms.Integral(body):
-            return ANYWHERE not in terms.walk(body)
-        case Operation("+" | "-" | "neg", arguments):
-            return all(_is_additive(part, variable) for part in arguments)
-        case Operation("*" | "/" as name, (first, second)):
-            pairs = [(first, second), (second, first)][: 1 + (name == "*")]
-            return any(
-                variable.name not in names(b) and _is_additive(a, variable) for a, b in pairs
-            )
-    return False
 
 
 def _number(value: Ball, other: Ball) -> float | str:

@@ -17,6 +17,7 @@ from numeric.formulas.precise import OutOfWork
 from verify.manuscripts import approximations, evidence, requirements
 from verify.manuscripts.findings import Finding, cited, finding, unchecked
 from verify.manuscripts.mending import mends
+from verify.manuscripts.reservations import reservation
 from verify.manuscripts.settings import (
     Setting,
     TooLarge,
@@ -256,7 +257,7 @@ class _Judge:
             return near
         if step.doubts:
             return unchecked(step, "in doubt", f"it fails as read, but {step.doubts[0].why}")
-        if why := evidence.reservation(trial, failures[0]):
+        if why := reservation(trial, failures[0]):
             return unchecked(step, "in doubt", f"it fails as read, but {why}")
         return evidence.refutation(trial, failures[0], mend, self.symbolic)
 
@@ -311,14 +312,9 @@ class _Judge:
             if outcome.kind == "void" or not outcome.left.imag.is_zero():
                 return evidence.valueless(trial, outcomes)
             gap = (outcome.left - outcome.right).real
-            wanted = {"<": gap < 0, r"\le": gap < 0, ">": gap > 0, r"\ge": gap > 0}.get(
-                step.relation
-            )
-            if wanted or (
-                outcome.kind == "differs"
-                if wanted is None
-                else step.relation in (r"\le", r"\ge") and outcome.kind == "holds"
-            ):
+            below, above, equal = gap < 0, gap > 0, outcome.kind == "holds"
+            holds = {"<": below, ">": above, r"\le": below or equal, r"\ge": above or equal}
+            if holds.get(step.relation, not equal):
                 return finding(step, "confirmed", sides=trial.setting.reading, samples=1)
         return unchecked(
             step, "not an equation", "the inequality is false, but may be meant as a contradiction"

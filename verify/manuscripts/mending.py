@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import count
 
 from derive import printing, terms
+from derive.reading.loose import ANYWHERE
 from derive.reading.steps import Sides
 from derive.terms import Number, Operation, Symbol, Term
 from numeric.formulas.operations import Ball
@@ -132,7 +133,7 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
     """The edits that hold exactly at all the witnesses, simplest first, within a limit of work."""
     bench, reading = Bench(_WORK), trial.setting.reading
     everything = (part for side in (*reading, *trial.setting.sides) for part in terms.walk(side))
-    letters = [s for s in dict.fromkeys(everything) if isinstance(s, Symbol) and s.name != "."]
+    letters = [s for s in dict.fromkeys(everything) if isinstance(s, Symbol) and s != ANYWHERE]
     edits = count()
 
     first, quick = witnesses[0], Trial(trial.setting, bench)

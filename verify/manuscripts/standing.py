@@ -11,7 +11,7 @@ from enum import Enum
 from fractions import Fraction
 
 from derive import terms
-from derive.reading.cursor import Printed
+from derive.reading.loose import Printed
 from derive.reading.steps import Fact, Sides, functions, named, names
 from derive.terms import Call, Number, Operation, Symbol, Term
 from verify.manuscripts.mending import Mend
@@ -70,7 +70,7 @@ def standing(trial: Trial, failures: Sequence[Outcome]) -> Standing:
         constant = any(_has_constant(side) for side in setting.reading)
         return Standing.POSED if posed else Standing.UNCLEAR if constant else Standing.CLAIMED
     evaluates = has_process(left) or has_process(right)
-    first, second = letters_that_matter(trial, failures[0])
+    first, second = _letters_that_matter(trial, failures[0])
     if first != second:
         return _of_unlike_sides(setting, not (first and second), evaluates)
     if posed and not (step.rewrites or evaluates):
@@ -147,7 +147,7 @@ def _of_unlike_sides(setting: Setting, constant: bool, evaluates: bool) -> Stand
 def is_telling(mend: Mend, trial: Trial) -> bool:
     """Whether a mend shows that an identity was meant. Making the sides copies does not."""
     setting, step = trial.setting, trial.setting.step
-    left, right = map(setting.expand, mend.sides)
+    left, right = (_pruned(setting.expand(side)) for side in mend.sides)
     if outline(left) in (outline(right), ()) or not outline(right):
         return False
     before = [names(setting.expand(side)) for side in setting.reading]
@@ -156,7 +156,7 @@ def is_telling(mend: Mend, trial: Trial) -> bool:
     if mend.old is None:
         return not gained and before[0] == before[1] and not step.cues.approximates
     if mend.new is None:
-        return bool(other) and names(setting.expand(mend.old)) <= other
+        return bool(other) and not lost and names(setting.expand(mend.old)) <= other
     if isinstance(mend.old, Symbol) and isinstance(mend.new, Symbol):
         # To put one letter for another throughout may be to use what the prose says of them.
         claimed = step.rewrites or step.cues.asserts or any(map(has_process, setting.reading))
@@ -164,7 +164,20 @@ def is_telling(mend: Mend, trial: Trial) -> bool:
     return not lost and not gained
 
 
-def letters_that_matter(trial: Trial, failure: Outcome) -> tuple[set[str], set[str]]:
+def _pruned(term: Term) -> Term:
+    """Without its zeros and what they multiply, since an edit that writes 0 deletes."""
+    term = terms.rebuild(term, _pruned)
+    match term:
+        case Operation("*", (Number(0), _) | (_, Number(0))) | Operation("/", (Number(0), _)):
+            return terms.lift(0)
+        case Operation("+" | "-", (rest, Number(0))) | Operation("+", (Number(0), rest)):
+            return rest
+        case Operation("-", (Number(0), rest)):
+            return -rest
+    return term
+
+
+def _letters_that_matter(trial: Trial, failure: Outcome) -> tuple[set[str], set[str]]:
     """The names on each side, without those on one side only that make no difference."""
     left, right = (names(side) for side in trial.setting.sides)
     idle = set()

@@ -13,15 +13,15 @@ from typing import Literal
 from flint import acb_mat, arb, ctx
 
 from derive import terms
-from derive.reading.calculus import ANYWHERE
 from derive.reading.conditions import Domain
-from derive.reading.cursor import Printed
+from derive.reading.loose import ANYWHERE
 from derive.reading.steps import Sides, functions, names
-from derive.terms import Number, Symbol, Term
+from derive.terms import Symbol, Term
 from numeric.formulas.operations import Ball, ball
 from numeric.formulas.precise import Compiled, Evaluator, Scope
 from numeric.formulas.processes import tolerance, widened
 from verify.manuscripts.examples import KINDS, made_concrete
+from verify.manuscripts.roundings import Rounding, moved, roundings
 from verify.manuscripts.sampling import Pool, Sampler, Values, whole_letters
 from verify.manuscripts.settings import Setting, has_process
 
@@ -180,25 +180,8 @@ class Trial:
             return Outcome("differs", *found, scope=scope)
 
     @cached_property
-    def _roundings(self) -> list[tuple[int, Number, Fraction]]:
-        """The side, the number and the last place of each number that may have been rounded."""
-        reading, step = self.setting.reading, self.setting.step
-        left, right = map(_decimals, reading)
-        longer = [n for n in left if n.value >= (100 if self.is_closed else 10) * n.unit]
-        results = [n for n in right if n not in left] if right else longer
-        results += left * isinstance(reading[0], Printed)
-        # A short decimal is taken as the exact input that it usually is.
-        least = 100 if step.rewrites else 1000
-        inputs = [n for n in _decimals(*self.setting.sides) if n.value >= least * n.unit]
-        fresh: list[tuple[int, Number, Fraction]] = [
-            (index, n, n.unit)
-            for index, side in enumerate(self.setting.sides)
-            for n in _decimals(side)
-            if n in results or (n in inputs and not (n in left and n in right))
-        ]
-        if self.is_closed and (whole := _rounded_whole(self.setting.sides)):
-            fresh.append((1, *whole))
-        return fresh[:12]
+    def _roundings(self) -> list[Rounding]:
+        return roundings(self.setting)
 
     def _within_rounding(self, gap: Ball, scope: Scope, example: int) -> bool:
         """A printed decimal may have been rounded, or cut short."""
@@ -207,8 +190,8 @@ class Trial:
             side = self.setting.sides[index]
             shifts = [arb(0)]
             for step in (-unit * Fraction(500_001, 10**6), unit * Fraction(999, 1000)):
-                moved = _moved(side, number, Number(number.value + step))
-                shift = self.side(moved, scope, example) - self.side(side, scope, example)
+                changed = moved(side, number, step)
+                shift = self.side(changed, scope, example) - self.side(side, scope, example)
                 shifts += [(shift.real * (-1) ** index).mid()] * shift.is_finite()
             low, high = low + min(shifts), high + max(shifts)
         imaginary_fits = gap.imag.contains(0) or any(
@@ -233,37 +216,6 @@ class Trial:
             if solved and self.sampler.allows(solved) and not _is_degenerate(solved, unknowns):
                 return solved
         return None
-
-
-def _decimals(*wholes: Term) -> list[Printed]:
-    parts = (part for whole in wholes for part in terms.walk(whole))
-    return list(dict.fromkeys(part for part in parts if isinstance(part, Printed)))
-
-
-def _moved(term: Term, old: Number, new: Number) -> Term:
-    if isinstance(old, Printed):
-        return terms.substitute(term, {old: new})
-    return new if term == old else terms.rebuild(term, lambda part: new if part == old else part)
-
-
-def _rounded_whole(sides: Sides) -> tuple[Number, Fraction] | None:
-    """A whole number on the right that may stand for a nearby value, with its last place."""
-    left, right = sides
-    number = (
-        right.arguments[0]
-        if getattr(right, "operator", "") == "neg" and isinstance(right, terms.Operation)
-        else right
-    )
-    if type(number) is not Number or not number.value:
-        return None
-    parts, digits = list(terms.walk(left)), str(number.value)
-    operators = {getattr(part, "operator", "+") for part in parts}
-    inexact = terms.pi in parts or operators - {"+", "-", "*", "^", "neg", "factorial", "binomial"}
-    irrational = operators & {"exp", "ln", "sqrt"} and not has_process(left)
-    if not _decimals(left) and not (inexact and (1 if irrational else 3) <= len(digits) <= 9):
-        return None
-    zeros = min(len(digits) - len(digits.rstrip("0")), max(len(digits) - 3, 0))
-    return number, Fraction(10**zeros) if len(digits) > 1 else Fraction(1, 10)
 
 
 def _digits(error: Ball) -> int:
