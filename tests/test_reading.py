@@ -90,6 +90,12 @@ def test_what_is_printed_reads_back(term):
     assert outline(read) == outline(term)
 
 
+def test_an_even_power_takes_the_sign_out_of_an_outline():
+    x = LETTERS[0]
+    assert outline((-x) ** 2) == outline(x**2) != outline(-(x**2))
+    assert outline((-x) ** 3) == outline(-(x**3))
+
+
 def steps(tmp_path, text, name="paper.tex", encoding="utf-8"):
     (tmp_path / name).write_bytes(text.encode(encoding))
     found = [finding(step, "unchecked", step.fault) for step in read_manuscript(tmp_path / name)]

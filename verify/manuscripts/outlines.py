@@ -34,7 +34,7 @@ def _gathered(term: Term, power: int, factors: Counter[str]) -> Fraction:
         case Number(value) if value or power > 0:
             return value**power
         case Operation("neg", (inner,)):
-            return -_gathered(inner, power, factors)
+            return Fraction(-1) ** power * _gathered(inner, power, factors)
         case Operation("*" | "/" as name, (first, second)):
             turned = power if name == "*" else -power
             return _gathered(first, power, factors) * _gathered(second, turned, factors)
