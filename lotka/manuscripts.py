@@ -5,11 +5,11 @@ from __future__ import annotations
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import get_args
 
 from lotka.output import printable
+from lotka.rendering import indented
 from verify.records import Record
-from verify.verdicts import Verdict
+from verify.report import wording
 
 
 def findings(path: str, records: Sequence[Record]) -> str:
@@ -23,19 +23,9 @@ def findings(path: str, records: Sequence[Record]) -> str:
         lines += [f"== {heading} ({len(group)})", ""] * bool(group)
         for record in group:
             lines += [f"{record['file']}:{record['line']}: {_headline(record)}"]
-            lines += [_indented(line) for line in _details(record)]
+            lines += indented(_details(record))
             lines += [""] * (group is refuted or record is group[-1])
     return printable("\n".join([*lines, *_counts(path, records)]))
-
-
-def _indented(line: str) -> str:
-    return textwrap.fill(
-        line, 100, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False
-    )
-
-
-def _point(values: Record) -> str:
-    return " ".join(f"{name}={value:.12g}" for name, value in values.items())
 
 
 def _headline(record: Record) -> str:
@@ -43,13 +33,13 @@ def _headline(record: Record) -> str:
     if accuracy := record.get("accuracy"):
         percent = float(f"{100 * float(accuracy['relative_error']):.3g}")
         verdict += f", off by {percent:g}%"
-        verdict += f" at {_point(accuracy['at'])}" if accuracy["at"] else ""
+        verdict += f" at {wording.point(accuracy['at'])}" if accuracy["at"] else ""
         if "order" in accuracy:
             verdict += (
                 f"; the relative error is of order {accuracy['order']:g} in {accuracy['small']}"
             )
     elif record["verdict"] == "confirmed" and "digits" in record:
-        verdict += f" to {record['digits']} digit{'s' * (record['digits'] != 1)}"
+        verdict += f" to {wording.plural(record['digits'], 'digit')}"
         verdict += f" at {record['samples']} samples" * (record["samples"] > 1)
     return verdict
 
@@ -67,13 +57,13 @@ def _details(record: Record) -> Iterator[str]:
         if witness["population"]:
             yield f"with {witness['population']}"
         if witness["at"]:
-            yield f"at {_point(witness['at'])}"
+            yield f"at {wording.point(witness['at'])}"
         left, right = witness["expected"], witness["printed"]
         places = next((n for n in (12, 17) if _value(left, n) != _value(right, n)), 17)
         yield f"  left side   {_value(left, places)}"
         yield f"  right side  {_value(right, places)}"
         if witness.get("certified"):
-            yield "the difference is certified by ball arithmetic"
+            yield f"the difference is {wording.CERTIFIED}"
     if "reason" in record:
         yield record["reason"]
     if fix := record.get("correction"):
@@ -86,9 +76,6 @@ def _value(value: float | str, digits: int) -> str:
 
 
 def _counts(path: str, records: Sequence[Record]) -> Iterator[str]:
-    counts = Counter(record["verdict"] for record in records)
-    order = sorted(get_args(Verdict), key=lambda verdict: verdict != "refuted")
-    listed = ", ".join(f"{counts[verdict]} {verdict}" for verdict in order if counts[verdict])
-    yield f"{path}: {len(records)} step{'s' * (len(records) != 1)}: {listed}."
+    yield f"{path}: {wording.plural(len(records), 'step')}: {wording.tally(records)}."
     if reasons := Counter(record["why"] for record in records if "why" in record):
         yield f"Unchecked: {', '.join(f'{n} {why}' for why, n in reasons.most_common())}."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from verify.records import Record
 from verify.report import wording
@@ -20,7 +20,7 @@ def summary(records: Sequence[Record]) -> str:
             for record in found:
                 lines += [
                     _headline(record),
-                    *_indented([record["says"], *_finding(record)]),
+                    *indented([record["says"], *_finding(record)]),
                     f"  see: lotka show {record['id']}",
                     "",
                 ]
@@ -54,7 +54,7 @@ def detail(record: Record, citation: str, heirs: Sequence[str] = ()) -> str:
         lines += [f"corrected: {fix['text']}", f"evidence for the correction: {_brief(fix)}"]
     if heirs and record["verdict"] == "refuted":
         lines.append(f"inherited by: {', '.join(heirs)}")
-    return "\n".join([_headline(record), *_indented(lines)])
+    return "\n".join([_headline(record), *indented(lines)])
 
 
 def _basis(record: Record) -> Iterator[str]:
@@ -74,7 +74,7 @@ def _headline(record: Record) -> str:
     return f"{wording.name(record)}  {wording.verdict(record)}"
 
 
-def _indented(lines: Sequence[str]) -> list[str]:
+def indented(lines: Iterable[str]) -> list[str]:
     return [
         textwrap.fill(
             line, 100, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False
