@@ -45,7 +45,7 @@ from derive.papers.cerone1979.survival import (
 )
 from derive.renewal import Renewal
 from derive.tables import Cell, Table, missing, total
-from derive.terms import Function, Symbol, Term, exp, integral, lift, limit, oo, substitute
+from derive.terms import Function, Symbol, Term, exp, integral, lift, limit, oo
 
 scale = Symbol("m2_scale", measure=over_ages(l_2(x) * model.m(x) * exp(-x / 30)))
 m_2 = schedule(
@@ -156,6 +156,7 @@ at_once = changing(ZERO, ZERO, settled=ZERO).limit("Q22", "Q_{22}")
 abrupt_ratio = (1 - star(phis[2, 2])(r11)) / (r11 * kappa22)
 L = mixture(zeta_1(t), high, low)
 N = alive(L)
+a22 = Function("a22", "a^{(22)}", (x,), measure=limit(flat_change.B(t - x) * L / N(t), t, oo))
 b22 = Symbol("b22", "b_{22}", measure=1 / over_ages(low(x)))
 
 CLAIMS = (
@@ -276,7 +277,7 @@ CLAIMS = (
     Result(
         "s6.2/ages",
         "The eventual ages.",
-        limit(flat_change.B(t - age) * substitute(L, {x: age}) / N(t), t, oo),
+        a22(age),
         b22 * low(age),
         reading=LEVEL_BIRTHS,
     ),

@@ -37,6 +37,7 @@ from derive.terms import (
     Function,
     Symbol,
     Term,
+    cases,
     exp,
     integral,
     lift,
@@ -70,6 +71,9 @@ z = r2 + n * lam
 last = Symbol("gamma_M", r"\gamma_M")
 xi_free = summation(weight(m) * exp(-rate(m) * t), m, 1, M - 1) + last * exp(-rate(M) * t)
 jump = over_ages(substitute(blend(xi_free), {t: 0}) - phi1(x))
+fitted = Function(
+    "gamma", r"\gamma_{#1}", (m,), measure=cases((weight(m), m < M), (required(last, jump), m >= M))
+)
 
 CLAIMS = (
     Definition(
@@ -96,7 +100,7 @@ CLAIMS = (
     Result(
         "5.5",
         "Its weights must sum to 1, for the change to start at the initial schedule.",
-        summation(weight(m), m, 1, M - 1) + required(last, jump),
+        over_terms(fitted(m)),
         ONE,
     ),
     Result(
