@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections import Counter
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache, reduce
 from itertools import product
@@ -15,6 +16,11 @@ import sympy
 Expr: TypeAlias = Any
 Shape: TypeAlias = tuple[int, Expr, Expr]
 """(n, c, f) stands for xⁿ · exp(cx) · f."""
+OPERATIONS: dict[str, Callable[..., Expr]] = {
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
+    "neg": operator.neg, "exp": sympy.exp, "ln": sympy.log, "sqrt": sympy.sqrt,
+}  # fmt: skip
+"""The operations of terms that every route takes to sympy alike."""
 _PRIME = 2**61 - 1
 
 

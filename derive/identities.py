@@ -1,24 +1,25 @@
-"""Proves that two terms are equal wherever both exist, by the normal form of `derive.algebra`."""
+"""Proves that two terms are equal wherever both exist, by the normal form of `derive.algebra`.
+
+It serves manuscripts. `derive.reduction` needs a claim's conditions and model; this has neither,
+and has limits on size instead, since the terms are a user's.
+"""
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable
 from typing import Any
 
 import sympy
 
 from derive import terms
-from derive.algebra import Expr, Undecided, antiderivative, is_zero, shapes
+from derive.algebra import OPERATIONS, Expr, Undecided, antiderivative, is_zero, shapes
 from derive.terms import Number, Operation, Term
 
 _MOST_NODES = 600
 _MOST_POWER = 24
 _MOST_TERMS = 40
 _RULES: dict[str, Callable[..., Expr]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "neg": operator.neg, "exp": sympy.exp, "ln": sympy.log, "sqrt": sympy.sqrt,
-    "sin": sympy.sin, "cos": sympy.cos, "tan": lambda u: sympy.sin(u) / sympy.cos(u),
+    **OPERATIONS, "sin": sympy.sin, "cos": sympy.cos, "tan": lambda u: sympy.sin(u) / sympy.cos(u),
     "cot": lambda u: sympy.cos(u) / sympy.sin(u), "sec": lambda u: 1 / sympy.cos(u),
     "csc": lambda u: 1 / sympy.sin(u), "arctan": sympy.atan, "arcsin": sympy.asin,
     **{name: lambda u, name=name: getattr(sympy, name)(u, evaluate=False).rewrite(sympy.exp)

@@ -69,6 +69,11 @@ class Path:
         return tuple(s for s in dict.fromkeys(found) if s != t and s.name not in MEASURED)
 
     @property
+    def time_symbols(self) -> set[Symbol]:
+        """Those of them on which the start of a piece depends."""
+        return {s for p in self.pieces for s in terms.free_symbols(p.start)} & {*self.symbols}
+
+    @property
     def settled(self) -> Term | None:
         """The time from which the multiplier is constant, if there is one."""
         last = self.pieces[-1]

@@ -15,7 +15,7 @@ from functools import lru_cache, reduce
 import sympy
 
 from derive import model, terms
-from derive.algebra import Expr, Undecided, feasible, is_zero
+from derive.algebra import OPERATIONS, Expr, Undecided, feasible, is_zero
 from derive.claims import Flat, Replace
 from derive.integration import AGE, Applied, Calculus, Cumulative, outermost
 from derive.renewal import Renewal
@@ -28,8 +28,7 @@ Facts = tuple[Expr, ...]
 _MOST_GENERATIONS = 3
 _MOST_CASES = 12
 _OPERATIONS: dict[str, Callable[..., Expr]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "^": operator.pow, "neg": operator.neg, "exp": sympy.exp, "ln": sympy.log, "sqrt": sympy.sqrt,
+    **OPERATIONS, "^": operator.pow,
     "sech": lambda u: 2 / (sympy.exp(u) + sympy.exp(-u)), "factorial": sympy.factorial,
 }  # fmt: skip
 _feasible = lru_cache(maxsize=50_000)(feasible)

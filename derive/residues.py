@@ -1,4 +1,7 @@
-"""The Laplace transform of a renewal equation, and its residues."""
+"""The Laplace transform of a renewal equation, and its residues.
+
+`derive.methods.transformed` is for paths, and names the transforms that a proof needs as integrals.
+"""
 
 from __future__ import annotations
 

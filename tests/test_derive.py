@@ -107,6 +107,17 @@ def test_at_and_near_replacement_the_value_is_the_limit(path, last):
     assert derive_path(path, schedule=schedule, time_limit=None).value == pytest.approx(1, 1e-12)
 
 
+@pytest.mark.parametrize("schedule", [Schedule.malthusian(0.04, 0.02), Schedule.points({27: 2})])
+def test_lasting_growth_is_checked_on_any_kind_of_schedule(schedule):
+    found = derive_path("0.7 + 0.3*exp(-t/9)", schedule=schedule, time_limit=None)
+    assert found.checks[0].digits >= 11
+
+
+def test_options_that_need_a_file_are_not_ignored(run):
+    assert "need a file" in run("derive --path abrupt --year 2000")[2]
+    assert "needs a schedule file" in run("derive --path abrupt --digits 20")[2]
+
+
 def test_a_wrong_result_is_never_given(monkeypatch):
     def slipped(path, stepper):
         found = ultimate.derivation(path, stepper)
@@ -132,11 +143,17 @@ def test_a_wrong_result_is_never_given(monkeypatch):
         ("9^99^99 until 3", "limit of 100"),
         ("(a + b + c + t)^100 until 3", "limit of 5000"),
         ("1 - x*t until 3", "stands for age"),
+        ("1/R0 + B_star*exp(-t/9)", "B_star already stands for"),
     ],
 )
 def test_what_has_no_closed_form_is_refused(path, message):
     with pytest.raises(InputError, match=message):
         derive_path(path, time_limit=None)
+
+
+def test_extinction_is_no_disagreement():
+    with pytest.raises(InputError, match="ultimate births are 0"):
+        derive_path("0 until 60", schedule=SURVEY, time_limit=None)
 
 
 def test_the_algebra_has_a_time_limit():

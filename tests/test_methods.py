@@ -246,6 +246,11 @@ def test_the_converse():
     assert converse(blend, target) == pytest.approx(0.1, rel=1e-10)
 
 
+def test_the_converse_starts_where_the_path_is_feasible():
+    target = ultimate_births(Change.scaling(SURVEY, "1 - 0.02*t until 10")).births
+    assert converse(SURVEY, target, "1 - a*t until 10") == pytest.approx(0.02, rel=1e-10)
+
+
 def test_the_converse_says_when_no_rate_will_do():
     with pytest.raises(InputError, match=r"no lam .* the nearest is 0\.681686547"):
         converse(SURVEY, 0.6)

@@ -1,4 +1,7 @@
-"""A fertility path on a schedule, as a problem for the renewal solver."""
+"""A fertility path on a schedule, as a problem for the renewal solver.
+
+`verify.births` does this for a claim's kernel, which may be any term, but in float64 alone.
+"""
 
 from __future__ import annotations
 
@@ -106,7 +109,7 @@ def require_numbers(path: Path) -> None:
 
 
 def piece_starts(path: Path, schedule: Schedule, digits: int | None) -> list[Fraction]:
-    if any(s in path.symbols for piece in path.pieces for s in terms.free_symbols(piece.start)):
+    if path.time_symbols:
         require_numbers(path)
     if schedule.batch and any(rational(piece.start) is None for piece in path.pieces):
         raise InputError("a batch shares the times of its path; give them as plain numbers")

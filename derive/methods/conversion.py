@@ -1,4 +1,7 @@
-"""Terms to sympy expressions and back, for formulas with no integrals or cases in them."""
+"""Terms to sympy expressions and back, for formulas with no integrals or cases in them.
+
+Unlike `derive.reduction`, it keeps R0, r and kappa as letters, and arranges results for a reader.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +12,8 @@ from functools import reduce
 import sympy
 from sympy.core.function import AppliedUndef
 
-from derive import terms
-from derive.algebra import Expr
+from derive import calculus, terms
+from derive.algebra import OPERATIONS, Expr
 from derive.errors import InputError
 from derive.model import R0
 from derive.paths import MAX_EXPONENT
@@ -18,13 +21,6 @@ from derive.terms import Call, Function, Operation, Symbol, Term, apply, lift
 
 _RUN = 50
 _MOST_BITS = 10_000
-
-
-class NoClosedForm(InputError):
-    """The method does not apply. The message says why, and points to the solver."""
-
-    def __init__(self, reason: str) -> None:
-        super().__init__(f"{reason}; `lotka solve` gives the births under any path")
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
@@ -37,10 +33,8 @@ def _power(base: Expr, exponent: Expr) -> Expr:
 
 
 _OPERATIONS: dict[str, Callable[..., Expr]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": _power,
-    "neg": operator.neg, "exp": sympy.exp, "ln": sympy.log, "sqrt": sympy.sqrt, "abs": sympy.Abs,
-    "sin": sympy.sin, "cos": sympy.cos, "sinh": sympy.sinh, "cosh": sympy.cosh,
-    "tanh": sympy.tanh, "sech": sympy.sech,
+    **OPERATIONS, "^": _power, "abs": sympy.Abs, "sin": sympy.sin, "cos": sympy.cos,
+    "sinh": sympy.sinh, "cosh": sympy.cosh, "tanh": sympy.tanh, "sech": sympy.sech,
 }  # fmt: skip
 _NAMES = {function: name for name, function in _OPERATIONS.items()}
 
@@ -128,7 +122,7 @@ def times(left: Term, right: Term) -> Term:
             if isinstance(right, Operation) and right.operator == "/":
                 return right.arguments[0] / (bottom * right.arguments[1])
             return right / bottom
-    return right if left == lift(1) else left if right == lift(1) else left * right
+    return calculus.times(left, right)
 
 
 def _is_negative(expr: Expr) -> bool:

@@ -18,7 +18,8 @@ import sympy
 
 from derive import model
 from derive.algebra import Expr, shapes
-from derive.methods.conversion import NoClosedForm, to_sympy
+from derive.methods.conversion import to_sympy
+from derive.methods.errors import NoClosedForm
 
 MAX_TERMS = 5000
 t = to_sympy(model.t)

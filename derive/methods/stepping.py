@@ -18,7 +18,8 @@ import sympy
 
 from derive import model
 from derive.algebra import Expr
-from derive.methods.conversion import NoClosedForm, to_sympy
+from derive.methods.conversion import to_sympy
+from derive.methods.errors import NoClosedForm
 from derive.methods.exponentials import ZERO, ExpPoly, Numbers, t
 
 MAX_COEFFICIENTS = 100_000

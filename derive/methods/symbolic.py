@@ -1,4 +1,7 @@
-"""Symbolic coefficients that stay multiplied out, and their tidy real form."""
+"""Symbolic coefficients that stay multiplied out, and their tidy real form.
+
+`derive.algebra.collected` gathers a finished real expression; this is the arithmetic on the way.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from functools import lru_cache, reduce
 import sympy
 
 from derive.algebra import Expr
-from derive.methods.conversion import NoClosedForm
+from derive.methods.errors import NoClosedForm
 
 MAX_PRODUCTS = 5000
 _FEW = 8

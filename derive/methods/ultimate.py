@@ -39,6 +39,14 @@ kappa2 = Symbol(
 )
 Q = Symbol("Q2/Q", "Q_2/Q", "ultimate over initial births")
 _KERNEL, _FORCING = phi_star(0, 1)
+RESERVED = {
+    x.name,
+    "I",
+    r2.name,
+    kappa2.name,
+    *(f.name for f in (_KERNEL, _FORCING, B_star, H_star)),
+}
+"""The names that have a meaning in a derivation, and so cannot be a path's own letters."""
 _NUMBERS = Symbolic()
 _TYPICAL = {r.name: 0.02, R0.name: 1.7, kappa.name: 28, alpha.name: 15}
 
@@ -173,8 +181,7 @@ class _Deriver:
             reason = "Multiply through by the path's denominator, and transform the equation."
         if equation.shifted:
             reason += " An exponential factor moves a transform's argument by its rate."
-        unknown = B_star(p)
-        steps = [Step(reason, equation.left * unknown, equation.right)]
+        steps = [Step(reason, equation.left * B_star(p), equation.right)]
         if self._replaces:
             reason = (
                 "The rightmost pole is at 0, where the factor on the left has the mean age of "
@@ -217,9 +224,8 @@ class _Deriver:
             at, gap = self._written(point), self._written(point - rate)
             parents = _FORCING(at) if gap == lift(0) else (1 - _KERNEL(at)) / gap
             size = self._written(self._equation.tails[0].get(to_sympy(shift), ZERO))
-            unknown = B_star(at)
             later += [] if size == lift(0) else [times(size, parents)]
-            later.append(times(self._at_root(coefficient), unknown))
+            later.append(times(self._at_root(coefficient), B_star(at)))
         return total([first, 1 / self._mean * total(later)])
 
     def _head(self, point: Expr) -> Expanded:

@@ -13,8 +13,9 @@ import mpmath
 from derive import printing
 from derive.paths import NAMES, parse_path
 from derive.printing.breaking import broken
-from lotka.output import as_json
-from lotka.populations import net_maternity, population_arguments
+from lotka.output import as_json, note
+from lotka.populations import net_maternity, population_arguments, reading
+from verify.transitions import read_population
 
 if TYPE_CHECKING:
     from derive.methods.ultimate import Step
@@ -49,14 +50,19 @@ def arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> str:
     path = parse_path(options.path, options.until)
     schedule = net_maternity(options.files, options) if options.files else None
+    if schedule is None:
+        read_population(None, **reading(options))  # It refuses options that need a file.
     from verify.methods import derive_path
 
     derived = derive_path(path, schedule=schedule, digits=options.digits)
-    value = derived.value
+    value, digits = derived.value, options.digits
     if value is not None:
-        value = mpmath.nstr(value, options.digits) if options.digits else f"{value:.13g}"
+        value = mpmath.nstr(value, digits) if digits else f"{value:.13g}"
+    elif digits:
+        note("--digits is for a value, which needs a schedule file and a path with no letters")
     if options.format == "json":
-        return _as_json(derived, value and (value if (options.digits or 0) > 15 else float(value)))
+        is_double = value is not None and (digits or 0) <= 15
+        return _as_json(derived, float(value) if is_double else value)
     return (_as_latex if options.format == "latex" else _as_text)(derived, value)
 
 

@@ -136,7 +136,9 @@ def discounted(problem: Problem, rate: float) -> Problem:
     def aged(schedule: Schedule) -> Schedule:
         if schedule.masses:
             return Schedule.points({x: float(m) * math.exp(-rate * x) for x, m in schedule.masses})
-        return Schedule.from_function(lambda x: schedule(x) * np.exp(-rate * x), schedule.edges)
+        return Schedule.from_function(
+            lambda x: schedule(x) * np.exp(-rate * x), schedule.edges, endless=schedule.endless
+        )
 
     return replace(
         problem,

@@ -1,4 +1,7 @@
-"""The methods of Cerone's thesis, as routines for any schedule and path."""
+"""The methods of Cerone's thesis, as routines for any schedule and path.
+
+They never get a value from the renewal solver, so that it and they can check each other.
+"""
 
 from numeric.laplace.stable import (
     past_births,

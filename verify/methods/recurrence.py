@@ -10,29 +10,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import islice, pairwise
 from typing import Any
 
 import flint
-import sympy
 
 from derive.algebra import Expr
-from derive.methods.conversion import NoClosedForm, to_sympy
+from derive.methods.conversion import to_sympy
 from derive.methods.exponentials import ZERO, t
-from derive.methods.transformed import Decays, Equation, H_star, in_time, p, transformed
+from derive.methods.transformed import Decays, Equation, H_star, p, transformed
 from derive.paths import Path
-from numeric.arithmetic import Arithmetic, Array
+from numeric.arithmetic import Arithmetic
 from numeric.errors import ToleranceError
 from numeric.laplace.balls import Ball, ball, working_bits
 from numeric.laplace.characteristic import Mixture, mixed
-from numeric.laplace.transforms import laplace, moment
-from numeric.schedules import Schedule
 from verify.methods.change import Change
-from verify.methods.stepping import head, head_end, shapes
+from verify.methods.heads import head_transform
+from verify.methods.stepping import shapes
 from verify.methods.values import Balls, balls_for, evaluate
-from verify.paths import first_age, kinks
 
 MAX_TERMS = 5000
 _MOST_EXTRAPOLATED = 600
@@ -67,7 +63,7 @@ class Recurrence:
         self._change, self._digits = change, digits
         self._left, self._source = to_sympy(equation.left), to_sympy(equation.source)
         self._shifted = {to_sympy(k): to_sympy(c) for k, c in equation.shifted.items()}
-        numbers.known[H_star.name] = lambda point: self._head(point)
+        numbers.known[H_star.name] = lambda point: self._head(point)  # built when first needed
 
     @cached_property
     def final(self) -> Mixture:
@@ -119,7 +115,7 @@ class Recurrence:
                     return Sum(estimates[-1], gap, False, count)
         raise ToleranceError(
             f"the recurrence has not converged after the limit of {most} terms, as the change is "
-            "too slow; `lotka solve` gives the births under any path"
+            "too slow or too late; `lotka solve` gives the births under any path"
         )
 
     def _sweep(self, start: Ball) -> Iterator[tuple[Ball, Any]]:
@@ -188,56 +184,7 @@ class Recurrence:
 
     @cached_property
     def _head(self) -> Callable[[Ball], Ball]:
-        """H*, exactly by stepping, or else by quadrature up to the first fertile age."""
-        change, of = self._change, self.numbers.of
-        end = head_end(change, self._digits)
-        try:
-            found = head(change, self.equation, self.numbers, self._digits)
-        except NoClosedForm:
-            if change.history or any(end > first_age(part.schedule) for part in change.parts):
-                raise
-            return partial(laplace, self._early_head(end))
-        pieces = [
-            (of(knot), of(end - knot), of(rate), polynomial)
-            for jumps in found
-            for knot, jump in jumps.items()
-            for rate, polynomial in jump.polynomials.items()
-            if knot < end
-        ]
-        return lambda point: sum(
-            (
-                (-point * knot).exp() * c * moment(n, rate - point, length)
-                for knot, length, rate, polynomial in pieces
-                for n, c in enumerate(polynomial)
-            ),
-            ball(0),
-        )
-
-    def _early_head(self, end: Fraction) -> Schedule:
-        """H(t) while only the parents have children, at the rate φₖ*(r) exp(rt)."""
-        change, known = self._change, self.numbers.known
-        denominator = in_time(self.equation.denominator)
-        parts = [
-            (kernel(known["r"]), shapes(part.parents, change, self._digits), in_time(tail))
-            for kernel, part, tail in zip(
-                self.numbers.kernels, change.parts, self.equation.parents_tails, strict=True
-            )
-        ]
-
-        def value(time: Any) -> Any:
-            now, total = ball(time), ball(0)
-            for at_r, pieces, tail in parts:
-                shape = pieces[max(start for start in pieces if float(start) <= float(time))]
-                excess = sympy.Add(denominator * shape, -tail, evaluate=False)
-                total += at_r * evaluate(excess, {**known, t.name: now})
-            return (total * (known["r"] * now).exp()).real
-
-        def density(times: Array) -> Array:
-            return Arithmetic.of(times).array(map(value, times.flat)).reshape(times.shape)
-
-        knots = {start for _, pieces, _ in parts for start in pieces}
-        knots |= {kink for path in change.paths for kink in kinks(path) if 0 < kink < end}
-        return Schedule.from_function(density, sorted({*knots, end}))
+        return head_transform(self._change, self.equation, self.numbers, self._digits)
 
 
 def _wynn(diagonal: list[Ball], value: Ball) -> list[Ball]:

@@ -12,11 +12,12 @@ import sympy
 from derive import model
 from derive.algebra import Expr
 from derive.methods import stepping
-from derive.methods.conversion import NoClosedForm, to_sympy, to_term
+from derive.methods.conversion import to_sympy, to_term
+from derive.methods.errors import NoClosedForm
 from derive.methods.exponentials import ExpPoly, Numbers, t
 from derive.methods.stepping import Jumps, Kernel, Stream
 from derive.methods.symbolic import Symbolic
-from derive.methods.transformed import Equation, in_time, letters_of, phi_star
+from derive.methods.transformed import letters_of, phi_star
 from derive.paths import Path
 from derive.terms import Term
 from numeric.arithmetic import Real, exact
@@ -41,7 +42,7 @@ def exact_births(change: Change, times: Any, *, digits: int | None = None) -> An
 
     @cache
     def solved(bits: int) -> Jumps:
-        return _stepped(change, horizon, numbers(), digits)[0]
+        return stepped(change, horizon, numbers(), digits)[0]
 
     def births(time: Real) -> Ball:
         at, jumps = exact(time), solved(flint.ctx.prec)
@@ -58,7 +59,7 @@ def births_formula(change: Change, time: Real) -> Term:
     '(40*R0 + t - R0*t)*exp(r*t)/(40*R0)'
     """
     at, numbers, count = last_time(time), Symbolic(), len(change.parts)
-    jumps, _ = _stepped(change, at, numbers, None)
+    jumps, _ = stepped(change, at, numbers, None)
     value = stepping.piece_at(jumps, at, Fraction(0), numbers)(t).real()
     transforms = (phi_star(index, count)[0] for index in range(count))
     return to_term(value, letters_of(*change.paths) | {f.name: f for f in transforms})
@@ -70,28 +71,7 @@ def shapes(path: Path, change: Change, digits: int | None) -> dict[Fraction, Exp
     return {start: to_sympy(piece.shape) for start, piece in zip(starts, path.pieces, strict=True)}
 
 
-def head_end(change: Change, digits: int | None) -> Fraction:
-    """The time by which every path is in its last piece."""
-    return max(piece_starts(path, change.initial, digits)[-1] for path in change.paths)
-
-
-def head(change: Change, equation: Equation, numbers: Numbers, digits: int | None) -> list[Jumps]:
-    """The parts of H(t), which is what the paths' last pieces leave out before `head_end`."""
-    end = head_end(change, digits)
-    _, streams = _stepped(change, end, numbers, digits, inclusive=False)
-    tails = [
-        tail for pair in zip(equation.tails, equation.parents_tails, strict=True) for tail in pair
-    ]
-    denominator = ExpPoly.of(in_time(equation.denominator), numbers)
-    found = []
-    for stream, tail in zip(streams, tails, strict=True):
-        last = ExpPoly.of(in_time(tail), numbers)
-        excess = {start: denominator * piece - last for start, piece in stream.multiplier.items()}
-        found.append(stepping.multiplied(Stream(excess, stream.flow), end, numbers))
-    return found
-
-
-def _stepped(
+def stepped(
     change: Change,
     horizon: Fraction,
     numbers: Numbers,

@@ -1,4 +1,7 @@
-"""The converse problem: the rate or the duration that leads to given ultimate births."""
+"""The converse problem: the rate or the duration that leads to given ultimate births.
+
+It searches with the recurrence; `verify.transitions.converse` does so with the solver, in float64.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from derive.errors import InputError
-from derive.methods.conversion import NoClosedForm
+from derive.methods.errors import NoClosedForm
 from derive.paths import Path, parse_path
 from numeric.arithmetic import Arithmetic, Real, exact
 from numeric.errors import ToleranceError
@@ -56,12 +59,25 @@ def _scaling(schedule: Schedule, path: Path, value: Fraction) -> Change:
     return Change.scaling(schedule, path.given({path.symbols[0].name: value}))
 
 
+def _first_usable(gap: Callable[[Fraction], Fraction]) -> tuple[Fraction, Fraction]:
+    """The power of 2 nearest 1 at which the path can be followed, and the gap there."""
+    failures = []
+    for power in sorted(range(-20, 21), key=abs):
+        try:
+            return (value := Fraction(2) ** power), gap(value)
+        except NoClosedForm:
+            raise
+        except InputError as error:
+            failures.append(error)
+    raise failures[0]
+
+
 def _bracket(
     gap: Callable[[Fraction], Fraction], name: str, goal: Fraction
 ) -> tuple[Fraction, Fraction]:
     """Two values either side of the target, found by doubling and halving from 1."""
-    gaps = {Fraction(1): gap(Fraction(1))}
-    fronts = {Fraction(2): Fraction(1), Fraction(1, 2): Fraction(1)}
+    first, first_gap = _first_usable(gap)
+    gaps, fronts = {first: first_gap}, {Fraction(2): first, Fraction(1, 2): first}
     stop = ""
     while fronts:
         ratio = min(fronts, key=lambda ratio: abs(gaps[fronts[ratio]]))
@@ -75,6 +91,7 @@ def _bracket(
             continue
         if gaps[new] * gaps[old] <= 0:
             return min(old, new), max(old, new)
+        # A search that leaves the target far behind is given up sooner than one that nears it.
         receding = abs(gaps[new]) > abs(gaps[old]) and not 1 / 2 < 1 + gaps[new] < 2
         if 2**-40 < new < 2**40 and not (receding and not 1 / 64 < new < 64):
             fronts[ratio] = new

@@ -1,7 +1,6 @@
 """The converse problem: the duration or rate of a transition that ends at a given size.
 
-This searches with the solver, so it serves any path. `verify.methods.targets` searches with the
-recurrence, for any digits and any model, and must not call the solver that it is tested against.
+It searches with the solver, so any path will do. `verify.methods.targets` is independent of that.
 """
 
 from __future__ import annotations
