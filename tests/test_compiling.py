@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from derive.catalogue import find, select
 from derive.claims import Formula
 from derive.errors import InputError
-from derive.model import x
-from derive.terms import exp, lift
+from derive.model import symbols_behind, x
+from derive.terms import Symbol, exp, integral, lift
 from numeric.formulas import compile_formula
 from numeric.renewal import Schedule
+from verify.scenes import Scene
 
 INDIA = {"b": 0.0238, "e0": 65.3, "mu": 28, "r": 0.016, "R0": 1.546}
 
@@ -147,3 +148,34 @@ def test_an_arbitrary_function_is_never_taken_from_its_example():
         compile_formula(formula)(**point, psi_t=0.5)
     half = Schedule.histogram([0, 100], [50])
     assert compile_formula(formula, schedules={"psi": half})(**point) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"r": "fast"}, "r must be a real number"),
+        ({"r": np.array([0.01 + 1j])}, "r must be a real number"),
+        ({"r": [0.01, 0.02], "mu": [26, 27, 28]}, "one shape"),
+    ],
+)
+def test_what_is_no_array_of_real_numbers_is_refused(change, said):
+    with pytest.raises(InputError, match=said):
+        compiled("yadava2014:1")(**{**INDIA, **change})
+
+
+@pytest.mark.parametrize(("mu1", "xi"), [(0.3, 0.6), (0.9, 0.5)])
+def test_a_series_whose_recurrence_is_unstable_agrees_with_the_solver(mu1, xi):
+    formula = find("cerone1979:A.46").formula(corrected=True)
+    rates = {"gamma1": mu1 + 0.04, "gamma2": 0.02, "mu1": mu1, "mu2": 0.01, "lam": 0.1}
+    point = {**rates, "Q1": 1, "xi": xi}
+    solved = Scene(None, symbols_behind([formula.subject]), point).value(formula.subject)
+    assert compile_formula(formula)(**point) == pytest.approx(solved, rel=1e-12)
+
+
+@pytest.mark.parametrize("h", ["0", "1e-30", "0.5"])
+def test_an_integral_keeps_its_digits_at_and_near_a_removable_singularity(h):
+    term = (integral(exp(Symbol("h") * x), x, 0, 1) - 1) / Symbol("h")
+    with mpmath.workdps(120):
+        u = mpmath.mpf(h) or mpmath.mpf("1e-40")
+        found = compile_formula(Formula("", "", x, term)).precise(25, h=h)
+        assert abs(found - (mpmath.expm1(u) / u - 1) / u) < 1e-25

@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import flint
@@ -23,6 +24,7 @@ from derive.claims import Formula
 from derive.errors import InputError
 from derive.terms import Call, Condition, Function, Operation, Symbol, Term
 from numeric.arithmetic import FLOAT64, Arithmetic, Array, Real, exact, floats
+from numeric.formulas.enclosing import Enclosure, NoEnclosure
 from numeric.formulas.evaluation import Curve, Evaluator
 from numeric.formulas.tracking import Program
 from numeric.schedules import Schedule
@@ -31,6 +33,9 @@ MAX_DIGITS = 1000
 MAX_EXPONENT = 100_000
 _ALLOWED_ERROR = 4.5e-13  # Below half of 1e-12, since a library function may cost two roundings.
 _BLOCK = 32000  # points at a time, so that the intermediate arrays stay in cache
+_MOST_ARB_DIGITS = 50
+_SPARE_BITS = 8192
+_BLUR = Symbol("_blur")
 _ANY = -math.inf, math.inf
 Points = Mapping[str, Array]
 
@@ -101,8 +106,12 @@ class Compiled:
 
     def __call__(self, **values: Any) -> Any:
         """Values at arrays of points, which broadcast, to a relative error below 1e-12."""
-        arrays = {name: floats(value) for name, value in values.items()}
-        shape = np.broadcast_shapes(*(a.shape for a in arrays.values()))
+        arrays = {name: _real_array(name, value) for name, value in values.items()}
+        try:
+            shape = np.broadcast_shapes(*(a.shape for a in arrays.values()))
+        except ValueError:
+            shapes = ", ".join(f"{name} {a.shape}" for name, a in arrays.items() if a.ndim)
+            raise InputError(f"the arrays must broadcast to one shape; got {shapes}") from None
         points = {
             n: np.broadcast_to(a, shape).reshape(-1) if a.ndim else a for n, a in arrays.items()
         }
@@ -252,22 +261,79 @@ class Compiled:
         working = digits + _length(point)
         for _ in range(4):
             arithmetic = Arithmetic.for_digits(working)
-            with arithmetic.active():
-                evaluator = self._evaluator(arithmetic)
+            with arithmetic.active(), flint.ctx.workprec(flint.ctx.prec + self._spare_bits):
                 values = {name: arithmetic.number(value) for name, value in point.items()}
-                for name, value in (origin or {}).items():
-                    tie = self._accepted[name].tie
-                    if origin and tie and all(s.name in point for s in terms.free_symbols(tie)):
-                        there = {n: arithmetic.number(v) for n, v in origin.items()}
-                        if evaluator.value(tie, there) == arithmetic.number(value):
-                            values[name] = evaluator.value(tie, values)
-                ball: Any = np.asarray(evaluator.value(self._term, values)).item()
-                if ball.is_finite() and ball.rad() * 10 ** (digits + 2) <= abs(ball.mid()):
-                    return arithmetic.export(ball)
+                values |= self._tied(values, origin, arithmetic) if origin else {}
+                for ball in self._balls(values, arithmetic, digits):
+                    if ball.is_finite() and ball.rad() * 10 ** (digits + 2) <= abs(ball.mid()):
+                        return arithmetic.export(ball)
             working *= 2
         if ball.is_finite() and ball.contains(0) and ball.rad() * 10 ** (working // 4) < 1:
             return arithmetic.export(0)
         return None
+
+    def _tied(
+        self, values: Mapping[str, Any], origin: Mapping[str, Fraction], arithmetic: Arithmetic
+    ) -> dict[str, Any]:
+        """The values of the symbols that lie on their ties at `origin`, if they stay on them."""
+        evaluator = self._evaluator(arithmetic)
+        there = {name: arithmetic.number(value) for name, value in origin.items()}
+        return {
+            name: evaluator.value(tie, values)
+            for name in origin
+            if (tie := self._accepted[name].tie)
+            and all(s.name in origin for s in terms.free_symbols(tie))
+            and evaluator.value(tie, there) == there[name]
+        }
+
+    def _balls(
+        self, values: Mapping[str, Any], arithmetic: Arithmetic, digits: int
+    ) -> Iterator[Any]:
+        """The value by each method in turn. Arb's integrals, where they apply, are the quicker."""
+        if self._integrates_closed_forms and digits <= _MOST_ARB_DIGITS:
+            with suppress(NoEnclosure):
+                ball = Enclosure(values).value(self._term, 10.0 ** -(digits + 4))
+                if ball.imag.is_zero():
+                    yield ball.real
+        term = self._term
+        if self._spare_bits:
+            term, values = self._blurred, {**values, _BLUR.name: flint.arb(1, arithmetic.epsilon)}
+        yield np.asarray(self._evaluator(arithmetic).value(term, values)).item()
+
+    @cached_property
+    def _integrates_closed_forms(self) -> bool:
+        nodes = terms.walk(self._term)
+        return not self._term.has_call and any(isinstance(n, terms.Integral) for n in nodes)
+
+    @cached_property
+    def _spare_bits(self) -> int:
+        """A recurrence may magnify rounding faster than its series converges, at any precision.
+
+        So such a series is worked to far more bits than it is summed to.
+        """
+        unstable = any(
+            isinstance(node, terms.Sum)
+            and node.upper == terms.oo
+            and any(function.recurrence for function in model.functions_behind([node]))
+            for node in terms.walk(self._term)
+        )
+        return _SPARE_BITS if unstable else 0
+
+    @cached_property
+    def _blurred(self) -> Term:
+        """With spare bits, only this factor puts into a ball what its series has left out."""
+
+        def blurred(term: Term) -> Term:
+            return term * _BLUR if isinstance(term, terms.Binder) else terms.rebuild(term, blurred)
+
+        return blurred(self._term)
+
+
+def _real_array(name: str, value: Any) -> Array:
+    with suppress(TypeError, ValueError, OverflowError):
+        if not np.iscomplexobj(value):  # numpy would drop the imaginary part
+            return floats(value)
+    raise InputError(f"{name} must be a real number, or an array of them; got {value!r:.40}")
 
 
 def _at(points: Points, where: Any) -> Points:
