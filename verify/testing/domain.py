@@ -24,7 +24,7 @@ from verify.scenes import Scene, draw
 
 Point: TypeAlias = dict[str, float]
 
-GROWTH_RATES = (0.02, -0.012, 0.033, 0.006, -0.025, 0.045, -0.004, 0.013)
+_GROWTH_RATES = (0.02, -0.012, 0.033, 0.006, -0.025, 0.045, -0.004, 0.013)
 _SHALLOW = 0.01
 _GROWTH = ("r", "r1")  # the papers' names for the initial growth rate
 
@@ -39,17 +39,6 @@ class Edge:
     name: str
     point: Callable[[float], Point]
     nearest: float = 0
-
-
-def obstacle(formula: Formula) -> str | None:
-    """Why real numbers alone do not settle a formula, if its form shows that."""
-    for node in terms.walk(terms.inline(formula.printed)):
-        if node == terms.imaginary:
-            return "it is complex"
-        if isinstance(node, terms.Binder):
-            for call in (part for part in terms.walk(node) if isinstance(part, Call)):
-                return f"it needs the whole of the function {call.function.name}"
-    return None
 
 
 class Domain:
@@ -69,6 +58,11 @@ class Domain:
             for term in written
             for call in calls(term)
         }
+        # Each scene then costs a long run of the solver, only to supply one input.
+        self._solved_to_end = any(
+            function.outcome and function.outcome[0] != "births"
+            for function in model.functions_behind(self._readings.values())
+        )
 
     def scene(self, population: Population, rate: float, seed: str) -> Scene | None:
         """An ordinary scene, if the conditions allow, on the population made to grow at `rate`."""
@@ -77,9 +71,9 @@ class Domain:
 
     def scenes(self) -> Iterator[Scene]:
         """Ordinary scenes, on growing and shrinking populations by turns."""
-        for n in range(len(GROWTH_RATES) * len(OTHERS)):
-            population = OTHERS[(n + n // len(GROWTH_RATES)) % len(OTHERS)]
-            if scene := self.scene(population, GROWTH_RATES[n % len(GROWTH_RATES)], str(n)):
+        for n in range(len(_GROWTH_RATES) * (1 if self._solved_to_end else len(OTHERS))):
+            population = OTHERS[(n + n // len(_GROWTH_RATES)) % len(OTHERS)]
+            if scene := self.scene(population, _GROWTH_RATES[n % len(_GROWTH_RATES)], str(n)):
                 yield scene
 
     def point(self, scene: Scene) -> Point:

@@ -8,28 +8,24 @@ import random
 import statistics
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from derive import terms
 from derive.catalogue import Entry, find
-from derive.claims import Formula, Result
+from derive.claims import Result
 from derive.errors import InputError
-from numeric.errors import ToleranceError
-from numeric.formulas import compile_formula
-from numeric.formulas.compiling import Compiled
-from verify.testing.domain import Domain, Edge, Point, calls, obstacle
+from verify.testing.answers import computable, misprints, value_if_any
+from verify.testing.domain import Edge, Point
 from verify.testing.grades import real_number
 
 _EPSILON = sys.float_info.epsilon
 _INPUT_ROUNDINGS = 4
 _DISTANCES = tuple(10.0**-n for n in (1, 2, 3, 4, 6, 8, 10, 12))
 _EDGE_STARTS = 4
-_RANGE = 1e100
+_LARGEST_ERROR = 1e100
 # The most serious first.
 _WRONG, _NO_VALUE, _CANCELLATION = KINDS = ("wrong formula", "no value", "cancellation")
 
@@ -69,56 +65,6 @@ def assert_formula(
         raise AssertionError(trial.report(failures)) from failures[0].first.raised
 
 
-def computable(entry: Entry) -> tuple[Compiled, Domain]:
-    """The right form of a formula and its domain, or an InputError that says why there is none."""
-    formula = entry.formula(corrected=True)
-    reason = obstacle(formula)
-    if reason is None:
-        right, domain = _compiled(formula), Domain(formula, *_misprint(entry))
-        reason = "no sample lies inside its conditions"
-        for point in map(domain.point, islice(domain.scenes(), 8)):
-            if unknown := [name for name in right.parameters if math.isnan(point[name])]:
-                reason = f"its parameter {unknown[0]} has no real value"
-                continue
-            try:
-                _value(right, point)
-            except (InputError, ToleranceError) as error:
-                reason = str(error).partition(";")[0]
-            else:
-                return right, domain
-    raise InputError(
-        f"{entry.id} cannot be tested on numbers: {reason}; choose a closed form, or test a "
-        "numerical method with grade_solver"
-    )
-
-
-def _compiled(formula: Formula) -> Compiled:
-    """Without the conditions that read a function, as t ≤ b(1) does: a point cannot show those."""
-    checkable = (c for c in formula.given if not calls(terms.inline(c.upper - c.lower)))
-    return compile_formula(replace(formula, given=tuple(checkable)))
-
-
-def _misprint(entry: Entry) -> list[Formula]:
-    """The printed form, if it was corrected and has a value that code could match."""
-    claim = entry.claim
-    return [claim] if isinstance(claim, Result) and claim.correction and not obstacle(claim) else []
-
-
-def _value(formula: Compiled, point: Point) -> float:
-    # A float stands for itself here, and not for the decimal that it prints as.
-    inputs = {n: Fraction(v) for n, v in point.items() if formula.accepts(n) and math.isfinite(v)}
-    return float(formula.precise(20, **inputs))
-
-
-def value_if_any(formula: Compiled, point: Point) -> float | None:
-    """None outside the conditions, at a pole, and near the ends of the range of floats."""
-    try:
-        value = _value(formula, point)
-    except (InputError, ToleranceError):
-        return None
-    return value if value == 0 or 1 / _RANGE < abs(value) < _RANGE else None
-
-
 @dataclass(frozen=True, eq=False)
 class _Sample:
     """`shown` is what the function gave or raised; `got` is NaN unless that is a finite number."""
@@ -131,7 +77,8 @@ class _Sample:
 
     @property
     def error(self) -> float:
-        return float(np.clip((self.got - self.exact) / (abs(self.exact) or 1), -_RANGE, _RANGE))
+        relative = (self.got - self.exact) / (abs(self.exact) or 1)
+        return float(np.clip(relative, -_LARGEST_ERROR, _LARGEST_ERROR))
 
     @property
     def digits_lost(self) -> int:
@@ -160,7 +107,7 @@ class _Trial:
         self.function, self.entry, self.rtol, self.where = function, entry, rtol, where
         self.name = getattr(function, "__name__", "").replace("<lambda>", "") or "function"
         self.right, self.domain = computable(entry)
-        self.misprints = [_compiled(printed) for printed in _misprint(entry)]
+        self.misprints = misprints(entry)
         tried = [(scene, self.domain.point(scene)) for scene in self.domain.scenes()]
         self.arguments = self._arguments(tried[0][1])
         self.ordinary = [(scene, s) for scene, point in tried if (s := self._sample(point))]
@@ -203,7 +150,9 @@ class _Trial:
 
     def _fails(self, sample: _Sample) -> bool:
         excess = abs(sample.got - sample.exact) - self.rtol * abs(sample.exact)
-        return not (excess <= 0 or excess <= self._unavoidable(sample.point, sample.exact))
+        if math.isnan(excess):
+            return True
+        return excess > 0 and excess > self._unavoidable(sample.point, sample.exact)
 
     def _unavoidable(self, point: Point, exact: float) -> float:
         """How far rounding the inputs moves the exact value. No code is blamed for that."""

@@ -16,6 +16,7 @@ from numeric.arithmetic import FLOAT64, Array
 from numeric.formulas import compile_formula
 from numeric.legendre import integrate
 from numeric.schedules import Schedule
+from verify.populations import from_data
 from verify.testing.grades import GRID
 
 CLAIM = "yadava2014:1"
@@ -92,7 +93,7 @@ def survey() -> Schedule:
     """The net maternity of the appendix of Yadava, Yadava and Singh (1998)."""
     data = find("yadava1998:1").paper.data
     assert data
-    return by_groups(data.first_age, list(data.net_maternity))
+    return from_data(data).net_maternity
 
 
 def below_replacement() -> Schedule:

@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from tempfile import TemporaryFile
 from typing import IO
 
@@ -31,7 +31,7 @@ class Program:
 
     command: Sequence[str]
     timeout: float
-    _runaway: bool = False
+    _runaway: bool = field(default=False, init=False)
 
     def solve(self, problem: ExactProblem, step: float) -> Array:
         reply = self._run(protocol.request(problem, step))

@@ -64,6 +64,7 @@ def _error(solver: Solver, problem: ExactProblem, step: float) -> float:
 def _checked(result: Any) -> tuple[Array, Array]:
     try:
         times, births = (np.asarray(part) for part in result)
+        # By way of objects, a complex number is refused, and does not lose its imaginary part.
         times, births = (part.astype(object).astype(float) for part in (times, births))
     except (TypeError, ValueError, OverflowError):
         shown = " ".join(repr(result).split())[:60]

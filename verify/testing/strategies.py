@@ -16,8 +16,8 @@ except ModuleNotFoundError as error:
 from derive.catalogue import find
 from numeric.schedules import Schedule
 from verify.populations import OTHERS
+from verify.testing.answers import computable, value_if_any
 from verify.testing.domain import Point
-from verify.testing.formulas import computable, value_if_any
 from verify.testing.grades import GRID, on_grid
 from verify.testing.life_tables import LAST_AGE, LifeTable, Momentum, by_groups
 

@@ -1,0 +1,87 @@
+"""The right value of a formula at a point, for the formulas that numbers alone settle."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+
+from derive import terms
+from derive.catalogue import Entry
+from derive.claims import Formula, Result
+from derive.errors import InputError
+from derive.terms import Call
+from numeric.errors import ToleranceError
+from numeric.formulas.compiling import Compiled, compile_formula
+from verify.testing.domain import Domain, Point, calls
+
+_RANGE = 1e100
+
+
+def computable(entry: Entry) -> tuple[Compiled, Domain]:
+    """The right form of a formula and its domain, or an InputError that says why there is none."""
+    formula = entry.formula(corrected=True)
+    reason = _obstacle(formula)
+    if reason is None:
+        right, domain = _compiled(formula), Domain(formula, *_misprint(entry))
+        reason = "no sample lies inside its conditions"
+        for point in map(domain.point, islice(domain.scenes(), 8)):
+            if unknown := [name for name in right.parameters if math.isnan(point[name])]:
+                reason = f"its parameter {unknown[0]} has no real value"
+                continue
+            try:
+                _value(right, point)
+            except (InputError, ToleranceError) as error:
+                reason = str(error).partition(";")[0]
+            else:
+                return right, domain
+    raise InputError(
+        f"{entry.id} cannot be tested on numbers: {reason}; choose a closed form, or test a "
+        "numerical method with grade_solver"
+    )
+
+
+def misprints(entry: Entry) -> list[Compiled]:
+    """The wrong forms that code may have been copied from."""
+    return [_compiled(printed) for printed in _misprint(entry)]
+
+
+def _obstacle(formula: Formula) -> str | None:
+    """Why real numbers alone do not settle a formula, if its form shows that."""
+    for node in terms.walk(terms.inline(formula.printed)):
+        if node == terms.imaginary:
+            return "it is complex"
+        if isinstance(node, terms.Binder):
+            for call in (part for part in terms.walk(node) if isinstance(part, Call)):
+                return f"it needs the whole of the function {call.function.name}"
+    return None
+
+
+def _compiled(formula: Formula) -> Compiled:
+    """Without the conditions that read a function, as t ≤ b(1) does: a point cannot show those."""
+    checkable = (c for c in formula.given if not calls(terms.inline(c.upper - c.lower)))
+    return compile_formula(replace(formula, given=tuple(checkable)))
+
+
+def _misprint(entry: Entry) -> list[Formula]:
+    """The printed form, if it was corrected and has a value that code could match."""
+    claim = entry.claim
+    return (
+        [claim] if isinstance(claim, Result) and claim.correction and not _obstacle(claim) else []
+    )
+
+
+def _value(formula: Compiled, point: Point) -> float:
+    # A float stands for itself here, and not for the decimal that it prints as.
+    inputs = {n: Fraction(v) for n, v in point.items() if formula.accepts(n) and math.isfinite(v)}
+    return float(formula.precise(20, **inputs))
+
+
+def value_if_any(formula: Compiled, point: Point) -> float | None:
+    """None outside the conditions, at a pole, and near the ends of the range of floats."""
+    try:
+        value = _value(formula, point)
+    except (InputError, ToleranceError):
+        return None
+    return value if value == 0 or 1 / _RANGE < abs(value) < _RANGE else None
