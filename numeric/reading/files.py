@@ -83,7 +83,7 @@ def _code_page(data: bytes) -> str:
     everyday = [c for c in characters if re.fullmatch(rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]", c)]
     if len(everyday) >= 0.9 * len(characters) and _decodes(head, "gb18030"):
         # Korean has the first 25 of those 40 rows, and Chinese soon strays from them.
-        is_korean = len(set(everyday)) > 5 and max(characters) < b"\xc9"
+        is_korean = len(set(everyday)) > 4 and max(characters) < b"\xc9"
         return "cp949" if is_korean else "gb18030"
     from charset_normalizer import from_bytes
 

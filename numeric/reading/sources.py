@@ -132,6 +132,7 @@ def _file(path: Path, known: Known, layout: Layout) -> Sheet:
     header = [" ".join(as_text(cell).split()) for cell in filled[position][1]]
     header[0] = header[0].lstrip("# ")
     body = [row for row in filled[position + 1 :] if row[1] != filled[position][1]]
+    body = [row for row in body if not all(map(is_missing, row[1]))]
     body = _without_remarks(body, len(header), path, notes)
     if len(body) > 1 and _is_units(body[0][1], body[1][1]):
         number, units = body.pop(0)
