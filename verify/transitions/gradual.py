@@ -30,8 +30,10 @@ def gradual_limits(schedules: Sequence[Schedule], rates: Array) -> Array:
     """Q₂/Q for each schedule at its rate λ, or NaN where the recurrence does not converge."""
     limits = np.full(len(schedules), np.nan)
     for terms in _TERMS:
-        if not (left := np.flatnonzero(np.isnan(limits)).tolist()):
-            break
+        # The error is about exp(−terms² λκ / 2), so at human ages fewer are not worth a try.
+        worthwhile = (terms**2 * rates >= 2) | (terms == _TERMS[-1])
+        if not (left := np.flatnonzero(np.isnan(limits) & worthwhile).tolist()):
+            continue
         # Below replacement the terms alternate, and about a bit is lost for each that is needed.
         with (arithmetic := Arithmetic(_BITS + 2 * terms)).active():
             found = _enclosures([schedules[i] for i in left], rates[left], terms, arithmetic)
