@@ -38,6 +38,11 @@ from verify.manuscripts.outlines import outline
         (r"\frac{{{\text{d}}y}}{{{\rm d}x}}", "derivative(y, x)"),
         (r"\dv{x}(x^3) + \dv*[2]{y}{x}", "derivative(x^3, x) + derivative(y, x, 2)"),
         (r"\pdv{u}{x}{y}", "derivative(derivative(u, y), x)"),
+        (r"\mathop {\lim }\limits_{x \to 0} {\sin ^2}\left( x \right)", "limit(sin(x)^2, x -> 0)"),
+        (r"\underset{k=1}{\overset{n}{\mathop{\sum}}} k", "sum(k, k=1..n)"),
+        (r"\sum_{0 \le k < n} k + \sum_{j > m} 1/j", "sum(k, k=0..n - 1) + sum(1/j, j=m + 1..oo)"),
+        (r"{a \mathord{\left/ {\vphantom {a b}} \right. \kern-\nulldelimiterspace} b}", "a/b"),
+        (r"\uppi \mkern2mu \mleft( \varPhi + b \mright) \sin[2](x)", "pi*(Phi + b)*sin(x)^2"),
         (r"1{,}000.5 + 1\,000 + 0{,}5 + 5\%", "1000.5 + 1000 + 0.5 + 5/100"),
         (r"α²β − x₁", "alpha^2*beta - x1"),
         (r"\begin{cases} x & x < 0 \\ 2, & \text{else} \end{cases}", "{x if x < 0; 2 otherwise}"),
@@ -114,8 +119,12 @@ def steps(tmp_path, text, name="paper.tex", encoding="utf-8"):
         "$$ a\n= b \\quad (3.1) $$\n$$ = c $$",
         "It costs $5 \\verb|$$| \\$6. $$a\n= b\n= c$$ and $7.",
         "\\def\\be{\\[}\\newcommand\\id[2][b]{#1 #2}\\be a\n= \\id{}\n= c \\]",
+        "$$ \\eqalign{ a\n&= b \\cr\n&= c \\cr } \\eqno(3) $$",
+        "\\[ \\resizebox{\\hsize}{!}{$ a\n= b\n= c $} \\]",
+        "\\newenvironment{eq}{\\[}{\\]}\\begin{eq} a\n= b\n= c \\end{eq}",
+        "\\begin{empheq}[box=\\fbox]{align} a\n&= b \\\\\n&= c \\end{empheq}",
     ],
-    ids=range(9),
+    ids=range(13),
 )
 def test_each_link_has_the_line_of_its_sign(tmp_path, display):
     assert steps(tmp_path, display) == [(2, "a = b"), (3, "b = c")]
@@ -136,8 +145,8 @@ def test_encodings(tmp_path, encoding, ending):
 
 def test_markdown(tmp_path):
     text = "50% of $5 `$$x=1$$`\n```\n$$ x = 2 $$\n```\n<!-- $$ x = 3 $$ -->\n> $$ a = 5% $$\n"
-    text += "```math\nb = c\n```\n"
-    assert steps(tmp_path, text, "notes.md") == [(6, "a = 5/100"), (8, "b = c")]
+    text += "```math\nb = c\n```\n$$\nt = 6 % hours\n$$\n"
+    assert steps(tmp_path, text, "notes.md") == [(6, "a = 5/100"), (8, "b = c"), (11, "t = 6")]
 
 
 def test_only_files_in_the_folder_are_included(tmp_path):
@@ -153,7 +162,13 @@ def test_only_files_in_the_folder_are_included(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "macro", [r"\def\x{\x}", r"\def\x{\x\x}", r"\def\y#1{\y{#1#1}}\def\x{\y a}"]
+    "macro",
+    [
+        r"\def\x{\x}",
+        r"\def\x{\x\x}",
+        r"\def\y#1{\y{#1#1}}\def\x{\y a}",
+        r"\newenvironment{y}{\begin{y}}{}\def\x{\begin{y}}",
+    ],
 )
 def test_a_runaway_macro_spoils_only_its_own_display(tmp_path, macro):
     first, second = steps(tmp_path, macro + "\\[ \\x = 1 \\]\n\\[ a = b \\]")

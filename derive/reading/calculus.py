@@ -13,14 +13,13 @@ from derive import terms
 from derive.reading.cursor import bracket_end, split
 from derive.reading.loose import ANYWHERE
 from derive.reading.names import ACCENTS, FONTS, sequences
-from derive.reading.notation import BRACKETS, WORD, commands, is_letter
+from derive.reading.notation import BRACKETS, WORD, is_letter
 from derive.reading.tokens import Token, Unreadable, argument, spelled
 from derive.terms import Derivative, Number, Symbol, Term
 
 if TYPE_CHECKING:
     from derive.reading.grammar import Parser
 
-OPERATORS = commands("int sum prod lim")
 NOTHING = Number(Fraction(1))
 """What a differential leaves behind as a factor."""
 _MARKS = ("d", r"\partial")
@@ -156,14 +155,13 @@ def _series(parser: Parser, sign: str, below: list[Token], above: list[Token]) -
     upper = parser.inner(split(above, "=")[-1]) if above else None
     if len(ends := split(below, "=")) == 2 and upper:
         variable, lower = _variable(parser, ends[0]), parser.inner(ends[1])
-    elif len(ends := split(below, r"\ge")) == 2:
-        variable, lower, upper = (
-            _variable(parser, ends[0]),
-            parser.inner(ends[1]),
-            upper or terms.oo,
-        )
-    elif len(ends := split(below, r"\le")) == 3:
+    elif len(ends := split(below, r"\ge", ">")) == 2:
+        variable, lower = _variable(parser, ends[0]), parser.inner(ends[1])
+        lower, upper = lower + 1 if below[len(ends[0])].text == ">" else lower, upper or terms.oo
+    elif len(ends := split(below, r"\le", "<")) == 3:
         variable, lower, upper = _variable(parser, ends[1]), *map(parser.inner, ends[::2])
+        lower = lower + 1 if below[len(ends[0])].text == "<" else lower
+        upper = upper - 1 if below[-len(ends[2]) - 1].text == "<" else upper
     elif len(below) == 1:
         variable, lower = _variable(parser, below), terms.lift(1)
         upper = upper or Symbol(f"{variable.name}_max", variable.latex + r"_{\max}")

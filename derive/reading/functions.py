@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from functools import reduce
 from operator import mul
 from typing import TYPE_CHECKING
 
 from derive import terms
 from derive.reading import calculus
-from derive.reading.notation import BRACKETS, FUNCTIONS, WORD, is_letter
+from derive.reading.notation import BRACKETS, FUNCTIONS, OPERATORS, WORD, is_letter
 from derive.reading.tokens import TYPESET, Token, spelled
 from derive.terms import Term, apply
 
@@ -31,6 +32,8 @@ def applied(parser: Parser) -> Term:
             base = parser.inner(parser.argument())
         elif parser.accept("^"):
             power = parser.argument()
+    if not power and re.fullmatch(r"\[\d\]\(", "".join(map(parser.peek, range(4)))):
+        power = parser.bracketed()  # the physics package's \sin[2](x)
     if spelled(power) == "-1" and name in _INVERSES and not parser.choices.choose("inverse"):
         name, power = _INVERSES[name], []
     if name in ("min", "max", "binomial"):
@@ -77,7 +80,7 @@ def _operand(parser: Parser, name: str) -> Term:
     negative = parser.sign() == "-"
     factors, ends = [parser.factor()], [parser.position]
     usual = 0
-    while parser.at_factor() and parser.peek() not in FUNCTIONS | calculus.OPERATORS:
+    while parser.at_factor() and parser.peek() not in FUNCTIONS | OPERATORS:
         plain = is_letter(parser.peek()) and parser.peek() != "e" and parser.token().gap != TYPESET
         usual = usual or (0 if plain else len(factors))
         factors.append(parser.factor())

@@ -16,6 +16,7 @@ from derive.reading.names import ACCENTS, FONTS, Name, Vocabulary
 from derive.reading.notation import (
     BRACKETS,
     FUNCTIONS,
+    OPERATORS,
     TEXT,
     WORD,
     commands,
@@ -31,7 +32,7 @@ MAX_HEIGHT = 120
 _FENCES = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
 _TIMES = (r"\cdot", r"\times", "*", ".")
 _STARTS = {*BRACKETS, *_FENCES, "{", "{}", r"\left.", TEXT, WORD} | ACCENTS | FONTS | FUNCTIONS
-_STARTS |= calculus.OPERATORS | commands("frac sqrt binom infty dot ddot begin partial dots")
+_STARTS |= OPERATORS | commands("frac sqrt binom infty dot ddot begin partial dots")
 _SPELLED_OUT = ("abs", "conj", "floor", "ceil", "sqrt", "Gamma", "binomial", "factorial")
 
 
@@ -102,7 +103,7 @@ class Parser(Cursor):
             dividing = not written and self.accept("/")
             if not (written or dividing or self.at_factor()):
                 return result
-            if self.peek() in calculus.OPERATORS and of and calculus.ends_body(self, of, dividing):
+            if self.peek() in OPERATORS and of and calculus.ends_body(self, of, dividing):
                 self.position = start
                 return result
             if written and calculus.at_differential(self):
@@ -130,7 +131,7 @@ class Parser(Cursor):
         start = self.position
         below = [-self.factor() if self.sign() == "-" else self.factor()]
         ends = [self.position]
-        while self.at_factor() and self.peek() not in calculus.OPERATORS:
+        while self.at_factor() and self.peek() not in OPERATORS:
             below.append(self.factor())
             ends.append(self.position)
         taken = len(below)
@@ -209,7 +210,7 @@ class Parser(Cursor):
             return self.vocabulary.wholes[self.next().words]
         if (derivative := calculus.derivative(self)) is not None:
             return derivative
-        if text in calculus.OPERATORS:
+        if text in OPERATORS:
             return calculus.operator(self)
         if text in FUNCTIONS or (text == WORD and self.token().words in _SPELLED_OUT):
             return functions.applied(self)

@@ -135,7 +135,7 @@ def named(parser: Parser) -> Term:
             parser.choices.usage.bare[name.text] += 1
         if power or not parser.at_factor():
             parser.choices.usage.last.add(name.text)
-        elif name.text in _OPERATOR_LETTERS and name.text not in usage.last:
+        elif (name.text in _OPERATOR_LETTERS or first.text == WORD) and name.text not in usage.last:
             parser.doubt(f"{name.latex} may be an operator", grave=True)
     return parser.raised(term, power) if power else term
 

@@ -13,15 +13,19 @@ MAX_EXPANSION = 20_000
 MAX_GROWTH = 2_000_000
 """The tokens that all macros and included files together may add."""
 
+_LONGEST_NAME = 40
 _KEPT = "kept "
 _COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
 _DEFS = (r"\def", r"\gdef", r"\edef", r"\xdef")
 _INPUTS = (r"\input", r"\include", r"\subfile")
 _PACKAGES = r"""
-\def\dd{\,\mathrm{d}} \def\abs#1{\left|#1\right|} \def\qty{} \def\num#1{#1}
+\def\dd{\,\mathrm{d}} \DeclarePairedDelimiter\abs|| \def\qty{} \def\num#1{#1}
 \def\order#1{O(#1)} \def\eval#1{\left.#1\right|} \def\SI#1#2{#1\text{#2}} \def\si#1{\text{#1}}
+\def\pqty#1{(#1)} \def\bqty#1{[#1]} \def\rmd{\mathrm{d}} \def\rme{\mathrm{e}} \def\rmi{\mathrm{i}}
+\def\eqalign#1{\begin{aligned}#1\end{aligned}} \let\eqalignno\eqalign \let\displaylines\eqalign
+\newenvironment{empheq}[2][]{\begin{align}}{\end{align}}
 """
-"""What common packages define. An author's own definition replaces it."""
+"""What plain TeX and common packages define. An author's own definition replaces it."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class _Macro:
     body: Sequence[Token]
     count: int = 0
     default: Sequence[Token] | None = None
+    sized: bool = False  # a star or a size in brackets may come first
 
 
 def expanded(tokens: Sequence[Token], fetch: Callable[[Token, str], list[Token]]) -> list[Token]:
@@ -117,6 +122,8 @@ class _Expander:
 
     def _expand(self, use: Token, macro: _Macro) -> int:
         arguments: list[Sequence[Token]] = []
+        if macro.sized and not self._accept("*"):
+            self._optional()
         if macro.default is not None:
             given = self._optional()
             arguments.append(macro.default if given is None else given)
@@ -171,9 +178,15 @@ class _Expander:
         elif text == r"\DeclarePairedDelimiter":
             name, left, right = spelled(self._argument()), self._argument(), self._argument()
             body = [Token(r"\left"), *left, *tokenize(r"#1\right"), *right]
-            self._define(name, _Macro(body, 1))
+            self._define(name, _Macro(body, 1, sized=True))
         elif text in (r"\newenvironment", r"\renewenvironment"):
-            self._argument(), self._signature(), self._argument(), self._argument()
+            name, (count, default) = spelled(self._argument()), self._signature()
+            opening, closing = _Macro(self._argument(), count, default), _Macro(self._argument())
+            if text == r"\newenvironment":  # one that is renewed keeps its usual meaning
+                self._define(rf"\begin{{{name}}}", opening)
+                self._define(rf"\end{{{name}}}", closing)
+        elif text in (r"\begin", r"\end"):
+            return self._environment(token)
         elif text == r"\iffalse":
             self._skip_false()
         elif text in _INPUTS:
@@ -183,6 +196,16 @@ class _Expander:
             self._pushed.clear()
         else:
             return False
+        return True
+
+    def _environment(self, token: Token) -> bool:
+        r"""Makes one macro token of \begin{name} or \end{name}, if the name has been defined."""
+        stack = self._pushed or self._source
+        name = "".join(part.text for part in stack[:-_LONGEST_NAME:-1]).partition("}")[0] + "}"
+        if token.text + name not in self._macros:
+            return False
+        self._argument()
+        stack.append(token.saying(token.text + name))
         return True
 
     def _file_name(self) -> list[Token]:

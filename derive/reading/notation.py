@@ -38,6 +38,7 @@ FUNCTIONS = commands(
     """exp ln log lg sin cos tan cot sec csc sinh cosh tanh coth sech csch arcsin arccos arctan
     arsinh arcosh artanh erf erfc sgn Re Im min max"""
 )
+OPERATORS = commands("int sum prod lim")
 RELATIONS = frozenset("=<>") | commands("approx sim le ge ne equiv coloneqq eqqcolon propto")
 OPENING = {
     "(": ")", "[": "]", "{": "}", r"\{": r"\}", r"\lvert": r"\rvert", r"\lfloor": r"\rfloor",
@@ -49,12 +50,13 @@ BRACKETS = ("(", "[", r"\{")
 _SAME = {
     "\\" + old: new
     for new, olds in {
-        r"\frac": "dfrac tfrac cfrac nicefrac sfrac", r"\binom": "dbinom tbinom",
+        r"\frac": "dfrac tfrac cfrac nicefrac sfrac flatfrac", r"\binom": "dbinom tbinom",
+        r"\left": "mleft", r"\right": "mright", r"\int": "intop", r"\cdot": "centerdot",
         r"\le": "leq leqslant leqq", r"\ge": "geq geqslant geqq", r"\ne": "neq", "<": "lt",
         ">": "gt", r"\approx": "simeq cong approxeq doteq thickapprox", "*": "ast star",
         r"\coloneqq": "triangleq coloneq defeq", r"\to": "rightarrow longrightarrow",
-        r"\dots": "ldots cdots dotsb dotsc dotsm", r"\quad": "qquad hfill", "|": "vert",
-        r"\{": "lbrace", r"\}": "rbrace", "[": "lbrack", "]": "rbrack", "/": "div",
+        r"\dots": "ldots cdots dotsb dotsc dotsm", r"\quad": "qquad hfill", "|": "vert mid",
+        r"\{": "lbrace", r"\}": "rbrace", "[": "lbrack", "]": "rbrack", "/": "div slash",
         r"\implies": "Rightarrow Longrightarrow iff Leftrightarrow Longleftrightarrow therefore",
         r"\tilde": "widetilde", r"\hat": "widehat", r"\mathbf": "boldsymbol bm bf pmb",
         r"\mathcal": "mathscr cal", r"\arsinh": "arcsinh asinh", r"\arcosh": "arccosh acosh",
@@ -62,6 +64,7 @@ _SAME = {
     }.items()
     for old in olds.split()
 }  # fmt: skip
+_SAME |= {(r"\up" if letter.islower() else r"\var") + letter[1:]: letter for letter in GREEK}
 _SIGNS = {
     "−": "-", "–": "-", "×": r"\times", "·": r"\cdot", "⋅": r"\cdot", "÷": "/", "≤": r"\le",
     "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "≅": r"\approx", "≃": r"\approx", "≡": r"\equiv",
@@ -75,12 +78,19 @@ _SILENT = {PARAGRAPH, COMMENT} | commands(
     """! / displaystyle textstyle scriptstyle scriptscriptstyle
     limits nolimits nonumber notag mathstrut strut relax
     allowbreak displaybreak qedhere middle protect hline negthinspace small footnotesize it
-    mathop mathrel mathbin mathord ensuremath smash lefteqn mathit mathnormal xspace big Big bigg
-    Bigg bigm Bigm biggm Biggm $ pounds euro"""
+    mathop ensuremath smash lefteqn mathit mathnormal xspace big Big bigg
+    Bigg bigm Bigm biggm Biggm $ pounds euro negmedspace negthickspace large Large normalsize
+    scriptsize qed blacksquare footnotemark MoveEqLeft IEEEnonumber IEEEyesnumber fl"""
 )
-_DROPPED = commands("label tag phantom hphantom vphantom hspace vspace color noalign")
-_UNWRAPPED = commands("boxed shoveleft shoveright mathclap cancel bcancel xcancel")
-_PROSE = commands("text textrm textit textbf textsf textnormal textup mbox hbox emph")
+_DROPPED = commands("label tag phantom hphantom vphantom hspace vspace mspace color noalign")
+_UNWRAPPED = commands(
+    """boxed Aboxed shoveleft shoveright mathclap smashoperator mathrel mathbin mathord cancel
+    bcancel xcancel"""
+)
+_PROSE = commands("text textrm textit textbf textsf textnormal textup mbox hbox fbox emph")
+_BOXES = {r"\resizebox": 2, r"\scalebox": 1, r"\colorbox": 1}  # the arguments before the content
+_KERNS = commands("kern mkern hskip mskip")
+_LENGTH = re.compile(r"-?(?:[\d.]+(?:pt|e[mx]|[mc]m|in|mu)|[\d.]*\\[a-z]+)")
 _ASIDES = commands("intertext shortintertext")
 _ROMAN = commands("mathrm operatorname mathsf mathtt")
 _DERIVATIVES = {r"\dv": "d", r"\odv": "d", r"\pdv": r"\partial"}
@@ -132,6 +142,25 @@ def _from_unicode(tokens: Sequence[Token]) -> list[Token]:
     return result
 
 
+def _wrapped_operator(tokens: Sequence[Token], start: int) -> int | None:
+    r"""The end of a group such as {\sin^2} or {\lim}, which word processors write."""
+    texts = [token.text for token in tokens[start + 1 : start + 3]]
+    if texts[1:] == ["}"] and texts[0] in OPERATORS:
+        return start + 3
+    if len(texts) == 2 and texts[0] in FUNCTIONS and texts[1] in ("^", "_"):
+        end = argument(tokens, start + 3)[1]
+        return end + 1 if spelled(tokens[end : end + 1]) == "}" else None
+    return None
+
+
+def _past_length(tokens: Sequence[Token], start: int) -> int:
+    written = ""
+    for end, token in enumerate(tokens[start : start + 12], start + 1):
+        if _LENGTH.fullmatch(written := written + token.text):
+            return end
+    raise Unreadable(f"the length after {tokens[start - 1].text} is not read")
+
+
 class _Cleaner:
     def __init__(self) -> None:
         self.tokens: list[Token] = []
@@ -180,6 +209,9 @@ class _Cleaner:
         elif primes := re.match(r"\^\\prime|\^\{(\\prime)+\}", ahead):
             self.take([token.saying("'")] * primes[0].count("prime"), depth)
             position = argument(tokens, position)[1]
+        elif text == "{" and (end := _wrapped_operator(tokens, start)):
+            self.take(tokens[position : end - 1], depth + 1)
+            position = end
         elif text in _DERIVATIVES:
             return self._derivative(token, tokens, position, depth)
         elif text in _SILENT:
@@ -188,7 +220,13 @@ class _Cleaner:
             position = argument(tokens, position)[1]
         elif text in _UNWRAPPED or text in (r"\textcolor", r"\underbrace", r"\overbrace"):
             return self._unwrap(tokens, start, depth)
-        elif text in _PROSE or text in _ASIDES:
+        elif text in (r"\eqno", r"\leqno"):
+            position = len(tokens)
+        elif text in _KERNS:
+            position = _past_length(tokens, position)
+        elif text in _PROSE or text in _ASIDES or text in _BOXES:
+            for _ in range(_BOXES.get(text, 0)):
+                position = argument(tokens, position)[1]
             inside, position = argument(tokens, position)
             self._prose(token, inside, depth)
         elif text in _ROMAN:
@@ -198,10 +236,10 @@ class _Cleaner:
             end = next((n for n in range(position, len(tokens)) if not tokens[n].text.isalpha()), 0)
             self._roman(token, tokens[position : end or len(tokens)], depth)
             position = end or len(tokens)
-        elif text in (r"\overset", r"\stackrel"):
-            above, position = argument(tokens, position)
-            below, position = argument(tokens, position)
-            self._stacked(token, spelled(above), below, depth)
+        elif text in (r"\overset", r"\underset", r"\stackrel"):
+            note, position = argument(tokens, position)
+            base, position = argument(tokens, position)
+            self._stacked(token, note, base, depth)
         elif text in _LEFT or text in _RIGHT:
             return self._delimiter(tokens, start)
         elif text in (r"\begin", r"\end"):
@@ -302,14 +340,17 @@ class _Cleaner:
         else:
             self.take(inside, depth + 1)
 
-    def _stacked(self, token: Token, above: str, below: list[Token], depth: int) -> None:
-        """What is set over a relation may change its meaning, and over a letter it is a mark."""
-        if spelled(below) == "=":
-            defines = re.search(r"def|\\Delta|triangle|[!?]|set", above)
-            self._put(token.saying(r"\coloneqq" if defines else "=", above))
-        elif above in ("o", "0", r"\circ"):
+    def _stacked(self, token: Token, note: list[Token], base: list[Token], depth: int) -> None:
+        """A note may change the meaning of a relation, mark a letter, or be an operator's limit."""
+        words, script = spelled(note), "_" if token.text == r"\underset" else "^"
+        if spelled(base) == "=":
+            defines = re.search(r"def|\\Delta|triangle|[!?]|set", words)
+            self._put(token.saying(r"\coloneqq" if defines else "=", words))
+        elif any(part.text in OPERATORS for part in base):
+            self.take([*base, *tokenize(script + "{"), *note, *tokenize("}")], depth + 1)
+        elif script == "^" and words in ("o", "0", r"\circ"):
             self.take(
-                [token.saying(r"\mathring"), *tokenize("{"), *below, *tokenize("}")], depth + 1
+                [token.saying(r"\mathring"), *tokenize("{"), *base, *tokenize("}")], depth + 1
             )
         else:
             self._put(token)
@@ -318,7 +359,8 @@ class _Cleaner:
         """Null delimiters go, except the one that opens an evaluation bar."""
         if start + 1 == len(tokens):
             raise Unreadable(f"it ends after {tokens[start].text}")
-        token, mark = tokens[start], _SAME.get(tokens[start + 1].text, tokens[start + 1].text)
+        token = tokens[start].saying(_SAME.get(tokens[start].text, tokens[start].text))
+        mark = _SAME.get(tokens[start + 1].text, tokens[start + 1].text)
         if token.text in _LEFT:
             if token.text == r"\left":
                 self._lefts.append((mark, len(self.tokens)))

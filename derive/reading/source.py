@@ -31,9 +31,10 @@ _TEX_ASIDES = re.compile(
 _MARKDOWN_ASIDES = re.compile(
     r"^[ >]*(?P<fence>```+|~~~+)(?P<language>.*)(?P<code>(?s:.*?))(?:^[ >]*(?P=fence)|\Z)"
     r"|<!--(?P<comment>(?s:.*?))(?:-->|\Z)|\$`(?P<inline>[^`\n]+)`\$|``?[^`\n]{1,300}``?"
-    r"|(?P<share>\d ?%(?! *lotka:)|%(?=[^\n]{0,500}\$))|^ {0,3}(?:> ?)+|(?P<kept>\\.)",
+    r"|(?P<share>\d ?%(?! *lotka:)|%(?=[^\n]{0,500}\$))|^ {0,3}(?:> ?)+|(?P<kept>\\.|\$\$)",
     re.MULTILINE,
 )
+_REMARK = re.compile(r"\d % *[A-Za-z]{2}[^$\n]{0,500}$", re.MULTILINE)
 
 
 def tokens_of(path: Path) -> list[Token]:
@@ -112,9 +113,11 @@ def _tex(text: str, file: str) -> list[Token]:
 def _markdown(text: str, file: str) -> list[Token]:
     comments: list[Token] = []
     line = position = 0
+    displayed = False
 
     def replacement(found: re.Match[str]) -> str:
-        nonlocal line, position
+        nonlocal line, position, displayed
+        displayed ^= found[0] == "$$"
         if found["comment"] is not None:
             line, position = line + text.count("\n", position, found.start()), found.start()
             for offset, words in enumerate(found["comment"].split("\n")):
@@ -122,7 +125,9 @@ def _markdown(text: str, file: str) -> list[Token]:
         if found["fence"] and found["language"].strip(" {}") == "math":
             return f"$${found['code']}$$"
         if found["share"]:
-            return found[0].replace("%", r"\%")
+            # In a display, `6.03 % hours` is a number and a comment.
+            remark = displayed and _REMARK.match(text, found.start())
+            return found[0] if remark else found[0].replace("%", r"\%")
         return found["kept"] or (f"${found['inline']}$" if found["inline"] else _blanked(found[0]))
 
     tokens = tokenize(_MARKDOWN_ASIDES.sub(replacement, text), file)

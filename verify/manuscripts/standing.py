@@ -158,6 +158,8 @@ def is_telling(mend: Mend, trial: Trial) -> bool:
     if mend.new is None:
         return bool(other) and not lost and names(setting.expand(mend.old)) <= other
     if isinstance(mend.old, Symbol) and isinstance(mend.new, Symbol):
+        if not before[mend.side]:
+            return False  # a side with no letters is a value that the other is set to
         # To put one letter for another throughout may be to use what the prose says of them.
         claimed = step.rewrites or step.cues.asserts or any(map(has_process, setting.reading))
         return not lost or (claimed and mend.side == 1 and not gained and bool(other))
