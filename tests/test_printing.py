@@ -174,6 +174,22 @@ def test_polish_keeps_the_value():
         assert not math.isfinite(before) or after == pytest.approx(before), printing.text(term)
 
 
+@pytest.mark.parametrize(
+    ("raw", "text"),
+    [
+        (a * b * r / (b * t), "a*r/t"),
+        (1 / (a / b), "b/a"),
+        ((0 * a + (1 - 0) * b) * exp(0 * t), "b"),
+        (x ** (n + 1 - 1) * a ** (lift(1) - 1), "x^n"),
+        (a / (a - b - a), "-a/b"),
+        (integral(p(x), x, 0, t) * exp(t), "exp(t)*integral(p(x), x=0..t)"),
+        (integral(integral(p(x), x, 0, x), x, 0, t), "integral(integral(p(v), v=0..x), x=0..t)"),
+    ],
+)
+def test_polish_leaves_nothing_idle(raw, text):
+    assert printing.text(polished(raw)) == text
+
+
 def test_prose_keeps_no_command():
     written = escaped("\\input{/x} ^^5cinput ~ $ # & % _ \x00\n\nend")
     assert not re.search(r"\\input|\^\^|(?<!\\)[#&%~_]|[\x00\n]", written)

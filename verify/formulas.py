@@ -226,9 +226,8 @@ class _Trial:
             loose = bool(assumed) and not reason.startswith(("by", "from"))
             if (written := _written(term)) != last:
                 reason += f", using: {'; '.join(assumed)}" * loose
-                steps.append(
-                    Step(reason, written.text, written.latex, loose or term is claim.premise)
-                )
+                near = loose or (term is claim.premise and claim.approximate)
+                steps.append(Step(reason, written.text, written.latex, near))
                 last, assumed = written, [] if loose else assumed
         return tuple(steps)
 

@@ -10,6 +10,7 @@ from typing import Any
 from derive import model, printing, terms
 from derive.catalogue import Entry, select
 from derive.claims import Formula, Result
+from derive.printing.polish import is_cluttered, polished
 from derive.terms import Term
 from verify.checking import check
 from verify.verdicts import Judgement
@@ -48,10 +49,15 @@ def definitions(claim: Result) -> list[tuple[Term, Term]]:
     letters, paths = terms.free_symbols(claim.printed), model.paths_behind(claim.subject)
     calls = (n for n in terms.walk(claim.printed - claim.subject) if isinstance(n, terms.Call))
     called = dict.fromkeys(call.function for call in calls)
+    rates = [(f(*f.parameters), terms.inline(f.measure)) for f in paths if f.measure]
     return [
         *((symbol, symbol.definition) for symbol in letters if symbol.definition),
         *((f(*f.parameters), f.definition) for f in called if f.definition and f not in paths),
-        *((f(*f.parameters), terms.inline(f.measure)) for f in paths if f.measure),
+        *(
+            (name, polished(rate) if is_cluttered(rate) else rate)
+            for name, rate in rates
+            if printing.latex(name) != printing.latex(rate)
+        ),
     ]
 
 

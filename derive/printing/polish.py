@@ -14,6 +14,7 @@ from operator import mul
 from derive import terms
 from derive.terms import Condition, Number, Operation, Symbol, Term, lift
 
+_DUMMIES = "vzyq"
 _RATES = (Symbol("r"), Symbol("k"), Symbol("lam"), Symbol("p"))
 
 
@@ -28,7 +29,32 @@ def polished(term: Term, known: Sequence[Condition] = ()) -> Term:
     >>> text(polished(raw, [alpha < beta, t <= beta]))
     'b*((beta - t)/(beta - alpha) - exp((r - 1)*t)/2)'
     """
-    return _Polisher(known).term(term)
+    nodes = list(terms.walk(term))
+    called = {node.function.latex for node in nodes if isinstance(node, terms.Call)}
+    used = called | {n.latex or n.name for n in nodes if isinstance(n, Symbol)}
+    spare = [Symbol(letter) for letter in _DUMMIES if letter not in used]
+    return _unshadowed(_Polisher(known).term(term), called, spare)
+
+
+def _unshadowed(term: Term, taken: set[str], spare: Sequence[Symbol]) -> Term:
+    """An integral whose variable is `taken`, by a function or an outer integral, gets another."""
+    if isinstance(term, terms.Integral):
+        if spare and term.variable.name in taken:
+            letter, *spare = spare
+            term = replace(term, body=term.at(letter), variable=letter)
+        taken = taken | {term.variable.name}
+    return terms.rebuild(term, lambda part: _unshadowed(part, taken, spare))
+
+
+def is_cluttered(term: Term) -> bool:
+    """Whether putting values in has left a factor of 0 or 1, or a division by a fraction."""
+    for node in terms.walk(term):
+        match node:
+            case Operation("*", (Number(value), _)) if value in (0, 1):
+                return True
+            case Operation("/", (_, Operation("/"))):
+                return True
+    return False
 
 
 @dataclass(frozen=True)
@@ -38,9 +64,14 @@ class _Monomial:
     bottom: tuple[Term, ...] = ()
 
     def times(self, other: _Monomial) -> _Monomial:
-        return _Monomial(
-            self.coefficient * other.coefficient, self.top + other.top, self.bottom + other.bottom
-        )
+        """A factor that stands both above and below the bar is cancelled."""
+        top, bottom = [], [*self.bottom, *other.bottom]
+        for factor in (*self.top, *other.top):
+            if factor in bottom:
+                bottom.remove(factor)
+            else:
+                top.append(factor)
+        return _Monomial(self.coefficient * other.coefficient, tuple(top), tuple(bottom))
 
     def negated(self) -> _Monomial:
         return replace(self, coefficient=-self.coefficient)
@@ -50,10 +81,15 @@ class _Monomial:
         size = abs(self.coefficient)
         upper, lower = (size, 1) if size.denominator % 10 == 0 else size.as_integer_ratio()
         after = [factor for factor in self.top if self.bottom and _is_tall(factor)]
-        top = [factor for factor in self.top if factor not in after]
+        top = _in_order([factor for factor in self.top if factor not in after])
         above = reduce(mul, [Number(Fraction(upper))] * (upper != 1 or not top) + top)
-        below = [lift(lower)] * (lower != 1) + list(self.bottom)
-        return reduce(mul, after, above / reduce(mul, below) if below else above)
+        below = [lift(lower)] * (lower != 1) + _in_order(self.bottom)
+        return reduce(mul, _in_order(after), above / reduce(mul, below) if below else above)
+
+
+def _in_order(factors: Sequence[Term]) -> list[Term]:
+    """An integral or a sum comes last, where nothing can seem to be inside it."""
+    return sorted(factors, key=lambda factor: isinstance(factor, terms.Ranged))
 
 
 def _is_tall(factor: Term) -> bool:
@@ -71,6 +107,14 @@ def _sum(monomials: Sequence[_Monomial]) -> Term:
     for m in rest:
         total = total + m.size() if m.coefficient > 0 else total - m.size()
     return total
+
+
+def _collected(monomials: Sequence[_Monomial]) -> list[_Monomial]:
+    """Terms that differ only in their coefficients are added, and dropped if nothing is left."""
+    sums: dict[tuple[tuple[Term, ...], tuple[Term, ...]], Fraction] = {}
+    for m in monomials:
+        sums[m.top, m.bottom] = sums.get((m.top, m.bottom), 0) + m.coefficient
+    return [_Monomial(total, *factors) for factors, total in sums.items() if total]
 
 
 def _without(factors: tuple[Term, ...], common: Sequence[Term]) -> tuple[Term, ...]:
@@ -102,9 +146,9 @@ class _Polisher:
     def _monomials(self, term: Term) -> list[_Monomial]:
         match term:
             case Operation("+", (left, right)):
-                return self._monomials(left) + self._monomials(right)
+                return _collected(self._monomials(left) + self._monomials(right))
             case Operation("-", (left, right)):
-                return self._monomials(left) + self._monomials(-right)
+                return _collected(self._monomials(left) + self._monomials(-right))
             case Operation("neg", (value,)):
                 return [m.negated() for m in self._monomials(value)]
         return [self._product(term)]
@@ -123,9 +167,14 @@ class _Polisher:
             case Operation("+" | "-"):
                 return self._bracket(term)
             case Operation("exp", (power,)):
-                return _Monomial(top=(terms.exp(self._exponent(power)),))
-            case Operation("^", (base, Number(power) as raised)) if power % 2 == 0:
-                return _Monomial(top=(self._product(base).size() ** raised,))
+                exponent = self._exponent(power)
+                return _Monomial(top=() if exponent == lift(0) else (terms.exp(exponent),))
+            case Operation("ln", (value,)) if self.term(value) == lift(1):
+                return _Monomial(Fraction(0))
+            case Operation("^", (base, power)) if (raised := self.term(power)) in map(lift, (0, 1)):
+                return self._product(base) if raised == lift(1) else _Monomial()
+            case Operation("^", (base, Number(even))) if even % 2 == 0:
+                return _Monomial(top=(self._product(base).size() ** Number(even),))
             case terms.Cases(branches):
                 rows = ((self.term(v), tuple(map(self._condition, cs))) for v, cs in branches)
                 return _Monomial(top=(terms.Cases(tuple(rows)),))
@@ -133,6 +182,8 @@ class _Polisher:
 
     def _bracket(self, term: Term) -> _Monomial:
         monomials = self._monomials(term)
+        if len(monomials) < 2:
+            return monomials[0] if monomials else _Monomial(Fraction(0))
         plain = _sum(monomials)
         if plain in self._negative or all(m.coefficient <= 0 for m in monomials):
             return _Monomial(Fraction(-1), (_sum([m.negated() for m in monomials]),))
