@@ -45,13 +45,17 @@ def detail(record: Record, citation: str, heirs: Sequence[str] = ()) -> str:
         lines += _finding(record, every_cell=True)
     else:
         lines += [*_cells(record.get("cells", [])), *_notes(record)]
-        lines += [f"evidence: {brief}" for brief in [wording.brief(record)] if brief]
+        if brief := wording.brief(record):
+            lines.append(f"evidence: {brief}")
         if record.get("using") and "digits" in record:
             lines.append(f"exact to {record['digits']} digits where its approximations hold")
         if "reason" in record and record["verdict"] != "unchecked":
             lines.append(f"not proved because {record['reason']}")
     if fix := record.get("correction"):
-        lines += [f"corrected: {fix['text']}", f"evidence for the correction: {_brief(fix)}"]
+        lines.append(f"corrected: {fix['text']}")
+        if fix["conditions"] != record["conditions"]:
+            lines.append(f"corrected conditions: {', '.join(fix['conditions']) or 'none'}")
+        lines.append(f"evidence for the correction: {_brief(fix)}")
     if heirs and record["verdict"] == "refuted":
         lines.append(f"inherited by: {', '.join(heirs)}")
     return "\n".join([_headline(record), *indented(lines)])

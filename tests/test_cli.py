@@ -34,6 +34,11 @@ def test_numbers_beyond_double_precision_are_strings_in_json(run):
     line = f"eval yadava2014:7 {INDIA} A=10 --format json"
     short, long = (json.loads(run(line + more)[1])["value"] for more in ("", " --digits 40"))
     assert (len(long), float(long)) == (41, short)
+    assert json.loads(run(f"{line} --digits 3")[1])["value"] == 1.33
+
+
+def test_eval_says_when_its_value_is_a_bound(run):
+    assert "is an inequality" in run("eval cerone1979:4.21 Q=1 R=2 r=.02 kappa=27 lam=.1")[2]
 
 
 @pytest.mark.parametrize(
@@ -79,6 +84,10 @@ def test_show(run):
         "where m(x, t) = {m(x)*exp(-k*t)",
     ):
         assert part in out
+
+
+def test_show_gives_a_correction_that_changes_only_the_conditions(run):
+    assert "corrected conditions: 0 < r, r < lam" in run("show cerone1979:4.21")[1]
 
 
 def test_latex_keeps_the_authors_order(run):

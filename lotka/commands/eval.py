@@ -14,12 +14,14 @@ from derive.terms import Symbol
 from lotka.output import as_json, note
 from numeric.formulas import compile_formula
 
+_DOUBLE = 15  # the digits that a float always holds
+
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("id", metavar="ID", help="a formula, such as yadava2014:27")
     parser.add_argument("values", nargs="*", default=[], metavar="name=value")
     parser.add_argument(
-        "--digits", type=int, default=15, metavar="N", help="significant digits (default: 15)"
+        "--digits", type=int, default=_DOUBLE, metavar="N", help="significant digits (default: 15)"
     )
     parser.add_argument(
         "--corrected", action="store_true", help="use the correction, where there is one"
@@ -29,7 +31,8 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> str:
     entry = find(options.id)
-    function = compile_formula(entry.formula(corrected=options.corrected))
+    formula = entry.formula(corrected=options.corrected)
+    function = compile_formula(formula)
     letters = _letters(entry)
     values: dict[str, str] = {}
     notes = []
@@ -48,15 +51,16 @@ def run(options: Namespace) -> str:
     value = function.precise(options.digits, **values)
     if isinstance(entry.claim, Result) and entry.claim.correction and not options.corrected:
         notes.append(f"this is {entry.id} as printed; --corrected gives its correction")
+    if isinstance(formula, Result) and formula.less:
+        notes.append(f"{entry.id} is an inequality, and this is its right side")
     for message in notes:
         note(message)
     written = str(mpmath.nstr(value, options.digits))
     if options.format == "text":
         return written
-    is_double = options.digits <= 15 and (value == 0 or 1e-300 < abs(value) < 1e300)
-    return as_json(
-        id=entry.id, corrected=options.corrected, value=float(value) if is_double else written
-    )
+    is_double = options.digits <= _DOUBLE and (value == 0 or 1e-300 < abs(value) < 1e300)
+    number = float(value if options.digits == _DOUBLE else written) if is_double else written
+    return as_json(id=entry.id, corrected=options.corrected, value=number)
 
 
 def _letters(entry: Entry) -> dict[str, Symbol]:
