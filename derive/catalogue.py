@@ -20,6 +20,9 @@ class Entry:
     def id(self) -> str:
         return f"{self.paper.key}:{self.claim.label}"
 
+    def __repr__(self) -> str:
+        return f"<{self.id}: {self.claim.says}>"
+
     def formula(self, *, corrected: bool = False) -> Formula:
         if not isinstance(self.claim, Formula):
             raise InputError(f"{self.id} is a table, not a formula; try: lotka show {self.id}")

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from browser import Browser
 
+from derive import printing
 from derive.catalogue import find, select
 from lotka.plots.charts import as_svg
 from verify.methods import derive_path
@@ -20,6 +21,7 @@ from verify.report.targets import gathered
 from verify.report.typesetting import Typeset, _judged
 
 ERRATA = Path(__file__).parent.parent / "docs" / "errata.md"
+ARRIVED = "new Promise(done => addEventListener('hashchange', () => done()))"
 
 
 def program(name):
@@ -98,6 +100,37 @@ def test_a_notebook_shows_mathematics():
     assert r"\frac{b e_0^0}" in formula.printed._repr_latex_()
 
 
+def test_a_notebook_shows_names_and_remarks_as_plain_words():
+    shown = latex("yadava2014:s3.1.1/M13-reduction", corrected=True)._repr_latex_()
+    assert shown.startswith(r"$$\text{yadava2014:s3.1.1/M13-reduction (corrected)}$$")
+    assert len(repr(find("yadava2014:M2"))) < 100
+
+
+@pytest.mark.parametrize(
+    ("name", "said", "unsaid"),
+    [
+        ("rees1984:s4.1/births", "the second term is $P_a$(t+5)", "P_a(t)$(t+5)"),
+        ("yadava2014:42", r"$\mu_k$ is the mean age of childbearing under", r"\_"),
+        ("yadava2014:11", "B(t) &= G(t)", r"\approx"),
+        ("cerone1979:2.29", "Evidence", r"\Phi(x, t) = \Phi(x, t)"),
+        ("cerone1979:s6.2/abrupt", r"\Phi(x, t) = \ell_2(x) m_2(x)$", "1 - 0"),
+        ("cerone1979:2.1", "Derivation, as far as it goes", "Derivation:"),
+        ("cerone1979:6.23", "Where", r"\]; "),
+        ("cerone1979:A.23", r"$\gamma_2$ ${>}$ ${-}$$\theta$", r"gamma\_2"),
+        ("yadava1998:19", r"$\bar{A}(x)$ & $\int_0^x", "see page"),
+    ],
+)
+def test_what_the_article_says_of_a_claim(claims, name, said, unsaid):
+    source = article(outline([claims[name]]), steps=True)
+    assert said in source
+    assert unsaid not in source.partition("Formulas and verdicts")[2]
+
+
+def test_a_star_in_a_manuscripts_formula_stays_a_product(manuscript):
+    record = manuscript[0].records[0] | {"using": ["y = x_1*(1 + r)"]}
+    assert r"y = x\_1*(1 + r)" in article(outline([record]))
+
+
 def test_the_effect_on_the_papers_numbers_is_computed():
     m1 = find("yadava2014:M1")
     moved = {m.cell.name: m.values for m in impact.moved_cells(m1)}
@@ -162,8 +195,7 @@ def test_filters_and_links(browser, address, claims):
     assert browser.value("all('[data-paper]').filter(e => e.checkVisibility()).map(e => e.id)") == [
         entry.id for entry in select("yadava2014") if claims[entry.id]["verdict"] == "proved"
     ]
-    arrived = "new Promise(done => addEventListener('hashchange', () => done()))"
-    browser.value(f"location.hash = 'yadava1998:24'; {arrived}")
+    browser.value(f"location.hash = 'yadava1998:24'; {ARRIVED}")
     assert browser.value("window['yadava1998:24'].querySelector('math').checkVisibility()")
 
 
@@ -182,7 +214,7 @@ def test_the_command_writes_what_its_file_is_named_for(run, tmp_path):
         ("report -o {}/missing/report.html", "cannot write"),
         ("report yadava2041 -o {}/report.html", "yadava2014"),
         ("report yadava2014 --plot births -o {}/b.png", "leave out"),
-        ("latex yadava1998:table1 yadava1998:table2 -o {}/a.tex", "only tables"),
+        ("latex yadava1998:9 yadava1998:table2 -o {}/a.tex", "is a table"),
     ],
 )
 def test_bad_input_writes_nothing(run, tmp_path, line, named):
@@ -217,8 +249,7 @@ def test_a_manuscripts_text_stays_text_in_the_page(browser, manuscript, tmp_path
     assert "<script>hit = 1</script>" in browser.value("all('main')[0].textContent")
     assert "<i> 100% #1" in browser.value("document.title")
     assert browser.value("all('article').length") == 1
-    arrived = "new Promise(done => addEventListener('hashchange', () => done()))"
-    browser.value(f"all('article .aside a')[0].click(); {arrived}")
+    browser.value(f"all('article .aside a')[0].click(); {ARRIVED}")
     assert browser.value("all('.claim[open] .badge')[0].textContent").startswith("refuted")
 
 
@@ -247,5 +278,6 @@ def test_nor_is_a_file_that_it_includes(run, tmp_path):
 def test_a_derived_result_is_typeset(tmp_path):
     derived = derive_path("linear:A", time_limit=None)
     assert derived.latex in latex(derived)
+    assert printing.provided(derived.given) in derived._repr_latex_()
     assert all(step.reason[:20] in latex(derived, steps=True) for step in derived.steps)
     compiled(latex(derived, steps=True, document=True), tmp_path)

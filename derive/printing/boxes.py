@@ -35,6 +35,11 @@ FONTS = frozenset((r"\mathbf", r"\mathcal", r"\mathbb", r"\mathfrak"))
 _ARGUMENTS = {r"\frac": 2, r"\binom": 2} | dict.fromkeys(
     (r"\sqrt", r"\underline", *FONTS, *ACCENTS), 1
 )
+_SPACED_AS = {
+    **dict.fromkeys(SIGNS | TIMES, r"\mathbin"),
+    **dict.fromkeys(RELATIONS, r"\mathrel"),
+    ",": r"\mathpunct",
+}
 _CLOSING = {"(": ")", "[": "]", r"\{": r"\}"}
 _ENDS = frozenset(("", "}", "&", r"\\", r"\right", r"\end{cases}"))
 _TOKEN = re.compile(r"(\s*)(\\(?:begin|end)\{cases\}|\\[A-Za-z]+|\\.|.|$)", re.DOTALL)
@@ -55,11 +60,16 @@ class Box:
     space: str = ""
     colour: str = ""
 
+    @property
+    def base(self) -> Box:
+        """The box without its scripts."""
+        return self.rows[0][0] if self.kind == "scripts" else self
+
     @cached_property
     def latex(self) -> str:
-        if not self.colour:
+        if not self.colour or self.head in SPACES:
             return _source(self)
-        kind = r"\mathbin" if self.head in SIGNS | TIMES else r"\mathrel" * (self.head in RELATIONS)
+        kind = _SPACED_AS.get(self.head, "")
         return rf"{kind}{{\color{{{self.colour}}} {_source(self)}}}"
 
     @cached_property

@@ -27,7 +27,9 @@ COLUMN = 31.0
 _INDENT = 2.3
 _NARROWEST = 14.0  # in less room, breaking does more harm than a line in the margin
 _TIMES = parse(r"\times")
-_LINE, _FACTOR, _LEVEL, _TOO_WIDE = 30, 70, 22, 1000  # what each costs
+# What a layout costs: for a line; for a break at a sign, before an integral, and between other
+# factors; for each bracket around a break; and for each em in the margin.
+_LINE, _SIGN, _INTEGRAL, _FACTOR, _LEVEL, _TOO_WIDE = 30, 5, 50, 70, 22, 1000
 
 
 @dataclass(frozen=True)
@@ -51,35 +53,37 @@ def pieces(row: Row, room: float, widest: float) -> list[Piece]:
         if found and cost is None:
             found[-1] = replace(found[-1], row=(*found[-1].row, box))
         else:
-            lead = _TIMES if cost == _FACTOR and box.head not in TIMES else ()
+            lead = _TIMES if cost in (_INTEGRAL, _FACTOR) and box.head not in TIMES else ()
             found.append(Piece((box,), (cost or 0) + _LEVEL * depth, lead))
         before = box
     return found
 
 
-def _base(box: Box) -> Box:
-    return box.rows[0][0] if box.kind == "scripts" else box
-
-
 def _cost(before: Box, box: Box) -> float | None:
-    head, last = _base(box).head, _base(before).head
-    if last in RELATIONS | SIGNS | TIMES or side(last) == "l" or last == r"\qquad":
+    """Of a break between two boxes, or None where there can be none."""
+    head, last = box.base.head, before.base.head
+    if last in RELATIONS | SIGNS | TIMES | {r"\qquad"} or side(last) == "l":
         return None
-    if head in RELATIONS or head == r"\qquad":
-        return 0 if head != r"\qquad" else -_LINE / 2
+    if head == r"\qquad":
+        return -_LINE / 2
+    if head in RELATIONS:
+        return 0
     if last == "\\ ":
         return _LEVEL
     if head in SIGNS:
-        return 5
+        return _SIGN
     derivative = before.head == r"\frac" and source(before.rows[1]).startswith("d")
     applies = derivative or last in (r"\int", *STACKED) or NAMED.fullmatch(last[1:])
     spaced = head in SPACES or (last in SPACES and head == "d") or side(head) == "r"
-    return None if applies or spaced or not box.space else _FACTOR
+    if applies or spaced or not box.space:
+        return None
+    return _INTEGRAL if head == r"\int" else _FACTOR
 
 
 def _opened(row: Row, room: float, widest: float, depth: int) -> Iterator[tuple[Box, int]]:
+    """Each box, with the number of opened brackets around it."""
     for box in row:
-        base = _base(box)
+        base = box.base
         if width((box,)) <= room:
             yield box, depth
         elif base.kind == "fence":
@@ -111,7 +115,7 @@ def _on_the_line(box: Box) -> Row:
         return (fenced(top),) * (source(top) != "1") + (fenced(bottom, "-1"),)
     if box.head == r"\sqrt":
         return (fenced(box.rows[0], "1/2"),)
-    if box.kind == "scripts" and _base(box).head == "e" and not box.rows[1]:
+    if box.kind == "scripts" and box.base.head == "e" and not box.rows[1]:
         return Box("token", r"\exp"), fenced(box.rows[2])
     return ()
 
@@ -127,6 +131,7 @@ def _lines(row: Row, room: float) -> list[Row]:
 
 
 def _cheapest(parts: Sequence[Piece], room: float) -> tuple[float, list[Row]]:
+    """`best[n]` is the least cost of the first n pieces, and where their last line starts."""
     sizes = [width(part.row) for part in parts]
     best: list[tuple[float, int]] = [(0, 0)]
     for end in range(1, len(parts) + 1):
@@ -182,9 +187,11 @@ def _cases(box: Box, room: float) -> str:
 
 
 def _stacked(lines: Sequence[str], indent: str) -> str:
+    """Lines in one cell of cases, in the small style of the cells around it."""
     if len(lines) == 1:
         return lines[0]
-    return r"\begin{aligned}[t] &" + rf" \\ &{indent}".join(lines) + r" \end{aligned}"
+    joined = rf" \\ &\textstyle {indent}".join(lines)
+    return rf"\begin{{aligned}}[t] &\textstyle {joined} \end{{aligned}}"
 
 
 def broken(formula: str | Row, room: float = COLUMN) -> str:

@@ -27,17 +27,20 @@ _ACCENTS = dict(
 _LONG_WORD = 24
 
 
-def escaped(text: str) -> str:
+def escaped(text: str, *, breakable: bool = False) -> str:
     r"""A character that those fonts lack is given by its number.
+
+    With `breakable`, a line may end inside a long word. That is for paragraphs: in a formula, a
+    notebook would show the command.
 
     >>> print(escaped(r"\input{é} 5% of α₀ 人"))
     ${\backslash}$input${\{}$\'{e}${\}}$ 5\% of ${\alpha}$${_0}$ [U+4EBA]
     """
-    words = unicodedata.normalize("NFC", text).split(" ")
-    return " ".join(
-        (r"\allowbreak{}" if len(word) > _LONG_WORD else "").join(map(_character, word))
-        for word in words
-    )
+    written = []
+    for word in unicodedata.normalize("NFC", text).split(" "):
+        between = r"\allowbreak{}" if breakable and len(word) > _LONG_WORD else ""
+        written.append(between.join(map(_character, word)))
+    return " ".join(written)
 
 
 def portable(latex: str) -> str:

@@ -29,11 +29,11 @@ def chain(start: str, links: Sequence[Link], room: float = COLUMN) -> str:
       &= 2 x && \text{collected}
     \end{aligned}
     """
-    return aligned(chain_lines(start, links, room))
+    return aligned([line for step in chain_lines(start, links, room) for line in step])
 
 
-def chain_lines(start: str, links: Sequence[Link], room: float) -> list[str]:
-    """Reasons stand beside their steps if all fit there, and under them if not."""
+def chain_lines(start: str, links: Sequence[Link], room: float) -> list[list[str]]:
+    """The lines of each step. Reasons stand beside their steps if all fit there, or under them."""
     lines, lead = [], start and start + " "
     if width(parse(start)) > room / 4:
         lines, lead = continued(parse(start), room), ""
@@ -41,13 +41,15 @@ def chain_lines(start: str, links: Sequence[Link], room: float) -> list[str]:
     rows = [parse(link.latex) for link in links]
     reasons = _LETTER * max(len(link.reason) for link in links)
     beside = not lines and max(map(width, rows)) + 1 + reasons <= room
+    steps = []
     for row, link in zip(rows, links, strict=True):
         first, *rest = continued(row, room)
         lines += [lead + first, *rest]
-        lead = ""
         if beside:
             lines[-1] += rf" && \text{{{escaped(link.reason)}}}"
         elif link.reason:
             wrapped = textwrap.wrap(f"({link.reason})", int((room - 2) / _LETTER))
             lines += [rf"&\qquad \text{{{escaped(part)}}}" for part in wrapped]
-    return lines
+        steps.append(lines)
+        lines, lead = [], ""
+    return steps

@@ -185,7 +185,6 @@ def _depth(row: Row) -> int:
     """How deep the brackets nest on the line itself, apart from those of a function's arguments."""
     deepest = 0
     for before, box in zip((None, *row), row, strict=False):
-        fence = box.rows[0][0] if box.kind == "scripts" else box
-        if fence.kind == "fence" and (box.space or before is None or before.head == "-"):
-            deepest = max(deepest, 1 + _depth(fence.rows[0]))
+        if box.base.kind == "fence" and (box.space or before is None or before.head == "-"):
+            deepest = max(deepest, 1 + _depth(box.base.rows[0]))
     return deepest

@@ -44,7 +44,7 @@ def _width(box: Box, style: int) -> float:
     match box.kind, box.head:
         case "scripts", _:
             own, beside = widest(box.rows[:1]), widest(box.rows[1:], _SCRIPT)
-            stacked = box.rows[0][0].head in STACKED and style == _DISPLAY
+            stacked = box.base.head in STACKED and style == _DISPLAY
             return max(own, beside + 0.17) if stacked else own + beside + 0.05
         case "cases", _:
             return CASES + widest(box.rows[::2], _TEXT) + widest(box.rows[1::2], _TEXT)

@@ -48,6 +48,6 @@ def run(options: Namespace) -> str:
         )
     text = str(typeset)
     if options.format == "json":
-        claims = [{"id": s.id, "latex": s.latex} for s in typeset.snippets if s.latex]
+        claims = [{"id": s.id, "latex": s.latex} for s in typeset.snippets]
         text = as_json(document=text) if options.document else as_json(claims=claims)
     return delivered(text, options.output)

@@ -56,7 +56,7 @@ class Derived:
         return sorted(symbol.name for symbol in terms.free_symbols(self.conclusion.right))
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self.conclusion.latex}$"
+        return rf"$\displaystyle {self.conclusion.latex}{printing.provided(self.given)}$"
 
 
 def derive_path(

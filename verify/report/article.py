@@ -4,26 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import starmap
 from pathlib import PurePath
 
 from derive.printing.boxes import Row, parse
 from derive.printing.breaking import broken, pieces, split
-from derive.printing.marking import compared
 from derive.printing.prose import escaped, portable
 from derive.printing.steps import chain_lines
 from derive.printing.widths import width
-from verify.report import content, notation, wording
-from verify.report.blocks import (
-    Block,
-    Comparison,
-    Display,
-    Inline,
-    Listing,
-    Maths,
-    Paragraph,
-    Quotation,
-)
+from verify.report import blocks, content, wording
+from verify.report.blocks import Block, Inline, Maths
 from verify.report.content import Part
+from verify.report.glossary import glossary
 from verify.report.items import Item
 
 _ROOM = 43.0  # in em, of the 45.5 between the margins
@@ -47,9 +39,14 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \raggedright
 \raggedbottom
 \newcolumntype{P}[1]{>{\raggedright\arraybackslash}p{#1}}
-% A heading that starts a new page rather than end one.
-\newcommand{\claim}[2]{\par\vskip 0pt plus 6\baselineskip\penalty-100
-  \vskip 0pt plus -6\baselineskip\medskip\textbf{#1}\quad\textsc{#2}\par\nopagebreak}
+\makeatletter
+% A heading that starts a new page rather than end one, unless it follows another.
+\newcommand{\claim}[3]{\par\if@nobreak\else\vskip 0pt plus 6\baselineskip\penalty-100
+  \vskip 0pt plus -6\baselineskip\medskip\fi\textbf{#1}\quad\textsc{#2}#3\par\nopagebreak}
+% Cases, with room between the rows for fractions and integrals.
+\def\env@cases{\let\@ifnextchar\new@ifnextchar\left\lbrace\def\arraystretch{1.55}%
+  \array{@{}l@{\quad}l@{}}}
+\makeatother
 % The part of a formula that its correction changes.
 \setlength{\fboxsep}{.5pt}
 \newcommand{\shaded}[3]{\colorbox{#1!14}{\color{#1}$#2#3$}}
@@ -64,101 +61,113 @@ def article(parts: Sequence[Part], *, corrected: bool = False, steps: bool = Fal
     """With `corrected`, a correction stands in each refuted formula's place, outside the errata."""
     lines = [
         _PREAMBLE,
-        rf"\title{{{escaped(content.title(parts))}}}",
+        rf"\title{{{_text(content.title(parts))}}}",
         r"\author{}\date{}",
         r"\begin{document}",
         r"\maketitle",
-        f"{content.summary(parts)}\n",
+        *(f"{text}\n" for text in (content.summary(parts), *content.caveats(parts))),
     ]
-    if any(part.paper for part in parts):
-        lines.append(content.AS_TRANSCRIBED + "\n")
     if len(parts) > 1:
         lines.append(r"\tableofcontents")
-    for part in parts:
-        lines += [r"\clearpage"] * (len(parts) > 1) + [*_part(part, corrected, steps)]
+    for number, part in enumerate(parts):
+        lines += [r"\clearpage"] * (len(parts) > 1) + [*_part(part, number, corrected, steps)]
     return portable("\n".join([*lines, r"\end{document}"]))
 
 
-def _part(part: Part, corrected: bool, steps: bool) -> Iterator[str]:
+def _part(part: Part, number: int, corrected: bool, steps: bool) -> Iterator[str]:
     bookmark = "".join(c if c.isascii() and c.isalnum() else " " for c in PurePath(part.key).name)
-    yield rf"\section[{bookmark}]{{{escaped(part.title)}}}"
-    if part.paper and (glossary := notation.glossary(part.paper)):
+    yield rf"\section[{bookmark}]{{{_text(part.title)}}}"
+    if part.paper and (rows := glossary(part.paper)):
         yield r"\subsection{Notation}"
         yield r"\begin{longtable}{@{}lP{.7\linewidth}@{}}"
-        yield from (rf"${latex}$ & {_inline(meaning)} \\" for latex, meaning in glossary)
+        yield from (rf"${name}$ & {_inline(sense)} \\ \addlinespace[2pt]" for name, sense in rows)
         yield r"\end{longtable}"
+    labels = {item.record["id"]: f"erratum:{number}:{n}" for n, item in enumerate(part.items)}
     yield r"\subsection{Formulas and verdicts}"
     for item in part.items:
-        mended = corrected and "correction" in item.record
-        yield _heading(item, "; shown as corrected" * mended)
-        blocks = [*item.statement(corrected), *item.basis(), *item.evidence()]
-        yield from map(_block, blocks + (item.derivation() if steps else []))
+        remark = "; shown as corrected" * (corrected and "correction" in item.record)
+        where = rf"\quad(see page~\pageref{{{labels[item.record['id']]}}})"
+        yield _heading(item, remark, where * (item.record["verdict"] == "refuted"))
+        said = [*item.statement(corrected), *item.basis(corrected), *item.evidence()]
+        yield from map(_block, said + (item.derivation() if steps else []))
     yield r"\subsection{Errata}"
-    groups = list(content.findings([part]))
-    if not groups:
-        yield "Nothing was refuted.\n"
+    groups = content.findings([part])
+    yield (content.MARKS + r"\nopagebreak" if groups else "Nothing was refuted.") + "\n"
     for heading, found in groups:
         yield rf"\subsubsection*{{{heading}}}"
         for _, item in found:
-            yield _heading(item)
+            yield _heading(item, "", rf"\phantomsection\label{{{labels[item.record['id']]}}}")
             yield from map(_block, item.finding())
 
 
-def _heading(item: Item, remark: str = "") -> str:
-    name, verdict = escaped(item.name()), wording.verdict(item.record)
-    return f"\n\\claim{{{name}}}{{{verdict}{remark}}}\n{_inline(item.says())}"
+def _heading(item: Item, remark: str, link: str) -> str:
+    verdict = wording.verdict(item.record) + remark
+    return f"\n\\claim{{{_text(item.name())}}}{{{verdict}}}{{{link}}}\n{_inline(item.says())}"
+
+
+def _text(text: str) -> str:
+    return escaped(text, breakable=True)
 
 
 def _inline(parts: Iterable[Inline]) -> str:
-    def written(part: Inline) -> str:
-        if isinstance(part, Maths):
-            row = parse(part.latex)
+    """A wide formula is displayed, and then needs no semicolon to part it from the next."""
+    written, displayed = "", False
+    for part in parts:
+        if not isinstance(part, Maths):
+            written += _text(str(part).removeprefix("; ") if displayed else str(part))
+            displayed = False
+        elif displayed := width(row := parse(part.latex)) >= _ROOM * 2 / 3:
+            written += _display(row)
+        else:
             style = r"\displaystyle " * (r"\frac" in part.latex)
-            return f"${style}{part.latex}$" if width(row) < _ROOM * 2 / 3 else _display(row)
-        return escaped(part if isinstance(part, str) else part.id)
-
-    return "".join(map(written, parts))
+            written += f"${style}{part.latex}$"
+    return written
 
 
 def _display(row: Row) -> str:
     body = broken(row, _ROOM)
     long = body.count("\n") > _KEPT_WHOLE and r"\begin{cases}" not in body
     if long and all(width(part.row) < _ROOM / 2 for part in pieces(row, _ROOM / 2, _ROOM / 2)):
-        written = _align(split(row, _ROOM))
+        written = _align([line] for line in split(row, _ROOM))
     else:
         written = f"\\[\\fit{{{body}}}\\]"
     return re.sub(r"\{\\color(\{\w+\}) ", r"\\changed\1{", written)
 
 
-def _align(rows: Iterable[str]) -> str:
-    """Unlike `aligned`, this may run over a page."""
-    return "\\begin{align*}\n  " + " \\\\\n  ".join(rows) + "\n\\end{align*}"
+def _align(groups: Iterable[Sequence[str]]) -> str:
+    """Unlike `aligned`, this may run over a page, between one group of lines and the next."""
+    body = " \\\\\n  ".join(" \\\\*\n  ".join(lines) for lines in groups)
+    return f"\\begin{{align*}}\n  {body}\n\\end{{align*}}"
 
 
 def _block(block: Block) -> str:
     match block:
-        case Paragraph(label, parts):
+        case blocks.Paragraph(label, parts):
             return f"\\par\\emph{{{escaped(label)}:}} {_inline(parts)}"
-        case Display(latex):
+        case blocks.Display(latex):
             return _display(parse(latex))
-        case Comparison(printed, corrected):
-            old, new = map(_display, compared(printed, corrected))
-            return f"\\par\\nopagebreak\\emph{{As printed:}}\n{old}\n\\emph{{Corrected:}}\n{new}"
-        case Quotation(text):
-            return f"\\par{{\\small\\ttfamily {escaped(text)}\\par}}"
-        case Listing():
+        case blocks.Comparison():
+            sides = (f"\\emph{{{label}:}}\n{_display(row)}" for label, row in block.sides())
+            return "\\par\\nopagebreak" + "\n".join(sides)
+        case blocks.Quotation(text):
+            return f"\\par{{\\small\\ttfamily {_text(text)}\\par}}"
+        case blocks.Listing():
             return _listing(block)
     return _align(chain_lines(block.start, block.links, _ROOM))
 
 
-def _listing(listing: Listing) -> str:
-    """Columns of words are as wide as their longest entry, up to a limit."""
+def _listing(listing: blocks.Listing) -> str:
+    """A column of words wraps once it has a long entry."""
+
+    def written(n: int, cell: str) -> str:
+        return "{}" + _text(re.sub(r"(?<!\S)-", "−", cell) if n in listing.numeric else cell)
+
     table = [listing.columns, *listing.rows]
     layout = "".join(
-        "r" if n in listing.numeric else f"P{{{min(0.5 * max(map(len, column)) + 1, 16)}em}}"
+        "r" if n in listing.numeric else "l" if max(map(len, column)) <= 36 else "P{16em}"
         for n, column in enumerate(zip(*table, strict=True))
     )
-    head, *body = (" & ".join("{}" + escaped(cell) for cell in row) for row in table)
+    head, *body = (" & ".join(starmap(written, enumerate(row))) for row in table)
     rows = "\n".join([rf"\toprule {head} \\ \midrule", *(rf"{row} \\" for row in body)])
     tabular = f"\\begin{{tabular}}{{@{{}}{layout}@{{}}}}\n{rows}\n\\bottomrule\\end{{tabular}}"
     return f"\\[\\fit{{\\mbox{{\\small{tabular}}}}}\\]"

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from derive.printing.boxes import Row
+from derive.printing.marking import compared
 from derive.printing.steps import Link
 
 
@@ -22,6 +24,9 @@ class Reference:
     """A claim by its id, as a link where the report holds that claim."""
 
     id: str
+
+    def __str__(self) -> str:
+        return self.id
 
 
 Inline: TypeAlias = str | Maths | Reference
@@ -42,6 +47,11 @@ class Display:
 class Comparison:
     printed: str
     corrected: str
+
+    def sides(self) -> list[tuple[str, Row]]:
+        """Each form under its label, with what differs marked."""
+        old, new = compared(self.printed, self.corrected)
+        return [("As printed", old), ("Corrected", new)]
 
 
 @dataclass(frozen=True)

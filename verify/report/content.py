@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import TYPE_CHECKING
@@ -15,7 +15,10 @@ from verify.report.items import ClaimItem, DerivedItem, Item, StepItem
 if TYPE_CHECKING:
     from verify.methods.deriving import Derived
 
-AS_TRANSCRIBED = (
+MARKS = (
+    "In each pair of formulas, red marks what the correction takes out, and blue what it puts in."
+)
+_AS_TRANSCRIBED = (
     "The papers are read from machine transcriptions, and their encoding is model-transcribed. "
     "A finding speaks of the text as transcribed, not of the printed page. Verdicts are computed; "
     "causes are model-labelled."
@@ -73,13 +76,14 @@ def summary(parts: Sequence[Part]) -> str:
     return f"{wording.plural(len(records), noun)}: {wording.tally(records)}."
 
 
-def findings(parts: Sequence[Part]) -> Iterator[tuple[str, list[tuple[Part, Item]]]]:
+def caveats(parts: Sequence[Part]) -> list[str]:
+    return [_AS_TRANSCRIBED] if any(part.paper for part in parts) else []
+
+
+def findings(parts: Sequence[Part]) -> list[tuple[str, list[tuple[Part, Item]]]]:
     """The refuted claims under the heading of each cause, with formulas before tables."""
+    groups: dict[str, list[tuple[Part, Item]]] = {h: [] for h in (_OWN, *wording.CAUSES.values())}
     refuted = [(p, i) for p in parts for i in p.items if i.record["verdict"] == "refuted"]
-    refuted.sort(key=lambda pair: "cells" in pair[1].record)
-    headings = [wording.CAUSES[i.record["cause"]] if p.paper else _OWN for p, i in refuted]
-    for heading in (_OWN, *wording.CAUSES.values()):
-        if found := [
-            pair for pair, under in zip(refuted, headings, strict=True) if under == heading
-        ]:
-            yield heading, found
+    for part, item in sorted(refuted, key=lambda pair: "cells" in pair[1].record):
+        groups[wording.CAUSES[item.record["cause"]] if part.paper else _OWN].append((part, item))
+    return [(heading, found) for heading, found in groups.items() if found]

@@ -7,18 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from derive.printing.boxes import Row, parse
 from derive.printing.breaking import broken
-from derive.printing.marking import compared
-from verify.report import content, wording
-from verify.report.blocks import (
-    Block,
-    Comparison,
-    Display,
-    Inline,
-    Listing,
-    Maths,
-    Paragraph,
-    Quotation,
-)
+from verify.report import blocks, content, wording
+from verify.report.blocks import Block, Inline, Maths
 from verify.report.content import Part
 
 _ROOM = 42.0  # in em
@@ -27,9 +17,8 @@ _ROOM = 42.0  # in em
 def errata(parts: Sequence[Part]) -> str:
     paragraphs = [
         "# Errata",
-        "Generated from the verdicts by `lotka report -o errata.md`. In each pair of formulas, red "
-        "marks what the correction takes out, and blue what it puts in.",
-        *[content.AS_TRANSCRIBED] * any(part.paper for part in parts),
+        f"Generated from the verdicts by `lotka report -o errata.md`. {content.MARKS}",
+        *content.caveats(parts),
     ]
     for part in parts:
         paragraphs += _part(part)
@@ -54,10 +43,7 @@ def _text(text: str) -> str:
 
 
 def _inline(parts: Iterable[Inline]) -> str:
-    return "".join(
-        f"$`{p.latex}`$" if isinstance(p, Maths) else _text(p if isinstance(p, str) else p.id)
-        for p in parts
-    )
+    return "".join(f"$`{p.latex}`$" if isinstance(p, Maths) else _text(str(p)) for p in parts)
 
 
 def _display(row: Row) -> str:
@@ -66,16 +52,15 @@ def _display(row: Row) -> str:
 
 def _block(block: Block) -> str:
     match block:
-        case Paragraph(label, parts):
+        case blocks.Paragraph(label, parts):
             return f"**{label}:** {_inline(parts)}"
-        case Display(latex):
+        case blocks.Display(latex):
             return _display(parse(latex))
-        case Comparison(printed, corrected):
-            old, new = map(_display, compared(printed, corrected))
-            return f"**As printed:**\n\n{old}\n\n**Corrected:**\n\n{new}"
-        case Quotation(text):
+        case blocks.Comparison():
+            return "\n\n".join(f"**{label}:**\n\n{_display(row)}" for label, row in block.sides())
+        case blocks.Quotation(text):
             return f"> {_text(text)}"
-        case Listing(columns, rows, numeric):
+        case blocks.Listing(columns, rows, numeric):
             rule = ["--:" if n in numeric else "---" for n in range(len(columns))]
             table = [columns, rule, *(map(_text, row) for row in rows)]
             return "\n".join(f"| {' | '.join(row)} |" for row in table)

@@ -19,7 +19,7 @@ from derive.printing.steps import Link
 from derive.printing.tex import spelled
 from derive.terms import Call, Integral, Symbol
 from verify.records import Record, definitions
-from verify.report import cells, impact, notation, wording
+from verify.report import cells, glossary, impact, notation, wording
 from verify.report.blocks import (
     Block,
     Comparison,
@@ -52,7 +52,7 @@ class Item(ABC):
         """The formula, or nothing if there is none."""
 
     @abstractmethod
-    def basis(self) -> Iterator[Block]:
+    def basis(self, corrected: bool = False) -> Iterator[Block]:
         """What it takes for granted."""
 
     def finding(self) -> Iterator[Block]:
@@ -69,19 +69,28 @@ class Item(ABC):
     def letters(self) -> Mapping[str, str]:
         return {}
 
+    def prose(self, text: str) -> list[Inline]:
+        """Only a paper's is typeset. Other prose holds plain formulas, in which * is times."""
+        return [text]
+
     def statement(self, corrected: bool = False) -> list[Block]:
         return [Display(latex)] if (latex := self.latex(corrected)) else []
 
     def evidence(self) -> Iterator[Block]:
         """Why the verdict stands or, where it is refuted, why its correction does."""
-        if self.record["verdict"] != "refuted":
-            yield from self._said("Evidence", wording.brief(self.record))
-            if self.record["verdict"] != "unchecked":
-                yield from self._said("Note", self.record.get("reason"))
-            yield from self._notes()
-        elif fix := self.record.get("correction"):
-            said = ", ".join(filter(None, (fix["verdict"], wording.brief(fix))))
-            yield from self._said("Its correction", said)
+        verdict, brief = self.record["verdict"], wording.brief(self.record)
+        if verdict == "refuted":
+            if fix := self.record.get("correction"):
+                said = ", ".join(filter(None, (fix["verdict"], wording.brief(fix))))
+                yield from self._said("Its correction", said)
+            return
+        if verdict in ("proved", "confirmed"):
+            yield from self._said("Evidence", brief and f"confirmed {brief}")
+        elif verdict != "unchecked":
+            yield from self._said("Evidence", brief)
+        label = "Reason" if verdict == "unchecked" else "Note"
+        yield from self._said(label, self.record.get("reason"))
+        yield from self._notes()
 
     def cells(self) -> list[Block]:
         return [cells.listing(self.record["cells"])] if self.record.get("cells") else []
@@ -101,13 +110,27 @@ class Item(ABC):
 
     def derivation(self) -> list[Block]:
         """How the right form is reached: the printed one, or else its correction."""
-        if "correction" in self.record and (found := self.steps(corrected=True)):
-            return [Paragraph("Derivation of the correction", []), found]
-        return [Paragraph("Derivation", []), found] if (found := self.steps()) else []
+        corrected = "steps" in self.record.get("correction", ())
+        if not (found := self.steps(corrected)):
+            return []
+        label = "Derivation of the correction" if corrected else "Derivation"
+        if self.stops_short(corrected):
+            label += ", as far as it goes"
+        elif len(found.links) == 1 and not corrected:  # which would only repeat the formula
+            return list(self._said(label, found.links[0].reason))
+        return [Paragraph(label, []), found]
+
+    def stops_short(self, corrected: bool) -> bool:
+        """Whether there are steps, and they end at something other than the stated form."""
+        record = self.form(corrected)
+        if "steps" not in record:
+            return False
+        last = record["steps"][-1]["latex"]
+        return not record["latex"].endswith((f"= {last}", rf"\approx {last}"))
 
     def _said(self, label: str, text: str | None) -> Iterator[Block]:
         if text:
-            yield Paragraph(label, notation.typeset(text.removesuffix(".") + ".", self.letters()))
+            yield Paragraph(label, self.prose(text.removesuffix(".") + "."))
 
     def _correction(self) -> Iterator[Block]:
         if fix := self.record.get("correction"):
@@ -147,17 +170,21 @@ class ClaimItem(Item):
     def letters(self) -> Mapping[str, str]:
         return notation.letters(self.entry.paper)
 
+    def prose(self, text: str) -> list[Inline]:
+        return notation.typeset(text, self.letters())
+
     def says(self) -> list[Inline]:
-        return notation.typeset(self.record["says"], self.letters())
+        return self.prose(self.record["says"])
 
     def latex(self, corrected: bool = False) -> str:
         if not isinstance(self.entry.claim, Formula):
             return ""
         return printing.display(self.entry.formula(corrected=corrected))
 
-    def basis(self) -> Iterator[Block]:
-        if isinstance(self.entry.claim, Result):
-            defined = [" = ".join(map(printing.latex, s)) for s in definitions(self.entry.claim)]
+    def basis(self, corrected: bool = False) -> Iterator[Block]:
+        if isinstance(claim := self.entry.claim, Result):
+            pairs = definitions(claim.corrected() if corrected else claim)
+            defined = [" = ".join(map(printing.latex, pair)) for pair in pairs]
             if defined:
                 yield Paragraph("Where", _listed([Maths(latex) for latex in defined], "; ")[:-1])
         yield from self._said("Using", "; ".join(self.record.get("using", ())))
@@ -167,12 +194,20 @@ class ClaimItem(Item):
             yield from cells.finding(self.record)
         else:
             yield from self._correction()
+            yield from self._new_letters()
             yield from self._counterexample(self._values())
             yield from self._effect()
         yield from self._notes()
         heirs = impact.heirs(self.entry)
         if heirs or "cells" not in self.record:
             yield Paragraph("Inherited by", _cited(heirs) or ["no other claim on record."])
+
+    def _new_letters(self) -> Iterator[Block]:
+        said: list[Inline] = []
+        for letter in glossary.brought_in(self.entry):
+            said += ["; ", Maths(printing.latex(letter)), " is ", *self.prose(letter.meaning)]
+        if said:
+            yield Paragraph("Where", [*said[1:], "."])
 
     def _is_model(self) -> bool:
         """Whether the left side is a quantity of the model, and so the right value."""
@@ -242,7 +277,7 @@ class StepItem(Item):
     def latex(self, corrected: bool = False) -> str:
         return str(self.form(corrected).get("latex", ""))
 
-    def basis(self) -> Iterator[Block]:
+    def basis(self, corrected: bool = False) -> Iterator[Block]:
         yield Quotation(self.record["source"])
         for label, key in (("Using", "using"), ("Given", "conditions"), ("Needs", "requires")):
             yield from self._said(label, "; ".join(self.record.get(key, ())))
@@ -268,7 +303,7 @@ class DerivedItem(Item):
     def latex(self, corrected: bool = False) -> str:
         return self.derived.conclusion.latex + printing.provided(self.derived.given)
 
-    def basis(self) -> Iterator[Block]:
+    def basis(self, corrected: bool = False) -> Iterator[Block]:
         if recurrence := self.derived.recurrence:
             yield Paragraph("Where", [Maths(recurrence.latex)])
 
@@ -278,7 +313,8 @@ class DerivedItem(Item):
 
     def steps(self, corrected: bool = False) -> Steps:
         links = [Link(step.latex, step.reason.removesuffix(".")) for step in self.derived.steps]
-        return Steps("", [*links, Link(self.latex(), self.derived.conclusion.reason[:-1])])
+        last = Link(self.latex(), self.derived.conclusion.reason.removesuffix("."))
+        return Steps("", [*links, last])
 
 
 def _cited(names: Sequence[str]) -> list[Inline]:

@@ -1,98 +1,72 @@
-"""A paper's letters: what each means, and how prose about the paper spells them."""
+"""A paper's letters, and how prose about the paper spells them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
 
 from derive import model, printing, terms
-from derive.claims import Formula, Paper
-from derive.printing.boxes import GREEK, parse
+from derive.claims import Formula, Paper, Result
+from derive.printing.boxes import GREEK, script
 from derive.printing.tex import spelled
-from derive.printing.widths import width
-from derive.terms import Call, Function, Symbol, Term
+from derive.terms import Symbol, Term
 from verify.report.blocks import Inline, Maths
 
-_BRIEF = 20  # in em
-_SHARED = {
-    "p(x)": "the chance of living to an age",
-    r"\ell(x)": "the chance of living to an age",
-    "m(x)": "daughters per woman per year",
-    "m(x, t)": "daughters per woman per year, at an age and a time",
-    r"\phi(x)": "net maternity",
-    r"\Phi(x, t)": "net maternity, at an age and a time",
-    r"\psi(t)": "the multiplier on net maternity",
-    "B(t)": "births at a time",
-    "F(t)": "births to the women alive at time 0",
-    r"\phi^*(p)": "the Laplace transform of net maternity",
-    "B^*(p)": "the Laplace transform of the births",
-    "F^*(p)": "the Laplace transform of the births to the women alive at time 0",
-    r"B(\infty)": "the ultimate births",
-    r"K(\infty)": "the ultimate size of the population",
-}
-"""The functions that mean the same in every paper that has them."""
+# A name, unless it starts an id (s4.1/births) or is a word (delta function); then any power.
+_NAME = re.compile(r"\b([A-Za-z]\w*)\b(?!\.\d| function|(?<=\d)/[a-z]{3})(\^\w\b|\*\*?(?![\w*]))?")
+_INDEXED = re.compile(rf"([A-Za-z]|{GREEK.pattern})_[0-9A-Za-z]|[A-Z]bar")
+_SIGNS = {r"(?<![^\s(‘])-(?=[\w (])": "−", "<=": "≤", ">=": "≥"}
 
 
-def _sides(paper: Paper) -> list[Term]:
-    return [
-        side
-        for claim in paper.claims
-        if isinstance(claim, Formula)
-        for side in (claim.subject, claim.printed, *(c.upper - c.lower for c in claim.given))
-    ]
+def sides(claim: Formula) -> list[Term]:
+    """Everything that its display shows."""
+    return [claim.subject, claim.printed, *(c.upper - c.lower for c in claim.given)]
 
 
 @cache
-def _symbols(paper: Paper) -> list[Symbol]:
-    """Every use of a letter, since one letter may mean two things."""
-    return [n for side in _sides(paper) for n in terms.walk(side) if isinstance(n, Symbol)]
-
-
-def glossary(paper: Paper) -> list[tuple[str, list[Inline]]]:
-    """Each letter and function in LaTeX, with what it means, in alphabetical order."""
-    calls = (n for side in _sides(paper) for n in terms.walk(side) if isinstance(n, Call))
-    functions: dict[str, list[Function]] = {}
-    for function in dict.fromkeys(call.function for call in calls):
-        functions.setdefault(printing.latex(function(*function.parameters)), []).append(function)
-    named: list[tuple[str, str, Inline]] = [
-        *((s.name, printing.latex(s), s.meaning) for s in _symbols(paper)),
-        *((f[0].name, latex, _SHARED.get(latex) or _formula(f)) for latex, f in functions.items()),
-    ]
-    meanings: dict[str, list[Inline]] = {}
-    for _, latex, meaning in sorted(named, key=lambda row: (row[0].lower(), row[1])):
-        if meaning and meaning not in (senses := meanings.setdefault(latex, [])):
-            senses += ["; or ", meaning] if senses else [meaning]
-    return list(meanings.items())
-
-
-def _formula(namesakes: Sequence[Function]) -> Inline:
-    """The definition of a function, if it has only one, and that is brief."""
-    if len(namesakes) > 1 or not namesakes[0].definition:
-        return ""
-    latex = printing.latex(namesakes[0].definition)
-    return Maths(latex) if width(parse(latex)) < _BRIEF else ""
+def nodes(paper: Paper, corrected: bool = False) -> list[Term]:
+    """Every part of every formula, with repeats, since one letter may mean two things."""
+    claims = [claim for claim in paper.claims if isinstance(claim, Formula)]
+    if corrected:
+        claims += [c.corrected() for c in claims if isinstance(c, Result) and c.correction]
+    return [node for claim in claims for side in sides(claim) for node in terms.walk(side)]
 
 
 @cache
 def letters(paper: Paper) -> dict[str, str]:
     """The LaTeX of each letter, by its ASCII name."""
-    known = [*model.symbols_behind(_sides(paper)), *_symbols(paper)]
-    return {symbol.name: printing.latex(symbol) for symbol in known}
+    used = [n for n in nodes(paper, corrected=True) if isinstance(n, Symbol | terms.Call)]
+    shown = [node for node in nodes(paper) if isinstance(node, Symbol)]
+    return {s.name: printing.latex(s) for s in (*model.symbols_behind(used), *shown)}
 
 
 def typeset(text: str, known: Mapping[str, str]) -> list[Inline]:
-    """Prose in which a letter's ASCII name, such as R0 or alpha, has become the letter."""
+    r"""Prose in which a letter's ASCII name has become the letter, and a minus is no hyphen.
+
+    >>> typeset("R0 - 1 is a rate's 'gamma_2'", {"R0": "R_0"})
+    [Maths(latex='R_0'), " − 1 is a rate's ‘", Maths(latex='\\gamma_2'), '’']
+    """
+    text = re.sub(r"(?<![^\s(])'([^']+)'", r"‘\1’", text)
+    for typed, sign in _SIGNS.items():
+        text = re.sub(typed, sign, text)
     parts: list[Inline] = []
-    for word in re.split(r"(\b[A-Za-z]\w*\b(?!\.\d|/[a-z]{3})(?:\^\w\b|\*(?![\w*]))?)", text):
-        name, power = re.split(r"(?=[*^]|$)", word, maxsplit=1)
-        latex = known.get(name) or spelled(name) * bool(re.fullmatch("[A-Za-z]_[0-9a-zA-Z]", name))
-        greek = GREEK.fullmatch(name) or name == "lam"
-        if latex and (power or greek or re.search(r"[\d_]", name)):
-            raised = power.replace("*", "^*")
-            parts.append(Maths(f"{{{latex}}}{raised}" if "^" in latex else latex + raised))
-        elif parts and isinstance(parts[-1], str):
-            parts[-1] += word
-        else:
-            parts.append(word)
-    return parts
+    done = 0
+    for found in _NAME.finditer(text):
+        called = text.startswith("(", found.end())
+        if latex := _letter(found[1], found[2] or "", known, called):
+            parts += [text[done : found.start()], Maths(latex)]
+            done = found.end()
+    return [part for part in (*parts, text[done:]) if part]
+
+
+def _letter(name: str, power: str, known: Mapping[str, str], called: bool) -> str:
+    """Nothing for a word. A letter that is known with its argument, as P_a(t), gets no second."""
+    latex = known.get(name, "")
+    plainly = name == "lam" or GREEK.fullmatch(name) or _INDEXED.fullmatch(name)
+    if not latex or (called and latex.endswith(")")):
+        latex = spelled(name.replace("bar", "_bar")) if plainly or len(name) == 1 else ""
+    if not (latex and (power or plainly or re.search(r"[\d_]", name))):
+        return ""
+    raised = script("^", power.removeprefix("^"))
+    return f"{{{latex}}}{raised}" if raised and "^" in latex else latex + raised

@@ -10,19 +10,8 @@ from importlib.resources import files
 from urllib.parse import quote
 
 from derive.printing.boxes import parse
-from derive.printing.marking import compared
-from verify.report import content, mathml, wording
-from verify.report.blocks import (
-    Block,
-    Comparison,
-    Display,
-    Inline,
-    Listing,
-    Maths,
-    Paragraph,
-    Quotation,
-    Reference,
-)
+from verify.report import blocks, content, mathml, wording
+from verify.report.blocks import Block, Inline, Maths
 from verify.report.charts import Chart
 from verify.report.content import Part
 from verify.report.items import Item
@@ -101,13 +90,12 @@ class _Writer:
     def heading(self) -> Iterator[str]:
         yield f"<header><h1>{_text(content.title(self._parts))}</h1>"
         yield f"<p>{content.summary(self._parts)}</p>"
-        if any(part.paper for part in self._parts):
-            yield f'<p class="aside">{content.AS_TRANSCRIBED}</p>'
+        yield from (f'<p class="aside">{text}</p>' for text in content.caveats(self._parts))
         yield "</header>"
 
     def findings(self) -> Iterator[str]:
         yield '<section id="findings" class="group"><h2>Findings</h2>'
-        groups = list(content.findings(self._parts))
+        groups = content.findings(self._parts)
         if not groups:
             yield "<p>Nothing was refuted.</p>"
         for heading, found in groups:
@@ -138,9 +126,8 @@ class _Writer:
         yield f"{_link(name, item.name())} {_badge(item)}"
         says = self._inline(item.says() or [Maths(item.latex())])
         yield f'<span class="says">{says}</span></summary>'
-        blocks = [*item.statement(), *item.basis(), *item.evidence(), *item.cells()]
-        yield from map(self._block, blocks)
-        yield from map(self._block, item.derivation())
+        said = [*item.statement(), *item.basis(), *item.evidence(), *item.cells()]
+        yield from map(self._block, said + item.derivation())
         if record["verdict"] == "refuted":
             yield f"<p>{_link(f'finding/{name}', 'Go to the finding')}</p>"
         yield "</details>"
@@ -153,38 +140,37 @@ class _Writer:
             match part:
                 case Maths(latex):
                     return mathml.inline(parse(latex))
-                case Reference(name) if name in self._records:
+                case blocks.Reference(name) if name in self._records:
                     return f"{_link(name, name)} ({self._records[name]['verdict']})"
-            return _text(part if isinstance(part, str) else part.id)
+            return _text(str(part))
 
         return "".join(map(written, parts))
 
     def _block(self, block: Block) -> str:
         match block:
-            case Paragraph(label, parts):
+            case blocks.Paragraph(label, parts):
                 return f"<p><b>{_text(label)}:</b> {self._inline(parts)}</p>"
-            case Display(latex):
+            case blocks.Display(latex):
                 return f'<div class="display">{mathml.formula(parse(latex))}</div>'
-            case Comparison(printed, corrected):
-                sides = zip(("As printed", "Corrected"), compared(printed, corrected), strict=True)
+            case blocks.Comparison():
                 halves = (
                     f'<div><h5>{label}</h5><div class="display">{mathml.formula(row)}</div></div>'
-                    for label, row in sides
+                    for label, row in block.sides()
                 )
                 return f'<div class="comparison">{"".join(halves)}</div>'
-            case Quotation(text):
+            case blocks.Quotation(text):
                 return f"<pre>{_text(text)}</pre>"
-            case Listing():
+            case blocks.Listing():
                 return _table(block)
         links = (
             f'<li><div class="display">{mathml.formula(parse(link.latex))}</div>'
             f'<span class="aside">{_text(link.reason)}</span></li>'
             for link in block.links
         )
-        return f'{self._block(Display(block.start))}<ol class="steps">{"".join(links)}</ol>'
+        return f'{self._block(blocks.Display(block.start))}<ol class="steps">{"".join(links)}</ol>'
 
 
-def _table(listing: Listing) -> str:
+def _table(listing: blocks.Listing) -> str:
     def line(tag: str, cells: Sequence[str]) -> str:
         kinds = (" class=n" * (n in listing.numeric) for n in range(len(cells)))
         inside = "".join(f"<{tag}{k}>{_text(c)}" for k, c in zip(kinds, cells, strict=True))

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from os import PathLike, fspath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from derive import printing
-from derive.catalogue import Entry, select
+from derive.catalogue import Entry, find, select
 from derive.claims import Formula
 from derive.errors import InputError
+from derive.papers import KEYS
 from derive.printing.breaking import broken
 from derive.printing.prose import escaped, portable
 from derive.printing.steps import chain
@@ -21,8 +23,6 @@ if TYPE_CHECKING:
     from verify.methods.deriving import Derived
     from verify.report.items import Item
 
-_NO_FORMULA = "there is no formula here, only tables or text that cannot be read; try --document"
-
 
 @dataclass(frozen=True)
 class Snippet:
@@ -31,6 +31,10 @@ class Snippet:
     id: str
     latex: str
     remark: str = ""
+
+    @property
+    def title(self) -> str:
+        return " ".join(wording.visible(f"{self.id} {self.remark}").split())
 
 
 class Typeset(str):
@@ -41,18 +45,24 @@ class Typeset(str):
     @classmethod
     def of(cls, snippets: Sequence[Snippet]) -> Typeset:
         def written(snippet: Snippet) -> str:
-            comment = " ".join(wording.visible(f"{snippet.id} {snippet.remark}").split())
             lines = "".join(f"  {line}\n" for line in portable(snippet.latex).splitlines())
-            return f"% {comment}" + f"\n\\[\n{lines}\\]" * bool(lines)
+            return f"% {snippet.title}\n\\[\n{lines}\\]"
 
         typeset = cls("\n\n".join(map(written, snippets)))
         typeset.snippets = snippets
         return typeset
 
     def _repr_latex_(self) -> str | None:
-        shown = [snippet for snippet in self.snippets if snippet.latex]
-        names = [rf"\text{{{escaped(s.id)}}} \qquad " * (len(shown) > 1) for s in shown]
-        return "\n".join(f"$${n}{s.latex}$$" for n, s in zip(names, shown, strict=True)) or None
+        """A notebook shows no comments, so a name that is needed and a remark become a line."""
+        lines = []
+        for snippet in self.snippets:
+            if snippet.remark or len(self.snippets) > 1:
+                lines += [rf"\text{{{escaped(line)}}}" for line in textwrap.wrap(snippet.title, 90)]
+            lines.append(snippet.latex)
+        return "\n".join(f"$${line}$$" for line in lines) or None
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
 
 
 def latex(
@@ -64,9 +74,14 @@ def latex(
 ) -> Typeset:
     """Papers, claims, manuscripts and derived results as LaTeX. With no target, all the papers."""
     names = [fspath(target) for target in targets if isinstance(target, str | PathLike)]
-    if len(names) == len(targets) and not (steps or document or manuscripts(names)):
+    files = manuscripts(names)
+    for name in names:
+        if not (document or name in KEYS or name in files):
+            find(name).formula()  # which refuses a table
+    if len(names) == len(targets) and not (steps or document or files):
         # A formula alone needs no verdict, and so nothing is checked.
-        return Typeset.of([_stated(entry, corrected) for entry in _formulas(names)])
+        formulas = (entry for entry in select(*names) if isinstance(entry.claim, Formula))
+        return Typeset.of([_stated(entry, corrected) for entry in formulas])
     from verify.report import article, content
 
     parts = [content.of_derivation(t) for t in targets if not isinstance(t, str | PathLike)]
@@ -76,16 +91,8 @@ def latex(
         return Typeset(article.article(parts, corrected=corrected, steps=steps))
     items = [item for part in parts for item in part.items if item.latex()]
     if not items:
-        raise InputError(_NO_FORMULA)
+        raise InputError("there is no formula here, only text that cannot be read; try --document")
     return Typeset.of([_judged(item, corrected, steps) for item in items])
-
-
-def _formulas(names: Sequence[str]) -> list[Entry]:
-    entries = select(*names)
-    formulas = [entry for entry in entries if isinstance(entry.claim, Formula)]
-    if not formulas and len(entries) > 1:
-        raise InputError(_NO_FORMULA)
-    return formulas or entries
 
 
 def _stated(entry: Entry, corrected: bool) -> Snippet:
@@ -100,6 +107,8 @@ def _judged(item: Item, corrected: bool, steps: bool) -> Snippet:
     if found := steps and item.steps(corrected):
         if record["verdict"] == "refuted":
             remark += "; the steps end at what the model gives, and not at the printed form"
+        elif item.stops_short(corrected):
+            remark += "; the steps stop short of the stated form"
         if record.get("conditions"):
             remark += f"; given {', '.join(record['conditions'])}"
         return Snippet(name, chain(found.start, found.links), remark)

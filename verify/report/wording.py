@@ -65,7 +65,7 @@ def brief(record: Record) -> str:
         return "within the rounding of its inputs"
     if "digits" in record:
         return f"to {plural(record['digits'], 'digit')} at {plural(record['samples'], 'sample')}"
-    return f"at {record['samples']} samples" if "samples" in record else ""
+    return f"at {plural(record['samples'], 'sample')}" if "samples" in record else ""
 
 
 def steps(record: Record) -> Iterator[Record]:

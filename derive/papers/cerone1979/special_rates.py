@@ -72,7 +72,8 @@ EQUAL_RATES = (
 
 epsilon = positive("epsilon", r"\varepsilon", "the gap between the growth rates", 0.001, 0.004)
 near = Blend(xi, mu2=Symbol("mu2", r"\mu_2", definition=mu1 - omega - epsilon))
-side = Symbol("sign", r"\varsigma", definition=1 - 2 * Symbol("below", typical=(0, 1), whole=True))
+below = Symbol("below", typical=(0, 1), whole=True)
+side = Symbol("sign", r"\varsigma", "the sign of theta - omega", definition=1 - 2 * below)
 rate_sum = same_growth.r1 + level_deaths
 
 
