@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from itertools import islice
 from pathlib import Path
 
 from numeric.errors import DataError
@@ -28,7 +29,9 @@ _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949"
 def load(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_MEGABYTES * 2**20 + 1)
+            # One read up to the limit would set all of that memory aside, however small the file.
+            megabytes = iter(lambda: file.read(2**20), b"")
+            data = b"".join(islice(megabytes, MAX_MEGABYTES + 1))
     except OSError as error:
         raise DataError(f"cannot read {path}: {error.strerror}; check the name") from None
     check_size(len(data), path)
