@@ -9,6 +9,7 @@ from lotka.commands import target_arguments
 from lotka.output import as_json, progress_bar
 from verify import records
 from verify.manuscripts import records as steps
+from verify.report import targets
 
 REFUTED = 1
 
@@ -19,7 +20,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> tuple[str, int]:
-    files = [target for target in dict.fromkeys(options.targets) if steps.is_manuscript(target)]
+    files = targets.manuscripts(options.targets)
     named = [target for target in options.targets if target not in files]
     claims: list[records.Record] = []
     if named or not files:

@@ -118,8 +118,7 @@ def _indented(formula: str, indent: int) -> str:
 
 def _as_latex(derived: Derived, value: str | None) -> str:
     result = derived.conclusion.latex + (rf" \approx {_decimal(value)}" if value else "")
-    if derived.given:
-        result += rf" \qquad ({printing.conditions(derived.given, tex=True)})"
+    result += printing.provided(derived.given)
     displays = [*((s.reason, s.latex) for s in derived.steps), (derived.conclusion.reason, result)]
     digits = min(check.digits for check in derived.checks)
     blocks = [f"{textwrap.fill(why, _WIDTH)}\n\\[\n{broken(tex)}\n\\]" for why, tex in displays]
