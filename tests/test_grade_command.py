@@ -134,6 +134,7 @@ def test_the_request_is_version_1(run, tmp_path):
     [
         ("grade", "COMMAND"),
         ("grade -- no-such-program", "cannot run no-such-program"),
+        (f"grade -- {shlex.quote(__file__)}", "put a script's interpreter first"),
         ("grade --timeout 0 -- true", "--timeout"),
         ("grade --steps fine -- true", "--steps"),
         ("grade --problem nothing -- true", "choose from"),

@@ -55,9 +55,14 @@ class Program:
                     self.command, stdin=given, stdout=output, stderr=errors, start_new_session=True
                 )
             except OSError as error:
+                fix = (
+                    "give the program and its arguments as separate words"
+                    if isinstance(error, FileNotFoundError)
+                    else "name an executable, or put a script's interpreter first"
+                )
                 raise Unrunnable(
-                    f"cannot run {self.command[0]}: {error.strerror}; give the program and its "
-                    "arguments as separate words, as in: lotka grade -- Rscript solver.R"
+                    f"cannot run {self.command[0]}: {error.strerror}; {fix}, as in: lotka grade -- "
+                    "Rscript solver.R"
                 ) from None
             try:
                 status = self._wait(process, (output, errors))
