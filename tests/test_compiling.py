@@ -179,3 +179,21 @@ def test_an_integral_keeps_its_digits_at_and_near_a_removable_singularity(h):
         u = mpmath.mpf(h) or mpmath.mpf("1e-40")
         found = compile_formula(Formula("", "", x, term)).precise(25, h=h)
         assert abs(found - (mpmath.expm1(u) / u - 1) / u) < 1e-25
+
+
+def test_the_letters_inside_a_recurrence_are_parameters():
+    series = compiled("cerone1979:A.45")
+    with pytest.raises(InputError, match="missing lam"):
+        series(x=0.3)
+    point = {"lam": 0.1, "mu1": 0.01, "mu2": 0.01, "gamma1": 0.05, "gamma2": 0.02}
+    assert series(x=1e-9, **point) == pytest.approx(1e-9, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("label", "said"),
+    [("A.12", "xi has no formula to differentiate"), ("2.11", "complex"), ("A.40", "complex")],
+)
+def test_a_formula_that_real_numbers_do_not_settle_says_why(label, said):
+    function = compiled(f"cerone1979:{label}")
+    with pytest.raises(InputError, match=said):
+        function.precise(15, **dict.fromkeys(function.parameters, 0.3))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -19,13 +19,13 @@ import flint
 import mpmath
 import numpy as np
 
-from derive import model, printing, terms
+from derive import calculus, model, printing, terms
 from derive.claims import Formula
 from derive.errors import InputError
 from derive.terms import Call, Condition, Function, Operation, Symbol, Term
 from numeric.arithmetic import FLOAT64, Arithmetic, Array, Real, exact, floats
-from numeric.formulas.enclosing import Enclosure, NoEnclosure
 from numeric.formulas.evaluation import Curve, Evaluator
+from numeric.formulas.pointwise import Pointwise, length
 from numeric.formulas.tracking import Program
 from numeric.schedules import Schedule
 
@@ -33,9 +33,6 @@ MAX_DIGITS = 1000
 MAX_EXPONENT = 100_000
 _ALLOWED_ERROR = 4.5e-13  # Below half of 1e-12, since a library function may cost two roundings.
 _BLOCK = 32000  # points at a time, so that the intermediate arrays stay in cache
-_MOST_ARB_DIGITS = 50
-_SPARE_BITS = 8192
-_BLUR = Symbol("_blur")
 _ANY = -math.inf, math.inf
 Points = Mapping[str, Array]
 
@@ -52,16 +49,25 @@ def compile_formula(claim: Formula, *, schedules: Mapping[str, Schedule] | None 
     term = _without_examples(term if schedules else _calls_as_inputs(term))
     # A condition on a function's values cannot be tested on numbers alone.
     given = [c for c in claim.given if not terms.inline(c.upper - c.lower).has_call]
-    inputs = terms.free_symbols(term)
-    stated = [
-        s for t in (term, *(c.upper - c.lower for c in claim.given)) for s in terms.free_symbols(t)
-    ]
+    inputs = _inputs(term)
+    stated = [*inputs, *(s for c in claim.given for s in terms.free_symbols(c.upper - c.lower))]
     stated += [s for symbol in inputs if symbol.tie for s in terms.free_symbols(symbol.tie)]
     accepted = {s.name: s for s in reversed(stated) if not s.definition}
     signs = [s > 0 if s.sign == ">" else s >= 0 for s in accepted.values() if s.sign]
     return Compiled(
         term, tuple(s.name for s in inputs), accepted, (*signs, *given), schedules or {}
     )
+
+
+def _inputs(term: Term) -> list[Symbol]:
+    """The letters that it shows, and those inside a recurrence, which cannot be written out."""
+    recurrences = [
+        node.function(*[0] * len(node.arguments))
+        for node in terms.walk(term)
+        if isinstance(node, Call) and node.function.recurrence
+    ]
+    hidden = (s for s in model.symbols_behind(recurrences) if not s.definition)
+    return list(dict.fromkeys([*terms.free_symbols(term), *hidden]))
 
 
 def _without_examples(term: Term) -> Term:
@@ -126,7 +132,7 @@ class Compiled:
                     result[left], left = better, left[still]
             for i in left:
                 point = {name: Fraction(float(a)) for name, a in _at(points, i).items()}
-                result[i] = self._value(point, 17)
+                result[i] = self._pointwise.value(point, 17)
         return result.reshape(shape)[()]
 
     def precise(self, digits: int, /, **values: Real) -> Any:
@@ -139,16 +145,31 @@ class Compiled:
                 point[name] = exact(value)
             except ValueError as error:
                 raise InputError(f"{name}: {error}") from None
-        arithmetic = Arithmetic.for_digits(digits + _length(point))
+        arithmetic = Arithmetic.for_digits(digits + length(point))
         with arithmetic.active():
             self._validate({n: arithmetic.number(v) for n, v in point.items()}, arithmetic)
-        result = self._value(point, digits)
+        result = self._pointwise.value(point, digits)
         if result and abs(mpmath.mag(result)) > MAX_EXPONENT * math.log2(10):
             raise InputError(
                 f"the value's exponent is past the limit of {MAX_EXPONENT}; check the parameters' "
                 "units"
             )
         return result
+
+    @cached_property
+    def _pointwise(self) -> Pointwise:
+        return Pointwise(self._term, self._accepted, self._evaluator)
+
+    @cached_property
+    def _missing_slope(self) -> str | None:
+        """Why a derivative in the formula cannot be carried out, if one cannot."""
+        for node in terms.walk(self._term):
+            if isinstance(node, terms.Derivative):
+                try:
+                    calculus.differentiate(node.body, node.variable)
+                except ValueError as error:
+                    return str(error)
+        return None
 
     def _evaluator(self, arithmetic: Arithmetic) -> Evaluator:
         def curve(function: Function) -> Curve:
@@ -168,6 +189,11 @@ class Compiled:
         return Evaluator(arithmetic, curve)
 
     def _validate(self, values: Mapping[str, Any], arithmetic: Arithmetic) -> None:
+        if self._missing_slope:
+            raise InputError(
+                f"numbers alone do not give the formula's value: {self._missing_slope}; choose a "
+                "closed form"
+            )
         wanted = f"the formula takes {', '.join(self.parameters) or 'no parameters'}"
         if unknown := [name for name in values if not self.accepts(name)]:
             raise InputError(f"unknown parameter {unknown[0][:40]!r}; {wanted}")
@@ -216,117 +242,17 @@ class Compiled:
         if not _is_plain(self._term):
             return np.arange(len(out))
         arithmetic = Arithmetic.for_digits(40)
+        as_balls = np.frompyfunc(flint.arb, 1, 1)
+        is_narrow = np.frompyfunc(lambda b: b.is_finite() and b.rel_accuracy_bits() > 53, 1, 1)
         sound = np.empty(len(out), bool)
         with arithmetic.active():
             for start in range(0, len(out), _BLOCK):
                 block = slice(start, start + _BLOCK)
-                values = {n: _each(flint.arb)(a) for n, a in _at(points, block).items()}
+                values = {n: as_balls(a) for n, a in _at(points, block).items()}
                 balls = self._evaluator(arithmetic).value(self._term, values)
                 out[block] = floats(balls)
-                sound[block] = _each(lambda b: b.is_finite() and b.rel_accuracy_bits() > 53)(balls)
+                sound[block] = is_narrow(balls)
         return np.flatnonzero(~sound)
-
-    def _value(self, point: Mapping[str, Fraction], digits: int) -> Any:
-        value = self._enclosed(point, digits)
-        if value is not None:
-            return value
-        # On a singularity. It is removable if the value is the same from two directions.
-        tiny = Fraction(1, 10 ** (2 * digits + 20 + 2 * _length(point)))
-        first, second = (
-            self._enclosed(
-                {n: v + tiny * (i + 2) ** power for i, (n, v) in enumerate(point.items())},
-                digits + 2,
-                point,
-            )
-            for power in (1, 2)
-        )
-        if first is not None and second is not None:
-            if abs(first - second) * 10**digits <= abs(first):
-                return first
-            if max(abs(first), abs(second)) ** 2 * tiny.denominator < 1:
-                return first * 0
-        at = " ".join(f"{n}={printing.text(terms.Number(point[n]))[:24]}" for n in self.parameters)
-        ties = [tie for name in self.parameters if (tie := self._accepted[name].tie)]
-        absent = [s.name for tie in ties for s in terms.free_symbols(tie) if s.name not in point]
-        other = f", or give {' and '.join(absent)} to settle the limit" if absent else ""
-        raise InputError(f"the formula has no finite value at {at}; move off that point{other}")
-
-    def _enclosed(
-        self,
-        point: Mapping[str, Fraction],
-        digits: int,
-        origin: Mapping[str, Fraction] | None = None,
-    ) -> Any:
-        """The value, or None. A symbol that lies on its tie at `origin` follows the tie."""
-        working = digits + _length(point)
-        for _ in range(4):
-            arithmetic = Arithmetic.for_digits(working)
-            with arithmetic.active(), flint.ctx.workprec(flint.ctx.prec + self._spare_bits):
-                values = {name: arithmetic.number(value) for name, value in point.items()}
-                values |= self._tied(values, origin, arithmetic) if origin else {}
-                for ball in self._balls(values, arithmetic, digits):
-                    if ball.is_finite() and ball.rad() * 10 ** (digits + 2) <= abs(ball.mid()):
-                        return arithmetic.export(ball)
-            working *= 2
-        if ball.is_finite() and ball.contains(0) and ball.rad() * 10 ** (working // 4) < 1:
-            return arithmetic.export(0)
-        return None
-
-    def _tied(
-        self, values: Mapping[str, Any], origin: Mapping[str, Fraction], arithmetic: Arithmetic
-    ) -> dict[str, Any]:
-        """The values of the symbols that lie on their ties at `origin`, if they stay on them."""
-        evaluator = self._evaluator(arithmetic)
-        there = {name: arithmetic.number(value) for name, value in origin.items()}
-        return {
-            name: evaluator.value(tie, values)
-            for name in origin
-            if (tie := self._accepted[name].tie)
-            and all(s.name in origin for s in terms.free_symbols(tie))
-            and evaluator.value(tie, there) == there[name]
-        }
-
-    def _balls(
-        self, values: Mapping[str, Any], arithmetic: Arithmetic, digits: int
-    ) -> Iterator[Any]:
-        """The value by each method in turn. Arb's integrals, where they apply, are the quicker."""
-        if self._integrates_closed_forms and digits <= _MOST_ARB_DIGITS:
-            with suppress(NoEnclosure):
-                ball = Enclosure(values).value(self._term, 10.0 ** -(digits + 4))
-                if ball.imag.is_zero():
-                    yield ball.real
-        term = self._term
-        if self._spare_bits:
-            term, values = self._blurred, {**values, _BLUR.name: flint.arb(1, arithmetic.epsilon)}
-        yield np.asarray(self._evaluator(arithmetic).value(term, values)).item()
-
-    @cached_property
-    def _integrates_closed_forms(self) -> bool:
-        nodes = terms.walk(self._term)
-        return not self._term.has_call and any(isinstance(n, terms.Integral) for n in nodes)
-
-    @cached_property
-    def _spare_bits(self) -> int:
-        """A recurrence may magnify rounding faster than its series converges, at any precision.
-
-        So such a series is worked to far more bits than it is summed to.
-        """
-        unstable = any(
-            isinstance(node, terms.Sum)
-            and node.upper == terms.oo
-            and any(function.recurrence for function in model.functions_behind([node]))
-            for node in terms.walk(self._term)
-        )
-        return _SPARE_BITS if unstable else 0
-
-    @cached_property
-    def _blurred(self) -> Term:
-        """With spare bits, only this factor puts into a ball what its series has left out."""
-
-        def blurred(term: Term) -> Term:
-            return term * _BLUR if isinstance(term, terms.Binder) else terms.rebuild(term, blurred)
-
-        return blurred(self._term)
 
 
 def _real_array(name: str, value: Any) -> Array:
@@ -338,10 +264,6 @@ def _real_array(name: str, value: Any) -> Array:
 
 def _at(points: Points, where: Any) -> Points:
     return {name: values[where] if values.ndim else values for name, values in points.items()}
-
-
-def _each(function: Callable[[Any], Any]) -> Any:
-    return np.frompyfunc(function, 1, 1)
 
 
 def _is_plain(term: Term) -> bool:
@@ -366,11 +288,3 @@ def _clearly_holds(condition: Condition, spans: Mapping[str, tuple[float, float]
 
     lower, upper = span(condition.lower)[1], span(condition.upper)[0]
     return lower < upper if condition.strict else lower <= upper
-
-
-def _length(point: Mapping[str, Fraction]) -> int:
-    """About how many digits the longest input has."""
-    return max(
-        (max(v.numerator.bit_length(), v.denominator.bit_length()) // 3 for v in point.values()),
-        default=0,
-    )
