@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import operator
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -21,11 +22,41 @@ OPERATIONS: dict[str, Callable[..., Expr]] = {
     "neg": operator.neg, "exp": sympy.exp, "ln": sympy.log, "sqrt": sympy.sqrt,
 }  # fmt: skip
 """The operations of terms that every route takes to sympy alike."""
+Applied = sympy.core.function.AppliedUndef
 _PRIME = 2**61 - 1
+_REMEMBERED = 50_000
 
 
 class Undecided(Exception):
     """The symbolic route cannot settle the question. That is never evidence either way."""
+
+
+def slope(expr: Expr, x: Expr, of_call: Callable[[Expr], Expr] | None = None) -> Expr:
+    """The derivative, many times faster than by `diff`. `of_call` gives an abstract call's."""
+
+    @cache
+    def of(part: Expr) -> Expr:
+        if not part.has(x):
+            return sympy.S.Zero
+        if part == x:
+            return sympy.S.One
+        inner = part.args
+        if part.is_Add:
+            return sympy.Add(*map(of, inner))
+        if part.is_Mul:
+            moving = [n for n, factor in enumerate(inner) if factor.has(x)]
+            return sympy.Add(*(sympy.Mul(*inner[:n], of(inner[n]), *inner[n + 1 :]) for n in moving))
+        if part.is_Pow:
+            base, power = inner
+            rate = of(power) * sympy.log(base) if power.has(x) else 0
+            return part * (rate + of(base) * power / base)
+        if of_call and isinstance(part, Applied):
+            return of_call(part)
+        if isinstance(part, sympy.exp | sympy.log | sympy.factorial):
+            return part.fdiff() * of(inner[0])
+        return part.diff(x)
+
+    return of(expr)
 
 
 def shapes(expr: Expr, x: Expr) -> dict[Shape, Expr]:
@@ -35,8 +66,8 @@ def shapes(expr: Expr, x: Expr) -> dict[Shape, Expr]:
         return {(0, zero, one): expr}
     if expr == x:
         return {(1, zero, one): one}
-    if isinstance(expr, sympy.exp) and not (rate := expr.args[0].diff(x)).has(x):
-        return {(0, sympy.expand(rate), one): sympy.exp(expr.args[0].subs(x, 0))}
+    if isinstance(expr, sympy.exp) and not (rate := slope(expr.args[0], x)).has(x):
+        return {(0, sympy.expand(rate), one): sympy.exp(expr.args[0].xreplace({x: zero}))}
     found: dict[Shape, Expr] = {}
     if expr.is_Add:
         for part in expr.args:
@@ -66,35 +97,79 @@ def antiderivative(n: int, c: Expr, x: Expr) -> Expr:
 
 
 def is_zero(expr: Expr) -> bool:
-    """True only if `expr` vanishes as a rational function of its symbols and exponentials."""
-    for logarithm in [f for f in expr.atoms(sympy.log) if f.args[0].is_Symbol]:
+    """True only if `expr` vanishes as a rational function of its symbols and exponentials.
+
+    Any other part, such as a call or a root, counts as one more symbol.
+    """
+    for logarithm in [f for f in _logarithms(expr) if f.args[0].is_Symbol]:
         name = sympy.Dummy()
         expr = expr.xreplace({logarithm: name}).xreplace({logarithm.args[0]: sympy.exp(name)})
-    expr = expr.xreplace({f: sympy.Dummy() for f in expr.atoms(sympy.core.function.AppliedUndef)})
-    exponents = {f: sympy.expand(f.args[0]).as_coefficients_dict() for f in expr.atoms(sympy.exp)}
-    scale = math.lcm(*(c.q for terms in exponents.values() for c in terms.values()))
-    bases = {term: sympy.Dummy() for terms in exponents.values() for term in terms}
-    expr = expr.xreplace(
-        {
-            f: sympy.Mul(*(bases[k] ** (c * scale) for k, c in terms.items()))
-            for f, terms in exponents.items()
-        }
-    )
-    letters = sorted(expr.free_symbols, key=lambda s: (s.name, getattr(s, "dummy_index", 0)))
-    if not letters:
+    if expr.is_Number:
         return bool(expr == 0)
-    try:
+    if expr.has(sympy.nan, sympy.zoo):
+        return False
+    leaves = _monomials(expr)
+    letters = list(dict.fromkeys(letter for powers in leaves.values() for letter in powers))
+    with suppress(ValueError):  # the point is a pole
         # Most that are not zero show it at any one point, which costs next to nothing.
-        if _at_a_point(expr, {s: pow(7, n**7, _PRIME) for n, s in enumerate(letters, 9)}):
+        point = {letter: pow(7, n**7, _PRIME) for n, letter in enumerate(letters, 9)}
+        values = {
+            leaf: math.prod(pow(point[letter], n, _PRIME) for letter, n in powers.items())
+            for leaf, powers in leaves.items()
+        }
+        if _at_a_point(expr, values):
             return False
-    except ValueError:  # it is not rational, or the point is a pole
-        pass
-    polynomials, *generators = sympy.ring(letters, sympy.ZZ)
-    done = {s: (g, Counter[Any]()) for s, g in zip(letters, generators, strict=True)}
+    ring = _ring(len(letters))
+    generator = dict(zip(letters, ring.gens, strict=True))
+    done = {
+        leaf: (
+            math.prod((generator[k] ** n for k, n in powers.items() if n > 0), start=ring.one),
+            Counter({generator[k]: -n for k, n in powers.items() if n < 0}),
+        )
+        for leaf, powers in leaves.items()
+    }
     try:
-        return not _fraction(expr, polynomials, done)[0]
+        return not _fraction(expr, ring, done)[0]
     except ValueError:
         return False
+
+
+def _monomials(expr: Expr) -> dict[Expr, dict[Hashable, int]]:
+    """Each leaf of a rational function as a product of whole powers of independent letters."""
+    leaves = _leaves(expr)
+    exponents = {f: _coefficients(f.args[0]) for f in leaves if isinstance(f, sympy.exp)}
+    scale = math.lcm(*(c.denominator for terms in exponents.values() for c in terms.values()))
+    return {
+        leaf: {("exp", k): int(c * scale) for k, c in exponents[leaf].items()}
+        if leaf in exponents
+        else {leaf: 1}
+        for leaf in leaves
+    }
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _leaves(expr: Expr) -> tuple[Expr, ...]:
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        return tuple(dict.fromkeys(leaf for part in expr.args for leaf in _leaves(part)))
+    return () if expr.is_Number else (expr,)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _logarithms(expr: Expr) -> tuple[Expr, ...]:
+    inner = (found for part in expr.args for found in _logarithms(part))
+    return (*dict.fromkeys(inner), *([expr] if isinstance(expr, sympy.log) else []))
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _coefficients(expr: Expr) -> dict[Expr, Fraction]:
+    """Each term of `expr`, multiplied out, with its rational coefficient."""
+    terms = sympy.expand(expr).as_coefficients_dict()
+    return {k: Fraction(c.p, c.q) for k, c in terms.items() if c and k}
+
+
+@lru_cache(maxsize=64)
+def _ring(letters: int) -> Any:
+    return sympy.ring([f"g{n}" for n in range(letters)], sympy.ZZ)[0]
 
 
 def _at_a_point(expr: Expr, values: dict[Expr, int]) -> int:
@@ -156,7 +231,7 @@ def collected(expr: Expr) -> Expr:
 def _products(expr: Expr) -> list[tuple[Expr, Expr, Expr]]:
     """The terms of a sum multiplied out, each as (e, f, c) for exp(e) · f · c with c rational."""
     zero, one = sympy.S.Zero, sympy.S.One
-    if not expr.has(sympy.exp, sympy.core.function.AppliedUndef):
+    if not expr.has(sympy.exp, Applied):
         return [(zero, one, expr)]
     if isinstance(expr, sympy.exp):
         return [(expr.args[0], one, one)]
@@ -178,18 +253,20 @@ def _factored(coefficient: Expr) -> Expr:
     return sympy.S.Zero if is_zero(coefficient) else sympy.factor(coefficient)
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def feasible(positives: tuple[Expr, ...]) -> bool:
     """Whether the linear forms can all be positive at once, by Fourier–Motzkin elimination."""
-    rows = [
-        {k: Fraction(c.p, c.q) for k, c in form.as_coefficients_dict().items() if c and k}
-        for form in positives
-    ]
-    for name in sorted({k for row in rows for k in row} - {1}, key=str):
-        above = [row for row in rows if row.get(name, 0) > 0]
-        below = [row for row in rows if row.get(name, 0) < 0]
-        rows = [row for row in rows if not row.get(name)]
+    forms = [_coefficients(form) for form in positives]
+    names = [*dict.fromkeys(k for form in forms for k in form if k != 1), sympy.S.One]
+    rows = set()
+    for form in forms:
+        scale = math.lcm(*(c.denominator for c in form.values()))
+        rows.add(tuple(int(form[k] * scale) if k in form else 0 for k in names))
+    for n in range(len(names) - 1):
+        above, below = [u for u in rows if u[n] > 0], [v for v in rows if v[n] < 0]
+        rows.difference_update(above, below)
         for u, v in product(above, below):
-            row = {k: c for k in {*u, *v} if (c := u.get(k, 0) / u[name] - v.get(k, 0) / v[name])}
-            if row not in rows:
-                rows.append(row)
-    return all(row.get(sympy.S.One, 0) > 0 for row in rows)
+            row = [b * u[n] - a * v[n] for a, b in zip(u, v, strict=True)]
+            common = math.gcd(*row) or 1
+            rows.add(tuple(c // common for c in row))
+    return all(row[-1] > 0 for row in rows)

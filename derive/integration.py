@@ -8,14 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import sympy
 
-from derive.algebra import Expr, Undecided, antiderivative, shapes
+from derive.algebra import Applied, Expr, Undecided, antiderivative, shapes, slope
 
 Cumulative = sympy.Function("Cumulative")
-Applied = sympy.core.function.AppliedUndef
 AGE = sympy.Symbol("u")
+_UNKNOWN = sympy.Dummy()
 
 
 @dataclass
@@ -36,10 +37,10 @@ class Calculus:
         """Take in that `gap` is zero, if it is linear in its one unknown, and say whether it is."""
         unknown = outermost(gap)
         if len(unknown) == 1:
-            atom, name = unknown.pop(), sympy.Dummy()
+            (atom,), name = unknown, _UNKNOWN
             top = sympy.numer(sympy.together(gap.xreplace({atom: name})))
-            if not top.diff(name).has(name):
-                self.known[atom] = -top.subs(name, 0) / top.diff(name)
+            if not (factor := slope(top, name)).has(name):
+                self.known[atom] = -top.xreplace({name: sympy.S.Zero}) / factor
                 return True
         return False
 
@@ -67,10 +68,7 @@ class Calculus:
         return total
 
     def slope(self, expr: Expr, x: Expr) -> Expr:
-        names = {atom: sympy.Dummy() for atom in outermost(expr) if atom.has(x)}
-        hidden = expr.xreplace(names)
-        chain = (hidden.diff(name) * self._atom_slope(atom, x) for atom, name in names.items())
-        return sympy.Add(hidden.diff(x), *chain).xreplace({v: k for k, v in names.items()})
+        return slope(expr, x, lambda atom: self._atom_slope(atom, x))
 
     def at(self, expr: Expr, x: Expr, value: Expr) -> Expr:
         """`expr` with x given a value, and each atom in its normal form."""
@@ -102,18 +100,18 @@ class Calculus:
         calls = [
             call for call in outermost(integrand)
             if call.func != Cumulative and call.args and call.args[0].has(x)
-            and call.args[0].diff(x).is_number
+            and slope(call.args[0], x).is_number
         ]  # fmt: skip
         call = min(calls, key=lambda c: (c.name not in self.origins, str(c)), default=None)
         age = x if call is None else call.args[0]
         origin = self.origins.get(getattr(call, "name", ""), sympy.S.Zero)
-        slope = age.diff(x)
+        pace = slope(age, x)
         if any(atom.args[0].has(x) for atom in integrand.atoms(Cumulative)):
             raise Undecided("one integral over the schedule is convolved with another")
-        shifted = self.at(integrand, x, sympy.expand(x + (AGE - age) / slope))
-        ends = [slope * end if end.has(sympy.oo) else age.subs(x, end) for end in (upper, lower)]
+        shifted = self.at(integrand, x, sympy.expand(x + (AGE - age) / pace))
+        ends = [pace * e if e.has(sympy.oo) else age.xreplace({x: e}) for e in (upper, lower)]
         top, bottom = (self._cumulative(shifted, origin, end) for end in ends)
-        return (top - bottom) / slope
+        return (top - bottom) / pace
 
     def _cumulative(self, integrand: Expr, origin: Expr, end: Expr) -> Expr:
         end, total = sympy.expand(end), sympy.S.Zero
@@ -127,8 +125,9 @@ class Calculus:
         return total
 
 
-def outermost(expr: Expr) -> set[Expr]:
+@lru_cache(maxsize=50_000)
+def outermost(expr: Expr) -> frozenset[Expr]:
     """The abstract calls and named integrals that lie inside no other."""
     if isinstance(expr, Applied):
-        return {expr}
-    return {atom for part in expr.args for atom in outermost(part)}
+        return frozenset([expr])
+    return frozenset().union(*map(outermost, expr.args))

@@ -10,14 +10,14 @@ import operator
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import reduce
 
 import sympy
 
 from derive import model, terms
-from derive.algebra import OPERATIONS, Expr, Undecided, feasible, is_zero
+from derive.algebra import OPERATIONS, Applied, Expr, Undecided, feasible, is_zero, slope
 from derive.claims import Flat, Replace
-from derive.integration import AGE, Applied, Calculus, Cumulative, outermost
+from derive.integration import AGE, Calculus, Cumulative, outermost
 from derive.renewal import Renewal
 from derive.residues import residue
 from derive.terms import Call, Cases, Condition, Function, Integral, Symbol, Term
@@ -31,7 +31,6 @@ _OPERATIONS: dict[str, Callable[..., Expr]] = {
     **OPERATIONS, "^": operator.pow,
     "sech": lambda u: 2 / (sympy.exp(u) + sympy.exp(-u)), "factorial": sympy.factorial,
 }  # fmt: skip
-_feasible = lru_cache(maxsize=50_000)(feasible)
 
 
 class Split(Undecided):
@@ -47,9 +46,9 @@ def _positive(form: Expr, facts: Facts) -> bool:
     if form.has(sympy.oo, -sympy.oo):
         return bool(form.has(sympy.oo))
     form = sympy.expand(form)
-    if not _feasible((*facts, -form)):
+    if not feasible((*facts, -form)):
         return True
-    if not _feasible((*facts, form)):
+    if not feasible((*facts, form)):
         return False
     raise Split(form)
 
@@ -146,8 +145,9 @@ class Reducer:
 
     def outcomes(self, expr: Expr, kind: str) -> list[tuple[Expr, Renewal]]:
         """The births, or their transforms, that stand in `expr` outside any integral."""
-        calls = ((atom, self.functions.get(atom.name)) for atom in sorted(outermost(expr), key=str))
-        return [(a, f.outcome[1]) for a, f in calls if f and f.outcome and f.outcome[0] == kind]
+        calls = ((atom, self.functions.get(atom.name)) for atom in outermost(expr))
+        found = [(a, f.outcome[1]) for a, f in calls if f and f.outcome and f.outcome[0] == kind]
+        return sorted(found, key=lambda pair: str(pair[0])) if len(found) > 1 else found
 
     def renewed(self, expr: Expr, facts: Facts) -> Expr:
         """`expr` with its births written as the right side of their equation."""
@@ -161,7 +161,7 @@ class Reducer:
     def linear(self, expr: Expr) -> Expr:
         """`expr`, provided that no sum in it multiplies another or lies inside a function."""
         marks = [mark for mark, _ in self.sums.values()]
-        if expr.has(*marks) and any(expr.diff(mark).has(*marks) for mark in marks):
+        if any(slope(expr, mark).has(*marks) for mark in marks):
             raise Undecided("a sum of unknown length is not a plain term")
         return expr
 
@@ -169,7 +169,7 @@ class Reducer:
         """A sympy expression as a term again."""
         for (lower, upper), (mark, index) in self.sums.items():
             if expr.has(mark):
-                body, rest = self.marked_term(self.linear(expr).diff(mark)), expr.subs(mark, 0)
+                body, rest = self.marked_term(slope(self.linear(expr), mark)), expr.subs(mark, 0)
                 total = terms.summation(
                     body, index, self.marked_term(lower), self.marked_term(upper)
                 )
@@ -266,9 +266,9 @@ class Reducer:
     def _primed(self, atom: Expr) -> Expr:
         f = self.functions[atom.name]
         if f not in self._primes:
-            slope = terms.derivative(f(*f.parameters), f.parameters[0])
+            example = terms.derivative(f(*f.parameters), f.parameters[0])
             self._primes[f] = Function(
-                f"{f.name}_prime", f"{f.latex}'", f.parameters, example=slope
+                f"{f.name}_prime", f"{f.latex}'", f.parameters, example=example
             )
         return self._abstract(self._primes[f], atom.args)
 
@@ -352,12 +352,12 @@ class Reducer:
         try:
             integrand = self.reduce(body, (*facts, *bounds))
         except Split as split:
-            slope = split.form.diff(x)
-            if slope == 0:
+            pace = slope(split.form, x)
+            if pace == 0:
                 raise
-            if not slope.is_number:
+            if not pace.is_number:
                 raise Undecided("a condition is not linear") from None
-            cut = sympy.expand(x - split.form / slope)
+            cut = sympy.expand(x - split.form / pace)
             if not (_positive(cut - lower, facts) and _positive(upper - cut, facts)):
                 raise Undecided("the limits cannot be put in order") from None
             return self._integral(body, x, lower, cut, facts) + self._integral(
@@ -368,7 +368,7 @@ class Reducer:
             x,
             lower,
             upper,
-            lambda c: c != 0 and not _feasible((*facts, sympy.expand(c))),
+            lambda c: c != 0 and not feasible((*facts, sympy.expand(c))),
         )
 
 
