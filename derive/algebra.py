@@ -45,7 +45,9 @@ def slope(expr: Expr, x: Expr, of_call: Callable[[Expr], Expr] | None = None) ->
             return sympy.Add(*map(of, inner))
         if part.is_Mul:
             moving = [n for n, factor in enumerate(inner) if factor.has(x)]
-            return sympy.Add(*(sympy.Mul(*inner[:n], of(inner[n]), *inner[n + 1 :]) for n in moving))
+            return sympy.Add(
+                *(sympy.Mul(*inner[:n], of(inner[n]), *inner[n + 1 :]) for n in moving)
+            )
         if part.is_Pow:
             base, power = inner
             rate = of(power) * sympy.log(base) if power.has(x) else 0

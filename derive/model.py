@@ -9,7 +9,6 @@ from functools import cached_property
 from derive import renewal
 from derive.renewal import Renewal
 from derive.terms import (
-    Call,
     Function,
     Root,
     Symbol,
@@ -18,7 +17,6 @@ from derive.terms import (
     free_symbols,
     integral,
     lift,
-    walk,
 )
 
 x, y, t = renewal.x, renewal.y, renewal.t
@@ -146,7 +144,7 @@ def fertility(path: Term) -> Function:
 def paths_behind(term: Term) -> list[Function]:
     """The rates, as functions of age and time, that a term is computed from."""
     found: list[Function] = []
-    for function in (node.function for node in walk(term) if isinstance(node, Call)):
+    for function in term.called:
         if function.outcome:
             found.append(function.outcome[1].rates)
         elif function.name == m.name and function.measure:
@@ -180,9 +178,8 @@ def _behind(terms: Iterable[Term]) -> list[Symbol | Function]:
                 if source := symbol.definition or symbol.measure:
                     visit(source)
                 found.append(symbol)
-        for node in walk(term):
-            if isinstance(node, Call) and node.function not in seen:
-                function = node.function
+        for function in term.called:
+            if function not in seen:
                 seen.add(function)
                 if function.body:
                     visit(function.body, function.parameters)

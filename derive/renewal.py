@@ -71,7 +71,7 @@ class Renewal:
         later = integral(self.B(_born) * self.at(t - _born, t), _born, 0, t)
         return self.from_parents(time) + substitute(later, {t: time})
 
-    @property
+    @cached_property
     def stated(self) -> Term:
         """One term with every letter and function that the equation rests on."""
         total = lift(0)

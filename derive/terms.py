@@ -6,13 +6,14 @@ as a Term, and `derive.reduction` takes it to sympy when there is algebra to do.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 Operand: TypeAlias = "Term | int"
+_T = TypeVar("_T")
 
 
 class Term:
@@ -64,6 +65,10 @@ class Term:
         return Condition(lift(other), self, strict=False)
 
     @cached_property
+    def _kept(self) -> dict[Hashable, Any]:
+        return {}
+
+    @cached_property
     def _free(self) -> tuple[Symbol, ...]:
         if isinstance(self, Symbol):
             return (self,)
@@ -73,8 +78,14 @@ class Term:
         return tuple(dict.fromkeys(symbol for symbols in found for symbol in symbols))
 
     @cached_property
-    def has_call(self) -> bool:
-        return isinstance(self, Call) or any(part.has_call for part in parts(self))
+    def called(self) -> tuple[Function, ...]:
+        """The functions that it calls, in the order of `walk`."""
+        found = [function for part in parts(self) for function in part.called]
+        return tuple(dict.fromkeys([*found, self.function] if isinstance(self, Call) else found))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is cached, since a hash does not hold in another process."""
+        return {name: vars(self)[name] for name in getattr(self, "__dataclass_fields__", ())}
 
     def _repr_latex_(self) -> str:
         from derive.printing import latex
@@ -144,7 +155,7 @@ class Figure(Term):
 
 @dataclass(frozen=True, eq=False)
 class Function:
-    """A named function, zero outside its `support`.
+    """A named function. It is zero outside its `support`, and any body must be so too.
 
     `definition` and `measure` are as for a symbol. One with an `example` stands for any function,
     and the example serves for numeric evidence. One with an `outcome`, a (kind, Renewal) pair, is
@@ -202,6 +213,9 @@ class Operation(Term):
     operator: str
     arguments: tuple[Term, ...]
     bracket: str = field(default="", compare=False, repr=False)
+
+    def __hash__(self) -> int:
+        return kept(self, "hash", lambda: hash((self.operator, self.arguments)))
 
 
 @dataclass(frozen=True)
@@ -334,6 +348,14 @@ def cases(*branches: tuple[Term, Condition | tuple[Condition, ...]]) -> Term:
     return Cases(tuple((v, c if isinstance(c, tuple) else (c,)) for v, c in branches))
 
 
+def kept(term: Term, key: Hashable, work: Callable[[], _T]) -> _T:
+    """`work`, kept with the term itself: equal terms may differ in what their letters mean."""
+    found: dict[Hashable, _T] = term._kept
+    if key not in found:
+        found[key] = work()
+    return found[key]
+
+
 def rebuild(term: Term, change: Callable[[Term], Term]) -> Term:
     """`term` with `change` applied to each of its direct parts."""
     match term:
@@ -363,8 +385,10 @@ def rebuild(term: Term, change: Callable[[Term], Term]) -> Term:
 
 
 def parts(term: Term) -> list[Term]:
-    if isinstance(term, Operation | Call):
+    if isinstance(term, (Operation, Call)):
         return list(term.arguments)
+    if isinstance(term, (Symbol, Number)):
+        return []
     found: list[Term] = []
 
     def record(part: Term) -> Term:
@@ -390,11 +414,12 @@ def free_symbols(term: Term) -> list[Symbol]:
 def substitute(term: Term, changes: Mapping[Any, Operand]) -> Term:
     """Replace sub-terms all at once. A bound variable is renamed rather than captured."""
     kinds = {type(old) for old in changes}
+    only_letters = kinds == {Symbol}
 
     def visit(part: Term) -> Term:
         if type(part) in kinds and part in changes:
             return lift(changes[part])
-        if kinds == {Symbol} and changes.keys().isdisjoint(part._free):
+        if only_letters and changes.keys().isdisjoint(part._free):
             return part
         if not isinstance(part, Binder):
             return rebuild(part, visit)

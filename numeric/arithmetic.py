@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -80,11 +80,9 @@ class Arithmetic:
     def epsilon(self) -> Any:
         return self.number(Fraction(2, 2 ** (self.bits or 53)))
 
-    @contextmanager
-    def active(self) -> Iterator[None]:
+    def active(self) -> AbstractContextManager[Any]:
         """All computing happens inside this block. python-flint's precision is restored after."""
-        with flint.ctx.workprec(self.bits or flint.ctx.prec), np.errstate(all="ignore"):
-            yield
+        return _precision(self.bits) if self.bits else np.errstate(all="ignore")
 
     def number(self, value: Any) -> Any:
         if self.bits is None:
@@ -156,6 +154,12 @@ def constant(value: Real, like: Array) -> Any:
 
 def floats(values: Any) -> NDArray[np.float64]:
     return np.asarray(values, dtype=float)
+
+
+@contextmanager
+def _precision(bits: int) -> Iterator[None]:
+    with flint.ctx.workprec(bits), np.errstate(all="ignore"):
+        yield
 
 
 def _each(function: Callable[[Any], Any], values: Any) -> Array:

@@ -6,26 +6,25 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
 
-from derive import calculus, terms
+from derive import terms
+from derive.calculus import ONE
 from derive.model import t, x, y
 from derive.renewal import Renewal
-from derive.terms import Operation, Term, exp, integral
+from derive.separation import separated
+from derive.terms import Term, exp, integral
 from numeric.arithmetic import FLOAT64, Array, exact, floats
 from numeric.errors import ToleranceError
+from numeric.formulas.breaks import breaks, masses
 from numeric.formulas.evaluation import Curve, Evaluator, Values
 from numeric.renewal import Problem, Schedule, Solution, solve
 from verify.populations import Population
 
 _HORIZON, _FURTHEST = 120, 2000
 _LOST = 36  # exp(−36) is lost in rounding
-_ONE = terms.lift(1)
-Parts = list[tuple[Term, Term]]
-"""A sum of functions of age times functions of time."""
 
 
 class Births:
@@ -121,7 +120,7 @@ class Births:
         return self._jumps(self._renewal.history, t)
 
     def _jumps(self, term: Term, variable: terms.Symbol) -> list[float]:
-        found = self._relative.breaks(term, variable.name, self._values)
+        found = breaks(self._relative, term, variable.name, self._values)
         return sorted(set(map(_snapped, found)))
 
     @cached_property
@@ -141,10 +140,10 @@ class Births:
     def _problem(self) -> Problem:
         """The equation for the births with any lasting growth divided out."""
         renewal, growth = self._renewal, self._growth
-        parts = self._separated(renewal.kernel)
+        parts = separated(renewal.kernel, x, [t], lambda k: self._relative.opened(k, self._values))
         first, *others = [
             (self._schedule(age), self._of_time(time, self._relative))
-            for age, time in parts or [(_ONE, _ONE)]
+            for age, time in parts or [(ONE, ONE)]
         ]
 
         def factor(ages: Array, times: Array) -> Any:
@@ -186,59 +185,19 @@ class Births:
 
         if self._population:
             base = self._population.net_maternity
-            masses = {point: float(mass) * at(float(point)) for point, mass in base.masses}
+            points = {point: float(mass) * at(float(point)) for point, mass in base.masses}
             density = (lambda ages: base(ages) * at(ages)) if base.density else None
-            return Schedule(base.edges, density, _exact(masses))
-        impulses = list(self._relative.masses(age, x.name, self._values))
+            return Schedule(base.edges, density, _exact(points))
+        impulses = list(masses(self._relative, age, x.name, self._values))
         if impulses:
-            masses = {}
+            points = {}
             for call, point, mass in impulses:
                 weight = at(point, replace(self._relative, fixed=(call, mass)))
                 key = exact(_snapped(point))
-                masses[key] = masses.get(key, 0) + weight
-            return Schedule((), None, _exact(masses))
+                points[key] = points.get(key, 0) + weight
+            return Schedule((), None, _exact(points))
         edges = [0, self._horizon + 1] if self._endless else self._jumps(self._renewal.kernel, x)
         return Schedule.from_function(at, edges)
-
-    def _separated(self, term: Term) -> Parts | None:
-        letters = terms.free_symbols(term)
-        if t not in letters or x not in letters:
-            return [(_ONE, term) if t in letters else (term, _ONE)]
-        if opened := self._relative.opened(term, self._values):
-            return self._separated(opened)
-        pieces = [self._separated(part) for part in terms.parts(term)]
-        match term, pieces:
-            case Operation("+" | "-" as sign), [list(u), list(v)]:
-                return _merged(u + (v if sign == "+" else [(age, -time) for age, time in v]))
-            case Operation("neg"), [list(u)]:
-                return [(age, -time) for age, time in u]
-            case Operation("*"), [list(u), list(v)]:
-                return _merged(
-                    [
-                        (calculus.times(a, b), calculus.times(f, g))
-                        for (a, f), (b, g) in product(u, v)
-                    ]
-                )
-            case Operation("/"), [list(u), [(b, g)]]:
-                return [(a / b, f / g) for a, f in u]
-            case terms.Cases(branches), _:
-                return self._by_branch(branches)
-        return None
-
-    def _by_branch(
-        self, branches: tuple[tuple[Term, tuple[terms.Condition, ...]], ...]
-    ) -> Parts | None:
-        found: Parts = []
-        for n, (value, conditions) in enumerate(branches):
-            parts = self._separated(value)
-            if not parts or any(x in terms.free_symbols(c.upper - c.lower) for c in conditions):
-                return None
-            others = [(terms.lift(0), when) for _, when in branches]
-            found += [
-                (age, terms.Cases((*others[:n], (time, conditions), *others[n + 1 :])))
-                for age, time in parts
-            ]
-        return _merged(found)
 
 
 @cache
@@ -274,13 +233,6 @@ def _snapped(point: Any) -> float:
     """Without the rounding error that would make two points of one."""
     short = round(float(point), 9)
     return short if abs(short - point) < 1e-13 else float(f"{point:.15g}")
-
-
-def _merged(parts: Parts) -> Parts:
-    times: dict[Term, Term] = {}
-    for age, time in parts:
-        times[age] = times[age] + time if age in times else time
-    return list(times.items())
 
 
 def _exact(masses: dict[Fraction, Any]) -> tuple[tuple[Fraction, Fraction], ...]:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -169,13 +169,9 @@ def _valuer(schedule: Schedule) -> Callable[[Term, Array], Any]:
     def value(term: Term, t: Array) -> Any:
         arithmetic = Arithmetic.of(t)
         values = {name: measured(name, arithmetic) for name in names(term)}
-        return Evaluator(arithmetic, no_curve).value(term, {**values, "t": t})
+        return Evaluator(arithmetic).value(term, {**values, "t": t})
 
     return value
-
-
-def no_curve(function: terms.Function) -> NoReturn:
-    raise InputError(f"a path cannot use the function {function.name}")
 
 
 def _time(term: Term, value: Callable[[Term, Array], Any], digits: int | None) -> Fraction:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -42,11 +42,13 @@ class Population:
         net = self.net_maternity(ages)
         return np.where(net == 0, 0, net / self.survival(ages))
 
+    @lru_cache(maxsize=128)  # noqa: B019 (claims that share a population share its solutions)
     def shaped(self, discount: float, rate: float) -> Population:
         """The same ages and growth `rate`, with exp(−discount · x) φ(x) flat."""
         shape = Schedule.from_function(lambda x: np.exp(discount * x), [self.alpha, self.beta])
         return replace(self, name=f"{self.name}, made flat", net_maternity=shape).growing_at(rate)
 
+    @lru_cache(maxsize=128)  # noqa: B019
     def growing_at(self, rate: float) -> Population:
         """The same shapes, with fertility scaled to give the growth rate `rate`."""
         old = self.net_maternity
@@ -76,14 +78,15 @@ def from_data(data: Data) -> Population:
 def _spline(x: Array) -> Any:
     """A cubic B-spline on the knots 13, 22, 31, 40 and 49, tilted towards the younger ages."""
     u = abs(x - 31) / 9
-    return (np.maximum(2 - u, 0) ** 3 - 4 * np.maximum(1 - u, 0) ** 3) * (60 - x) / 2500
+    wide, narrow = np.maximum(2 - u, 0), np.maximum(1 - u, 0)
+    return (wide * wide * wide - 4 * narrow * narrow * narrow) * (60 - x) / 2500
 
 
 def _population(
     name: str, net_maternity: Schedule, alpha: int, beta: int, last_age: int
 ) -> Population:
     survival = Schedule.from_function(
-        lambda x: np.exp(-x / 310) * (1 - (x / last_age) ** 4), [0, last_age]
+        lambda x: np.exp(-x / 310) * (1 - ((x / last_age) ** 2) ** 2), [0, last_age]
     )
     return Population(name, net_maternity, survival, exact(alpha), exact(beta))
 

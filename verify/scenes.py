@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
@@ -23,8 +22,6 @@ from verify.births import Births
 from verify.populations import Population
 
 _ATTEMPTS = 400
-_MOST_REMEMBERED = 10_000
-_MEASURED: dict[Any, Any] = {}
 
 
 class Scene:
@@ -39,10 +36,10 @@ class Scene:
             **_ages(population),
             **{n: np.float64(v) for n, v in chosen.items()},
         }
-        self._evaluator = Evaluator(FLOAT64, cache(self._curve))
+        self._evaluator = Evaluator(FLOAT64, cache(self._curve), shared=_memory(population))
         for symbol in symbols:
             if symbol.measure and symbol.name not in self.values:
-                self.values[symbol.name] = self._measured(symbol)
+                self.values[symbol.name] = np.asarray(self.value(symbol.measure))[()]
 
     def value(self, term: Term) -> Any:
         """A float, or a complex number."""
@@ -72,15 +69,6 @@ class Scene:
         with FLOAT64.active():
             return [c for c in conditions if not self._evaluator.holds(c, self.values)]
 
-    def _measured(self, symbol: Symbol) -> Any:
-        measure = _Same(symbol.measure)
-        key = (measure, self.population, *map(self.values.get, _letters(measure)))
-        if key not in _MEASURED:
-            if len(_MEASURED) > _MOST_REMEMBERED:
-                _MEASURED.clear()
-            _MEASURED[key] = np.asarray(self.value(measure.term))[()]
-        return _MEASURED[key]
-
     def _curve(self, function: Function) -> Curve:
         if function.outcome is None:
             assert self.population
@@ -91,22 +79,9 @@ class Scene:
         return _births(renewal, self.population if populated else None, values).curve(kind)
 
 
-@dataclass(frozen=True, eq=False)
-class _Same:
-    """A term as a key. Equal terms will not do, as one name has several meanings in a paper."""
-
-    term: Any
-
-    def __hash__(self) -> int:
-        return id(self.term)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.term is self.term
-
-
-@lru_cache(maxsize=1024)
-def _letters(measure: _Same) -> list[str]:
-    return [symbol.name for symbol in model.symbols_behind([measure.term])]
+@lru_cache(maxsize=32)
+def _memory(population: Population | None) -> dict[Any, Any]:
+    return {}
 
 
 @cache

@@ -7,17 +7,13 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any, NoReturn
+from typing import Any
 
 from derive import terms
 from derive.tables import Pick, Routine, Step
 from derive.terms import Figure, Term
 from numeric.arithmetic import FLOAT64
 from numeric.formulas.evaluation import Evaluator, Values
-
-
-def _no_curve(function: terms.Function) -> NoReturn:
-    raise ValueError(f"a cell's formula still calls {function.name}; give its value as a figure")
 
 
 @dataclass(frozen=True)
@@ -88,7 +84,7 @@ class Worksheet:
     def _at(self, formula: Term, point: Mapping[str, float]) -> float:
         """The value at a point. A stack stands in for recursion, as a recurrence may be deep."""
         here: dict[Term, Any] = {}
-        evaluator = _Evaluator(FLOAT64, _no_curve, known=here)
+        evaluator = _Evaluator(FLOAT64, known=here)
         pending = [node for node in self._inputs_of(formula) if not isinstance(node, Figure)]
         pending += [formula] if isinstance(formula, Step | Routine) else []
         while pending:

@@ -48,7 +48,7 @@ def compile_formula(claim: Formula, *, schedules: Mapping[str, Schedule] | None 
     term = terms.inline(claim.printed)
     term = _without_examples(term if schedules else _calls_as_inputs(term))
     # A condition on a function's values cannot be tested on numbers alone.
-    given = [c for c in claim.given if not terms.inline(c.upper - c.lower).has_call]
+    given = [c for c in claim.given if not terms.inline(c.upper - c.lower).called]
     inputs = _inputs(term)
     stated = [*inputs, *(s for c in claim.given for s in terms.free_symbols(c.upper - c.lower))]
     stated += [s for symbol in inputs if symbol.tie for s in terms.free_symbols(symbol.tie)]

@@ -105,7 +105,7 @@ class Enclosure:
         if self._work < 0:
             raise NoEnclosure("it takes too much work")
         match term:
-            case terms.Operation("*", (left, right)) if right.has_call:
+            case terms.Operation("*", (left, right)) if right.called:
                 # Where fertility is zero, the other factor may be beyond reach.
                 last = self._of(right, scope)
                 return last if _is_zero(last) else self._apply("*", self._of(left, scope), last)

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import reduce
 from itertools import count, islice
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from derive import calculus, model, terms
 from derive.terms import Call, Condition, Function, Integral, Operation, Symbol, Term
-from numeric.arithmetic import Arithmetic, Array, floats
+from numeric.arithmetic import Arithmetic, floats
 from numeric.errors import ToleranceError
 from numeric.formulas import limits
-from numeric.legendre import integrate
+from numeric.formulas.integrals import integral
 from numeric.roots import secant
 
 
@@ -36,13 +36,10 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "conj": np.conj, "Gamma": _gamma, "factorial": lambda n: _gamma(n + 1),
 }  # fmt: skip
 Values = Mapping[str, Any]
-_T = TypeVar("_T")
-_Feature = tuple[tuple[Function | None, Term, tuple[str, ...]], Call | None]
-"""A line in the variable, which meets a function's breaks or else zero, and the variables of the
-integrals around it. Then the call itself, if its point masses count."""
-_BLOCK = 1024  # integrals at a time, which bounds the memory of nested ones
+_SMALL_POWERS = frozenset(range(1, 9))
 _MOST_TERMS = 5000
-_MOST_REMEMBERED = 16
+_LARGEST_KEY = 16  # values of one letter
+_MOST_REMEMBERED = 100_000
 
 
 @dataclass(frozen=True)
@@ -54,13 +51,21 @@ class Curve:
     masses: Sequence[tuple[Any, Any]] = ()
 
 
+def _no_curve(function: Function) -> NoReturn:
+    raise ToleranceError(f"{function.name} has no formula, so it has no value here")
+
+
 @dataclass(frozen=True)
 class Evaluator:
-    """`curve` supplies each function that has no formula of its own."""
+    """`curve` supplies each function that has no formula of its own, and `fixed` one call's value.
+
+    Evaluators whose curves differ only in the solver's may keep their integrals in one `shared`.
+    """
 
     arithmetic: Arithmetic
-    curve: Callable[[Function], Curve]
+    curve: Callable[[Function], Curve] = _no_curve
     fixed: tuple[Call, Any] | None = None
+    shared: dict[Any, Any] | None = field(default=None, repr=False)
     _done: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def value(self, term: Term, values: Values) -> Any:
@@ -73,11 +78,11 @@ class Evaluator:
             return values[term.name]
         if type(term) is terms.Number:
             return self.arithmetic.number(term.value) if self.arithmetic.bits else _float(term)
+        if type(term) is Call:
+            return self._call(term, values)
+        if isinstance(term, terms.Figure):
+            return values[term.name]
         match term:
-            case Call():
-                return self._call(term, values)
-            case terms.Figure(name):
-                return values[name]
             case terms.Constant("pi"):
                 one = self.arithmetic.number(1)
                 return one.pi() if self.arithmetic.bits else one * np.pi
@@ -89,7 +94,7 @@ class Evaluator:
                     result = np.where(chosen, self.value(formula, values), result)[()]
                 return result
             case Integral():
-                return self._once(term, [], values, lambda: self._integral(term, values))
+                return self._once(term, values, lambda: integral(self, term, values))
             case terms.Sum() | terms.Product():
                 return self._series(term, values)
             case terms.Derivative() | terms.Bracket():
@@ -101,14 +106,8 @@ class Evaluator:
                     side,
                     self.arithmetic,
                 )
-            case terms.Root(body, variable, near):
-                first = self.value(near, values) if near else self.arithmetic.number(0)
-                return secant(
-                    lambda s: np.log(self.value(body, {**values, variable.name: s})),
-                    first,
-                    first + self.arithmetic.number("0.01"),
-                    self.arithmetic,
-                )
+            case terms.Root():
+                return self._once(term, values, lambda: self._root(term, values))
         raise ToleranceError(f"{type(term).__name__} has no value in this place or precision")
 
     def holds(self, condition: Condition, values: Values) -> Any:
@@ -123,54 +122,39 @@ class Evaluator:
                 return term.body
             case terms.Derivative(order=order):
                 times = self._whole(order, values)
-                return _kept(term, times, lambda: calculus.carried_out(term, times))
+                return terms.kept(term, times, lambda: calculus.carried_out(term, times))
             case terms.Bracket(lower=lower, upper=upper):
-                return _kept(term, None, lambda: term.at(upper) - term.at(lower))
+                return terms.kept(term, None, lambda: term.at(upper) - term.at(lower))
             case terms.Sum() | terms.Product() if term.upper != terms.oo:
                 (join, start), indices = _joining(term), tuple(self._indices(term, values))
                 parts = map(term.at, indices)
-                return _kept(term, indices, lambda: reduce(join, parts, terms.lift(start)))
+                return terms.kept(term, indices, lambda: reduce(join, parts, terms.lift(start)))
         return None
 
-    def breaks(self, term: Term, name: str, values: Values, shape: tuple[int, ...] = ()) -> Array:
-        """Where in the variable `name` the term may not be smooth: rows of the values' shape."""
-        found = [self.arithmetic.full((0, *shape), 0)]
-        for (function, line, hidden), _ in self._features(term, name, values):
-            levels = np.asarray(self._curve(function).breaks if function else [0])
-            known = {k: v for k, v in values.items() if k not in hidden} if hidden else values
-            if len(levels) and (straight := self._line(line, name, known)):
-                points = (levels.reshape(-1, *[1] * len(shape)) - straight[0]) / straight[1]
-                found.append(self.arithmetic.full((len(levels), *shape), points))
-        return np.concatenate(found)
+    def curve_of(self, function: Function) -> Curve:
+        if function is model.delta:
+            zero, one = self.arithmetic.array([0, 1])
+            return Curve(lambda u: 0 * u, [zero], [(zero, one)])
+        return self.curve(function)
 
-    def masses(self, term: Term, name: str, values: Values) -> Iterator[tuple[Call, Any, Any]]:
-        """Each call in `term` that has a point mass, where in `name` it lies, and its weight."""
-        for _, call in self._features(term, name, values):
-            masses = self._curve(call.function).masses if call else ()
-            if call and masses and (line := self._line(call.arguments[0], name, values)):
-                for age, mass in masses:
-                    yield call, (age - line[0]) / line[1], mass / abs(line[1])
+    def counts(self, term: Term, values: Values) -> tuple[Any, ...]:
+        """A key for the lengths of the term's sums and its orders, which settle how it opens."""
+        return tuple(_key(values.get(name, 0)) for name in _behind(term).counts)
 
     def _operation(self, term: Operation, values: Values) -> Any:
         name, right = term.operator, term.arguments[-1]
         first = self.value(term.arguments[0], values)
         if len(term.arguments) == 1:
             return OPERATIONS[name](first)
-        if name == "^" and isinstance(right, terms.Number) and right.value in range(1, 9):
+        if name == "^" and type(right) is terms.Number and _float(right) in _SMALL_POWERS:
             # A power of a ball that contains zero is undefined; a product is not.
             return reduce(operator.mul, [first] * int(right.value))
         last = self.value(right, values)
         result = OPERATIONS[name](first, last)
-        if name == "*" and not self.arithmetic.bits and right.has_call and _undefined(result):
+        if name == "*" and not self.arithmetic.bits and right.called and _undefined(result):
             # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
             return np.where(last == 0, 0, result)[()]
         return result
-
-    def _curve(self, function: Function) -> Curve:
-        if function is model.delta:
-            zero, one = self.arithmetic.array([0, 1])
-            return Curve(lambda u: 0 * u, [zero], [(zero, one)])
-        return self.curve(function)
 
     def _branches(
         self, branches: Sequence[tuple[Term, tuple[Condition, ...]]], values: Values
@@ -179,7 +163,7 @@ class Evaluator:
         taken, left = [], np.array(True)
         for formula, conditions in branches:
             chosen = reduce(operator.and_, (self.holds(c, values) for c in conditions), left)
-            if np.any(chosen):
+            if chosen.any():
                 taken.append((formula, chosen))
                 left = left & ~chosen
         return taken[::-1]
@@ -190,7 +174,9 @@ class Evaluator:
             return self.fixed[1]
         if function.body is None:
             arguments = [np.asarray(self.value(part, values)) for part in call.arguments]
-            return self._once(function, arguments, {}, lambda: self._curve(function).at(*arguments))
+            return _recall(
+                self._done, function, arguments, lambda: self.curve_of(function).at(*arguments)
+            )
         body = function.body
         if not (function.recurrence or isinstance(body, Integral | terms.Derivative)):
             return self.value(call.body or body, values)
@@ -198,19 +184,22 @@ class Evaluator:
         if any(map(np.ndim, given)) and not function.recurrence:
             return self.value(call.body or body, values)
         named = {**values, **{s.name: v for s, v in zip(function.parameters, given, strict=True)}}
-        return self._once(body, [], named, lambda: self.value(body, named))
+        return self._once(body, named, lambda: self.value(body, named))
 
-    def _once(
-        self, what: Term | Function, given: list[Any], values: Values, work: Callable[[], Any]
-    ) -> Any:
+    def _once(self, term: Term, values: Values, work: Callable[[], Any]) -> Any:
         """`work`, remembered: a recurrence branches, and a transform is used many times over."""
-        inputs = given if isinstance(what, Function) else [values.get(n, 0) for n in _inputs(what)]
-        if any(np.size(value) > _MOST_REMEMBERED for value in inputs):
-            return work()
-        key = (id(what), *map(_key, inputs))
-        if key not in self._done:
-            self._done[key] = what, work()
-        return self._done[key][1]
+        names, _, solved = _behind(term)
+        shared = self.shared is not None and not (solved or self.fixed)
+        return _recall(self.shared if shared else self._done, term, map(values.get, names), work)
+
+    def _root(self, term: terms.Root, values: Values) -> Any:
+        first = self.value(term.near, values) if term.near else self.arithmetic.number(0)
+        return secant(
+            lambda s: np.log(self.value(term.body, {**values, term.variable.name: s})),
+            first,
+            first + self.arithmetic.number("0.01"),
+            self.arithmetic,
+        )
 
     def _whole(self, term: Term, values: Values) -> int:
         numbers = set(np.ravel(floats(self.value(term, values))))
@@ -247,130 +236,36 @@ class Evaluator:
             )
         return total
 
-    def _integral(self, term: Integral, values: Values) -> Any:
-        name = term.variable.name
-        used = {s.name: values[s.name] for s in terms.free_symbols(term) if s.name in values}
-        shape = np.broadcast_shapes(*map(np.shape, used.values()))
-        if (size := math.prod(shape)) > _BLOCK:
-            flat = {k: np.broadcast_to(v, shape).ravel() for k, v in used.items() if np.ndim(v)}
-            fixed = {k: v for k, v in values.items() if not np.ndim(v)}
-            blocks = (
-                self._integral(term, fixed | {k: v[n : n + _BLOCK] for k, v in flat.items()})
-                for n in range(0, size, _BLOCK)
-            )
-            return np.concatenate(list(blocks)).reshape(shape)
-        inner = {k: np.asarray(v)[..., None] if np.ndim(v) else v for k, v in values.items()}
-
-        def body(points: Any) -> Any:
-            return self.value(term.body, {**inner, name: points})
-
-        breaks = self.arithmetic.centres(self.breaks(term.body, name, values, shape))
-        lower = self.arithmetic.centres(self.arithmetic.full(shape, self.value(term.lower, values)))
-        if term.upper == terms.oo:
-            last = np.concatenate([breaks, lower[None]]).max(axis=0)
-            tail = np.stack(limits.tail(body, np.asarray(last), self.arithmetic))
-            breaks = np.concatenate([breaks, self.arithmetic.centres(tail)])
-            upper = np.asarray(breaks[-1])
-        else:
-            upper = self.arithmetic.full(shape, self.value(term.upper, values))
-            upper = self.arithmetic.centres(upper)
-        low, high = np.minimum(lower, upper), np.maximum(lower, upper)
-        inside = ((breaks > low) & (breaks < high)).any(axis=tuple(range(1, breaks.ndim)))
-        cuts = np.concatenate([np.stack([low, high]), breaks[inside]])
-        cuts = np.sort(np.moveaxis(np.minimum(np.maximum(cuts, low), high), 0, -1), axis=-1)
-        distinct = np.asarray(floats(np.diff(cuts)).reshape(-1, cuts.shape[-1] - 1).any(axis=0))
-        distinct[0] = True
-        total = self._quadrature(body, cuts[..., np.append(True, distinct)])
-        for call, age, mass in self.masses(term.body, name, values):
-            here = {**values, name: age}
-            jump = [replace(self, fixed=(call, v)).value(term.body, here) for v in (mass, 0 * mass)]
-            within = (low < age) & ((age < high) | (term.upper == terms.oo))
-            total = total + np.where(within, jump[0] - jump[1], 0)
-        return np.where(upper < lower, -total, total)[()]
-
-    def _quadrature(self, body: Callable[[Any], Any], cuts: Any) -> Any:
-        def real(points: Any) -> Any:
-            if np.iscomplexobj(value := body(points)):
-                raise _Complex
-            return value
-
-        def both(points: Any) -> Any:
-            value = np.broadcast_to(body(points[0]), points[0].shape)
-            return np.stack([value.real, value.imag])
-
-        try:
-            return integrate(real, cuts, self.arithmetic)
-        except _Complex:
-            first, second = integrate(both, np.stack([cuts, cuts]), self.arithmetic)
-            return first + 1j * second
-
-    def _line(self, term: Term, name: str, values: Values) -> tuple[Any, Any] | None:
-        """The intercept and slope of a term that is linear in `name`, if it can be had."""
-        symbols = terms.free_symbols(term)
-        if Symbol(name) not in symbols or not all(
-            s.name in values or s.name == name or s.definition for s in symbols
-        ):
-            return None
-        start, end = (self.value(term, {**values, name: self.arithmetic.number(n)}) for n in (0, 1))
-        return (start, end - start) if np.all(floats(end - start)) else None
-
-    def _features(self, term: Term, name: str, values: Values) -> list[_Feature]:
-        """Which there are depends on the values only through the lengths of sums, and orders."""
-        counts = tuple(_key(values.get(letter, 0)) for letter in _counts(term))
-        return _kept(
-            term, (name, counts), lambda: list(dict.fromkeys(self._search(term, name, values, ())))
-        )
-
-    def _search(
-        self, term: Term, name: str, values: Values, hidden: tuple[str, ...]
-    ) -> Iterator[_Feature]:
-        if Symbol(name) not in terms.free_symbols(term):
-            return
-        if isinstance(term, Call) and term.function.body is None:
-            outermost = not hidden and not term.function.outcome
-            yield (term.function, term.arguments[0], hidden), term if outermost else None
-        elif isinstance(term, Integral):
-            inner = (*hidden, term.variable.name)
-            for end in (term.lower, term.upper):
-                if end != terms.oo:
-                    yield from self._search(term.at(end), name, values, (*hidden, ""))
-            if term.variable.name != name:
-                yield from self._search(term.body, name, values, inner)
-        elif isinstance(term, Call | terms.Binder):
-            if opened := self.opened(term, values):
-                yield from self._search(opened, name, values, hidden)
-        else:
-            for part in terms.parts(term):
-                yield from self._search(part, name, values, hidden)
-            for _, conditions in term.branches if isinstance(term, terms.Cases) else ():
-                yield from (((None, c.upper - c.lower, hidden), None) for c in conditions)
-
-
-class _Complex(Exception):
-    """The integrand turns out to be complex."""
-
 
 def _joining(term: terms.Ranged) -> tuple[Callable[[Any, Any], Any], int]:
     return (operator.add, 0) if isinstance(term, terms.Sum) else (operator.mul, 1)
 
 
+def _recall(memory: Any, what: Any, inputs: Iterable[Any], work: Callable[[], Any]) -> Any:
+    """`what` is known by its identity, as one name has several meanings in a paper."""
+    keys = [id(what)]
+    for value in inputs:
+        if getattr(value, "size", 1) > _LARGEST_KEY:
+            return work()
+        keys.append(_key(value))
+    if (found := memory.get(key := tuple(keys))) is None:
+        if len(memory) > _MOST_REMEMBERED:
+            memory.clear()
+        found = memory[key] = what, work()
+    return found[1]
+
+
 def _key(value: Any) -> Any:
+    if value is None or type(value) is np.float64:
+        return value
     array = np.asarray(value)
     if array.dtype != object:
         return array.shape, array.tobytes()
     return array.shape, *(v.repr() if hasattr(v, "repr") else v for v in array.flat)
 
 
-def _kept(term: Term, key: Any, work: Callable[[], _T]) -> _T:
-    """`work`, kept with the term itself: equal terms may differ in what their letters mean."""
-    kept: dict[Any, _T] = vars(term).setdefault("_kept", {})
-    if key not in kept:
-        kept[key] = work()
-    return kept[key]
-
-
 def _float(number: terms.Number) -> Any:
-    return _kept(number, "float", lambda: np.float64(number.value))
+    return terms.kept(number, "float", lambda: np.float64(number.value))
 
 
 def _undefined(value: Any) -> bool:
@@ -378,15 +273,22 @@ def _undefined(value: Any) -> bool:
     return bool(unequal.any() if type(unequal) is np.ndarray else unequal)
 
 
-def _counts(term: Term) -> list[str]:
-    return _kept(term, "counts", lambda: [s.name for s in model.symbols_behind([term]) if s.whole])
+class _Behind(NamedTuple):
+    """The names that a term depends on, those that are whole, and whether it needs the solver."""
+
+    names: list[str]
+    counts: list[str]
+    solved: bool
 
 
-def _inputs(term: Term) -> list[str]:
-    """The names of the letters and figures that a term's value depends on."""
-
-    def names() -> list[str]:
+def _behind(term: Term) -> _Behind:
+    def found() -> _Behind:
         figures = [part.name for part in terms.walk(term) if isinstance(part, terms.Figure)]
-        return [*(symbol.name for symbol in model.symbols_behind([term])), *figures]
+        symbols = model.symbols_behind([term])
+        return _Behind(
+            [*(symbol.name for symbol in symbols), *figures],
+            [symbol.name for symbol in symbols if symbol.whole],
+            any(function.outcome for function in model.functions_behind([term])),
+        )
 
-    return _kept(term, "inputs", names)
+    return terms.kept(term, "behind", found)

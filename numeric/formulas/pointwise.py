@@ -118,7 +118,7 @@ class Pointwise:
     @cached_property
     def _integrates_closed_forms(self) -> bool:
         nodes = terms.walk(self.term)
-        return not self.term.has_call and any(isinstance(n, terms.Integral) for n in nodes)
+        return not self.term.called and any(isinstance(n, terms.Integral) for n in nodes)
 
     @cached_property
     def _spare_bits(self) -> int:

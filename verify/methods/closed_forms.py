@@ -20,7 +20,7 @@ from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
 from numeric.formulas.evaluation import Evaluator
 from numeric.schedules import Schedule
-from verify.paths import last_time, no_curve, path_problem, piece_starts
+from verify.paths import last_time, path_problem, piece_starts
 
 Rates = tuple[Real, Real]
 """γ and μ of the net maternity γ exp(−μx)."""
@@ -69,7 +69,7 @@ def blended_births(old: Rates, new: Rates, weight: Path | str, times: Any) -> An
     calls = {"xi": xi, "zeta": 1 - xi, "F1": Symbol("F1"), "F2": Symbol("F2")}
     formula = _filled(find("cerone1979:3.12").formula(corrected=True).printed, calls)
     known = {"gamma1": gamma1, "gamma2": gamma2, "mu1": mu1, "mu2": mu2}
-    deaths, evaluator = np.array([mu1, mu2]), Evaluator(FLOAT64, no_curve)
+    deaths, evaluator = np.array([mu1, mu2]), Evaluator(FLOAT64)
 
     def births(t: float, owed: Any) -> Any:
         return evaluator.value(formula, {**known, "t": t, "F1": owed[0], "F2": owed[1]})

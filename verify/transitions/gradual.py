@@ -20,7 +20,6 @@ from numeric.laplace.balls import FLOAT_ACCURACY, ball
 from numeric.laplace.characteristic import real_root
 from numeric.laplace.transforms import laplace
 from numeric.schedules import Schedule
-from verify.paths import no_curve
 
 _TERMS = [8 << doublings for doublings in range(8)]
 _BITS = 128
@@ -55,7 +54,7 @@ def _enclosures(
     R, at = transform(0 * lam), transform(terms * lam)
     known = {"Q": one, "R": R, "r": r, "lam": lam, "kappa": transform(0 * lam, power=1) / R}
     births = arithmetic.array(map(_far_births, R, r, terms * lam, at))
-    evaluator, step = Evaluator(arithmetic, no_curve), _formula("4.22")
+    evaluator, step = Evaluator(arithmetic), _formula("4.22")
     for n in range(terms - 1, 0, -1):
         later = {"phi_star((n + 1)*lam)": at, "B_star((n + 1)*lam)": births}
         at = transform(n * lam)

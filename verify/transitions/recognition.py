@@ -12,7 +12,7 @@ from derive.paths import Path, parse_path
 from derive.terms import Term
 from numeric.arithmetic import FLOAT64, Array
 from numeric.formulas.evaluation import Evaluator
-from verify.paths import LATER, no_curve
+from verify.paths import LATER
 
 # Each kind, as a path in the letters that the papers' formulas use. The first to fit decides.
 _KINDS = {
@@ -24,7 +24,7 @@ _KINDS = {
     "gradual": "gradual:lam",
 }
 _PROBES = np.arange(0, 7.3, 0.0137)  # in units of the path's length, or of 1/rate
-PLAIN = Evaluator(FLOAT64, no_curve)
+PLAIN = Evaluator(FLOAT64)
 
 
 def kind_of(path: Path, letters: Mapping[str, float]) -> str:

@@ -1,0 +1,95 @@
+"""Where a term is not smooth in one of its letters, and where it has point masses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from derive import terms
+from derive.terms import Call, Function, Integral, Symbol, Term
+from numeric.arithmetic import Array, floats
+
+if TYPE_CHECKING:
+    from numeric.formulas.evaluation import Evaluator, Values
+
+
+class _Feature(NamedTuple):
+    """A `line` in the letter, which matters where it meets the function's breaks, or else zero.
+
+    `hidden` are the variables of the integrals around it. `call` is set if its point masses count.
+    """
+
+    line: Term
+    hidden: tuple[str, ...]
+    function: Function | None = None
+    call: Call | None = None
+
+
+def breaks(
+    evaluator: Evaluator, term: Term, name: str, values: Values, shape: tuple[int, ...] = ()
+) -> Array:
+    """Where in the letter `name` the term may not be smooth: rows of the values' shape."""
+    arithmetic = evaluator.arithmetic
+    found = [arithmetic.full((0, *shape), 0)]
+    for line, hidden, function, _ in _features(evaluator, term, name, values):
+        levels = np.asarray(evaluator.curve_of(function).breaks if function else [0])
+        known = {k: v for k, v in values.items() if k not in hidden} if hidden else values
+        if len(levels) and (straight := _line(evaluator, line, name, known)):
+            points = (levels.reshape(-1, *[1] * len(shape)) - straight[0]) / straight[1]
+            found.append(arithmetic.full((len(levels), *shape), points))
+    return np.concatenate(found)
+
+
+def masses(
+    evaluator: Evaluator, term: Term, name: str, values: Values
+) -> Iterator[tuple[Call, Any, Any]]:
+    """Each call in `term` that has a point mass, where in `name` it lies, and its weight."""
+    for line, _, _, call in _features(evaluator, term, name, values):
+        found = evaluator.curve_of(call.function).masses if call else ()
+        if call and found and (straight := _line(evaluator, line, name, values)):
+            for age, mass in found:
+                yield call, (age - straight[0]) / straight[1], mass / abs(straight[1])
+
+
+def _line(evaluator: Evaluator, term: Term, name: str, values: Values) -> tuple[Any, Any] | None:
+    """The intercept and slope of a term that is linear in `name`, if it can be had."""
+    if not all(
+        s.name in values or s.name == name or s.definition for s in terms.free_symbols(term)
+    ):
+        return None
+    start, end = (
+        evaluator.value(term, {**values, name: evaluator.arithmetic.number(n)}) for n in (0, 1)
+    )
+    return (start, end - start) if floats(end - start).all() else None
+
+
+def _features(evaluator: Evaluator, term: Term, name: str, values: Values) -> list[_Feature]:
+    letter = Symbol(name)
+
+    def search(part: Term, hidden: tuple[str, ...]) -> Iterator[_Feature]:
+        if letter not in terms.free_symbols(part):
+            return
+        if isinstance(part, Call) and part.function.body is None:
+            outermost = not hidden and not part.function.outcome
+            yield _Feature(part.arguments[0], hidden, part.function, part if outermost else None)
+        elif isinstance(part, Integral):
+            for end in (part.lower, part.upper):
+                if end != terms.oo:
+                    yield from search(part.at(end), (*hidden, ""))
+            if part.variable != letter:
+                yield from search(part.body, (*hidden, part.variable.name))
+        elif isinstance(part, Call | terms.Binder):
+            if opened := evaluator.opened(part, values):
+                yield from search(opened, hidden)
+        else:
+            for inner in terms.parts(part):
+                yield from search(inner, hidden)
+            for _, conditions in part.branches if isinstance(part, terms.Cases) else ():
+                yield from (_Feature(c.upper - c.lower, hidden) for c in conditions)
+
+    def moving() -> list[_Feature]:
+        return [f for f in dict.fromkeys(search(term, ())) if letter in terms.free_symbols(f.line)]
+
+    return terms.kept(term, ("features", name, evaluator.counts(term, values)), moving)
