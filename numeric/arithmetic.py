@@ -26,7 +26,7 @@ from numeric.errors import DataError
 Array: TypeAlias = NDArray[Any]
 Real: TypeAlias = int | float | str | Fraction | Decimal
 
-MAX_EXPONENT = 1000
+MAX_DIGITS = MAX_EXPONENT = 1000
 _GUARD_BITS = 40
 
 

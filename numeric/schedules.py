@@ -11,14 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic import Arithmetic, Array, Real, constant, exact, floats
+from numeric.arithmetic import MAX_DIGITS, Arithmetic, Array, Real, constant, exact, floats
 from numeric.errors import DataError, ToleranceError
 from numeric.legendre import quadrature
 from numeric.roots import discount_rate
 
 MAX_AGE = 1_000_000
 MAX_AGES = 10_000
-MAX_DIGITS = 1000
 _LARGEST = 10**100
 _MOST_DOUBLINGS = 24
 _FIRST_PROBE = Fraction(1, 16)

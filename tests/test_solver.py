@@ -146,6 +146,24 @@ def test_a_layer_thinner_than_any_panel_is_not_missed():
     assert gain == pytest.approx((1 - 1 / 2.13841) / SURVEY.mean_age() / 1e4, rel=1e-5)
 
 
+@pytest.mark.parametrize("digits", [None, 16])
+def test_a_path_that_stands_still_and_then_moves_has_not_settled(digits):
+    def path(t):
+        return 1 + np.exp(-((t - 400) ** 2) / 200) / 4
+
+    problem = Problem(Schedule.histogram([15, 45], [1]), path=path, history=lambda t: 1)
+    limit = solve(problem, 0, digits=digits).limit
+    assert float(limit) == pytest.approx(solve(replace(problem, settled=600), 0).limit, rel=1e-11)
+    assert limit > 1.2
+
+
+def test_a_path_whose_formula_overflows_long_after_it_has_settled():
+    schedule = Schedule.histogram([15, 45], [1])
+    paths = (lambda t: np.exp(t / 9) / (1 + np.exp(t / 9)), lambda t: 1 / (1 + np.exp(-t / 9)))
+    wild, tame = (solve(Problem(schedule, path=p, history=lambda t: 1), 0).limit for p in paths)
+    assert wild == pytest.approx(tame, rel=1e-11)
+
+
 def test_what_cannot_be_reached_raises():
     with pytest.raises(ToleranceError, match=r"near time 3\.14159"):
         solve(transition(SURVEY, lambda t, R0: np.where(t < math.pi, 1, 0.5)), 50)

@@ -5,7 +5,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -22,12 +21,10 @@ from numeric.arithmetic import FLOAT64, Arithmetic, Array, Real, exact, floats
 from numeric.errors import ToleranceError
 from numeric.formulas.evaluation import Evaluator
 from numeric.renewal import Problem
-from numeric.renewal.problem import OfTime, stable_history
-from numeric.renewal.solver import MAX_HORIZON
+from numeric.renewal.problem import MAX_HORIZON, OfTime, stable_history
 from numeric.schedules import Schedule
 
 _PROBES = 2001
-_STILL = 1e-12
 LATER = np.geomspace(1, MAX_HORIZON, 8001)
 """Times at which to look at a path that has no end."""
 
@@ -63,12 +60,11 @@ def path_problem(
         return values
 
     _require_feasible(multiplier, [*starts, max(starts[-1] + 1, exact(horizon))])
-    late = _late_change(multiplier, starts[-1]) if path.settled is None else []
     return Problem(
         schedule,
         path=multiplier,
         history=stable_history(schedule),
-        jumps=[*starts[1:], *kinks(path), *late],
+        jumps=[*starts[1:], *kinks(path)],
         settled=None if path.settled is None else starts[-1],
     )
 
@@ -203,16 +199,3 @@ def _require_feasible(multiplier: OfTime, knots: list[Fraction]) -> None:
             "sooner with --until"
         )
     require_not_negative(lambda _: values, times)
-
-
-def _late_change(multiplier: OfTime, since: Fraction) -> list[Fraction]:
-    """The time at which a path last moves, if it has stood still before that.
-
-    The solver would take the still spell for the end of the change, but it looks past every jump.
-    """
-    times = float(min(since, Fraction(MAX_HORIZON))) + LATER
-    with FLOAT64.active():
-        moving = np.flatnonzero((abs(np.diff(_rows(multiplier, times))) > _STILL).any(axis=0))
-    if not len(moving) or moving[-1] + 1 == len(moving):
-        return []
-    return [Fraction(5 * math.ceil(times[moving[-1] + 1] / 5))]  # It falls on the usual mesh.

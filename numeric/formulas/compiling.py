@@ -23,13 +23,12 @@ from derive import calculus, model, printing, terms
 from derive.claims import Formula
 from derive.errors import InputError
 from derive.terms import Call, Condition, Function, Operation, Symbol, Term
-from numeric.arithmetic import FLOAT64, Arithmetic, Array, Real, exact, floats
+from numeric.arithmetic import FLOAT64, MAX_DIGITS, Arithmetic, Array, Real, exact, floats
 from numeric.formulas.evaluation import Curve, Evaluator
 from numeric.formulas.pointwise import Pointwise, length
 from numeric.formulas.tracking import Program
 from numeric.schedules import Schedule
 
-MAX_DIGITS = 1000
 MAX_EXPONENT = 100_000
 _ALLOWED_ERROR = 4.5e-13  # Below half of 1e-12, since a library function may cost two roundings.
 _BLOCK = 32000  # points at a time, so that the intermediate arrays stay in cache

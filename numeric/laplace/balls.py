@@ -10,12 +10,11 @@ import flint
 import mpmath
 import numpy as np
 
-from numeric.arithmetic import Arithmetic, Array, exact
+from numeric.arithmetic import MAX_DIGITS, Arithmetic, Array, exact
 from numeric.errors import DataError, ToleranceError
 
 Ball: TypeAlias = Any
 
-MAX_DIGITS = 1000
 FLOAT_BITS = 64
 FLOAT_ACCURACY = 44
 _MOST_BITS = 20_000

@@ -13,6 +13,7 @@ from numeric.arithmetic import Arithmetic, Array, Real, constant, exact
 from numeric.errors import DataError
 from numeric.schedules import Schedule
 
+MAX_HORIZON = 100_000
 MAX_JUMPS = 10_000
 MAX_PARTS = 1000
 OfTime: TypeAlias = Callable[[Array], Any]
@@ -73,6 +74,12 @@ class Problem:
 
     def _factor(self, x: Any, t: Any) -> Any:
         return 1 if self.factor is None else self.factor(*np.broadcast_arrays(x, t))
+
+
+def level(function: OfTime | None, times: Array) -> Array:
+    """A function's value at each time, with 1 for one that is left out."""
+    values = function(times) if function else 1
+    return Arithmetic.of(times).full((*np.shape(values)[:-1], len(times)), values)
 
 
 def stable_history(schedule: Schedule) -> OfTime:

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic import Arithmetic, Array, Real, exact, floats
-from numeric.errors import DataError, ToleranceError
+from numeric.errors import DataError
 from numeric.legendre import Series
-from numeric.renewal.problem import OfTime, Part, Problem
+from numeric.renewal.problem import MAX_HORIZON, OfTime, Part, Problem, level
 from numeric.renewal.refinement import MAX_VALUES, refine
+from numeric.renewal.settling import settling_time
 from numeric.schedules import Schedule
 
 MAX_DIGITS = 200
-MAX_HORIZON = 100_000
 
 
 def solve(
@@ -86,7 +86,7 @@ class Solution:
         """
         arithmetic, problem = self._series.rule.arithmetic, self.problem
         with arithmetic.active():
-            settled = _settling_time(problem, self.tolerance, arithmetic)
+            settled = settling_time(problem, self.tolerance, arithmetic)
             series = self._series
             if settled > self.horizon:
                 series, _ = refine(problem, settled, self.tolerance, arithmetic)
@@ -137,48 +137,10 @@ class Solution:
 
 def _final(problem: Problem, part: Part, end: Any, weight: OfTime, cuts: Any) -> Any:
     arithmetic = Arithmetic.of(end)
-    return _level(part.path, arithmetic.array([end]))[..., 0] * part.schedule._integral(
+    return level(part.path, arithmetic.array([end]))[..., 0] * part.schedule._integral(
         lambda x: (
             weight(x) * problem._factor(x, end) * (part.cohort(end - x) if part.cohort else 1)
         ),
         arithmetic,
         cuts,
-    )
-
-
-def _level(function: OfTime | None, times: Array) -> Array:
-    values = function(times) if function else 1
-    return Arithmetic.of(times).full((*np.shape(values)[:-1], len(times)), values)
-
-
-def _settling_time(problem: Problem, tolerance: float, arithmetic: Arithmetic) -> Fraction:
-    """A time after which what is left of the change cannot move the limit."""
-    if problem.settled is not None:
-        if exact(problem.settled) > MAX_HORIZON:
-            raise DataError(f"the change lasts past the limit of {MAX_HORIZON} years; shorten it")
-        return exact(problem.settled)
-    measures = [part.schedule._measure(arithmetic) for part in problem._parts]
-    sizes = [(floats(ages), abs(floats(amounts))) for ages, amounts in measures]
-    totals = [amounts.sum(axis=-1).max() for _, amounts in sizes]
-    mean = sum((amounts @ ages).max() for ages, amounts in sizes) / (sum(totals) or 1) or 1.0
-    ages = arithmetic.array(mean * share for share in (0.71, 1.0, 1.37))[:, None]
-    multiples = arithmetic.ratios((100, 113, 171, 330, 1000), 100)
-
-    def left(later: Array) -> float:
-        change = abs(floats(problem.forcing(later))).max() if problem.forcing else 0.0
-        for part, total, (fertile, _) in zip(problem._parts, totals, sizes, strict=True):
-            level = _level(part.path, later) * problem._factor(ages, later)
-            oldest = math.ceil(fertile.max())
-            for values in (level * _level(part.cohort, later - age) for age in (oldest, 0)):
-                change += abs(floats(values - values[..., -1:])).max() * total / 2
-        return float(change)
-
-    time = max([exact(f"{mean:.2g}"), *map(exact, problem.jumps)])
-    while time <= MAX_HORIZON:
-        if left(arithmetic.number(time) * multiples) * float(time) / mean < tolerance / 10:
-            return time
-        time = exact(f"{float(time) * 1.2:.2g}")
-    raise ToleranceError(
-        f"the kernel and forcing have not settled by the limit of t = {MAX_HORIZON}, so the limit "
-        "of the births is unknown; if they settle at a known time, give it as `settled`"
     )

@@ -15,7 +15,8 @@ from numeric.arithmetic import FLOAT64, Arithmetic, Array, Real, exact, floats
 from numeric.errors import ToleranceError
 from numeric.reading import Source
 from numeric.renewal import Solution, solve
-from numeric.renewal.solver import MAX_DIGITS, MAX_HORIZON
+from numeric.renewal.problem import MAX_HORIZON
+from numeric.renewal.solver import MAX_DIGITS
 from numeric.vital import change
 from numeric.vital.counting import census
 from numeric.vital.population import Population
