@@ -1,6 +1,6 @@
 """Spoils every claim that holds, and counts the mutants that the checkers refute.
 
-Run `python -m benchmarks.mutants [TARGET…] [--seed N]`. The exit status is 1 if any is left.
+Run `python -m benchmarks.mutants [TARGET…] [--seed N]`. The exit status is 1 if any survives.
 """
 
 from __future__ import annotations
@@ -21,14 +21,14 @@ def main() -> int:
     options = parser.parse_args()
     with progress_bar("Judging mutants") as progress:
         mutants = mutate(*options.targets, seed=options.seed, progress=progress)
-    fates = ("refuted", "equivalent", "unchecked", "survived")
+    fates = ("refuted", "equivalent", "valueless", "survived")
     counts = Counter((kind, mutant.fate) for mutant in mutants for kind in (mutant.kind, "all"))
     kinds = [*sorted({mutant.kind for mutant in mutants}), "all"]
     print(as_table(("kind", *fates), ([k, *(str(counts[k, f]) for f in fates)] for k in kinds)))
-    survivors = [mutant for mutant in mutants if mutant.fate in fates[2:]]
-    for mutant in survivors:
-        print(f"{mutant.fate}: {mutant.claim}: {mutant.change}")
-    return int(bool(survivors))
+    for mutant in mutants:
+        if mutant.fate in fates[2:]:
+            print(f"{mutant.fate}: {mutant.claim}: {mutant.change}")
+    return int(bool(counts["all", "survived"]))
 
 
 if __name__ == "__main__":

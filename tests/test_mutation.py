@@ -14,7 +14,7 @@ def test_every_mutant_of_a_seeded_sample_is_refuted():
     mutants = mutation.mutate(*random.Random(0).sample(names, 40))
     assert len(mutants) > 80
     assert {mutant.kind for mutant in mutants} >= {"sign", "factor", "letter", "limit"}
-    assert [m for m in mutants if m.fate not in ("refuted", "equivalent")] == []
+    assert [m for m in mutants if m.fate == "survived"] == []
 
 
 def test_a_checker_that_passes_everything_leaves_survivors(monkeypatch):

@@ -4,29 +4,29 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from derive import model, printing, terms
+from derive import model, terms
 from derive.algebra import Undecided
 from derive.claims import Flat, Formula, Paper, Result
 from derive.derivation import Derivation, derivation
 from derive.errors import InputError
-from derive.printing.polish import polished
-from derive.terms import Condition, Term
+from derive.terms import Term
 from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
 from verify.certifying import apart, below
 from verify.populations import OTHERS, Population, from_data
-from verify.scenes import Scene, draw
-from verify.verdicts import Accuracy, Counterexample, Inconsistent, Judgement, Step, Written
+from verify.sampling import Sampler
+from verify.scenes import Scene
+from verify.steps import outcome, steps
+from verify.verdicts import Accuracy, Counterexample, Inconsistent, Judgement
 
 AGREE = 1e-10
 """Two values agree within this relative gap, and differ beyond DIFFER. Between, nothing follows."""
 DIFFER = 1e-7
 _SOLVER_DIGITS = 12
-_CLOSE = terms.number("0.3")  # years
-_UNPOPULATED = 8  # samples, where there are no populations to go through
 _PAPERS_OWN = "the paper's illustration"
 
 
@@ -49,22 +49,18 @@ def _gap(value: complex, truth: complex, scale: float = 0) -> float:
     return abs(value - truth) / (max(abs(value), abs(truth), scale) or 1)
 
 
-def _forks(term: Term) -> Iterator[tuple[Condition, ...]]:
-    """The conditions of each case in a formula, unit steps included, outside integrals and sums."""
-    if isinstance(term, terms.Cases):
-        yield from (conditions for _, conditions in term.branches)
-    elif isinstance(term, terms.Call) and isinstance(term.body, terms.Cases):
-        yield from _forks(term.body) if not term.function.recurrence else ()
-    elif isinstance(term, terms.Operation):
-        yield from (fork for part in term.arguments for fork in _forks(part))
-
-
-def _written(term: Term) -> Written:
-    return Written(printing.text(term), printing.latex(term))
-
-
 def _digits(gaps: Sequence[float]) -> int:
     return math.floor(1e-9 - math.log10(max(10.0**-_SOLVER_DIGITS, *gaps)))
+
+
+class _Sample(NamedTuple):
+    """The gaps are from the truth: of the printed value, NaN if it has none, and of the derived."""
+
+    scene: Scene
+    printed: complex
+    truth: complex
+    gap: float
+    derived_gap: float
 
 
 class _Trial:
@@ -87,6 +83,7 @@ class _Trial:
             stated.append(model.r)
         self.own = self.populations[0]
         self.symbols = model.symbols_behind(stated)
+        self.sampler = Sampler(claim, self.symbols)
 
     def judge(self) -> Judgement:
         judgement = self._by_order() if self.claim.order else self._by_equality()
@@ -99,20 +96,8 @@ class _Trial:
             accuracy = replace(accuracy, order=round(measured, 1) + 0.0, small=order.small.name)
         return replace(judgement, accuracy=accuracy)
 
-    def _scenes(self, populations: Sequence[Population | None], count: int) -> Iterator[Scene]:
-        """Scenes on each population, and in each case of the printed formula."""
-        forks = list(dict.fromkeys(_forks(self.claim.printed)))
-        # A case that ends in the wrong place shows only close to that end.
-        edges = [(*fork, c.upper - c.lower < _CLOSE) for fork in forks for c in fork]
-        for population in populations:
-            for extra in [(), *forks, *(edges if population is populations[-1] else ())]:
-                many = 1 if extra else count if population else max(count, _UNPOPULATED)
-                conditions = (*self.claim.given, *extra)
-                seed = population.name if population else ""
-                yield from draw(population, self.symbols, conditions, many, seed)
-
     def _own_scenes(self) -> Iterator[Scene]:
-        return self._scenes([self.own], 12)
+        return self.sampler.spread([self.own], 12)
 
     def _error(self, scene: Scene) -> float:
         return float(abs(scene.value(self.claim.printed) / scene.value(self.claim.subject) - 1))
@@ -128,77 +113,40 @@ class _Trial:
         for assumption in self.claim.using:
             if not isinstance(assumption, Flat):
                 symbol, value = assumption.exact_with
-                scene = Scene(
-                    scene.population,
-                    self.symbols,
-                    {**scene.chosen, symbol.name: scene.value(value)},
-                )
+                scene = scene.but(symbol.name, scene.value(value))
         return scene
 
     def _by_equality(self) -> Judgement:
-        claim, found = self.claim, self.derivation
-        start = claim.premise if claim.using and claim.premise else claim.subject
-        real = list(self._scenes(self.populations, 2))
-        rows, derived_gaps, failure = [], [], None
-        for scene in map(self._idealised, real):
-            try:
-                truth, printed = scene.value(start), scene.value(claim.printed)
-            except ToleranceError as error:
-                failure = error  # another sample may yet refute it
-                continue
-            # A sum that should be zero is small only beside its own terms.
-            scale = scene.magnitude(start) if claim.printed == terms.lift(0) else 0
-            if found:
-                derived = printed if found.derived is claim.printed else scene.value(found.derived)
-                derived_gaps.append(_gap(derived, truth, scale))
-                if not derived_gaps[-1] <= AGREE:  # a difference of integrals may have cancelled
-                    derived_gaps[-1] = _gap(
-                        derived, truth, max(scale, scene.magnitude(found.derived))
-                    )
-                if not derived_gaps[-1] <= DIFFER:
-                    raise Inconsistent(
-                        f"({claim.label}): the derivation and the numeric route disagree on "
-                        f"{scene.name}"
-                    )
-            gap = _gap(printed, truth, scale)
-            rows.append((0 if claim.less and truth < printed else gap, scene, printed, truth))
-            if rows[-1][0] > DIFFER and not found:
-                break
-        evidence = Judgement(
-            "unchecked",
-            derived=_written(self._polished(found.derived)) if found else None,
-            steps=self._steps(),
-            samples=len(rows),
-        )
-        if failed := [row for row in rows if row[0] > DIFFER]:
+        claim, found, sampler = self.claim, self.derivation, self.sampler
+        real = [*sampler.spread(self.populations, 2), *sampler.pieces(self.own)]
+        samples, failure = self._samples(real)
+        doubtful = failure or not all(sample.gap <= AGREE for sample in samples)
+        if doubtful and not any(sample.gap > DIFFER for sample in samples):
+            # It cannot pass now, but elsewhere it may have a value, or a wider gap.
+            more, _ = self._samples(near for scene in real[:8] for near in sampler.shrunk(scene))
+            samples += [sample for sample in more if sample.gap > DIFFER][:1]
+        valued = [sample for sample in samples if not math.isnan(sample.gap)]
+        evidence = Judgement("unchecked", samples=len(valued))
+        if found:
+            evidence = replace(evidence, derived=outcome(claim, found), steps=steps(claim, found))
+        if failed := next((sample for sample in samples if sample.gap > DIFFER), None):
             if found and found.equal:
-                raise Inconsistent(f"({claim.label}) is derived, yet fails on {failed[0][1].name}")
-            witness = self._at_papers_figures() or self._counterexample(*failed[0][1:])
-            digits = _digits(derived_gaps) if found else None
+                raise Inconsistent(f"({claim.label}) is derived, yet fails on {failed.scene.name}")
+            witness = self._at_papers_figures() or self._counterexample(*failed[:3])
+            digits = _digits([sample.derived_gap for sample in samples]) if found else None
             return replace(evidence, verdict="refuted", counterexample=witness, digits=digits)
-        if found and claim.using and not found.equal:
-            # Making an approximation exact can hide a term, as k = 0 hides exp(kT).
-            for scene in real:
-                printed, derived = scene.value(claim.printed), scene.value(found.derived)
-                if _gap(printed, derived) > DIFFER and not any(
-                    isinstance(a, Flat) for a in claim.using
-                ):
-                    return replace(
-                        evidence,
-                        verdict="refuted",
-                        counterexample=self._counterexample(scene, printed, derived),
-                    )
+        if hidden := self._hidden_term(real):
+            return replace(evidence, verdict="refuted", counterexample=hidden)
         if failure:
-            raise failure
-        if len(rows) < (3 if self.symbols else 1):
+            return replace(evidence, reason=f"the numeric route failed: {failure}")
+        if len(valued) < len(samples):
+            return replace(evidence, reason="at some samples it has no value")
+        if len(samples) < (3 if self.symbols else 1):
             return replace(evidence, reason="too few samples lie inside its conditions")
-        if not all(row[0] <= AGREE for row in rows):
-            return replace(
-                evidence, reason="at some samples it has no value, or is too close to call"
-            )
-        evidence = replace(
-            evidence, digits=None if claim.less else _digits([row[0] for row in rows])
-        )
+        gaps = [sample.gap for sample in samples]
+        if max(gaps) > AGREE:
+            return replace(evidence, reason="at some samples it is too close to call")
+        evidence = replace(evidence, digits=None if claim.less else _digits(gaps))
         if claim.using:
             return replace(
                 evidence, verdict="approximation", reason=None if found else self.undecided
@@ -208,28 +156,49 @@ class _Trial:
         reason = "the two sides have different normal forms" if found else self.undecided
         return replace(evidence, verdict="confirmed", reason=None if claim.less else reason)
 
-    def _polished(self, term: Term) -> Term:
-        return polished(term, [*model.AGES, *self.claim.given])
+    def _samples(self, scenes: Iterable[Scene]) -> tuple[list[_Sample], ToleranceError | None]:
+        """Also why a scene had no value, if one had none. Another may yet refute the claim."""
+        samples, failure = [], None
+        for scene in map(self._idealised, scenes):
+            try:
+                samples.append(self._sample(scene))
+            except ToleranceError as error:
+                failure = error
+                continue
+            if samples[-1].gap > DIFFER and not self.derivation:
+                break
+        return samples, failure
 
-    def _steps(self) -> tuple[Step, ...]:
+    def _sample(self, scene: Scene) -> _Sample:
         claim, found = self.claim, self.derivation
-        if not found:
-            return ()
-        stages = [("from the earlier result", claim.premise)] if claim.premise else []
-        for reason, stage in (*found.stages, ("collecting terms", found.derived)):
-            stages.append((reason, self._polished(stage)))
-        stages += [("rearranging", claim.printed)] if found.equal else []
-        steps: list[Step] = []
-        last, assumed = _written(claim.subject), [assumption.says for assumption in claim.using]
-        for reason, term in stages:
-            # The stated approximations enter where the integrals are done.
-            loose = bool(assumed) and not reason.startswith(("by", "from"))
-            if (written := _written(term)) != last:
-                reason += f", using: {'; '.join(assumed)}" * loose
-                near = loose or (term is claim.premise and claim.approximate)
-                steps.append(Step(reason, written.text, written.latex, near))
-                last, assumed = written, [] if loose else assumed
-        return tuple(steps)
+        start = claim.premise if claim.using and claim.premise else claim.subject
+        truth, printed = scene.value(start), scene.value(claim.printed)
+        # A sum that should be zero is small only beside its own terms.
+        scale = scene.magnitude(start) if claim.printed == terms.lift(0) else 0
+        derived_gap = 0.0
+        if found:
+            derived = printed if found.derived is claim.printed else scene.value(found.derived)
+            if not (derived_gap := _gap(derived, truth, scale)) <= AGREE:
+                # A difference of integrals may have cancelled.
+                derived_gap = _gap(derived, truth, max(scale, scene.magnitude(found.derived)))
+            if not derived_gap <= DIFFER:
+                raise Inconsistent(
+                    f"({claim.label}): the derivation and the numeric route disagree on "
+                    f"{scene.name}"
+                )
+        gap = 0 if claim.less and truth < printed else _gap(printed, truth, scale)
+        return _Sample(scene, printed, truth, gap, derived_gap)
+
+    def _hidden_term(self, scenes: Sequence[Scene]) -> Counterexample | None:
+        """Making an approximation exact can hide a term, as k = 0 hides exp(kT)."""
+        claim, found = self.claim, self.derivation
+        flat = any(isinstance(assumption, Flat) for assumption in claim.using)
+        if found and claim.using and not (found.equal or flat):
+            for scene in scenes:
+                printed, derived = scene.value(claim.printed), scene.value(found.derived)
+                if _gap(printed, derived) > DIFFER:
+                    return self._counterexample(scene, printed, derived)
+        return None
 
     def _by_order(self) -> Judgement:
         """The error must vanish at the stated order, and stay below a factor of two throughout."""
@@ -239,18 +208,14 @@ class _Trial:
         own = list(self._own_scenes())
         if not own:
             return Judgement("unchecked", reason="no sample lies inside its conditions")
-        edges = [
-            Scene(self.own, self.symbols, {**own[0].chosen, name: value / 16})
-            for name, value in own[0].chosen.items()
-        ]
-        for scene in [*own, *(edge for edge in edges if not edge.breaches(claim.given))]:
+        for scene in [*own, *self.sampler.shrunk(own[0])]:
             printed, truth = scene.value(claim.printed), scene.value(start)
             if not _gap(printed, truth) < 0.5:
                 witness = self._counterexample(scene, printed, truth)
                 return Judgement(
                     "refuted", "it is out by more than a factor of two", counterexample=witness
                 )
-        scenes = [own[0], *self._scenes(self.populations[1:], 1)]
+        scenes = [own[0], *self.sampler.spread(self.populations[1:], 1)]
         for scene in scenes:
             if not (order := self._order(scene, start)) > claim.order.power - 0.25:
                 witness = self._counterexample(
@@ -272,7 +237,7 @@ class _Trial:
             if small == model.r and scene.population:
                 near = Scene(scene.population.growing_at(value), self.symbols, scene.chosen)
             else:
-                near = Scene(scene.population, self.symbols, {**scene.chosen, small.name: value})
+                near = scene.but(small.name, value)
             gaps.append(_gap(near.value(self.claim.printed), near.value(truth)))
         return math.log2(gaps[0] / gaps[1]) if min(gaps) > 0 else math.inf
 

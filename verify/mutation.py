@@ -19,12 +19,12 @@ from derive.catalogue import Entry, find, select
 from derive.claims import Result
 from derive.derivation import derivation
 from derive.tables import ILLEGIBLE, Bound, Cell, Table, decimal
-from derive.terms import Operation, Symbol, Term
+from derive.terms import Condition, Operation, Symbol, Term
 from verify.formulas import judge_result
 from verify.tables import judge_table
 from verify.workers import run_all
 
-Fate = Literal["refuted", "equivalent", "unchecked", "survived"]
+Fate = Literal["refuted", "equivalent", "valueless", "survived"]
 _ZERO = terms.lift(0)
 
 
@@ -32,7 +32,8 @@ _ZERO = terms.lift(0)
 class Mutant:
     """`change` says what was done. An `equivalent` mutant is proved equal to the original.
 
-    One that is `unchecked` has no value to compare, as when an integral now diverges.
+    One that is `valueless` has no value at any sample, as when an integral now diverges. It can
+    neither pass nor have a counterexample, so another is drawn in its place.
     """
 
     claim: str
@@ -67,14 +68,10 @@ def _mutants(name: str, seed: int) -> list[Mutant]:
 def _of_formula(entry: Entry, claim: Result, draw: random.Random) -> Iterator[Mutant]:
     def fate(mutant: Result) -> Fate:
         # Only the symbolic route sees a term that making an approximation exact hides.
-        verdict = judge_result(mutant, entry.paper, symbolic=bool(claim.using)).verdict
-        return (
-            "refuted"
-            if verdict == "refuted"
-            else "unchecked"
-            if verdict == "unchecked"
-            else "survived"
-        )
+        found = judge_result(mutant, entry.paper, symbolic=bool(claim.using))
+        if found.verdict == "unchecked" and not found.samples:
+            return "valueless"
+        return "refuted" if found.verdict == "refuted" else "survived"
 
     if claim.order:  # it asserts only how its error shrinks, which many other forms share
         return
@@ -95,17 +92,47 @@ def _of_formula(entry: Entry, claim: Result, draw: random.Random) -> Iterator[Mu
         choices = [(path, new) for path, part in _places(original) for new in changes(part)]
         # A multiple of what vanishes still vanishes.
         choices = [(path, new) for path, new in choices if path or side == "printed"]
-        if not choices:
-            continue
-        path, new = draw.choice(choices)
-        spoiled = _put(original, path, new)
-        found = fate(replace(claim, **{side: spoiled}))  # type: ignore[arg-type]
-        if found != "refuted":
-            with suppress(Undecided):
-                same = replace(claim, premise=None, subject=original, printed=spoiled)
-                found = "equivalent" if derivation(same).equal else found
-        old = printing.text(dict(_places(original))[path])
-        yield Mutant(entry.id, kind, f"{printing.text(new)[:70]} for {old[:70]}", found)
+        while choices:
+            path, new = choices.pop(draw.randrange(len(choices)))
+            found = fate(replace(claim, **{side: _put(original, path, new)}))  # type: ignore[arg-type]
+            if found != "refuted" and _equivalent(original, path, new, claim):
+                found = "equivalent"
+            old = printing.text(dict(_places(original))[path])
+            yield Mutant(entry.id, kind, f"{printing.text(new)[:70]} for {old[:70]}", found)
+            if found != "valueless":
+                break
+
+
+def _equivalent(original: Term, path: tuple[int, ...], new: Term, claim: Result) -> bool:
+    """Whether the whole, or any part around the change, is proved the same wherever it is used."""
+    given = [*map(_for_counts, claim.given)]
+    for depth in range(len(path) + 1):
+        sides = original, _put(original, path[depth:], new)
+        if isinstance(original, terms.Sum) and sides[1] == replace(
+            original, lower=original.lower + 1
+        ):
+            sides = original.at(original.lower), _ZERO
+        same = replace(claim, premise=None, subject=sides[0], printed=sides[1], given=tuple(given))
+        with suppress(Undecided):
+            if derivation(same).equal:
+                return True
+        if depth == len(path):
+            break
+        if isinstance(original, terms.Binder):
+            index = original.variable
+            given = [c for c in given if index not in terms.free_symbols(c.upper - c.lower)]
+            if isinstance(original, terms.Sum | terms.Product) and original.upper != terms.oo:
+                given += map(_for_counts, terms.between(original.lower, index, original.upper))
+        original = terms.parts(original)[path[depth]]
+    return False
+
+
+def _for_counts(condition: Condition) -> Condition:
+    """Proofs pass over the very end of a range. For whole numbers, that end is put between two."""
+    letters = terms.free_symbols(condition.upper - condition.lower)
+    if not (letters and all(letter.whole for letter in letters)):
+        return condition
+    return condition.lower + terms.number("1/2" if condition.strict else "-1/2") < condition.upper
 
 
 def _places(term: Term, path: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], Term]]:

@@ -35,11 +35,17 @@ def breaks(
     found = [arithmetic.full((0, *shape), 0)]
     for line, hidden, function, _ in _features(evaluator, term, name, values):
         levels = np.asarray(evaluator.curve_of(function).breaks if function else [0])
-        known = {k: v for k, v in values.items() if k not in hidden} if hidden else values
-        if len(levels) and (straight := _line(evaluator, line, name, known)):
+        if len(levels) and (straight := _line(evaluator, line, name, _outside(values, hidden))):
             points = (levels.reshape(-1, *[1] * len(shape)) - straight[0]) / straight[1]
             found.append(arithmetic.full((len(levels), *shape), points))
     return np.concatenate(found)
+
+
+def corners(evaluator: Evaluator, term: Term, name: str, values: Values) -> Iterator[Any]:
+    """Those of the breaks at which one of the term's own cases ends."""
+    for line, hidden, function, _ in _features(evaluator, term, name, values):
+        if not function and (straight := _line(evaluator, line, name, _outside(values, hidden))):
+            yield -straight[0] / straight[1]
 
 
 def masses(
@@ -51,6 +57,10 @@ def masses(
         if call and found and (straight := _line(evaluator, line, name, values)):
             for age, mass in found:
                 yield call, (age - straight[0]) / straight[1], mass / abs(straight[1])
+
+
+def _outside(values: Values, hidden: tuple[str, ...]) -> Values:
+    return {k: v for k, v in values.items() if k not in hidden} if hidden else values
 
 
 def _line(evaluator: Evaluator, term: Term, name: str, values: Values) -> tuple[Any, Any] | None:

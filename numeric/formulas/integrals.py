@@ -129,7 +129,15 @@ def _parts(
     evaluator: Evaluator, term: Integral, values: Values, arrays: frozenset[str]
 ) -> Parts | None:
     others = {terms.Symbol(name) for name in arrays} - {term.variable}
-    parts = separated(term.body, term.variable, others, lambda t: evaluator.opened(t, values))
+
+    def opened(part: Term) -> Term | None:
+        """The parts are kept for other values, which match only in their whole letters."""
+        counts = [part.lower, part.upper] if isinstance(part, terms.Sum | terms.Product) else []
+        counts += [part.order] if isinstance(part, terms.Derivative) else []
+        whole = all(letter.whole for letter in model.symbols_behind(counts))
+        return evaluator.opened(part, values) if whole else None
+
+    parts = separated(term.body, term.variable, others, opened)
     # A letter can also lie hidden in the definition of another, or of a function.
     if parts and others.isdisjoint(model.symbols_behind(inside for inside, _ in parts)):
         return parts

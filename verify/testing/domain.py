@@ -20,7 +20,8 @@ from numeric.errors import DataError, ToleranceError
 from numeric.formulas import compile_formula
 from numeric.roots import secant
 from verify.populations import OTHERS, Population
-from verify.scenes import Scene, draw
+from verify.sampling import draw
+from verify.scenes import Scene
 
 Point: TypeAlias = dict[str, float]
 

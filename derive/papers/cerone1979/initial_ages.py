@@ -15,7 +15,11 @@ from derive.terms import Function, Term, cases, integral, lift, summation
 
 edges, M = count("N", "the nodes up to beta", 6, 7), count("M", "the nodes up to omega", 8, 9)
 height = Function(
-    "a", "a_{#1}", (k,), example=cases(((2 + sin(k)) / 25, (k >= 3, k < edges)), (ZERO, k >= 0))
+    "a",
+    "a_{#1}",
+    (k,),
+    example=cases(((2 + sin(k)) / 25, (k >= 3, k < edges)), (ZERO, k >= 0)),
+    known=lambda a: ((a(0), 0), (a(1), 0)),  # childbearing starts after the first node
 )
 c = Function("c", "c_{#1}", (k,), example=2 + sin(2 * k))
 regular = Function(
