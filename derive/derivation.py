@@ -10,11 +10,13 @@ from itertools import islice
 import sympy
 
 from derive import model, terms
-from derive.algebra import Expr, Undecided, collected, is_zero
+from derive.algebra import Expr, Undecided
 from derive.claims import Result
-from derive.reduction import Facts, Reducer
+from derive.normal_forms import collected, is_zero
+from derive.reduction import Reducer
 from derive.renewal import Renewal
 from derive.residues import residue, transformed
+from derive.signs import Facts
 from derive.terms import Call, Cases, Integral, Term
 
 _LONGEST_SHOWN = 300  # nodes

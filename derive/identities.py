@@ -12,7 +12,8 @@ from typing import Any
 import sympy
 
 from derive import terms
-from derive.algebra import OPERATIONS, Expr, Undecided, antiderivative, is_zero, shapes
+from derive.algebra import OPERATIONS, Expr, Undecided, antiderivative, shapes
+from derive.normal_forms import is_zero
 from derive.terms import Number, Operation, Term
 
 _MOST_NODES = 600

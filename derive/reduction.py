@@ -15,15 +15,14 @@ from functools import reduce
 import sympy
 
 from derive import model, terms
-from derive.algebra import OPERATIONS, Applied, Expr, Undecided, feasible, is_zero, slope
+from derive.algebra import OPERATIONS, Applied, Expr, Undecided, slope
 from derive.claims import Flat, Replace
 from derive.integration import AGE, Calculus, Cumulative, outermost
+from derive.normal_forms import is_zero
 from derive.renewal import Renewal
 from derive.residues import residue
+from derive.signs import Facts, Split, feasible, positive
 from derive.terms import Call, Cases, Condition, Function, Integral, Symbol, Term
-
-Facts = tuple[Expr, ...]
-"""Linear forms known to be positive."""
 
 _MOST_GENERATIONS = 3
 _MOST_CASES = 12
@@ -31,26 +30,6 @@ _OPERATIONS: dict[str, Callable[..., Expr]] = {
     **OPERATIONS, "^": operator.pow,
     "sech": lambda u: 2 / (sympy.exp(u) + sympy.exp(-u)), "factorial": sympy.factorial,
 }  # fmt: skip
-
-
-class Split(Undecided):
-    """The sign of `form` is needed, and the facts leave it open."""
-
-    def __init__(self, form: Expr) -> None:
-        super().__init__("the conditions leave a sign open")
-        self.form = form
-
-
-def _positive(form: Expr, facts: Facts) -> bool:
-    """Whether form ≥ 0 throughout the facts, or ≤ 0 throughout."""
-    if form.has(sympy.oo, -sympy.oo):
-        return bool(form.has(sympy.oo))
-    form = sympy.expand(form)
-    if not feasible((*facts, -form)):
-        return True
-    if not feasible((*facts, form)):
-        return False
-    raise Split(form)
 
 
 class Reducer:
@@ -123,7 +102,7 @@ class Reducer:
                 return self.linear(_OPERATIONS[name](*(self.reduce(a, facts) for a in arguments)))
             case Cases(branches):
                 for branch, conditions in branches:
-                    if all(_positive(self.form(c, facts), facts) for c in conditions):
+                    if all(positive(self.form(c, facts), facts) for c in conditions):
                         return self.reduce(branch, facts)
                 raise Undecided("no case covers part of the range")
             case Call():
@@ -237,9 +216,7 @@ class Reducer:
         arguments = [sympy.expand(self.reduce(part, facts)) for part in call.arguments]
         if function.support:
             first, last = (self.reduce(end, facts) for end in function.support)
-            if not (
-                _positive(arguments[0] - first, facts) and _positive(last - arguments[0], facts)
-            ):
+            if not (positive(arguments[0] - first, facts) and positive(last - arguments[0], facts)):
                 return sympy.S.Zero
         if body := function.definition or function.measure:
             key = (function, *arguments, facts)
@@ -249,7 +226,7 @@ class Reducer:
         match function.outcome:
             case "limit" | "amplitude", _:
                 return self.reduce(residue(self, call), facts)
-            case "births", renewal if not _positive(arguments[0], facts):
+            case "births", renewal if not positive(arguments[0], facts):
                 return self.reduce(renewal.before(call.arguments[0]), facts)
             case "births", renewal if renewal.stepped:
                 return self._generations(renewal, call.arguments[0], facts)
@@ -322,7 +299,7 @@ class Reducer:
                 except Split as split:
                     if not split.form.has(x):
                         raise
-                    holds = _positive(self.calculus.at(split.form, x, at), facts)
+                    holds = positive(self.calculus.at(split.form, x, at), facts)
                     facts = (*facts, split.form if holds else -split.form)
 
     def _quotient_limit(self, body: Term, variable: Symbol, at: Expr, facts: Facts) -> Expr:
@@ -346,7 +323,7 @@ class Reducer:
     def _integral(self, body: Term, x: Expr, lower: Expr, upper: Expr, facts: Facts) -> Expr:
         if sympy.expand(upper - lower) == 0:
             return sympy.S.Zero
-        if not _positive(upper - lower, facts):
+        if not positive(upper - lower, facts):
             return -self._integral(body, x, upper, lower, facts)
         bounds = (sympy.expand(form) for form in (x - lower, upper - x) if not form.has(sympy.oo))
         try:
@@ -358,7 +335,7 @@ class Reducer:
             if not pace.is_number:
                 raise Undecided("a condition is not linear") from None
             cut = sympy.expand(x - split.form / pace)
-            if not (_positive(cut - lower, facts) and _positive(upper - cut, facts)):
+            if not (positive(cut - lower, facts) and positive(upper - cut, facts)):
                 raise Undecided("the limits cannot be put in order") from None
             return self._integral(body, x, lower, cut, facts) + self._integral(
                 body, x, cut, upper, facts

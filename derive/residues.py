@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import sympy
 
 from derive import model, terms
-from derive.algebra import Undecided, is_zero, shapes
+from derive.algebra import Undecided, shapes
+from derive.normal_forms import is_zero
 from derive.renewal import Renewal
 from derive.terms import Call, Symbol, Term
 

@@ -31,6 +31,7 @@ class Schedule:
     `from_function`, or a batch of them with `histograms`.
 
     `batch` is the shape that a batch puts in front of every result.
+    Methods that take an arithmetic serve the rest of lotka, and are not for its users.
     `polynomials` are the exact coefficients that `piecewise` takes, where the schedule has them.
     """
 

@@ -3,9 +3,7 @@
 from dataclasses import replace
 
 import pytest
-import sympy
 
-from derive.algebra import is_zero
 from derive.catalogue import find
 from derive.claims import Result
 from derive.derivation import Derivation
@@ -78,12 +76,6 @@ def test_work_past_the_time_limit_is_ended():
 )
 def test_integrals_that_libraries_get_wrong(subject, value):
     assert judge(Result("", "", subject + t, value + t)).verdict == "proved"
-
-
-def test_the_normal_form_knows_exponentials_and_nothing_false():
-    u, v = sympy.symbols("u v")
-    assert is_zero((sympy.exp(u / 2) - 1) * (sympy.exp(u / 2) + 1) - sympy.exp(u) + 1)
-    assert not is_zero(sympy.exp(u * v) - sympy.exp(u) * sympy.exp(v))
 
 
 @pytest.mark.parametrize(
