@@ -26,6 +26,7 @@ from verify.verdicts import Accuracy, Counterexample, Inconsistent, Judgement
 AGREE = 1e-10
 """Two values agree within this relative gap, and differ beyond DIFFER. Between, nothing follows."""
 DIFFER = 1e-7
+NO_VALUE = "at some samples it has no value"
 _SOLVER_DIGITS = 12
 _PAPERS_OWN = "the paper's illustration"
 
@@ -138,9 +139,9 @@ class _Trial:
         if hidden := self._hidden_term(real):
             return replace(evidence, verdict="refuted", counterexample=hidden)
         if failure:
-            return replace(evidence, reason=f"the numeric route failed: {failure}")
+            return replace(evidence, reason=f"{NO_VALUE}: {failure}")
         if len(valued) < len(samples):
-            return replace(evidence, reason="at some samples it has no value")
+            return replace(evidence, reason=NO_VALUE)
         if len(samples) < (3 if self.symbols else 1):
             return replace(evidence, reason="too few samples lie inside its conditions")
         gaps = [sample.gap for sample in samples]

@@ -20,7 +20,7 @@ from derive.claims import Result
 from derive.derivation import derivation
 from derive.tables import ILLEGIBLE, Bound, Cell, Table, decimal
 from derive.terms import Condition, Operation, Symbol, Term
-from verify.formulas import judge_result
+from verify.formulas import NO_VALUE, judge_result
 from verify.tables import judge_table
 from verify.workers import run_all
 
@@ -32,8 +32,8 @@ _ZERO = terms.lift(0)
 class Mutant:
     """`change` says what was done. An `equivalent` mutant is proved equal to the original.
 
-    One that is `valueless` has no value at any sample, as when an integral now diverges. It can
-    neither pass nor have a counterexample, so another is drawn in its place.
+    One that is `valueless` has no value where it differs, as when an integral now diverges. It
+    can neither pass nor have a counterexample, so another is drawn in its place.
     """
 
     claim: str
@@ -69,7 +69,7 @@ def _of_formula(entry: Entry, claim: Result, draw: random.Random) -> Iterator[Mu
     def fate(mutant: Result) -> Fate:
         # Only the symbolic route sees a term that making an approximation exact hides.
         found = judge_result(mutant, entry.paper, symbolic=bool(claim.using))
-        if found.verdict == "unchecked" and not found.samples:
+        if (found.reason or "").startswith(NO_VALUE):
             return "valueless"
         return "refuted" if found.verdict == "refuted" else "survived"
 
