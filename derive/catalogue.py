@@ -9,6 +9,7 @@ from functools import cache
 from derive.claims import Claim, Formula, Paper, Result
 from derive.errors import InputError
 from derive.papers import KEYS, load
+from derive.tables import Missing
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,9 @@ class Entry:
 
     def formula(self, *, corrected: bool = False) -> Formula:
         if not isinstance(self.claim, Formula):
-            raise InputError(f"{self.id} is a table, not a formula; try: lotka show {self.id}")
+            lost = isinstance(self.claim, Missing)
+            state = "missing from the transcription" if lost else "a table, not a formula"
+            raise InputError(f"{self.id} is {state}; try: lotka show {self.id}")
         return (
             self.claim.corrected() if corrected and isinstance(self.claim, Result) else self.claim
         )

@@ -21,7 +21,8 @@ class Renewal:
 
     From `until`, the kernel times `weight` is a sum of exponentials in time. From `settled` it is
     constant to within rounding, and births then grow at `growth`. A `stepped` equation is derived
-    one generation at a time, and any other with B left abstract.
+    one generation at a time, and any other with B left abstract. `letter` is what a reader calls B,
+    in text and in LaTeX.
     """
 
     rates: Function
@@ -35,11 +36,12 @@ class Renewal:
     settled: Term | None = None
     growth: Term | None = None
     stepped: bool = False
+    letter: tuple[str, str] = ("B", "B")
 
     @cached_property
     def B(self) -> Function:
         """Births at a time."""
-        return Function("B", "B", (t,), outcome=("births", self))
+        return Function(*self.letter, (t,), outcome=("births", self))
 
     @cached_property
     def B_star(self) -> Function:

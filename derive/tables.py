@@ -141,9 +141,12 @@ class Grid:
         return self._entries[row, column].rpartition(">")[2]
 
 
-def missing(label: str, says: str, what: str = "equation") -> Table:
+class Missing(Table):
     """A claim that the paper makes and the transcription has lost."""
-    return Table(label, says, (Cell(what, ILLEGIBLE, "it is missing from the transcription"),))
+
+
+def missing(label: str, says: str, what: str = "equation") -> Missing:
+    return Missing(label, says, (Cell(what, ILLEGIBLE, "it is missing from the transcription"),))
 
 
 def decimal(printed: str) -> Decimal:

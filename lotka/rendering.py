@@ -9,6 +9,7 @@ from verify.records import Record
 from verify.report import wording
 
 _MOST_OF_A_CAUSE = 4
+_LONGEST_FORMULA = 1500  # characters: some sixteen lines
 
 
 def summary(records: Sequence[Record]) -> str:
@@ -53,6 +54,7 @@ def detail(record: Record, citation: str, heirs: Sequence[str] = ()) -> str:
             lines.append(f"not proved because {record['reason']}")
     if fix := record.get("correction"):
         lines.append(f"corrected: {fix['text']}")
+        lines += [f"where {meaning}" for meaning in fix["where"] if meaning not in record["where"]]
         if fix["conditions"] != record["conditions"]:
             lines.append(f"corrected conditions: {', '.join(fix['conditions']) or 'none'}")
         lines.append(f"evidence for the correction: {_brief(fix)}")
@@ -69,9 +71,15 @@ def _basis(record: Record) -> Iterator[str]:
     for assumption in record.get("using", []):
         yield f"using: {assumption}"
     for number, step in enumerate(wording.steps(record), 1):
-        yield f"step {number}, {step['reason']}: {step['text']}"
+        yield f"step {number}, {step['reason']}: {_legible(step['text'])}"
     if "derived" in record and "steps" not in record:
-        yield f"derived: {record['derived']['text']}"
+        yield f"derived: {_legible(record['derived']['text'])}"
+
+
+def _legible(formula: str) -> str:
+    if len(formula) <= _LONGEST_FORMULA:
+        return formula
+    return f"a formula of {len(formula):,} characters, which --format json gives"
 
 
 def _headline(record: Record) -> str:

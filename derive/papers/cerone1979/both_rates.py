@@ -1,6 +1,7 @@
 """Section 6.2, equations (6.11)–(6.23): changes in both survival and fertility."""
 
 from collections.abc import Callable
+from operator import add, sub
 from typing import Any
 
 from derive import model
@@ -140,9 +141,11 @@ stepwise = changing(exp(-k_1 * unit * t), exp(-k_2 * unit * t), settled=lost_aft
 def shift_parts(step: Term, signs: tuple[int, ...]) -> tuple[Term, Term]:
     """What the terms that fade at step · λ add to δ_n, and their ε_n."""
     z, own = (n + step) * unit, 1 - star(phis[2, 2])(n * unit)
-    chosen = [(sign, pair) for sign, pair in zip(signs, PAIRS, strict=True) if sign]
-    forcing = total(F_star(*pair)(z) if sign > 0 else -F_star(*pair)(z) for sign, pair in chosen)
-    echo = total(star(phis[pair])(z) if sign > 0 else -star(phis[pair])(z) for sign, pair in chosen)
+    (_, first), *rest = [(sign, pair) for sign, pair in zip(signs, PAIRS, strict=True) if sign]
+    forcing, echo = F_star(*first)(z), star(phis[first])(z)  # The first sign is always plus.
+    for sign, pair in rest:
+        join = add if sign > 0 else sub
+        forcing, echo = join(forcing, F_star(*pair)(z)), join(echo, star(phis[pair])(z))
     return forcing / own, echo / own
 
 

@@ -72,7 +72,9 @@ EQUAL_RATES = (
 
 epsilon = positive("epsilon", r"\varepsilon", "the gap between the growth rates", 0.001, 0.004)
 near = Blend(xi, mu2=Symbol("mu2", r"\mu_2", definition=mu1 - omega - epsilon))
-below = Symbol("below", typical=(0, 1), whole=True)
+below = Symbol(
+    "below", meaning="1 if theta is below omega, and otherwise 0", typical=(0, 1), whole=True
+)
 side = Symbol("sign", r"\varsigma", "the sign of theta - omega", definition=1 - 2 * below)
 rate_sum = same_growth.r1 + level_deaths
 
@@ -80,8 +82,8 @@ rate_sum = same_growth.r1 + level_deaths
 def perturbation(sign: Term) -> Function:
     """b₁: the renewal equation of b, differentiated by ε at 0, where θ − ω = sign · ε."""
     kernel = xi(t) * gamma1 * exp(-gamma1 * x) + (1 - xi(t)) * gamma2 * exp(-gamma2 * x)
-    births = renewal(kernel, -sign * Q1 * t, forcing=-sign * Q1 * xi(t) / gamma1).B
-    return Function("b1", "b_1", (t,), measure=births(t))
+    forcing = -sign * Q1 * xi(t) / gamma1
+    return renewal(kernel, -sign * Q1 * t, forcing=forcing, letter=("b1", "b_1")).B
 
 
 b1, either = perturbation(ONE), perturbation(side)

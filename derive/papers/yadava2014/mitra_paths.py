@@ -16,6 +16,7 @@ from derive.papers.yadava2014.earlier import (
     scale,
 )
 from derive.terms import (
+    Condition,
     Operand,
     Symbol,
     Term,
@@ -47,19 +48,17 @@ def stationary(formula: Term) -> Term:
 
 
 def mixed(first: Operand, last: Term, rate: Term | None = None) -> Regime:
-    """The path (16). Unless `rate` is given, k = −ln R₀ / A₂."""
+    """The path (16). Unless `rate` is given, k = −ln R₀ / A₂. A stage may last no time."""
     falling = m(x) * (last - t) / last + m(x) * grouped(t / last) * exp(-r * x)
     decaying = m(x) * exp((rate or -ln(R0) / last) * t)
-    return Regime(
-        fertility(
-            cases(
-                (falling, t < first),
-                (decaying, (t >= first, t < last)),
-                (m(x) * exp(-r * x), t >= last),
-            )
-        ),
-        last,
-    )
+    stages: list[tuple[Term, tuple[Condition, ...]]]
+    if first == 0:
+        stages = [(decaying, (t < last,))]
+    elif first == last:
+        stages = [(falling, (t < last,))]
+    else:
+        stages = [(falling, (t < first,)), (decaying, (t >= first, t < last))]
+    return Regime(fertility(cases(*stages, (m(x) * exp(-r * x), t >= last))), last)
 
 
 any_rate, tied, only_linear, only_exponential = (
