@@ -60,6 +60,7 @@ SAME = {
     "full-width digits": CLEAN.replace("0.125", "０．１２５"),
     "comments": CLEAN.replace("10-14", "# checked\n10-14"),
     "a total": CLEAN + "All ages,1102180,\n",
+    "total fertility": CLEAN + "TFR (15-49),,3.28\nTotal fertility rate,,3.28\nGRR,,1.6\n",
     "a header twice": CLEAN.replace("10-14", "age,women,rate\n10-14"),
     "empty columns": "".join(f",{line},\n" for line in CLEAN.splitlines()),
     "any order": "\n".join([CLEAN.split()[0], *CLEAN.split()[:0:-1]]),

@@ -386,6 +386,8 @@ def test_a_faulty_request_gets_its_fix(run, line, message):
 def test_the_library_refuses_what_the_flags_would():
     with pytest.raises(DataError, match="no setting 'tfr_floor'"):
         project(tfr_floor=2)
+    with pytest.raises(DataError, match=r"as in \[74, 70\]"):
+        project(e0="74/70")
     with pytest.raises(DataError, match="by must be one of"):
         share(by="sex")
     with pytest.raises(DataError, match="must be a year"):

@@ -33,8 +33,10 @@ class Setting:
             if isinstance(value, Mapping) and set(value) == {"female", "male"}:
                 value = value["female"], value["male"]
             pair = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
-            if len(pair) not in (1, 2) or isinstance(value, Mapping):
-                raise DataError(f"{name} takes one number, or two: for females, then males")
+            if len(pair) not in (1, 2) or isinstance(value, Mapping | str):
+                raise DataError(
+                    f"{name} takes one number, or two: for females, then males, as in [74, 70]"
+                )
             return tuple(self._number(part, name) for part in (pair[0], pair[-1]))
         if self.kind in ("number", "integer"):
             return self._number(value, name)

@@ -215,9 +215,10 @@ class Table:
         return {text: self.take(own) for text, own in rows.items()}
 
     def without_totals(self, column: int) -> Table:
-        """The table less any row that `column` labels as a total."""
+        """The table less any row that `column` labels as a total, of counts or of fertility."""
         labels = self.texts(column)
-        totals = {label for label in set(labels) if matches(label, f"{TOTALS}|subtotals?")}
+        pattern = f"{TOTALS}|subtotals?|tfr|totalfertility(rate)?|[gn]rr"
+        totals = {label for label in set(labels) if matches(label, pattern)}
         for label in sorted(totals):
             self.note(f"left out the row {label!r}, as a total")
         return self.take(row for row, label in enumerate(labels) if label not in totals)
