@@ -29,6 +29,11 @@ COMMANDS = {
     "vectors": "exact test problems, for any language",
     "grade": "a grade for your solver, against the exact problems",
 }
+_EXAMPLES = """examples:
+  lotka check yadava2014            what is wrong in one paper
+  lotka show yadava2014:27          the evidence for one claim
+  lotka momentum --path linear:20   each formula against the exact answer
+  lotka momentum --help             a command's own options"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,16 +41,32 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
+def _version() -> str:
+    from importlib import metadata
+
+    try:
+        return f"lotka {metadata.version('lotka')}"
+    except metadata.PackageNotFoundError:
+        return "lotka, run from a checkout that is not installed"
+
+
 def _run(arguments: Sequence[str]) -> tuple[str, int]:
     parser = _Parser(
         prog="lotka",
         description="Derives and checks published formulas of demography.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    commands = parser.add_subparsers(metavar="COMMAND", dest="command", required=True)
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = parser.add_subparsers(metavar="COMMAND", dest="command")
     for name, summary in COMMANDS.items():
         commands.add_parser(name, help=summary)
-    name = parser.parse_args(arguments[:1]).command
+    chosen = parser.parse_args(arguments[:1])
+    if chosen.version:
+        return _version(), 0
+    if (name := chosen.command) is None:
+        raise InputError(f"name a command: {', '.join(COMMANDS)}; see lotka --help")
     module = importlib.import_module(f"lotka.commands.{name}")
     parser = _Parser(prog=f"lotka {name}", description=COMMANDS[name], allow_abbrev=False)
     module.arguments(parser)

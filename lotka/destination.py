@@ -41,6 +41,12 @@ def protect(output: str, inputs: Iterable[str]) -> None:
             )
 
 
+def chosen_format(asked: str | None, output: str | None, default: str) -> str:
+    """The format asked for, or else the one that the name of the output ends in."""
+    suffix = Path(output or "").suffix.lower().lstrip(".")
+    return asked or (suffix if suffix in ("csv", "json") else default)
+
+
 def delivered(text: str, output: str | None, inputs: Iterable[str] = ()) -> str:
     """`text` for standard output, or nothing once it is written to `output`."""
     if output is None:

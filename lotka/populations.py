@@ -55,7 +55,11 @@ def transition_arguments(parser: argparse.ArgumentParser) -> None:
         "(default: abrupt)",
     )
     parser.add_argument("--until", metavar="A", help="the multiplier is 1/R0 from this time on")
-    parser.add_argument("--format", choices=("text", "csv", "json"), default="text")
+    parser.add_argument(
+        "--format",
+        choices=("text", "csv", "json"),
+        help="default: csv or json if the output's name ends so, else text",
+    )
     parser.add_argument("-o", "--output", metavar="FILE", help="write the result here")
 
 

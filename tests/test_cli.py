@@ -49,6 +49,8 @@ def test_eval_says_when_its_value_is_a_bound(run):
         ("show m2", "yadava2014:M2"),
         ("show yadava1998", "is a paper"),
         ("latex yadava1998:table1", "is a table"),
+        ("latex cerone1979:3.23", "is missing from the transcription"),
+        ("", "name a command: check, show"),
         ("eval yadava2014:M7 k=0.01 r=0 R0=1", "give mu"),
         ("frobnicate", "invalid choice"),
         ("check --formt json", "--formt"),
@@ -88,6 +90,37 @@ def test_show(run):
 
 def test_show_gives_a_correction_that_changes_only_the_conditions(run):
     assert "corrected conditions: 0 < r, r < lam" in run("show cerone1979:4.21")[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "shown", "hidden"),
+    [
+        ("yadava2014:M11", "exp(-r*x) if t < A; m(x)*exp(-r*x) if A <= t}", "A <= t < A"),
+        ("yadava2014:M13", "{m(x)*exp(-ln(R0)/A*t) if t < A;", "t < 0"),
+        ("cerone1979:6.23", "- phi22_star((n + k)*lam)", "+ (-"),
+        ("cerone1979:A.13", "integral(b1(u)", "B("),
+        ("cerone1979:A.6", "where sign = 1 - 2*below", "xi_prime_prime"),
+    ],
+)
+def test_show_writes_a_formula_as_a_reader_would(run, name, shown, hidden):
+    out = " ".join(run(f"show {name}")[1].split())
+    assert shown in out
+    assert hidden not in out
+
+
+def test_the_version(run):
+    status, out, _ = run("--version")
+    assert (status, out[:5]) == (0, "lotka")
+
+
+@pytest.mark.parametrize("command", ["momentum", "solve --at 10", "vectors stable"])
+@pytest.mark.parametrize("form", ["csv", "json"])
+def test_the_name_of_the_output_chooses_the_format(run, tmp_path, command, form):
+    file, other = tmp_path / f"out.{form.upper()}", "json" if form == "csv" else "csv"
+    run(f"{command} -o {file}")
+    assert file.read_text() == run(f"{command} --format {form}")[1]
+    run(f"{command} -o {file} --format {other}")
+    assert file.read_text() == run(f"{command} --format {other}")[1]
 
 
 def test_latex_keeps_the_authors_order(run):

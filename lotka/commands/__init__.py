@@ -9,9 +9,12 @@ from argparse import ArgumentParser
 
 
 def target_arguments(parser: ArgumentParser) -> None:
+    from derive.papers import KEYS
+
     parser.add_argument(
         "targets",
         nargs="*",
         metavar="TARGET",
-        help="a paper, a claim, or your own .tex, .md or .txt file (default: all papers)",
+        help=f"a paper ({', '.join(KEYS)}), a claim such as yadava2014:27, or your own .tex, .md "
+        "or .txt file (default: all papers)",
     )

@@ -19,7 +19,13 @@ _DOUBLE = 15  # the digits that a float always holds
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("id", metavar="ID", help="a formula, such as yadava2014:27")
-    parser.add_argument("values", nargs="*", default=[], metavar="name=value")
+    parser.add_argument(
+        "values",
+        nargs="*",
+        default=[],
+        metavar="name=value",
+        help="the paper's letters, as in r=0.016; give none to see which are needed",
+    )
     parser.add_argument(
         "--digits", type=int, default=_DOUBLE, metavar="N", help="significant digits (default: 15)"
     )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from lotka.destination import delivered
+from lotka.destination import chosen_format, delivered
 from lotka.output import as_csv, as_json, as_table, note, printable, progress_bar
 from lotka.populations import population_arguments, transition, transition_arguments
 from verify.transitions.converse import Target
@@ -57,9 +57,10 @@ def run(options: Namespace) -> str:
         batch = Batch((only,), {}, only.notes)
     for message in (*batch.notes, *(f"left out {n}: {why}" for n, why in batch.failures.items())):
         note(message)
-    if options.format == "json":
+    form = chosen_format(options.format, options.output, "text")
+    if form == "json":
         text = _json(batch)
-    elif options.format == "csv":
+    elif form == "csv":
         rows = batch.rows()
         columns = list(dict.fromkeys(key for row in rows for key in row))
         text = as_csv(columns, ([row.get(key) for key in columns] for row in rows))
@@ -139,7 +140,10 @@ def _models(models: Sequence[Estimate]) -> str:
         )
         for m in models
     )
-    return "\n".join([header, *(f"{a}  {b}".rstrip() for a, b in zip(lines, remarks, strict=True))])
+    lines = [f"{line}  {remark}".rstrip() for line, remark in zip(lines, remarks, strict=True)]
+    if any("<= alpha" in m.unmet for m in models):
+        lines.append("alpha is the first fertile age, and this change lasts longer than that.")
+    return "\n".join([header, *lines])
 
 
 def _target(target: Target) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from derive.errors import InputError
-from lotka.destination import delivered, save_figure
+from lotka.destination import chosen_format, delivered, save_figure
 from lotka.output import as_csv, as_json, as_table, note
 from lotka.populations import population_arguments, transition, transition_arguments
 from lotka.reading import pairs
@@ -31,7 +31,10 @@ def arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--digits", type=int, metavar="N", help="significant digits, up to 200")
     parser.add_argument(
-        "--start", choices=("stable", "observed"), default="stable", help="the ages at time 0"
+        "--start",
+        choices=("stable", "observed"),
+        default="stable",
+        help="the ages at time 0: stable (the default), or the file's population",
     )
     parser.add_argument("--ages", action="store_true", help="add a column for each age group")
     parser.add_argument("--plot", metavar="FILE", help="draw it, as .png, .svg or .pdf")
@@ -41,9 +44,13 @@ def arguments(parser: ArgumentParser) -> None:
     )
     group.add_argument("--to-year", metavar="YEAR", help="the destination's year")
     group.add_argument(
-        "--to-where", action="append", default=[], metavar="COLUMN=VALUE", help="its rows"
+        "--to-where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="the destination's rows",
     )
-    group.add_argument("--to-nrr", metavar="R0", help="scale the final fertility to this NRR")
+    group.add_argument("--to-nrr", metavar="X", help="scale the final fertility to this NRR")
     population_arguments(parser)
 
 
@@ -67,16 +74,13 @@ def run(options: Namespace) -> str:
         end = exact(result.t.max() or 150)
         times = (end * n / _PLOTTED_TIMES for n in range(_PLOTTED_TIMES + 1))
         save_figure(draw_trajectory(trajectory(at=times, **asked), _change(options)), options.plot)
-    value = _writer(options.digits, options.format)
-    if options.format == "json":
+    form = chosen_format(options.format, options.output, "text")
+    value = _writer(options.digits, form)
+    if form == "json":
         text = _json(result, value)
     else:
         columns, rows = _table(result, value, options.ages)
-        text = (
-            as_csv(columns, rows)
-            if options.format == "csv"
-            else _text(result, value, columns, rows)
-        )
+        text = as_csv(columns, rows) if form == "csv" else _text(result, value, columns, rows)
     return delivered(text, options.output, [*options.files, *(options.to or ())])
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from lotka.destination import delivered
+from lotka.destination import chosen_format, delivered
 from lotka.output import as_csv, as_json
 from verify.testing import exact_problems, protocol
 from verify.testing.grades import chosen
@@ -20,8 +20,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> str:
     problems = chosen(exact_problems(), options.problems) if options.problems else exact_problems()
-    named_csv = (options.output or "").lower().endswith(".csv")
-    if options.format == "csv" or (named_csv and not options.format):
+    if chosen_format(options.format, options.output, "json") == "csv":
         rows = (row for problem in problems for row in protocol.vector_rows(problem))
         text = as_csv(protocol.VECTOR_COLUMNS, rows)
     else:

@@ -81,7 +81,7 @@ MODELS = (
     Model("M2", "yadava2014:27", ("damped",)),
     Model("M3", "yadava2014:31", ("delayed", "two steps")),
     Model("M4", "yadava2014:36", _LINEAR),
-    Model("M5", "yadava2014:38", _ABRUPT + _GEOMETRIC),
+    Model("M5", "yadava2014:38", _ABRUPT + _GEOMETRIC, "size b e0, for small r"),
     Model("Cerone, any path", "cerone1979:5.24", _ENDING),
     Model("Cerone, Malthusian", "cerone1979:4.17", _GRADUAL, "", _malthusian),
     Model("Cerone, upper bound", "cerone1979:4.21", _GRADUAL),
