@@ -1,10 +1,16 @@
 """Runs the commands that the manual shows. Its Python examples run as doctests."""
 
+import pkgutil
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+
+from derive.catalogue import find
+from derive.papers import KEYS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,8 +31,6 @@ def examples():
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    shutil.copytree(ROOT / "examples/projections", tmp_path, dirs_exist_ok=True)
-    (tmp_path / "docs").mkdir()
     page = (ROOT / "docs/manuscripts.md").read_text()
     (tmp_path / "paper.tex").write_text(re.search(r"```latex\n(.*?)```", page, re.S)[1])
     monkeypatch.chdir(tmp_path)
@@ -45,7 +49,44 @@ def test_a_command_of_the_manual_runs_as_shown(run, request, command, shown):
     assert shown is None or re.search(".*".join(map(re.escape, shown.split("…"))), output, re.S)
 
 
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.M | re.S)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([\w./-]+\.\w+|[\w./-]+/\w+)(?:#[\w-]+)?\)", page.read_text())
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for link, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", prose(page)):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), f"{link}#{anchor}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_files_names_and_claims_that_a_page_cites_exist(page):
+    for cited in re.findall(r"`([^`\s]+)`", prose(page)):
+        if re.fullmatch(r"(derive|numeric|verify)(\.\w+)+", cited):
+            pkgutil.resolve_name(cited)
+        elif re.match(r"(derive|numeric|verify|lotka|benchmarks|tests|examples|docs)/", cited):
+            assert re.search("KEY|doe2001", cited) or (ROOT / cited).exists(), cited
+        elif re.fullmatch(rf"({'|'.join(KEYS)}):.+", cited):
+            find(cited)
+
+
+@pytest.mark.parametrize(
+    ("key", "said"), [("doe2001", "2 refuted"), ("roe2001", "has the key doe2001; make it roe2001")]
+)
+def test_the_sample_paper_needs_only_a_folder_of_its_name(tmp_path, key, said):
+    for package in ("derive", "numeric", "verify", "lotka"):
+        shutil.copytree(ROOT / package, tmp_path / package)
+    (folder := tmp_path / "derive/papers" / key).mkdir()
+    page = (ROOT / "docs/adding-a-paper.md").read_text()
+    (folder / "__init__.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
+    command = [sys.executable, "-m", "lotka", "check", key]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert said in done.stdout + done.stderr
+    assert ("correction (proved)" in done.stdout) == (key == "doe2001")

@@ -4,10 +4,13 @@ import importlib
 import pkgutil
 
 from derive.claims import Paper
+from derive.errors import InputError
 
 KEYS = tuple(sorted(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg))
 
 
 def load(key: str) -> Paper:
     paper: Paper = importlib.import_module(f"{__name__}.{key}").PAPER
+    if paper.key != key:
+        raise InputError(f"the paper in derive/papers/{key} has the key {paper.key}; make it {key}")
     return paper
