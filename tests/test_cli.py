@@ -187,3 +187,9 @@ def test_a_replaced_file_keeps_its_permissions(tmp_path):
     (private := tmp_path / "report.html").touch(0o600)
     write_file(private, "newer")
     assert (private.read_text(), private.stat().st_mode & 0o777) == ("newer", 0o600)
+
+
+def test_momentum_explains_alpha_only_where_a_change_outlasts_it(run):
+    said = "alpha is the first fertile age"
+    assert said in run("momentum --path linear:20")[1]
+    assert said not in run("momentum --path linear:10")[1]
