@@ -76,22 +76,28 @@ def _run(arguments: Sequence[str]) -> tuple[str, int]:
     return (result, 0) if isinstance(result, str) else result
 
 
+def _print(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        # Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # A reader that has gone has had enough.
+            raise InputError(f"the output is cut short: {error.strerror}") from None
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    status = 0
     try:
         text, status = _run(sys.argv[1:] if arguments is None else list(arguments))
         if text:
-            print(text, flush=True)
+            _print(text)
     except (InputError, DataError, ToleranceError) as error:
         print(f"lotka: {printable(str(error))}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has gone, and Python would complain when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
         fault = printable(f"{type(error).__name__}: {error}")
         print(f"lotka: a fault in lotka, not in your input: {fault}", file=sys.stderr)

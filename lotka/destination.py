@@ -6,14 +6,16 @@ import io
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from derive.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+File: TypeAlias = tuple[str | Path, str | bytes]
 
 _PICTURES = ("png", "svg", "pdf")
 
@@ -47,38 +49,54 @@ def chosen_format(asked: str | None, output: str | None, default: str) -> str:
     return asked or (suffix if suffix in ("csv", "json") else default)
 
 
-def delivered(text: str, output: str | None, inputs: Iterable[str] = ()) -> str:
+def delivered(
+    text: str, output: str | None, inputs: Iterable[str] = (), pictures: Iterable[File] = ()
+) -> str:
     """`text` for standard output, or nothing once it is written to `output`."""
     if output is None:
+        write_files(*pictures)
         return text
     protect(output, inputs)
-    write_file(output, text + "\n")
+    write_files(*pictures, (output, text + "\n"))
     return ""
 
 
-def write_file(path: str | Path, content: str | bytes) -> None:
-    """A file that is replaced keeps its permissions. A device or a pipe is written in place."""
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    target = Path(path)
-    with _writing(path):
-        if target.exists() and not target.is_file():
-            target.write_bytes(data)
-            return
-        target = target.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-        try:
-            draft.write_bytes(data)
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+def write_files(*files: File) -> None:
+    """No file is replaced until all are written, and each keeps its permissions.
+
+    A device or a pipe is written in place.
+    """
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in files:
+            data = (
+                content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
+            with _writing(path):
+                if os.path.exists(path) and not os.path.isfile(path):
+                    Path(path).write_bytes(data)
+                    continue
+                if (target := Path(os.path.realpath(path))) in drafts:
+                    raise InputError(f"{path} is named for two results; give each its own file")
+                draft = drafts[target] = target.with_name(
+                    f".lotka-{os.getpid()}-{len(drafts)}.part"
+                )
+                draft.write_bytes(data)
+                if target.exists():
+                    shutil.copymode(target, draft)
+        for target, draft in drafts.items():
+            with _writing(target):
+                draft.replace(target)
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
 
 
-def save_figure(figure: Figure, path: str | Path) -> None:
+def picture(figure: Figure, path: str | Path) -> File:
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in _PICTURES:
         raise InputError(f"cannot draw to {path}; end the name in .{', .'.join(_PICTURES)}")
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=150)
-    write_file(path, buffer.getvalue())
+    return path, buffer.getvalue()

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from derive.errors import InputError
-from lotka.destination import save_figure
+from lotka.destination import picture, write_files
 from lotka.output import as_csv, as_table, note
 from numeric.projection import Projection
 
@@ -37,10 +37,8 @@ def draw(result: Projection, shown: Sequence[int], options: Namespace) -> None:
     if options.plot or options.pyramid:
         from lotka.plots import projections
 
-        if options.plot:
-            save_figure(projections.totals(result, shown), options.plot)
-        if options.pyramid:
-            save_figure(projections.pyramids(result, shown), options.pyramid)
+        asked = (options.plot, projections.totals), (options.pyramid, projections.pyramids)
+        write_files(*(picture(drawn(result, shown), path) for path, drawn in asked if path))
 
 
 def series(result: Projection, group: int) -> dict[str, Any]:

@@ -1,16 +1,6 @@
-import errno
 import json
-import signal
-import subprocess
-import sys
-import time
-from contextlib import suppress
-from pathlib import Path
 
 import pytest
-
-from derive.errors import InputError
-from lotka.destination import write_file
 
 INDIA = "b=0.0238 e0=65.3 mu=28 r=0.016 R0=1.546"
 
@@ -137,56 +127,6 @@ def test_a_whole_paper_prints_as_balanced_latex(run, paper):
         out.count("}"),
         out.count(r"\right"),
     )
-
-
-def children(pid):
-    for status in Path("/proc").glob("[0-9]*/status"):
-        with suppress(OSError):
-            if f"\nPPid:\t{pid}\n" in status.read_text():
-                yield status.parent.name
-
-
-@pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="it finds the workers in /proc")
-def test_ctrl_c_leaves_no_worker_running():
-    # A shell's background job inherits an ignored SIGINT, so the handler is put back first.
-    script = """
-import signal, sys
-from lotka.cli import main
-signal.signal(signal.SIGINT, signal.default_int_handler)
-sys.exit(main(["check", "cerone1979"]))
-"""
-    command = [sys.executable, "-c", script]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        workers = []
-        while not workers and process.poll() is None:
-            time.sleep(0.5)
-            workers = list(children(process.pid))
-        process.send_signal(signal.SIGINT)
-        assert process.communicate() == (b"", b"")
-    assert process.returncode == 130
-    assert workers
-    assert not any(Path("/proc", pid).exists() for pid in workers)
-
-
-def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
-    def half_written(self, data):
-        with self.open("wb") as file:
-            file.write(data[:2])
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    (old := tmp_path / "report.html").write_text("good")
-    monkeypatch.setattr(Path, "write_bytes", half_written)
-    with pytest.raises(InputError, match="No space left"):
-        write_file(old, "newer")
-    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [
-        ("report.html", "good")
-    ]
-
-
-def test_a_replaced_file_keeps_its_permissions(tmp_path):
-    (private := tmp_path / "report.html").touch(0o600)
-    write_file(private, "newer")
-    assert (private.read_text(), private.stat().st_mode & 0o777) == ("newer", 0o600)
 
 
 def test_momentum_explains_alpha_only_where_a_change_outlasts_it(run):

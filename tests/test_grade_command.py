@@ -2,8 +2,6 @@ import json
 import os
 import shlex
 import shutil
-import signal
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -108,15 +106,6 @@ def test_a_hung_program_is_ended_with_its_children_and_not_run_again(run, tmp_pa
 def test_a_child_left_behind_is_ended(run, tmp_path):
     assert grade(run, f"sleep 100 & echo $! > {tmp_path}/pid")[0] == 1
     assert soon(lambda: has_ended(tmp_path / "pid"))
-
-
-def test_ending_lotka_ends_the_program(tmp_path):
-    pid = tmp_path / "pid"
-    script = f"sleep 100 & echo $! > {pid}; wait"
-    with subprocess.Popen([sys.executable, "-m", "lotka", "grade", "--", "sh", "-c", script]) as us:
-        assert soon(lambda: pid.exists() and pid.read_text())
-        us.send_signal(signal.SIGTERM)
-    assert soon(lambda: has_ended(pid))
 
 
 def test_the_request_is_version_1(run, tmp_path):

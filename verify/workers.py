@@ -11,9 +11,9 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from typing import TypeVar
 
+from verify.processes import Child
 from verify.verdicts import Inconsistent
 
 T = TypeVar("T")
@@ -95,7 +95,7 @@ class _Worker:
     """A plain subprocess, since multiprocessing would run the caller's script again."""
 
     def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Child | None = None
         self._lock = threading.Lock()
         self._retired = False
 
@@ -139,18 +139,16 @@ class _Worker:
         with self._lock:
             process, self._process = self._process, None
         if process:
-            with suppress(OSError), process:
-                process.kill()
+            process.close()
 
 
-def _start() -> subprocess.Popen[bytes]:
+def _start() -> Child:
     root = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
     paths = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
-    return subprocess.Popen(
+    return Child(
         # -P keeps a user's own verify.py or numeric.py, in the working folder, from being run.
         [sys.executable, "-P", "-c", "from verify.workers import serve; serve()"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        start_new_session=True,
         env={**os.environ, **_SETTINGS, "PYTHONPATH": paths},
     )

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-import signal
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 from derive.errors import InputError
@@ -49,29 +47,14 @@ def run(options: Namespace) -> tuple[str, int]:
         except ValueError:
             raise InputError("--steps takes numbers and commas, as in 1,0.5,0.25") from None
     program = Program(options.command, options.timeout)
-    with _interrupted_by_signals():
-        if options.life_table:
-            grades = grade_projection(program.project, **choices)
-        else:
-            grades = grade_solver(program.solve, **choices)
+    if options.life_table:
+        grades = grade_projection(program.project, **choices)
+    else:
+        grades = grade_solver(program.solve, **choices)
     passed = all(grade.passed for grade in grades)
     if options.format == "json":
         return as_json(passed=passed, grades=[*map(_record, grades)]), 0 if passed else FAILED
     return _summary(grades), 0 if passed else FAILED
-
-
-@contextmanager
-def _interrupted_by_signals() -> Iterator[None]:
-    """The program has its own session, so it would outlive us unless we stop to end it."""
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
-    for number in numbers:
-        signal.signal(number, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        for number in numbers:
-            signal.signal(number, signal.SIG_DFL)
 
 
 def _record(grade: Grade) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from derive.errors import InputError
 from lotka.commands import target_arguments
-from lotka.destination import protect, save_figure, write_file
+from lotka.destination import picture, protect, write_files
 from lotka.output import note, progress_bar
 from verify.report import wording
 from verify.report.charts import CHARTS
@@ -37,7 +37,7 @@ def run(options: Namespace) -> str:
 
         if options.targets:
             raise InputError("--plot draws the papers' own data; leave out the targets")
-        save_figure(draw(CHARTS[options.plot][1]()), path)
+        write_files(picture(draw(CHARTS[options.plot][1]()), path))
         return ""
     if path.suffix.lower() not in (".html", ".htm", ".md") and not path.is_char_device():
         raise InputError(f"cannot tell what to write to {path}; end the name in .html or .md")
@@ -46,12 +46,13 @@ def run(options: Namespace) -> str:
         records = gathered(options.targets, progress)
     parts = outline(records)
     if path.suffix.lower() == ".md":
-        write_file(path, errata(parts))
+        text = errata(parts)
     else:
         from lotka.plots.charts import as_svg
 
         names = {record["id"] for record in records}
         charts = [make() for claim, make in CHARTS.values() if claim in names]
-        write_file(path, page(parts, [(chart, as_svg(chart)) for chart in charts]))
+        text = page(parts, [(chart, as_svg(chart)) for chart in charts])
+    write_files((path, text))
     note(f"wrote {path}: {wording.tally(records)}")
     return ""

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from derive.errors import InputError
-from lotka.destination import chosen_format, delivered, save_figure
+from lotka.destination import chosen_format, delivered, picture
 from lotka.output import as_csv, as_json, as_table, note
 from lotka.populations import population_arguments, transition, transition_arguments
 from lotka.reading import pairs
@@ -68,12 +68,14 @@ def run(options: Namespace) -> str:
         note(message)
     if options.ages and result.by_age is None:
         raise InputError("--ages needs a life table from birth to old age; leave it out")
+    pictures = []
     if options.plot:
         from lotka.plots.trajectory import draw_trajectory
 
         end = exact(result.t.max() or 150)
         times = (end * n / _PLOTTED_TIMES for n in range(_PLOTTED_TIMES + 1))
-        save_figure(draw_trajectory(trajectory(at=times, **asked), _change(options)), options.plot)
+        figure = draw_trajectory(trajectory(at=times, **asked), _change(options))
+        pictures.append(picture(figure, options.plot))
     form = chosen_format(options.format, options.output, "text")
     value = _writer(options.digits, form)
     if form == "json":
@@ -81,7 +83,7 @@ def run(options: Namespace) -> str:
     else:
         columns, rows = _table(result, value, options.ages)
         text = as_csv(columns, rows) if form == "csv" else _text(result, value, columns, rows)
-    return delivered(text, options.output, [*options.files, *(options.to or ())])
+    return delivered(text, options.output, [*options.files, *(options.to or ())], pictures)
 
 
 def _change(options: Namespace) -> str:

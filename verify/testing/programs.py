@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import signal
 import subprocess
-import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,6 +15,7 @@ from typing import IO
 import numpy as np
 
 from numeric.arithmetic import Array
+from verify.processes import Child
 from verify.testing import protocol
 from verify.testing.grades import Fault, Unrunnable
 from verify.testing.life_tables import LifeTable
@@ -51,9 +51,7 @@ class Program:
             given.write(request.encode())
             given.seek(0)
             try:
-                process = subprocess.Popen(
-                    self.command, stdin=given, stdout=output, stderr=errors, start_new_session=True
-                )
+                process = Child(self.command, stdin=given, stdout=output, stderr=errors)
             except OSError as error:
                 fix = (
                     "give the program and its arguments as separate words"
@@ -64,16 +62,14 @@ class Program:
                     f"cannot run {self.command[0]}: {error.strerror}; {fix}, as in: lotka grade -- "
                     "Rscript solver.R"
                 ) from None
-            try:
+            with process:
                 status = self._wait(process, (output, errors))
-            finally:
-                _end(process)
             if status:
                 raise Fault(f"it {_ending(status)}{_last_words(errors)}")
             output.seek(0)
             return output.read(MAX_OUTPUT).decode("utf-8-sig", errors="replace")
 
-    def _wait(self, process: subprocess.Popen[bytes], files: Sequence[IO[bytes]]) -> int:
+    def _wait(self, process: Child, files: Sequence[IO[bytes]]) -> int:
         deadline = time.monotonic() + self.timeout
         while True:
             with suppress(subprocess.TimeoutExpired):
@@ -91,16 +87,6 @@ class Program:
                 continue
             self._runaway = True
             raise Fault(reason)
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    """End the program and all that it started, even if it has itself finished."""
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-    else:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.wait()
 
 
 def _ending(status: int) -> str:
