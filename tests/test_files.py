@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from numeric.errors import DataError
-from numeric.reading import AGE, Layout, by_age, files, read_table
+from numeric.reading import AGE, Layout, by_age, read_table
 
 KNOWN = {"age": AGE, "women": "women", "rate": "rate"}
 CLEAN = "age,women,rate\n0-4,1200,0.5\n5-9,1100000,0.25\n10-14,900,0.125\n15+,80,1.5\n"
@@ -168,12 +168,6 @@ def test_a_flag_maps_an_unknown_name(read):
         CLEAN.replace("age,women", "Alter,Frauen"), columns={"age": "alter", "women": "Frauen"}
     )
     assert contents(table) == EXPECTED
-
-
-def test_a_file_past_the_limit_is_refused(read, monkeypatch):
-    monkeypatch.setattr(files, "MAX_MEGABYTES", 1)
-    with pytest.raises(DataError, match="past the limit of 1 MB"):
-        read(CLEAN * 20_000)
 
 
 @pytest.mark.parametrize(

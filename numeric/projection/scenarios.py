@@ -23,6 +23,7 @@ from numeric.reading.tables import Known, require_named
 
 VERSION = 1
 MAX_YEARS = 1000
+MAX_MEGABYTES = 2
 _USUAL_YEARS = 40
 
 
@@ -145,7 +146,7 @@ def read_scenario(source: Source | None, keywords: Mapping[str, Any]) -> Scenari
 
 def _stored(path: Path, notes: list[str]) -> dict[str, Any]:
     """A file's settings, in which other files are named from its own folder."""
-    text = files.decode(files.load(path), path, None, notes)
+    text = files.as_utf8(files.load(path, MAX_MEGABYTES), path, None, notes).decode()
     try:
         settings = tomllib.loads("\n".join(text.splitlines()))
     except (ValueError, RecursionError) as error:

@@ -9,6 +9,8 @@ from numeric.reading.grids import as_cell
 from numeric.reading.sexes import FEMALES, MALES, sex_of
 from numeric.reading.tables import Table, abridged, matches
 
+MAX_POPULATIONS = 5000
+
 
 def column_called(table: Table, name: str) -> int | None:
     """The column with this name or, as for Location when country is asked for, this role."""
@@ -34,15 +36,15 @@ def where(table: Table, wanted: Mapping[str, object]) -> Table:
 
 
 def _with_value(table: Table, column: int, value: str) -> Table:
-    groups = table.groups(column)
-    if value in groups:
-        return groups[value]
-    alike = [text for text in groups if spellings(text)[0] == spellings(value)[0]]
+    texts = table.texts(column)
+    present = list(dict.fromkeys(texts))
+    bare = spellings(value)[0]
+    alike = [value] if value in present else [t for t in present if spellings(t)[0] == bare]
     if len(alike) == 1:
-        return groups[alike[0]]
-    near = [text for text in groups if value.casefold() in text.casefold()]
+        return table.take(row for row, text in enumerate(texts) if text == alike[0])
+    near = [text for text in present if value.casefold() in text.casefold()]
     raise table.error(
-        f"no row has {value[:40]!r}; choose from {abridged(near or list(groups))}", column=column
+        f"no row has {value[:40]!r}; choose from {abridged(near or present)}", column=column
     )
 
 
@@ -56,6 +58,11 @@ def grouped(table: Table, by: Sequence[str]) -> tuple[list[str], dict[tuple[str,
             for key, rows in groups.items()
             for text, own in rows.groups(column).items()
         }
+        if len(groups) > MAX_POPULATIONS:
+            raise table.error(
+                f"the populations are past the limit of {MAX_POPULATIONS:,}; choose some with "
+                "--where or --year"
+            )
     if lacking := [name for name in by if name not in columns]:
         table.note(f"has no {' or '.join(lacking)}, so it serves all")
     return list(columns), groups

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+import sys
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import chain, islice, zip_longest
 from numbers import Real
 from pathlib import Path
 from statistics import median_low
@@ -52,6 +53,7 @@ class _Header(NamedTuple):
     fits_the_rows: bool
     numbers_below: int
     position: int
+    splits: bool
 
 
 def read_table(source: Source, known: Known, layout: Layout | None = None) -> Table:
@@ -114,48 +116,69 @@ def _file(path: Path, known: Known, layout: Layout) -> Sheet:
     if is_workbook:
         choices = _sheets(grids.sheet_grids(data, path), path, layout.sheet)
     else:
-        choices = grids.text_grids(files.decode(data, path, layout.encoding, notes), path)
+        data = files.as_utf8(data, path, layout.encoding, notes)
+        choices = grids.text_grids(data, path)
     chosen = (re.escape(spellings(name)[0]) for name in layout.columns.values())
     pattern = "|".join([*(p for patterns in known.values() for p in tiers(patterns)), *chosen])
     headers = {key: found for key, grid in choices.items() if (found := _header(grid, pattern))}
     if not headers:
-        raise DataError(f"{path} holds no table; it needs a header row and two columns or more")
-    key = max(headers, key=lambda key: headers[key][:3])
+        raise DataError(
+            f"{path} holds no table; it needs two columns or more, and a header within the first "
+            f"{_HEADER_WITHIN} rows"
+        )
+    # A stray tab in one of the names splits the header, but not the rows below it.
+    key = max(headers, key=lambda key: (is_workbook or headers[key].splits, *headers[key][:3]))
     if is_workbook:
         alike = [own for own in headers if headers[own].score == headers[key].score]
         if len(alike) > 1:
             raise DataError(f"{path} has tables on {abridged(alike)}; choose one with --sheet")
         if len(choices) > 1:
             notes.append(f"{path}: read the sheet {key!r}; --sheet names another")
-    filled = [row for row in choices[key]() if _filled(row[1])]
-    position = headers[key].position
-    header = [" ".join(as_text(cell).split()) for cell in filled[position][1]]
+    filled = _filled_rows(choices[key], path)
+    *above, names = (cells for _, cells in islice(filled, headers[key].position + 1))
+    header = [" ".join(as_text(cell).split()) for cell in names]
     header[0] = header[0].lstrip("# ")
-    body = [row for row in filled[position + 1 :] if row[1] != filled[position][1]]
-    body = [row for row in body if not all(map(is_missing, row[1]))]
-    body = _without_remarks(body, len(header), path, notes)
-    if len(body) > 1 and _is_units(body[0][1], body[1][1]):
-        number, units = body.pop(0)
+    width = len(header)
+    body = (row for row in filled if row[1] != names and _is_data(row[1], width))
+    first = list(islice(body, 2))
+    if len(first) > 1 and _is_units(first[0][1], first[1][1]):
+        number, units = first.pop(0)
         pairs = zip_longest(header, (as_text(unit).strip("()[]") for unit in units), fillvalue="")
         header = [f"{name} ({unit})" if name and unit else name or unit for name, unit in pairs]
         notes.append(f"{path}: took row {number} as part of the header")
-    rows = [cells for _, cells in body]
+    rows = grids.Rows(path)
+    for row in chain(first, body):
+        rows.add(*row)
+    end = len(rows)
+    while end and _is_remark(rows[end - 1], width):
+        end -= 1
+    if 0 < end < len(rows):
+        notes.append(f"{path}: took the text from row {rows.numbers[end]} on as footnotes")
+        rows.keep(end)
     if all(len(c) == len(header) + 1 and c[0] == str(i) for i, c in enumerate(rows, 1)):
         header.insert(0, "")  # R leaves the column of row names out of the header.
-    spaced = not is_workbook and key == grids.SPACES
+    faults = {} if is_workbook else _misfits(rows, header, key == grids.SPACES)
+    rows.width = len(header)
     return Sheet(
         str(path),
         header,
-        [cells + [""] * (len(header) - len(cells)) for cells in rows],
-        [number for number, _ in body],
+        rows,
+        rows.numbers,
         known,
         layout.columns,
-        title=" ".join(as_text(cell) for _, cells in filled[:position] for cell in cells if cell),
+        title=" ".join(as_text(cell) for cells in above for cell in cells if cell),
         decimal=layout.mark,
         point_is_usual=key != ";",
-        faults={} if is_workbook else _misfits(rows, header, spaced),
+        faults=faults,
         notes=notes,
     )
+
+
+def _filled_rows(grid: grids.Grid, path: Path) -> Iterator[grids.Row]:
+    for row in grid():
+        grids.check_columns(row, path)
+        if _filled(row[1]):
+            yield row
 
 
 def _sheets(sheets: dict[str, grids.Grid], path: Path, name: str | None) -> dict[str, grids.Grid]:
@@ -184,9 +207,8 @@ def _header(grid: grids.Grid, pattern: str) -> _Header | None:
         count = sum(matches(name, pattern) for name in names)
         fits = usually_filled - 1 <= _filled(cells) <= usual + 1
         if _filled(cells) >= 2 and (count or fits):
-            found = _Header(
-                count * (2 if fits else 1), fits, sum(figures[position + 1 :]), position
-            )
+            score, below = count * (2 if fits else 1), sum(figures[position + 1 :])
+            found = _Header(score, fits, below, position, splits=usual > 1)
             best = found if best is None or found[:2] > best[:2] else best
     return best
 
@@ -200,31 +222,20 @@ def _is_units(cells: list[Cell], below: list[Cell]) -> bool:
     )
 
 
-def _without_remarks(
-    body: list[grids.Row], width: int, path: Path, notes: list[str]
-) -> list[grids.Row]:
-    """The rows less comments, rules and footnotes."""
+def _is_data(cells: list[Cell], width: int) -> bool:
+    """Whether a row is more than missing values, a comment or a rule."""
+    is_marked = as_text(cells[0]).startswith(("#", "---", "==="))
+    return not (all(map(is_missing, cells)) or (is_marked and _is_remark(cells, width)))
 
-    def is_remark(cells: list[Cell]) -> bool:
-        first = next(as_text(cell) for cell in cells if cell != "")
-        figures = sum(map(is_number, cells))
-        if _REMARK.match(first) and not is_missing(first):
-            return figures < max(2, width // 2) and not (figures and _filled(cells) == width)
-        if len(cells) != width and (len(first.split()) > 2 or len(cells) > 2 * width):
-            return figures < max(2, width - 1)  # A sentence, which its commas or spaces have split.
-        return not figures and not any(_LABEL.fullmatch(as_text(cell)) for cell in cells)
 
-    body = [
-        (number, cells)
-        for number, cells in body
-        if not (as_text(cells[0]).startswith(("#", "---", "===")) and is_remark(cells))
-    ]
-    end = len(body)
-    while end and is_remark(body[end - 1][1]):
-        end -= 1
-    if end and end < len(body):
-        notes.append(f"{path}: took the text from row {body[end][0]} on as footnotes")
-    return body[:end] if end else body
+def _is_remark(cells: list[Cell], width: int) -> bool:
+    first = next(as_text(cell) for cell in cells if cell != "")
+    figures = sum(map(is_number, cells))
+    if _REMARK.match(first) and not is_missing(first):
+        return figures < max(2, width // 2) and not (figures and _filled(cells) == width)
+    if len(cells) != width and (len(first.split()) > 2 or len(cells) > 2 * width):
+        return figures < max(2, width - 1)  # A sentence, which its commas or spaces have split.
+    return not figures and not any(_LABEL.fullmatch(as_text(cell)) for cell in cells)
 
 
 def _misfits(rows: Sequence[Sequence[Cell]], header: Sequence[str], spaced: bool) -> dict[int, str]:
@@ -237,5 +248,5 @@ def _misfits(rows: Sequence[Sequence[Cell]], header: Sequence[str], spaced: bool
             fix = "write . for a missing value"
         else:
             continue
-        faults[i] = f"there are {len(cells)} cells under {width} names; {fix}"
+        faults[i] = sys.intern(f"there are {len(cells)} cells under {width} names; {fix}")
     return faults

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
@@ -25,6 +26,7 @@ from numeric.reading.cells import (
 # For each role, a regular expression for its columns' names, or several with the best first.
 Known: TypeAlias = Mapping[str, str | tuple[str, ...]]
 
+MAX_GROUPS = 20_000
 TOTALS = "(grand)?totals?|all(ages?)?|sum"
 
 
@@ -165,7 +167,8 @@ class Table:
         return abridged([name for name in self.header if name], 20)
 
     def texts(self, column: int) -> list[str]:
-        return [as_text(self.sheet.rows[i][column]) for i in self.kept]
+        """A label that comes in a million rows is held once."""
+        return [sys.intern(as_text(self.sheet.rows[i][column])) for i in self.kept]
 
     def numbers(
         self, column: int, *, missing: float | None = None, signed: bool = False
@@ -212,6 +215,11 @@ class Table:
         rows: dict[str, list[int]] = {}
         for row, text in enumerate(self.texts(column)):
             rows.setdefault(text, []).append(row)
+            if len(rows) > MAX_GROUPS:
+                raise self.error(
+                    f"its different values are past the limit of {MAX_GROUPS:,}; split the file",
+                    column=column,
+                )
         return {text: self.take(own) for text, own in rows.items()}
 
     def without_totals(self, column: int) -> Table:
