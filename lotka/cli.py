@@ -7,7 +7,7 @@ import importlib
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NoReturn
 
 from derive.errors import InputError
@@ -50,7 +50,8 @@ def _version() -> str:
         return "lotka, run from a checkout that is not installed"
 
 
-def _run(arguments: Sequence[str]) -> tuple[str, int]:
+def _run(arguments: Sequence[str]) -> tuple[Iterable[str], int]:
+    """The text to print, which if it may be long comes in pieces, and the exit status."""
     parser = _Parser(
         prog="lotka",
         description="Derives and checks published formulas of demography.",
@@ -73,12 +74,13 @@ def _run(arguments: Sequence[str]) -> tuple[str, int]:
     # Intermixed parsing lets a flag stand between positional arguments, but mishandles `--`.
     parse = parser.parse_args if "--" in arguments else parser.parse_intermixed_args
     result = module.run(parse(arguments[1:]))
-    return (result, 0) if isinstance(result, str) else result
+    return result if isinstance(result, tuple) else (result, 0)
 
 
-def _print(text: str) -> None:
+def _print(text: Iterable[str]) -> None:
     try:
-        print(text, flush=True)
+        sys.stdout.writelines([text] if isinstance(text, str) else text)
+        print(flush=True)
     except OSError as error:
         # Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -23,19 +23,37 @@ def printable(text: str) -> str:
 
 
 def as_json(**fields: Any) -> str:
-    return json.dumps({"schema": SCHEMA, **fields}, indent=2, allow_nan=False)
+    return "".join(json_pieces(**fields))
+
+
+def json_pieces(**fields: Any) -> Iterator[str]:
+    """An array becomes a list only when its turn comes, and has null for NaN."""
+
+    def listed(array: Any) -> list[Any]:
+        return list(array) if array.ndim > 1 else [None if x != x else x for x in array.tolist()]
+
+    encoder = json.JSONEncoder(indent=2, allow_nan=False, default=listed)
+    return encoder.iterencode({"schema": SCHEMA, **fields})
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    return "".join(csv_pieces(columns, rows))
+
+
+def csv_pieces(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str]:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def inert(cell: Any) -> Any:
         runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
         return f"'{cell}" if runs else cell
 
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in (columns, *rows))
-    return buffer.getvalue().rstrip("\n")
+    def line(row: Sequence[Any]) -> str:
+        buffer = io.StringIO()
+        csv.writer(buffer, lineterminator="\n").writerow(map(inert, row))
+        return buffer.getvalue().removesuffix("\n")
+
+    yield line(columns)
+    yield from (f"\n{line(row)}" for row in rows)
 
 
 def as_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

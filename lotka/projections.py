@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 from derive.errors import InputError
 from lotka.destination import picture, write_files
-from lotka.output import as_csv, as_table, note
+from lotka.output import as_table, csv_pieces, note
 from numeric.projection import Projection
 
 Row = list[Any]
-Listing = tuple[list[str], list[Row]]
+Listing = tuple[list[str], Iterable[Row]]
+MAX_TABLE_ROWS = 100_000
 _HEADINGS = {"error": "error %", "deviation": "st. dev."}
 _PLACES = {"share": 6, "Ls": 6, "net_rate": 6, "error": 2}
 
@@ -44,24 +46,27 @@ def draw(result: Projection, shown: Sequence[int], options: Namespace) -> None:
 def series(result: Projection, group: int) -> dict[str, Any]:
     """One group, for JSON."""
     columns = {"population": result.population, **result.measures}
-    values = {name: list(map(_plain, own[:, group].tolist())) for name, own in columns.items()}
-    return {"name": result.groups[group], **values}
+    return {"name": result.groups[group], **{name: own[:, group] for name, own in columns.items()}}
 
 
-def listed(result: Projection, label: str, places: Sequence[tuple[int, int]]) -> Listing:
+def listed(result: Projection, label: str, places: Iterable[tuple[int, int]]) -> Listing:
     """The group, year, population and measures at each (year, group). `label` heads the groups."""
     columns = {"population": result.population, **result.measures}
-    return [label, "year", *columns], [
+    return [label, "year", *columns], (
         [result.groups[group], int(result.years[year])]
         + [_plain(own[year, group]) for own in columns.values()]
         for year, group in places
-    ]
+    )
 
 
-def tabulated(title: str, columns: Sequence[str], body: Sequence[Row], form: str) -> str:
+def tabulated(title: str, columns: Sequence[str], rows: Iterable[Row], form: str) -> Iterator[str]:
     """CSV has every digit. A table rounds counts alike, by the size of the largest."""
     if form == "csv":
-        return as_csv(columns, body)
+        return csv_pieces(columns, rows)
+    if len(body := list(islice(rows, MAX_TABLE_ROWS + 1))) > MAX_TABLE_ROWS:
+        raise InputError(
+            f"an aligned table is past the limit of {MAX_TABLE_ROWS:,} rows; choose --format csv"
+        )
     counts = [
         c for row in body for name, c in zip(columns, row, strict=True) if _is_count(name) and c
     ]
@@ -77,7 +82,7 @@ def tabulated(title: str, columns: Sequence[str], body: Sequence[Row], form: str
     lines = [list(map(written, columns, row)) for row in body]
     headings = [_HEADINGS.get(name, name.replace("_", " ")) for name in columns]
     rates = any(name.endswith("_rate") and name != "net_rate" for name in columns)
-    return f"{title}{' (rates per 1000 a year)' * rates}\n\n{as_table(headings, lines)}"
+    return iter([title, " (rates per 1000 a year)" * rates, "\n\n", as_table(headings, lines)])
 
 
 def _is_count(name: str) -> bool:

@@ -187,6 +187,23 @@ def test_long_and_wide_censuses_agree():
     close(share(table).population[:, 2::-1], share("censuses.csv").population[:, :3])
 
 
+def test_a_dated_column_of_something_else_is_not_taken_silently():
+    counts = {"Census 1991": [4, 5], "1 March 2001": [6, 7], "Pop. 2011 (final)": [8, 10]}
+    result = share({"region": ["a", "b"], **counts, "Households 2016": [2, 3]}, totals=22)
+    assert result.years.tolist() == [1991, 2001, 2011, 2021]
+    assert "left out Households 2016" in result.notes[0]
+    homes = {f"Households {name}": own for name, own in counts.items()}
+    assert "took Households" in share({"region": ["a", "b"], **homes}, totals=22).notes[0]
+    with pytest.raises(DataError, match="if Zensus 2011 is a census, head it with its date"):
+        share({"region": ["a", "b"], 1991: [4, 5], 2001: [6, 7], "Zensus 2011": 8}, totals=22)
+
+
+def test_a_tab_in_a_name_is_not_the_delimiter():
+    expected = share("censuses.csv").population
+    edit("censuses.csv", "region", "region\tname")
+    close(share("censuses.csv").population, expected)
+
+
 def test_share_tests_itself_on_the_last_census_and_reports_the_gap(run):
     result = json.loads(run("share censuses.csv --format json")[1])
     coast = result["groups"][0]
@@ -355,7 +372,6 @@ def test_a_faulty_file_is_named(run, line, name, old, new, message):
     [
         ("project --until 2100", "--tfr-limit"),
         ("project --until 1982", "1985 or later"),
-        ("project --model compound --until 9000", "limit of 1000 years"),
         ("project --model shares --until 2900", "share of Kerala falls below 0"),
         ("project --model compound --tfr 2", "no use for tfr"),
         ("project --model components --pyramid p.png", "no ages"),

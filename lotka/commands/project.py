@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
 from derive.errors import InputError
 from lotka import projections
-from lotka.output import as_json
+from lotka.output import json_pieces
 from lotka.reading import layout, layout_arguments
 from numeric.projection import Projection, project
 from numeric.projection.names import locate
@@ -59,12 +60,12 @@ def arguments(parser: ArgumentParser) -> None:
     layout_arguments(parser)
 
 
-def run(options: Namespace) -> str:
+def run(options: Namespace) -> Iterator[str]:
     settings = {name: getattr(options, name) for name in SETTINGS if name not in _NOT_FLAGS}
     settings |= {name: value for name, value in asdict(layout(options)).items() if value}
     result = project(options.file, **settings)
-    names = options.region or result.groups
-    shown = list(dict.fromkeys(locate(name, result.groups, "--region") for name in names))
+    chosen = [locate(name, result.groups, "--region") for name in options.region or ()]
+    shown = list(dict.fromkeys(chosen or range(len(result.groups))))
     if options.show == "ages" and result.ages is None:
         raise InputError(f"the {result.method} model has no ages; choose --model cohort")
     if options.show == "migration" and result.net_migration is None:
@@ -78,43 +79,39 @@ def run(options: Namespace) -> str:
 
 
 def _totals(result: Projection, shown: list[int]) -> projections.Listing:
-    places = [(year, group) for group in shown for year in range(len(result.years))]
+    places = ((year, group) for group in shown for year in range(len(result.years)))
     return projections.listed(result, "region", places)
 
 
 def _ages(result: Projection, shown: list[int]) -> projections.Listing:
     assert result.ages
-    return ["region", "year", "age", *result.ages.sexes], [
+    return ["region", "year", "age", *result.ages.sexes], (
         [result.groups[group], year, label, *counts]
         for group in shown
         for year, own in zip(result.years.tolist(), result.ages.population[:, group], strict=True)
         for label, counts in zip(result.ages.labels, own.T.tolist(), strict=True)
-    ]
+    )
 
 
 def _migration(result: Projection, shown: list[int]) -> projections.Listing:
     assert result.ages
     assert result.net_migration is not None
-    return ["region", "sex", "age", "net_rate"], [
+    return ["region", "sex", "age", "net_rate"], (
         [result.groups[group], sex, label, rate]
         for group in shown
         if group < len(result.net_migration)
         for sex, rates in zip(result.ages.sexes, result.net_migration[group].tolist(), strict=True)
         for label, rate in zip(result.ages.labels, rates, strict=True)
-    ]
+    )
 
 
-def _json(result: Projection, shown: list[int]) -> str:
+def _json(result: Projection, shown: list[int]) -> Iterator[str]:
     regions = [projections.series(result, group) for group in shown]
     fields: dict[str, Any] = {"model": result.method, "years": result.years.tolist()}
     if ages := result.ages:
         fields["ages"] = ages.labels
         for group, region in zip(shown, regions, strict=True):
-            region |= zip(
-                ages.sexes, ages.population[:, group].swapaxes(0, 1).tolist(), strict=True
-            )
+            region |= zip(ages.sexes, ages.population[:, group].swapaxes(0, 1), strict=True)
             if result.net_migration is not None and group < len(result.net_migration):
-                region["net_rate"] = dict(
-                    zip(ages.sexes, result.net_migration[group].tolist(), strict=True)
-                )
-    return as_json(**fields, regions=regions, notes=result.notes)
+                region["net_rate"] = dict(zip(ages.sexes, result.net_migration[group], strict=True))
+    return json_pieces(**fields, regions=regions, notes=result.notes)

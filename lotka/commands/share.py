@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
 from dataclasses import asdict
+from itertools import chain
 
 from lotka import projections
-from lotka.output import as_json
+from lotka.output import json_pieces
 from lotka.reading import layout, layout_arguments
 from numeric.projection import share
 from numeric.projection.share_runs import DECLINES, METHODS
@@ -44,7 +46,7 @@ def arguments(parser: ArgumentParser) -> None:
     layout_arguments(parser)
 
 
-def run(options: Namespace) -> str:
+def run(options: Namespace) -> Iterator[str]:
     settings = {name: getattr(options, name) for name in ("by", "zero_growth", "decline", "whole")}
     result = share(options.file, totals=options.total, **settings, **asdict(layout(options)))
     groups, years = range(len(result.groups)), range(result.known, len(result.years))
@@ -54,7 +56,7 @@ def run(options: Namespace) -> str:
         sums = result.measures["share"][years, -1].tolist()
         gaps = [None if math.isnan(total) else total - 1 for total in sums]
     if options.format == "json":
-        return as_json(
+        return json_pieces(
             by=result.method,
             years=result.years.tolist(),
             known=result.known,
@@ -62,14 +64,14 @@ def run(options: Namespace) -> str:
             share_gap=gaps,
             notes=result.notes,
         )
-    places = [(year, group) for year in years for group in groups]
+    places = ((year, group) for year in years for group in groups)
     if result.method == "total":
-        places.sort(key=lambda place: place[1])
+        places = ((year, group) for group in groups for year in years)
     label = "decline" if result.method == "total" else result.method
     columns, body = projections.listed(result, label, places)
     text = projections.tabulated(result.title, columns, body, options.format)
     if options.format != "csv" and (known := [gap for gap in gaps if gap is not None]):
         worst = max(known, key=abs)
         missed = f"miss one by {worst:+.3g}" if abs(worst) > 1e-12 else "sum to one, within 1e-12"
-        text += f"\n\nThe shares of growth {missed}.\n{_CAUTION}"
+        return chain(text, [f"\n\nThe shares of growth {missed}.\n{_CAUTION}"])
     return text

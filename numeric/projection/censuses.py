@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -15,7 +15,7 @@ from numeric.projection.names import REGION, by_label, is_total, one_row_each
 from numeric.projection.results import TOTAL, age_labels
 from numeric.reading import AGE, Table, by_age
 from numeric.reading.cells import MONTHS, spreadsheet_date
-from numeric.reading.tables import Known
+from numeric.reading.tables import Known, abridged
 
 KNOWN: Known = {
     "region": REGION,
@@ -25,7 +25,16 @@ KNOWN: Known = {
 }
 _YEAR = re.compile(r"(?<![\d.])(1[5-9]\d\d|2[0-4]\d\d)(?!\d)")
 _NOT_COUNTS = re.compile("growth|rate|change|share|density|percent|%", re.IGNORECASE)
+# The words that may stand beside a date in the name of a column of people.
+_OF_PEOPLE = re.compile(
+    r"(census|total|mid|pop|popn|population|persons?|people|residents?|inhabitants|counts?|"
+    r"est|estimated?|projected|provisional|final|revised|thousands?|millions?|"
+    r"years?|yr|st|nd|rd|th|of|in|at|on|as|[a-z]|"
+    rf"({'|'.join(MONTHS)})(y|e|t|ch|il|ust|r?uary|t?ember|ober)?)"
+)
+_RENAME = "if {} is a census, head it with its date alone"
 MID_YEAR = 0.5
+MAX_COUNTS = 300_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +42,7 @@ class Censuses:
     """`counts` has a row for each group and a column for each date, with NaN for an empty cell.
 
     `places` has the table, row and column of each count. `ages` are given if the groups are ages.
+    `left_out` names the columns that have a date but were not taken as censuses.
     """
 
     table: Table
@@ -41,6 +51,7 @@ class Censuses:
     counts: Array
     places: list[list[tuple[Table, int, int]]]
     ages: Array | None
+    left_out: str = ""
 
     @property
     def years(self) -> Array:
@@ -54,6 +65,8 @@ class Censuses:
     def need(self, count: int, fix: str = "add an earlier one") -> None:
         if len(self.dates) < count:
             found = ", ".join(map(str, self.years))
+            if self.left_out:
+                fix += f"; {_RENAME.format(self.left_out)}"
             raise self.table.error(f"this method needs {count} censuses, and found {found}; {fix}")
 
     def last(self, count: int, *, before: int = 0, positive: bool = False) -> Array:
@@ -84,6 +97,7 @@ def read_censuses(table: Table, *, to_the_day: bool = True) -> Censuses:
     if age is not None and len(by_label(table, table.find("region"))) > 1:
         raise table.error("there are both regions and ages; keep one region, or no ages")
     cells: dict[float, tuple[Table, int]] = {}
+    left_out = ""
     if (year := table.find("year")) is not None and len(dated) < 2:
         count = table.require("population")
         for text, rows in table.groups(year).items():
@@ -93,14 +107,36 @@ def read_censuses(table: Table, *, to_the_day: bool = True) -> Censuses:
     else:
         if label is None and len(table) > 1:
             label = next((c for c in range(len(table.header)) if c not in dated), None)
-        for column, date in dated.items():
-            _add(cells, date, table, column)
+        taken, left_out = _of_people(table, dated)
+        for column in taken:
+            _add(cells, dated[column], table, column)
     if not cells:
         raise table.error(
             f"no column is a census, among {table.listing()}; head each with its year or date, or "
             "give the columns year and population"
         )
-    return _gathered(table, dict(sorted(cells.items())), label, age is not None)
+    if sum(len(rows) for rows, _ in cells.values()) > MAX_COUNTS:
+        raise table.error(
+            f"the counts are past the limit of {MAX_COUNTS:,}; keep only the latest censuses"
+        )
+    found = _gathered(table, dict(sorted(cells.items())), label, age is not None)
+    return replace(found, left_out=left_out)
+
+
+def _of_people(table: Table, dated: Collection[int]) -> tuple[list[int], str]:
+    """Beside plain censuses, `Households 2016` is not one. Without them it may be what is meant."""
+
+    def is_plain(column: int) -> bool:
+        words = re.findall(r"[^\W\d_]+", table.header[column].casefold())
+        return all(map(_OF_PEOPLE.fullmatch, words))
+
+    plain = list(filter(is_plain, dated))
+    if others := abridged([table.header[column] for column in dated if column not in plain]):
+        if len(plain) > 1:
+            table.note(f"left out {others}; {_RENAME.format('that')}")
+            return plain, others
+        table.note(f"took {others} as censuses; remove any column that is not one")
+    return list(dated), ""
 
 
 def _add(cells: dict[float, tuple[Table, int]], date: float, rows: Table, column: int) -> None:

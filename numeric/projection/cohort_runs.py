@@ -16,7 +16,7 @@ from numeric.projection.regions import KNOWN, Regions, read_regions, same_ages
 from numeric.projection.results import Ages, Projection, age_labels
 from numeric.projection.scenarios import Scenario
 
-MAX_CELLS = 20_000_000
+MAX_CELLS = 5_000_000
 _ACTS_ON = {"migration_years": {"migration"}, "migration_decline": {"migration", "earlier"}}
 
 

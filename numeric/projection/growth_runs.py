@@ -8,7 +8,7 @@ from numeric.arithmetic import Array
 from numeric.errors import DataError
 from numeric.projection import censuses, growth, india
 from numeric.projection.names import REGION, find_whole, one_row_each
-from numeric.projection.results import Projection
+from numeric.projection.results import Projection, check_size
 from numeric.projection.scenarios import Scenario
 from numeric.reading import Table
 from numeric.reading.tables import Known
@@ -40,6 +40,7 @@ def run_components(scenario: Scenario) -> Projection:
     if dated not in (None, start):
         raise table.error(f"the population is that of {dated}; leave out --start", column=year)
     years = start + np.arange(scenario.years(start) + 1)
+    check_size(len(names), len(years))
     elapsed = years[1:] - values.get("rates_year", start + 1)
     rates = {}
     for event in ("birth", "death"):
@@ -84,6 +85,7 @@ def run_growth(scenario: Scenario) -> Projection:
     earlier, later = counted.last(2, positive=True).T
     gap, start = counted.dates[-1] - counted.dates[-2], int(counted.years[-1])
     years = start + np.arange(scenario.years(start) + 1)
+    check_size(len(counted.groups), len(years))
     elapsed = years + censuses.MID_YEAR - counted.dates[-1]
     if scenario.model == "shares":
         whole = find_whole(counted.groups, scenario.values.get("whole"))

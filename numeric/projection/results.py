@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from numeric.arithmetic import Array
+from numeric.errors import DataError
 
+MAX_REGION_YEARS = 2_500_000
 TOTAL = "Total"
 
 
@@ -52,3 +54,11 @@ def age_labels(starts: Array) -> list[str]:
     """
     closed = zip(starts[:-1], starts[1:] - 1, strict=True)
     return [*(f"{a:g}-{b:g}" if b > a else f"{a:g}" for a, b in closed), f"{starts[-1]:g}+"]
+
+
+def check_size(regions: int, years: int) -> None:
+    if regions * years > MAX_REGION_YEARS:
+        raise DataError(
+            f"regions times years come to more than the limit of {MAX_REGION_YEARS:,}; end sooner, "
+            "or project fewer regions"
+        )

@@ -14,7 +14,7 @@ from numeric.errors import DataError
 from numeric.projection import india, shares
 from numeric.projection.censuses import KNOWN, Censuses, interval, read_censuses
 from numeric.projection.names import doubled, find_whole
-from numeric.projection.results import TOTAL, Ages, Projection
+from numeric.projection.results import TOTAL, Ages, Projection, check_size
 from numeric.reading import Layout, Source, read_table
 from numeric.reading.tables import abridged, require_named
 
@@ -171,6 +171,7 @@ def _shared(counted: Censuses, by: str, chosen: str | None, coming: Sequence[flo
     years = np.append(
         counted.years[-3 - held_back :], counted.years[-1] + gap * np.arange(1, len(coming) + 1)
     )
+    check_size(len(parts.groups), len(years))
     for step, year in enumerate(years[3:]):
         recent, window = counts[:, -3:], totals[step : step + 4]
         if by == "age":
