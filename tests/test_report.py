@@ -268,11 +268,12 @@ def test_a_manuscript_is_never_written_over(run, tmp_path, command):
     assert (status, "would be lost" in err, file.read_text()) == (2, True, "$$ x = x $$")
 
 
-def test_nor_is_a_file_that_it_includes(run, tmp_path):
+@pytest.mark.parametrize("text", ["$$ x = x $$", r"\def\R{R_0}"])
+def test_nor_is_a_file_that_it_includes(run, tmp_path, text):
     (tmp_path / "main.tex").write_text(r"\input{proof}")
-    (included := tmp_path / "proof.tex").write_text("$$ x = x $$")
+    (included := tmp_path / "proof.tex").write_text(text)
     status, _, err = run(f"latex {tmp_path}/main.tex -o {included}")
-    assert (status, "would be lost" in err, included.read_text()) == (2, True, "$$ x = x $$")
+    assert (status, "would be lost" in err, included.read_text()) == (2, True, text)
 
 
 def test_a_derived_result_is_typeset(tmp_path):

@@ -5,13 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from derive.errors import InputError
-from derive.reading.tokens import COMMENT, FAULT, PARAGRAPH, TIGHT, Token, spelled, tokenize
+from derive.reading.tokens import (
+    COMMENT,
+    FAULT,
+    MAX_TEXT,
+    PARAGRAPH,
+    TIGHT,
+    Token,
+    spelled,
+    tokenize,
+    too_long,
+)
 
 MAX_EXPANSION = 20_000
 """The tokens that one use of a macro may turn into."""
-MAX_GROWTH = 2_000_000
-"""The tokens that all macros and included files together may add."""
 
 _LONGEST_NAME = 40
 _KEPT = "kept "
@@ -48,7 +55,7 @@ class _Expander:
         self._fetch = fetch
         self._macros: dict[str, _Macro] = {}
         self._refused: dict[str, str] = {}
-        self._growth = 0
+        self._size = len(tokens)
 
     def run(self) -> list[Token]:
         result: list[Token] = []
@@ -113,12 +120,9 @@ class _Expander:
         return self._until("]") if self._accept("[") else None
 
     def _grow(self, size: int) -> None:
-        self._growth += size
-        if self._growth > MAX_GROWTH:
-            raise InputError(
-                f"macros and included files add more than the limit of {MAX_GROWTH} tokens; "
-                "check the manuscript in parts"
-            )
+        self._size += size
+        if self._size > MAX_TEXT:
+            raise too_long()
 
     def _expand(self, use: Token, macro: _Macro) -> int:
         arguments: list[Sequence[Token]] = []

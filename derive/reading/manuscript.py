@@ -19,7 +19,7 @@ from derive.reading.cursor import split
 from derive.reading.grammar import Parser
 from derive.reading.names import Vocabulary
 from derive.reading.notation import GREEK, is_letter, plain
-from derive.reading.passages import Passage, passages
+from derive.reading.passages import Passage, passages, too_many
 from derive.reading.source import tokens_of
 from derive.reading.steps import Sides, Step, named
 from derive.reading.tokens import Token, Unreadable, spelled, tokenize
@@ -27,6 +27,9 @@ from derive.terms import Term
 
 _EQUALS = ("=", r"\equiv", r"\coloneqq", r"\eqqcolon", r"\approx")
 _MARKS = ("identity", "condition", "skip")
+
+MAX_MATHEMATICS = 500_000
+MAX_STEPS = 5000
 
 
 @dataclass
@@ -58,6 +61,8 @@ def read_manuscript(path: Path) -> list[Step]:
 def _laid_out(found: Sequence[Passage]) -> list[_Laid]:
     result: list[_Laid] = []
     previous: _Laid | None = None
+    if sum(len(passage.tokens) for passage in found) > MAX_MATHEMATICS:
+        raise too_many(MAX_MATHEMATICS, "tokens")
     for passage in found:
         entry = _Laid(passage)
         if passage.kind in ("display", "inline"):
@@ -72,6 +77,9 @@ def _laid_out(found: Sequence[Passage]) -> list[_Laid]:
                 _carry(previous, entry)
             previous = entry
         result.append(entry)
+    displays = (entry for entry in result if entry.passage.kind == "display")
+    if sum(sum(len(c.relations) for c in entry.chains) or 1 for entry in displays) > MAX_STEPS:
+        raise too_many(MAX_STEPS, "steps")
     return result
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from derive.errors import InputError
 from derive.reading.source import MISSING
 from derive.reading.tokens import COMMENT, PARAGRAPH, Token, spelled
 
@@ -21,6 +22,7 @@ _WRITTEN = re.compile(
 )
 _LONGEST = {"display": 200_000, "inline": 600}
 _CONTEXT = 400
+MAX_PASSAGES = 20_000
 
 
 @dataclass
@@ -78,8 +80,14 @@ def passages(tokens: Sequence[Token]) -> list[Passage]:
             found += [*_comments(passage.tokens, section), passage]
             waiting.append((passage, 0, 0))
         position = end
+        if len(found) > MAX_PASSAGES:
+            raise too_many(MAX_PASSAGES, "in all")
     settle()
     return found
+
+
+def too_many(most: int, what: str) -> InputError:
+    return InputError(f"the formulas are past the limit of {most} {what}; check the text in parts")
 
 
 def _comments(tokens: Sequence[Token], section: int) -> list[Passage]:

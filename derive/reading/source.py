@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import heapq
 import os
 import re
 from pathlib import Path
@@ -39,6 +40,15 @@ _REMARK = re.compile(r"\d % *[A-Za-z]{2}[^$\n]{0,500}$", re.MULTILINE)
 
 def tokens_of(path: Path) -> list[Token]:
     """Included files are named as `path` is, so that `file:line` leads the user to them."""
+    return _read(path)[0]
+
+
+def files_of(path: Path) -> list[str]:
+    """`path` and all that it includes, even a file of macros that leaves no token behind."""
+    return _read(path)[1]
+
+
+def _read(path: Path) -> tuple[list[Token], list[str]]:
     text = _text(path)
     is_tex = path.suffix.lower() in (".tex", ".ltx", ".latex") or (
         path.suffix.lower() == ".txt" and r"\begin{document}" in text
@@ -49,7 +59,7 @@ def tokens_of(path: Path) -> list[Token]:
     def fetch(place: Token, name: str) -> list[Token]:
         try:
             if next(inclusions, None) is None:
-                raise InputError(f"the manuscript includes more than {MAX_INCLUSIONS} files")
+                raise InputError(f"the manuscript is past the limit of {MAX_INCLUSIONS} inclusions")
             included = _beside(path, name)
             within = place.file
             while within:
@@ -61,7 +71,7 @@ def tokens_of(path: Path) -> list[Token]:
         except InputError as error:
             return [place.saying(MISSING, str(error))]
 
-    return expanded((_tex if is_tex else _markdown)(text, str(path)), fetch)
+    return expanded((_tex if is_tex else _markdown)(text, str(path)), fetch), list(parents)
 
 
 def _beside(main: Path, name: str) -> Path:
@@ -132,6 +142,5 @@ def _markdown(text: str, file: str) -> list[Token]:
 
     tokens = tokenize(_MARKDOWN_ASIDES.sub(replacement, text), file)
     # A comment stands before whatever else is on its line.
-    return sorted(
-        [*comments, *tokens], key=lambda token: token.line + (token.text == PARAGRAPH) / 2
-    )
+    merged = heapq.merge(comments, tokens, key=lambda t: t.line + (t.text == PARAGRAPH) / 2)
+    return list(merged)

@@ -12,6 +12,9 @@ TIGHT, BLANK, WIDE, TYPESET = range(4)
 """What stands before a token: nothing, a blank, several blanks, or a space that gets printed."""
 
 PARAGRAPH, COMMENT, FAULT = r"\par", "%%", "!!"
+MAX_TEXT = 1_500_000
+"""The tokens of a whole manuscript, with all that its macros and included files add."""
+
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\n[ \t]*\n\s*|[^\S\n]+|.", re.DOTALL)
 
 
@@ -51,7 +54,16 @@ def tokenize(text: str, file: str = "", line: int = 1) -> list[Token]:
             tokens.append(Token("\\ " if piece == "\\\n" else piece, line, file, gap))
             gap = TIGHT
         line += piece.count("\n")
+        if len(tokens) > MAX_TEXT:
+            raise too_long()
     return tokens
+
+
+def too_long() -> InputError:
+    return InputError(
+        f"with its macros and included files, the text is past the limit of {MAX_TEXT} tokens; "
+        "check it in parts"
+    )
 
 
 def group_end(tokens: Sequence[Token], start: int, opening: str = "{", closing: str = "}") -> int:

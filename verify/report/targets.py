@@ -18,10 +18,10 @@ def manuscripts(targets: Sequence[str]) -> list[str]:
 
 def files_read(targets: Sequence[str]) -> Iterator[str]:
     """The manuscripts among the targets, and the files that they include."""
-    from derive.reading.source import tokens_of
+    from derive.reading.source import files_of
 
     for file in manuscripts(targets):
-        yield from {file, *(token.file for token in tokens_of(Path(file)))}
+        yield from files_of(Path(file))
 
 
 def gathered(targets: Sequence[str], progress: Callable[[int, int], None] | None) -> list[Record]:
