@@ -27,6 +27,7 @@ Array: TypeAlias = NDArray[Any]
 Real: TypeAlias = int | float | str | Fraction | Decimal
 
 MAX_DIGITS = MAX_EXPONENT = 1000
+_MOST_CHARACTERS = 4000
 _GUARD_BITS = 40
 
 
@@ -44,7 +45,8 @@ def exact(value: Real) -> Fraction:
         return Fraction(int(value))
     if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
         return Fraction(*map(int, mpmath.libmp.to_rational(value._mpf_)))
-    text = str(value)
+    if len(text := str(value)) > _MOST_CHARACTERS:
+        raise DataError(f"{text[:20]}… is past the limit of {_MOST_CHARACTERS} characters")
     exponent = text.lower().partition("e")[2].strip().lstrip("+-").replace("_", "")
     if exponent.isdecimal() and int(exponent[:20]) > MAX_EXPONENT:
         raise DataError(f"the exponent of {text} is past the limit of {MAX_EXPONENT}")

@@ -5,6 +5,7 @@ Unlike `derive.reduction`, it keeps R0, r and kappa as letters, and arranges res
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
@@ -21,14 +22,16 @@ from derive.terms import Call, Function, Operation, Symbol, Term, apply, lift
 
 _RUN = 50
 _MOST_BITS = 10_000
+_TOO_LARGE = f"a number in the path is past the limit of {_MOST_BITS} bits"
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
-    if exponent.is_Rational and abs(exponent) > MAX_EXPONENT:
+    # Results come this way too, and integrating raises the path's own powers.
+    if exponent.is_number and exponent.is_finite and abs(exponent) > 2 * MAX_EXPONENT:
         raise InputError(f"an exponent in the path is past the limit of {MAX_EXPONENT}")
     power = base**exponent
     if any(max(abs(n.p), n.q).bit_length() > _MOST_BITS for n in power.atoms(sympy.Rational)):
-        raise InputError(f"a number in the path is past the limit of {_MOST_BITS} bits")
+        raise InputError(_TOO_LARGE)
     return power
 
 
@@ -50,7 +53,11 @@ def to_sympy(term: Term) -> Expr:
         case Call(function, arguments):
             return sympy.Function(function.name)(*map(to_sympy, arguments))
         case Operation(name, arguments):
-            value = _OPERATIONS[name](*map(to_sympy, arguments))
+            first, *others = map(to_sympy, arguments)
+            grows = name in ("exp", "sinh", "cosh", "sech") and first.is_number
+            if grows and abs(first) > _MOST_BITS * math.log(2):
+                raise InputError(_TOO_LARGE)
+            value = _OPERATIONS[name](first, *others)
             if name in ("/", "^", "ln") and value.has(sympy.zoo, sympy.nan):
                 raise InputError("the path has no finite value; change it")
             return value

@@ -35,6 +35,8 @@ class Numbers(Protocol):
 
     def vanishes(self, rate: Expr) -> bool: ...
 
+    def size(self, coefficient: Any) -> int: ...
+
 
 def as_exponentials(expr: Expr) -> Expr:
     """`expr` with each sine, hyperbolic function and power aᵗ written through exp."""
@@ -94,7 +96,7 @@ class ExpPoly:
 
     @property
     def size(self) -> int:
-        return sum(map(len, self.polynomials.values()))
+        return sum(self.numbers.size(c) for own in self.polynomials.values() for c in own)
 
     def __add__(self, other: ExpPoly) -> ExpPoly:
         return self.gathered(self.numbers, [*self.polynomials.items(), *other.polynomials.items()])

@@ -92,6 +92,9 @@ class Symbolic:
     def vanishes(self, rate: Expr) -> bool:
         return bool(rate == 0)
 
+    def size(self, coefficient: Expanded) -> int:
+        return len(coefficient.products) or 1
+
 
 @lru_cache(maxsize=4096)
 def parts(expr: Expr) -> tuple[Expr, Expr]:

@@ -10,11 +10,15 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic import Arithmetic, Array
+from numeric.errors import DataError
 from numeric.legendre import integrate
 from numeric.renewal import Solution
+from numeric.renewal.refinement import MAX_VALUES
 from numeric.vital.change import Cohorts
 from numeric.vital.groups import Groups
 from numeric.vital.population import Population
+
+_PIECES_AT_ONCE = 20_000
 
 
 def census(
@@ -54,15 +58,27 @@ def _survivors(
     cuts = np.unique(np.append(bounds, rough[(rough > bounds.min()) & (rough < bounds.max())]))
     pieces = np.stack([cuts[:-1], cuts[1:]], axis=-1)
     count = len(years.totals)
-    if cohorts:
+    # A ball takes far more room and time than a float, and the more so the more digits it has.
+    cost = 1 if arithmetic.bits is None else arithmetic.bits // 4
+    if count * len(pieces) > MAX_VALUES // cost:
+        raise DataError(
+            f"counting each age at these times is past the limit of {MAX_VALUES // cost} values; "
+            "ask for fewer times, at whole years"
+        )
+
+    def amounts_in(run: Array) -> Any:
+        if not cohorts:
+            born = integrate(solution._births, run, arithmetic)
+            return arithmetic.array(years.heights)[:, None] * born
 
         def alive(born: Array) -> Any:
             return solution._births(born[0]) * cohorts.alive(born[0], count)
 
-        amounts = integrate(alive, np.broadcast_to(pieces, (count, *pieces.shape)), arithmetic)
-    else:
-        born = integrate(solution._births, pieces, arithmetic)
-        amounts = arithmetic.array(years.heights)[:, None] * born
+        return integrate(alive, np.broadcast_to(run, (count, *run.shape)), arithmetic)
+
+    size = max(1, _PIECES_AT_ONCE // cost // (count if cohorts else 1))
+    runs = (pieces[first : first + size] for first in range(0, len(pieces), size))
+    amounts = np.concatenate([*map(amounts_in, runs)], axis=1)
     places = np.searchsorted(cuts, bounds)
     return np.array(
         [[amounts[g, row[g + 1] : row[g]].sum() for g in range(count)] for row in places]

@@ -85,6 +85,9 @@ class Balls:
     def vanishes(self, rate: Expr) -> bool:
         return bool(self.of(rate).contains(0))
 
+    def size(self, coefficient: Ball) -> int:
+        return 1
+
     def _forcing(self, index: int, p: Ball) -> Ball:
         schedule, kernel = self._change.parts[index].schedule, self.kernels[index]
         if self._change.history is not None:

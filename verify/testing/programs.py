@@ -22,6 +22,7 @@ from verify.testing.life_tables import LifeTable
 from verify.testing.problem import ExactProblem
 
 MAX_OUTPUT = 32 * 2**20
+MAX_LINES = 1_000_000
 _POLL = 0.02
 
 
@@ -41,7 +42,7 @@ class Program:
         rows = protocol.read_reply(self._run(protocol.table_request(table)), ("the ultimate size",))
         if len(rows) > 1:
             raise Fault(f"it printed {len(rows)} numbers; print the ultimate size only")
-        return rows[0][0]
+        return float(rows[0, 0])
 
     def _run(self, request: str) -> str:
         if self._runaway:
@@ -67,7 +68,11 @@ class Program:
             if status:
                 raise Fault(f"it {_ending(status)}{_last_words(errors)}")
             output.seek(0)
-            return output.read(MAX_OUTPUT).decode("utf-8-sig", errors="replace")
+            reply = output.read(MAX_OUTPUT)
+        if max(map(reply.count, b"\n\r")) > MAX_LINES:
+            self._runaway = True
+            raise Fault(f"it printed more than the limit of {MAX_LINES:,} lines; print fewer times")
+        return reply.decode("utf-8-sig", errors="replace")
 
     def _wait(self, process: Child, files: Sequence[IO[bytes]]) -> int:
         deadline = time.monotonic() + self.timeout

@@ -7,14 +7,17 @@ from __future__ import annotations
 
 import math
 import re
+from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from decimal import Decimal
+from itertools import chain, islice
 from typing import Any
 
 import mpmath
 import numpy as np
 
+from numeric.arithmetic import Array
 from verify.testing.grades import Fault
 from verify.testing.life_tables import LifeTable
 from verify.testing.pieces import Piece
@@ -23,6 +26,7 @@ from verify.testing.problem import DIGITS, ExactProblem
 VERSION = 1
 COLUMNS = ("version", "problem", "item", "value", "power", "rate", "start", "end")
 VECTOR_COLUMNS = (*COLUMNS, "smooth", "claim")
+_LONGEST_LINE = 2000
 _INPUT_DIGITS = DIGITS + 6
 _FUNCTIONS = ("maternity", "path", "forcing")
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([ed][-+]?\d+)?|inf(inity)?|nan?)|\.", re.I | re.A)
@@ -70,23 +74,25 @@ def table_request(table: LifeTable) -> str:
     return _lines([["version", *names], *rows])
 
 
-def read_reply(text: str, wanted: tuple[str, ...]) -> list[list[float]]:
+def read_reply(text: str, wanted: tuple[str, ...]) -> Array:
     """Lines that each hold the `wanted` numbers, perhaps under a header."""
-    lines = [(n, line.strip()) for n, line in enumerate(text.splitlines(), 1) if line.strip()]
-    rows = []
-    for number, line in lines:
-        cells = [cell.strip('"') for cell in re.split(r"\s*,\s*|\s+", line)]
+    lines = (found[1].strip() for found in re.finditer(r"(.*)\n?", re.sub(r"\r\n?", "\n", text)))
+    filled = ((number, line) for number, line in enumerate(lines, 1) if line)
+    first = list(islice(filled, 2))
+    if not first:
+        raise Fault(f"it printed nothing; print {' and '.join(wanted)} on standard output")
+    values = array("d")
+    for number, line in chain(first, filled):
+        cells = [cell.strip('"') for cell in re.split(r"\s*,\s*|\s+", line[:_LONGEST_LINE])]
         numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
-        if len(cells) == len(wanted) and all(numeric):
-            rows.append([_float(cell) for cell in cells])
-        elif any(numeric) or number != lines[0][0] or len(lines) == 1:
+        if len(cells) == len(wanted) and all(numeric) and len(line) <= _LONGEST_LINE:
+            values.extend(map(_float, cells))
+        elif any(numeric) or number != first[0][0] or len(first) == 1:
             raise Fault(
                 f"line {number} of its output is {line[:50]!r}; each line must hold "
                 f"{' and '.join(wanted)} only, and messages go to standard error"
             )
-    if not rows:
-        raise Fault(f"it printed nothing; print {' and '.join(wanted)} on standard output")
-    return rows
+    return np.reshape(values, (-1, len(wanted)))
 
 
 def _float(cell: str) -> float:

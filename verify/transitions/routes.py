@@ -71,7 +71,7 @@ def blending(
 
 def _checked(nrr: Real) -> Fraction:
     try:
-        if 0.01 <= (value := exact(nrr)) <= 100:
+        if Fraction(1, 100) <= (value := exact(nrr)) <= 100:
             return value
     except ValueError:
         pass
