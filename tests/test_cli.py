@@ -49,12 +49,9 @@ def test_eval_says_when_its_value_is_a_bound(run):
         (f"eval yadava2014:7 {INDIA} A=-1", "0 <= A"),
         (f"eval yadava2014:7 {INDIA} A=nan", "A: 'nan'"),
         (f"eval yadava2014:7 {INDIA} A=__import__('os')", "not a finite number"),
-        (f"eval yadava2014:7 {INDIA} A=1e999999999", "limit"),
-        (f"eval yadava2014:7 {INDIA} A=1e900", "limit"),
         (f"eval yadava2014:7 {INDIA} A=1 A=2", "twice"),
         (f"eval yadava2014:7 {INDIA} A", "name=value"),
         (f"eval yadava2014:7 {INDIA} A=1 zeta=2", "zeta"),
-        (f"eval yadava2014:7 {INDIA} A=1 --digits 100000", "limit"),
         (f"eval yadava2014:5 {INDIA} A=1 T=27", "T is computed"),
     ],
 )

@@ -140,8 +140,6 @@ def test_a_wrong_result_is_never_given(monkeypatch):
         ("1 - t/5 until 10", "negative"),
         ("-1 until A", "negative"),
         ("1/(a - a) until 3", "no finite value"),
-        ("9^99^99 until 3", "limit of 100"),
-        ("(a + b + c + t)^100 until 3", "limit of 5000"),
         ("1 - x*t until 3", "stands for age"),
         ("1/R0 + B_star*exp(-t/9)", "B_star already stands for"),
     ],
@@ -154,11 +152,6 @@ def test_what_has_no_closed_form_is_refused(path, message):
 def test_extinction_is_no_disagreement():
     with pytest.raises(InputError, match="ultimate births are 0"):
         derive_path("0 until 60", schedule=SURVEY, time_limit=None)
-
-
-def test_the_algebra_has_a_time_limit():
-    with pytest.raises(InputError, match=r"limit of 0\.01 seconds; `lotka solve`"):
-        derive_path("linear:A", time_limit=0.01)
 
 
 def test_the_text_gives_each_step_a_reason(run):

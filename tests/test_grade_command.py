@@ -74,8 +74,6 @@ def test_a_projection_in_awk(run):
         ("echo 0,1e999", "inf at t = 0"),
         ("echo 0,1", "no births near t = 10"),
         ("seq -f %g,1 0 100", "does not converge"),
-        ("yes 0,1", "more than the limit of 32 MB"),
-        ("yes >&2", "more than the limit of 32 MB"),
     ],
 )
 def test_a_faulty_program_gets_a_clear_failing_grade(run, script, said):

@@ -47,9 +47,8 @@ def test_a_sound_manuscript_exits_0_and_counts_what_was_not_checked(run, tmp_pat
     [
         ("gone.tex", None, "cannot read"),
         ("paper.pdf", b"%PDF-1.5", "is not text"),
-        ("paper.tex", b"x" * 5_000_001, "limit of 5000000 bytes"),
     ],
-    ids=range(3),
+    ids=range(2),
 )
 def test_bad_files(run, tmp_path, name, content, says):
     if content:

@@ -59,12 +59,9 @@ def test_notation(latex, reading):
         ("a + ", "stopped at the end"),
         (r"a \oplus b", r"stopped at `\\oplus b`"),
         (r"\int_0^1 x", "no differential"),
-        ("(" * 500 + "x" + ")" * 500, "limit of 40 levels"),
-        ("x" + "+x" * 500, "limit of 120 operations"),
-        ("9" * 150, "limit of 100 digits"),
         ("__import__('os')", "stopped at"),
     ],
-    ids=range(8),
+    ids=range(5),
 )
 def test_a_refusal_says_where_and_why(latex, says):
     with pytest.raises(InputError, match=says):

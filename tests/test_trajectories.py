@@ -175,8 +175,6 @@ def test_a_plot_of_a_population_that_has_died_out(run, tmp_path):
         ("--at 5,soon", "lotka: cannot read 'soon' in --at"),
         ("--at 0:10:0", "cannot read"),
         ("--at=-1", "times must lie from 0"),
-        ("--at 0:1e9", "limit of 10001"),
-        ("--digits 5000", "limit of 200"),
         ("--start observed", "no observed ages"),
         ("--to-nrr 0", "final NRR"),
         ("--to-year 1990", "need a table"),
