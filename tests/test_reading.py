@@ -44,6 +44,12 @@ from verify.manuscripts.outlines import outline
         (r"{a \mathord{\left/ {\vphantom {a b}} \right. \kern-\nulldelimiterspace} b}", "a/b"),
         (r"\uppi \mkern2mu \mleft( \varPhi + b \mright) \sin[2](x)", "pi*(Phi + b)*sin(x)^2"),
         (r"1{,}000.5 + 1\,000 + 0{,}5 + 5\%", "1000.5 + 1000 + 0.5 + 5/100"),
+        (r"\langle x^2 \rangle - \left< x \right>^2", "<x^2> - <x>^2"),
+        (r"\Pr(T > t) + P(A \mid B) + \mathbb{E}[X] V[Y]", "Pr[T>t] + P[A|B] + E[X]*V[Y]"),
+        (r"\left(\frac{ab}{b}\right)_V + (a)_{k}", "[frac{ab}{b}]_V + [a]_k"),
+        (r"v^t \, _tp_x \ddot{a}_x + M_\odot", "v^t*_t_p_x*a_ddot_x + M_odot"),
+        (r"\int_\mathbb{R} x dx + (x^2)^{'}", "integral(x, x=-oo..oo) + derivative(x^2, x)"),
+        (r"\int x\,dx + csch(x)", "integral(x, x) + csch(x)"),
         (r"α²β − x₁", "alpha^2*beta - x1"),
         (r"\begin{cases} x & x < 0 \\ 2, & \text{else} \end{cases}", "{x if x < 0; 2 otherwise}"),
     ],
@@ -92,6 +98,11 @@ def test_what_is_printed_reads_back(term):
     assert outline(read) == outline(term)
 
 
+def test_an_indefinite_integral_is_printed_without_limits():
+    (term,) = read_formula(r"\int x\,dx")
+    assert printing.latex(term) == r"\int x \, dx"
+
+
 def test_an_even_power_takes_the_sign_out_of_an_outline():
     x = LETTERS[0]
     assert outline((-x) ** 2) == outline(x**2) != outline(-(x**2))
@@ -120,8 +131,14 @@ def steps(tmp_path, text, name="paper.tex", encoding="utf-8"):
         "\\[ \\resizebox{\\hsize}{!}{$ a\n= b\n= c $} \\]",
         "\\newenvironment{eq}{\\[}{\\]}\\begin{eq} a\n= b\n= c \\end{eq}",
         "\\begin{empheq}[box=\\fbox]{align} a\n&= b \\\\\n&= c \\end{empheq}",
+        "\\[ \\begin{align*} a\n&= b \\hspace{2cm} (7) \\\\\n&= c \\end{align*} \\]",
+        "$\\begin{aligned} a\n&= b \\\\\n&= c \\end{aligned}$",
+        "\\[ a\n= b \\quad \\text{(take out } 2)\n= c \\]",
+        "\\[ \\begin{array}{r} {a\n= b\n= c,} \\end{array} \\]",
+        "\\NewDocumentCommand\\z{s O{b} o m}{\\IfBooleanTF{#1}{#4}{#2}\\IfValueT{#3}{#3}}"
+        "\\[ \\z*{a}\n= \\z{x}\n= \\z[][c]{x} \\]",
     ],
-    ids=range(13),
+    ids=range(18),
 )
 def test_each_link_has_the_line_of_its_sign(tmp_path, display):
     assert steps(tmp_path, display) == [(2, "a = b"), (3, "b = c")]
@@ -144,6 +161,17 @@ def test_markdown(tmp_path):
     text = "50% of $5 `$$x=1$$`\n```\n$$ x = 2 $$\n```\n<!-- $$ x = 3 $$ -->\n> $$ a = 5% $$\n"
     text += "```math\nb = c\n```\n$$\nt = 6 % hours\n$$\n"
     assert steps(tmp_path, text, "notes.md") == [(6, "a = 5/100"), (8, "b = c"), (11, "t = 6")]
+
+
+def test_the_fences_of_myst(tmp_path):
+    text = "````{note}\n```{math}\n:label: one\na = b\n```\n````\n```{r}\n$$ x = 1 $$\n```\n"
+    text += ":::{math}\nb = c\n:::\n"
+    assert steps(tmp_path, text, "notes.md") == [(4, "a = b"), (11, "b = c")]
+
+
+def test_a_macro_with_an_unknown_kind_of_argument_is_not_guessed(tmp_path):
+    ((_, reason),) = steps(tmp_path, r"\NewDocumentCommand{\z}{r() m}{#1} \[ \z(a){b} = 1 \]")
+    assert "argument of the kind r" in reason
 
 
 def test_only_files_in_the_folder_are_included(tmp_path):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from derive import terms
+from derive.loose import ANYWHERE
 from derive.printing.notation import Binding, Form, Notation, decimal
 from derive.terms import Operation, Term
 
@@ -39,6 +40,9 @@ class Plain(Notation):
                 return name
             case terms.Call(terms.Function(name), arguments) | Operation(name, arguments):
                 return f"{name}({', '.join(map(write, arguments))})" if arguments else name
+            case terms.Integral(body, variable, lower, upper) if lower == ANYWHERE:
+                where = "" if upper == variable else f"={write(upper)}"
+                return f"integral({write(body)}, {variable.name}{where})"
             case terms.Ranged(body, variable, lower, upper):
                 name = type(term).__name__.lower()
                 return f"{name}({write(body)}, {variable.name}={write(lower)}..{write(upper)})"

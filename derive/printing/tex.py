@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from derive import terms
+from derive.loose import ANYWHERE
 from derive.printing.boxes import GREEK, Row, parse, script, source
 from derive.printing.notation import Binding, Form, Notation, decimal, tidy
 from derive.terms import Condition, Number, Operation, Symbol, Term
@@ -108,7 +109,8 @@ class TeX(Notation):
         write, body, letter = self.write, term.body, self.write(term.variable)
         match term:
             case terms.Integral(lower=lower, upper=upper):
-                ends = _script("_", write(lower)) + _script("^", write(upper))
+                ends = "" if lower == ANYWHERE else _script("_", write(lower))
+                ends += _script("^", write(upper)) if ends or upper != term.variable else ""
                 return rf"\int{ends} {write(body, Binding.OPEN)} \, d{letter}", Binding.PRODUCT
             case terms.Ranged(lower=lower, upper=upper):
                 ends = _script("_", f"{letter} = {write(lower)}") + _script("^", write(upper))

@@ -10,8 +10,8 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from derive import terms
+from derive.loose import ANYWHERE
 from derive.reading.cursor import bracket_end, split
-from derive.reading.loose import ANYWHERE
 from derive.reading.names import ACCENTS, FONTS, sequences
 from derive.reading.notation import BRACKETS, WORD, is_letter
 from derive.reading.tokens import Token, Unreadable, argument, spelled
@@ -63,7 +63,7 @@ def _limits(parser: Parser) -> tuple[list[Token], list[Token]]:
     found: dict[str, list[Token]] = {}
     while parser.peek() in ("_", "^") and parser.peek() not in found:
         mark = parser.next().text
-        found[mark] = parser.argument()
+        found[mark] = parser.limit()
     return found.get("_", []), found.get("^", [])
 
 
@@ -83,7 +83,11 @@ def at_differential(parser: Parser) -> bool:
 
 def _differential(parser: Parser) -> None:
     parser.next()
-    parser.integrals[-1].variable = parser.vocabulary.symbol(parser.name())
+    name = parser.name()
+    is_called = (parser.peek(), parser.peek(2)) == ("(", ")")
+    if is_called and name.text in parser.vocabulary.usage.called:
+        parser.fail("integrals against a measure are not read")
+    parser.integrals[-1].variable = parser.vocabulary.symbol(name)
 
 
 def with_differential(parser: Parser, term: Term) -> Term:
@@ -209,7 +213,7 @@ def derivative(parser: Parser) -> Term | None:
     if at_differential(parser):
         _differential(parser)
         return NOTHING
-    if parser.peek() in (r"\dot", r"\ddot"):
+    if parser.peek() in (r"\dot", r"\ddot") and not _at_annuity(parser):
         return _dotted(parser)
     if parser.peek() == r"\partial" and parser.peek(1) == "_":
         parser.position += 2
@@ -221,6 +225,11 @@ def derivative(parser: Parser) -> Term | None:
         return found
     parser.position = start
     return None
+
+
+def _at_annuity(parser: Parser) -> bool:
+    """Two dots on a subscripted a or s are the actuaries' mark of payment in advance."""
+    return bool(re.match(r"\\ddot\{?[as]\}?[_^]", "".join(map(parser.peek, range(5)))))
 
 
 def _dotted(parser: Parser) -> Term:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from derive.reading.choices import Doubt
 from derive.reading.cursor import bracket_end, split
-from derive.reading.notation import CLOSING, OPENING, RELATIONS, TEXT, is_digit
+from derive.reading.notation import CLOSING, FUNCTIONS, OPENING, RELATIONS, TEXT, WORD, is_digit
 from derive.reading.tokens import TIGHT, WIDE, Token, Unreadable, spelled
 
 ROW = "\\\\"
@@ -19,7 +20,7 @@ _JOINS = _OPERATORS | RELATIONS
 _STATES = RELATIONS | {r"\in", r"\to", r"\ll", r"\gg", r"\forall"}
 _LAYOUT = ("&", r"\quad")
 _PAUSES = (",", ";", ".", ":")
-_STACKS = ("aligned", "alignedat", "split", "gathered", "multlined", "align", "equation", "gather")
+_STACKS = re.compile(r"(fl)?align(ed)?(at)?|split|gather(ed)?|multlined|equation|eqnarray")
 _LABEL = re.compile(r"\((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z']?\)")
 _CONDITION = re.compile(
     r"\W*(for|if|when(ever)?|provided|as|at|on|in|unless|mod(ulo)?|only)\b", re.I
@@ -73,11 +74,13 @@ def chains(tokens: Sequence[Token], *, one_line: bool = False) -> list[Chain]:
     found: list[Chain] = []
     above: list[Chain] = []
     for row in _rows(_flattened(tokens), one_line):
-        clauses = _clauses(_unlabelled(row))
+        clauses = _clauses(row := _unlabelled(row))
         current: list[Chain] = []
         carried = [c for c in clauses if c.tokens and c.tokens[0].text in RELATIONS]
         for clause in clauses:
             _place(clause, found, above, current, len(carried))
+        if current and (start := _label_start(row)) and _is_apart(row[start], row[start - 1].text):
+            current[-1].doubt(f"{spelled(row[start:])} may be the number of the equation")
         above = current or above
     return found
 
@@ -99,7 +102,9 @@ def _place(
         return
     first = tokens[0].text
     states = [t.text for t in _outermost(tokens) if t.text in _STATES]
-    if host and not current and host.is_open:
+    if host and first == r"\vdots":
+        host.doubt("rows are left out after it")
+    elif host and not current and host.is_open:
         host.take(tokens)
         current.append(host)
     elif host and (first in RELATIONS or _carries_on(clause, bool(states), bool(current))):
@@ -159,7 +164,7 @@ def _flattened(tokens: Sequence[Token]) -> list[Token]:
     for token in tokens:
         if token.text == r"\begin":
             leads = not result or result[-1].text in (ROW, ",", ";", r"\quad", TEXT, r"\implies")
-            stacks = token.words in _STACKS or (leads and token.words in ("array", "cases"))
+            stacks = _STACKS.fullmatch(token.words) or (leads and token.words in ("array", "cases"))
             kept.append(not stacks)
             if stacks:
                 continue
@@ -193,15 +198,26 @@ def _rows(tokens: Sequence[Token], one_line: bool) -> list[list[Token]]:
 
 
 def _unlabelled(row: list[Token]) -> list[Token]:
-    """Without punctuation at the end, or an equation number that was typed by hand."""
+    """Without punctuation at the end, braces around it all, or a typed equation number."""
     while row and row[-1].text in (*_PAUSES, *_LAYOUT):
         row = row[:-1]
-    start = next((n for n in range(len(row) - 1, -1, -1) if row[n].text == "("), None)
-    if start is not None and _LABEL.fullmatch("".join(t.text for t in row[start:])):
+    if row and (row[0].text, row[-1].text) == ("{", "}"):
+        with suppress(Unreadable):
+            if bracket_end(row, 0) == len(row) and len(split(row[1:-1], *RELATIONS)) > 1:
+                return _unlabelled(row[1:-1])
+    if (start := _label_start(row)) is not None:
         apart = not start or row[start - 1].text in (*_PAUSES, *_LAYOUT, TEXT)
-        if apart or (row[start].gap == WIDE and row[start - 1].text not in _JOINS):
+        if apart or row[start].gap == WIDE:
             return _unlabelled(row[:start])
     return row
+
+
+def _label_start(row: Sequence[Token]) -> int | None:
+    """Where a row ends in what may be an equation's number, such as (3.1)."""
+    start = next((n for n in range(len(row) - 1, -1, -1) if row[n].text == "("), None)
+    if start is None or (start and row[start - 1].text in _JOINS | FUNCTIONS):
+        return None
+    return start if _LABEL.fullmatch("".join(t.text for t in row[start:])) else None
 
 
 def _clauses(row: Sequence[Token]) -> list[_Clause]:
@@ -219,7 +235,8 @@ def _clauses(row: Sequence[Token]) -> list[_Clause]:
             clause.tokens.append(token)
         elif text in _LAYOUT:
             clause.indented |= not before
-            stated = any(t.text in _STATES for t in clause.tokens)
+            carries_on = bool(before) and clause.tokens[0].text == "+"
+            stated = carries_on or any(t.text in _STATES for t in clause.tokens)
             joined = before in _JOINS or after.text in RELATIONS or after.text in _OPERATORS - {"-"}
             if before and not joined and (stated or text != "&"):
                 clauses.append(_Clause(opener=token))
@@ -232,8 +249,12 @@ def _clauses(row: Sequence[Token]) -> list[_Clause]:
             clauses.append(_Clause(opener=token))
         elif text == r"\implies" or (text == TEXT and not _is_name(token, before, after.text)):
             clauses.append(_Clause(opener=token, attached=bool(before)))
-        elif text == "(" and (token.gap != TIGHT or not before) and _is_aside(row, position):
+        elif text == r"\to" and any(t.text == "=" for t in _outermost(clause.tokens)):
+            clauses.append(_Clause(opener=token.saying(r"\implies")))
+        elif text == "(" and _is_apart(token, before) and _is_aside(row, position):
             clauses.append(_Clause([token], token))
+        elif text in RELATIONS and clause.opener.text == "(" and before == ")":
+            clauses.append(_Clause([token]))  # the chain goes on after a remark
         else:
             clause.tokens.append(token)
     return _regrouped(clauses)
@@ -246,13 +267,20 @@ def _is_grouping(row: Sequence[Token], comma: int) -> bool:
 
 
 def _is_name(token: Token, before: str, after: str) -> bool:
+    if before in ("_", "^"):
+        return True
     if _CONDITION.match(token.words) or _CONNECTIVE.match(token.words):
         return False
-    if not re.fullmatch(r"[\w -]+", token.words):
+    if not re.fullmatch(r"\w[\w .-]*", token.words):
         return False
     return (not before or before in _JOINS) and (
         after in _JOINS or after in ("_", "^") or (bool(before) and after in ("", ",", "("))
     )
+
+
+def _is_apart(bracket: Token, before: str) -> bool:
+    """Whether a blank parts a bracket from what is before, as none does in P (X > 0)."""
+    return not before or (bracket.gap != TIGHT and before not in ("P", WORD))
 
 
 def _is_aside(row: Sequence[Token], start: int) -> bool:

@@ -16,7 +16,7 @@ from derive.reading.notation import RELATIONS, is_letter
 from derive.reading.passages import Passage
 from derive.reading.steps import Fact, Sides, Step, named, names
 from derive.reading.tokens import Token, spelled
-from derive.terms import Condition, Number, Term
+from derive.terms import Condition, Number, Symbol, Term
 
 _MOST_FACTS = 40
 _MOST_ASSUMED = 20
@@ -138,7 +138,7 @@ class Context:
 
     def add(self, step: Step) -> None:
         used = {name for sides in step.readings for name in names(*sides)}
-        gathered = self._bearing(used)
+        gathered = self._bearing(used | _other_names(step))
         reach = used.union(*(entry.names for entry in gathered))
         step = replace(
             step,
@@ -177,12 +177,14 @@ class Context:
             following = [
                 e for e in later[display] if e.order > order + 1 or (e.inline and e.order > order)
             ]
-            following = [e for e in (*following[:30], *later[display + 1][:12]) if e.names & used]
+            either = used | _other_names(step)
+            following = [e for e in (*following[:30], *later[display + 1][:12]) if e.names & either]
             facts = [self._fact(e, display, section, False) for e in self._gathered[order]]
             facts += [
                 Fact(*sides, step.line, firm=True, pinned=True) for sides in step.stated.equal
             ]
             facts += [self._fact(e, display, section, True) for e in following]
+            facts = _respelled(facts, step)
             facts.sort(key=lambda f: (not f.pinned, abs(f.distance + 0.4), -f.line))
             reach = used.union(*(names(f.right) for f in facts if f.defines))
             kinds = [
@@ -218,6 +220,38 @@ class Context:
             firm = distance <= (_RECENT if unique else 1)
         firm = fact.pinned or (firm and not entry.loose and name not in self._pinned)
         return replace(fact, distance=distance, firm=firm)
+
+
+def _members(*wholes: Term) -> dict[Term, str]:
+    """The members of sequences in these terms, with the names that they have as mere letters."""
+    found: dict[Term, str] = {}
+    for part in (part for whole in wholes for part in terms.walk(whole)):
+        match part:
+            case terms.Call(function, (Symbol(index),)) if function.name.endswith("_"):
+                found[part] = function.name + index
+    return found
+
+
+def _other_names(step: Step) -> set[str]:
+    """p_t is a letter in one display, and a member of a sequence in one that has p_{t+1} too."""
+    sides = [side for reading in step.readings for side in reading]
+    sequences = {name[:-1] + "(" for name in names(*sides) if re.search("_[a-z]$", name)}
+    return {*_members(*sides).values(), *sequences}
+
+
+def _respelled(facts: list[Fact], step: Step) -> list[Fact]:
+    """The facts, with each p_t spelled as the step has it. They may then only excuse it."""
+    sides = step.readings[0] if step.readings else ()
+    own = {Symbol(name): member for member, name in _members(*sides).items()}
+    letters = {letter.name: letter for side in sides for letter in terms.free_symbols(side)}
+    result = []
+    for fact in facts:
+        members = _members(fact.left, fact.right).items()
+        changes = own | {member: letters[name] for member, name in members if name in letters}
+        left, right = (terms.substitute(side, changes) for side in (fact.left, fact.right))
+        is_same = (left, right) == (fact.left, fact.right)
+        result.append(fact if is_same else replace(fact, left=left, right=right, firm=fact.pinned))
+    return result
 
 
 def _is_evaluation(left: Term, right: Term) -> bool:

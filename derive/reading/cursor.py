@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NoReturn, TypeVar
 
+from derive.loose import Printed
 from derive.reading.choices import Choices, Doubt
-from derive.reading.loose import Printed
 from derive.reading.notation import CLOSING, MAX_NESTING, OPENING, is_digit
 from derive.reading.tokens import TIGHT, Token, Unreadable, argument, spelled
 from derive.terms import Number

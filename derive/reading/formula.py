@@ -7,11 +7,11 @@ from contextlib import suppress
 from itertools import pairwise
 
 from derive import terms
+from derive.loose import Printed
 from derive.reading.calculus import Display
 from derive.reading.choices import Choices, every_reading
 from derive.reading.cursor import bracket_end, split
 from derive.reading.grammar import Parser
-from derive.reading.loose import Printed
 from derive.reading.names import Vocabulary
 from derive.reading.notation import CLOSING, RELATIONS, WORD, is_letter, plain
 from derive.reading.tokens import Token, Unreadable, tokenize

@@ -8,10 +8,10 @@ from functools import reduce
 from operator import mul
 
 from derive import terms
-from derive.reading import calculus, conditions, functions, letters
+from derive.loose import ELLIPSIS, Printed
+from derive.reading import calculus, conditions, functions, letters, opaque
 from derive.reading.choices import Choices
-from derive.reading.cursor import Cursor, split
-from derive.reading.loose import ELLIPSIS, Printed
+from derive.reading.cursor import Cursor, bracket_end, split
 from derive.reading.names import ACCENTS, FONTS, Name, Vocabulary
 from derive.reading.notation import (
     BRACKETS,
@@ -23,7 +23,7 @@ from derive.reading.notation import (
     is_digit,
     is_letter,
 )
-from derive.reading.tokens import TIGHT, Token, Unreadable, spelled
+from derive.reading.tokens import TIGHT, Token, Unreadable, argument, spelled
 from derive.terms import Number, Symbol, Term, apply
 
 MAX_TOKENS = 5000
@@ -32,7 +32,7 @@ MAX_HEIGHT = 120
 _FENCES = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
 _TIMES = (r"\cdot", r"\times", "*", ".")
 _STARTS = {*BRACKETS, *_FENCES, "{", "{}", r"\left.", TEXT, WORD} | ACCENTS | FONTS | FUNCTIONS
-_STARTS |= OPERATORS | commands("frac sqrt binom infty dot ddot begin partial dots")
+_STARTS |= OPERATORS | commands("frac sqrt binom infty dot begin partial dots langle")
 _SPELLED_OUT = ("abs", "conj", "floor", "ceil", "sqrt", "Gamma", "binomial", "factorial")
 
 
@@ -188,19 +188,22 @@ class Parser(Cursor):
 
     def script(self) -> list[Token]:
         """TeX raises one digit of x^10, but whoever types that means both."""
-        start = self.position
-        script = self.argument()
-        if self.position == start + 1:
-            text = script[0].text
-            if text in ACCENTS | FONTS or text in (r"\frac", r"\sqrt"):
-                for _ in range(1 + (text == r"\frac")):
-                    self.argument()
-                return list(self.tokens[start : self.position])
-            while is_digit(text) and is_digit(self.peek()) and self.token().gap == TIGHT:
-                if self.choices.choose("unbraced digits"):
-                    break
-                script.append(self.next())
+        is_number = is_digit(self.peek())
+        script = self.limit()
+        while is_number and is_digit(self.peek()) and self.token().gap == TIGHT:
+            if self.choices.choose("unbraced digits"):
+                break
+            script.append(self.next())
         return script
+
+    def limit(self) -> list[Token]:
+        r"""What follows _ or ^: a token, a group, or a command such as \frac with its arguments."""
+        start, text = self.position, self.peek()
+        if text not in ACCENTS | FONTS and text not in (r"\frac", r"\sqrt"):
+            return self.argument()
+        for _ in range(2 + (text == r"\frac")):
+            self.argument()
+        return list(self.tokens[start : self.position])
 
     def _atom(self) -> Term:
         text = self.peek()
@@ -208,6 +211,10 @@ class Parser(Cursor):
             return self._number()
         if text == WORD and self.token().words in self.vocabulary.wholes:
             return self.vocabulary.wholes[self.next().words]
+        if self._at_labelled_bracket():
+            start = self.position
+            self.bracketed(), self.next(), self.argument()
+            return opaque.quantity(self, self.tokens[start : self.position])
         if (derivative := calculus.derivative(self)) is not None:
             return derivative
         if text in OPERATORS:
@@ -219,6 +226,10 @@ class Parser(Cursor):
             return letters.named(self)
         if text in (*BRACKETS, "{", r"\left."):
             return self._group()
+        if text == r"\langle":
+            start = self.position
+            self.bracketed()
+            return opaque.quantity(self, self.tokens[start : self.position])
         if text in _FENCES:
             return apply(_FENCES[text], self.inner(self.bracketed()))
         if text == r"\begin":
@@ -244,6 +255,16 @@ class Parser(Cursor):
             unknown = text[1:].isalpha()
             self.fail(f"{text} is not read" if unknown else "a number, name or bracket is needed")
         return terms.oo if text == r"\infty" else ELLIPSIS
+
+    def _at_labelled_bracket(self) -> bool:
+        """Whether a bracket with a subscript that is no limit, as (∂U/∂T)_V or (a)_k, is next."""
+        if self.peek() not in BRACKETS:
+            return False
+        end = bracket_end(self.tokens, self.position)
+        if self.peek(end - self.position) != "_":
+            return False
+        label, end = argument(self.tokens, end + 1)
+        return len(split(label, "=")) == 1 and self.peek(end - self.position) != "^"
 
     def _number(self) -> Term:
         number = self.number()

@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from derive import terms
+from derive.loose import ORDER
+from derive.reading import opaque
 from derive.reading.cursor import bracket_end, split
-from derive.reading.loose import ORDER
 from derive.reading.names import ACCENTS, FONTS, Name
 from derive.reading.notation import BRACKETS, TEXT, UPRIGHT, WORD, is_letter
-from derive.reading.tokens import TYPESET, Token, Unreadable
+from derive.reading.tokens import TYPESET, Token, Unreadable, spelled
 from derive.terms import Symbol, Term, apply
 
 if TYPE_CHECKING:
@@ -40,7 +41,10 @@ def head(parser: Parser) -> Name:
     """A name, up to its scripts."""
     token = parser.next()
     if token.text in ACCENTS | FONTS:
-        return parser.within(parser.argument(), lambda: read_name(parser)).accented(token.text)
+        inside = parser.argument()
+        if token.text in FONTS and len(word := spelled(inside)) > 1 and word.isalpha():
+            inside = [token.saying(WORD, word)]
+        return parser.within(inside, lambda: read_name(parser)).accented(token.text)
     if token.text == "{":
         parser.position -= 1
         return parser.within(parser.argument(), lambda: read_name(parser))
@@ -101,9 +105,12 @@ def _decorated(parser: Parser, *, indexed: bool) -> tuple[Name, list[Term], int,
         and not {TEXT, WORD, "("} & {token.text for token in (below[0], below[-1])}
     ):
         each = len(below) > 1 and all(is_letter(token.text) for token in below)
-        indices = [parser.inner([t]) for t in below] if each else parser.listed(below)
-        name = Name(name.text + "_", name.head, name.below, name.above)
-    elif below:
+        try:
+            indices = [parser.inner([t]) for t in below] if each else parser.listed(below)
+            name = Name(name.text + "_", name.head, name.below, name.above)
+        except Unreadable:
+            parser.doubt(f"the subscript {spelled(below)} is taken as a label")
+    if below and not indices:
         name = name.subscripted(below)
     return name.marked(marks) if marks else name, indices, primes, power
 
@@ -112,6 +119,9 @@ def named(parser: Parser) -> Term:
     first, start = parser.token(), parser.position
     name, indices, primes, power = _decorated(parser, indexed=True)
     usage = parser.vocabulary.usage
+    if opaque.takes_bracket(parser, name):
+        parser.bracketed()
+        return opaque.quantity(parser, parser.tokens[start : parser.position])
     if any(mark in name.head for mark in (r"\mathbf", r"\vec", r"\underline")):
         parser.doubt(f"{name.latex} may be a vector or a matrix", grave=True)
     if r"\top" in name.above or r"\dagger" in name.above:
@@ -120,6 +130,8 @@ def named(parser: Parser) -> Term:
         return terms.exp(parser.inner(power))
     if name.text in ("O", "o", "O_cal") and parser.peek() == "(":
         return apply(ORDER, parser.inner(parser.bracketed()))
+    if name.text in ("Theta", "Omega") and parser.peek() == "(":
+        parser.doubt(f"{name.latex} may be an order of growth")
     counted = "".join(token.text for token in power)[:1] == "("
     if parser.peek() in BRACKETS and _is_call(
         parser, name, primes or counted, bool(power) and not counted

@@ -2,6 +2,7 @@ r"""Expands the author's macros, and takes in the files that \input names."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -23,12 +24,17 @@ MAX_EXPANSION = 20_000
 _LONGEST_NAME = 40
 _KEPT = "kept "
 _COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
+_DOCUMENT_COMMAND = re.compile(r"\\(New|Renew|Provide|Declare)(Expandable)?DocumentCommand")
+_TEST = re.compile(r"\\If(NoValue|Value|Boolean)(TF|T|F)")
+_ABSENT = "-NoValue-"
 _DEFS = (r"\def", r"\gdef", r"\edef", r"\xdef")
 _INPUTS = (r"\input", r"\include", r"\subfile")
 _PACKAGES = r"""
 \def\dd{\,\mathrm{d}} \DeclarePairedDelimiter\abs|| \def\qty{} \def\num#1{#1}
 \def\order#1{O(#1)} \def\eval#1{\left.#1\right|} \def\SI#1#2{#1\text{#2}} \def\si#1{\text{#1}}
 \def\pqty#1{(#1)} \def\bqty#1{[#1]} \def\rmd{\mathrm{d}} \def\rme{\mathrm{e}} \def\rmi{\mathrm{i}}
+\def\angl#1{\overline{#1}|} \def\angln{\angl n} \def\expval#1{\langle#1\rangle} \def\cancelto#1{}
+\def\qq#1{\quad\text{#1}\quad} \let\d\dd
 \def\eqalign#1{\begin{aligned}#1\end{aligned}} \let\eqalignno\eqalign \let\displaylines\eqalign
 \newenvironment{empheq}[2][]{\begin{align}}{\end{align}}
 """
@@ -36,11 +42,17 @@ _PACKAGES = r"""
 
 
 @dataclass(frozen=True)
+class _Parameter:
+    """Of a kind as xparse names them: m is needed, o is in square brackets, and s is a star."""
+
+    kind: str = "m"
+    default: Sequence[Token] = (Token(_ABSENT),)
+
+
+@dataclass(frozen=True)
 class _Macro:
     body: Sequence[Token]
-    count: int = 0
-    default: Sequence[Token] | None = None
-    sized: bool = False  # a star or a size in brackets may come first
+    parameters: Sequence[_Parameter] = ()
 
 
 def expanded(tokens: Sequence[Token], fetch: Callable[[Token, str], list[Token]]) -> list[Token]:
@@ -124,14 +136,16 @@ class _Expander:
         if self._size > MAX_TEXT:
             raise too_long()
 
+    def _given(self, parameter: _Parameter) -> Sequence[Token]:
+        if parameter.kind == "m":
+            return self._argument()
+        if parameter.kind == "s":
+            return [self._next()] if self._peek() == "*" else parameter.default
+        given = self._optional()
+        return parameter.default if given is None else given
+
     def _expand(self, use: Token, macro: _Macro) -> int:
-        arguments: list[Sequence[Token]] = []
-        if macro.sized and not self._accept("*"):
-            self._optional()
-        if macro.default is not None:
-            given = self._optional()
-            arguments.append(macro.default if given is None else given)
-        arguments += [self._argument() for _ in range(macro.count - len(arguments))]
+        arguments = [self._given(parameter) for parameter in macro.parameters]
         result: list[Token] = []
         body = iter(macro.body)
         for token in body:
@@ -153,20 +167,44 @@ class _Expander:
             self._refused.pop(name, None)
             self._macros[name] = macro
 
-    def _signature(self) -> tuple[int, list[Token] | None]:
-        count = spelled(self._optional() or [])
-        return int(count) if count in list("123456789") else 0, self._optional()
+    def _signature(self) -> list[_Parameter]:
+        count, default = spelled(self._optional() or []), self._optional()
+        needed = [_Parameter()] * (int(count) if count in list("123456789") else 0)
+        return needed if default is None else [_Parameter("o", default), *needed[1:]]
+
+    def _document_command(self) -> None:
+        name, parameters = spelled(self._argument()), []
+        self._accept("{")
+        while (kind := self._next().text) in ("m", "o", "O", "s", "+", "!"):
+            if kind.isalpha():
+                default = self._argument() if kind == "O" else [Token(_ABSENT)]
+                parameters.append(_Parameter(kind.lower(), default))
+        if kind != "}":
+            self._until("}")
+        self._define(name, _Macro(self._argument(), parameters))
+        if kind != "}":
+            self._refused[name] = f"the macro {name} has an argument of the kind {kind}"
+
+    def _branch(self, test: str, outcomes: str) -> None:
+        r"""Carries out \IfValueTF or the like."""
+        holds = (spelled(self._argument()) == _ABSENT) == (test == "NoValue")
+        branches = {outcome: self._argument() for outcome in outcomes}
+        self._pushed += reversed(branches.get("T" if holds else "F", []))
 
     def _obey(self, token: Token) -> bool:
         """Carries out a definition or an inclusion. False for any other token."""
         text = token.text
         if text in _COMMANDS:
             self._accept("*")
-            name, (count, default) = spelled(self._argument()), self._signature()
-            self._define(name, _Macro(self._argument(), count, default))
+            name, parameters = spelled(self._argument()), self._signature()
+            self._define(name, _Macro(self._argument(), parameters))
+        elif _DOCUMENT_COMMAND.fullmatch(text):
+            self._document_command()
+        elif test := _TEST.fullmatch(text):
+            self._branch(*test.groups())
         elif text in _DEFS:
             name, pattern = self._next().text, spelled(self._until("{")).replace(" ", "")
-            self._define(name, _Macro(self._until("}"), pattern.count("#")))
+            self._define(name, _Macro(self._until("}"), [_Parameter()] * pattern.count("#")))
             if pattern != "#1#2#3#4#5#6#7#8#9"[: len(pattern)]:
                 self._refused[name] = f"the macro {name} has delimited arguments"
         elif text == r"\let":
@@ -181,11 +219,11 @@ class _Expander:
             )
         elif text == r"\DeclarePairedDelimiter":
             name, left, right = spelled(self._argument()), self._argument(), self._argument()
-            body = [Token(r"\left"), *left, *tokenize(r"#1\right"), *right]
-            self._define(name, _Macro(body, 1, sized=True))
+            body = [Token(r"\left"), *left, *tokenize(r"#3\right"), *right]
+            self._define(name, _Macro(body, [_Parameter(kind) for kind in "som"]))
         elif text in (r"\newenvironment", r"\renewenvironment"):
-            name, (count, default) = spelled(self._argument()), self._signature()
-            opening, closing = _Macro(self._argument(), count, default), _Macro(self._argument())
+            name, parameters = spelled(self._argument()), self._signature()
+            opening, closing = _Macro(self._argument(), parameters), _Macro(self._argument())
             if text == r"\newenvironment":  # one that is renewed keeps its usual meaning
                 self._define(rf"\begin{{{name}}}", opening)
                 self._define(rf"\end{{{name}}}", closing)

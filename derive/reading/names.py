@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from derive.reading.notation import TEXT, WORD, commands, is_digit, is_letter
+from derive.reading.notation import OPERATORS, TEXT, WORD, commands, is_digit, is_letter
 from derive.reading.tokens import Token, Unreadable, argument, spelled
 from derive.terms import Function, Symbol, Term
 
-ACCENTS = commands("bar overline hat tilde check breve mathring underline vec")
+ACCENTS = commands("bar overline hat tilde check breve mathring underline vec ddot")
 FONTS = commands("mathbf mathcal mathbb mathfrak")
 _IN_SCRIPTS = frozenset("+-,()*'/_^{}.|:=<>") | commands("infty min max circ dagger top pm ln")
+_NOT_LABELS = OPERATORS | commands("frac sqrt binom begin end")
 _MARKS = {"*": "star", "'": "prime", r"\circ": "o", "+": "plus", "-": "minus"}
 
 
@@ -76,6 +77,8 @@ def _script(script: Sequence[Token]) -> tuple[str, str]:
         elif is_letter(text) or is_digit(text) or text in _IN_SCRIPTS or text in ACCENTS | FONTS:
             latex = {"'": r"\prime "}.get(text, text + " " * (len(text) > 1))
             pieces.append((text.strip("\\{}"), latex))
+        elif text[1:].isalpha() and text not in _NOT_LABELS:
+            pieces.append((text[1:], rf"\text{{{text[1:]}}}"))
         else:
             raise Unreadable(f"{spelled([token])} cannot be part of a name")
     text = "".join(text for text, _ in pieces)

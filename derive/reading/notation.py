@@ -57,7 +57,8 @@ _SAME = {
         r"\coloneqq": "triangleq coloneq defeq", r"\to": "rightarrow longrightarrow",
         r"\dots": "ldots cdots dotsb dotsc dotsm", r"\quad": "qquad hfill", "|": "vert mid",
         r"\{": "lbrace", r"\}": "rbrace", "[": "lbrack", "]": "rbrack", "/": "div slash",
-        r"\implies": "Rightarrow Longrightarrow iff Leftrightarrow Longleftrightarrow therefore",
+        r"\implies": """Rightarrow Longrightarrow iff Leftrightarrow Longleftrightarrow therefore
+        leftrightarrow longleftrightarrow""",
         r"\tilde": "widetilde", r"\hat": "widehat", r"\mathbf": "boldsymbol bm bf pmb",
         r"\mathcal": "mathscr cal", r"\arsinh": "arcsinh asinh", r"\arcosh": "arccosh acosh",
         r"\artanh": "arctanh atanh", r"\sgn": "sign", "\\\\": "cr newline", "i": "imath",
@@ -70,7 +71,8 @@ _SIGNS = {
     "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "≅": r"\approx", "≃": r"\approx", "≡": r"\equiv",
     "∞": r"\infty", "∫": r"\int", "∑": r"\sum", "∏": r"\prod", "∂": r"\partial", "→": r"\to",
     "∈": r"\in", "±": r"\pm", "…": r"\dots", "′": "'", "’": "'", "ℓ": r"\ell", "°": r"^\circ",
-    "⇒": r"\implies", "ħ": r"\hbar", "ℏ": r"\hbar", "∗": "*", "″": "''",
+    "⇒": r"\implies", "ħ": r"\hbar", "ℏ": r"\hbar", "∗": "*", "″": "''", "⟨": r"\langle",
+    "⟩": r"\rangle",
 }  # fmt: skip
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻₀₁₂₃₄₅₆₇₈₉", "0123456789-0123456789")
 _SPACES = commands(", ; : > thinspace medspace thickspace enspace space") | {"\\ ", "~"}
@@ -82,20 +84,25 @@ _SILENT = {PARAGRAPH, COMMENT} | commands(
     Bigg bigm Bigm biggm Biggm $ pounds euro negmedspace negthickspace large Large normalsize
     scriptsize qed blacksquare footnotemark MoveEqLeft IEEEnonumber IEEEyesnumber fl"""
 )
-_DROPPED = commands("label tag phantom hphantom vphantom hspace vspace mspace color noalign")
+_DROPPED = commands("label tag phantom hphantom vphantom vspace color noalign")
 _UNWRAPPED = commands(
     """boxed Aboxed shoveleft shoveright mathclap smashoperator mathrel mathbin mathord cancel
     bcancel xcancel"""
 )
 _PROSE = commands("text textrm textit textbf textsf textnormal textup mbox hbox fbox emph")
 _BOXES = {r"\resizebox": 2, r"\scalebox": 1, r"\colorbox": 1}  # the arguments before the content
+_GAPS = commands("hspace mspace")
+_NARROW = re.compile(r"-.*|0?\.[0-2]\d*cm|0?\.\d+e[mx]|[0-2](\.\d*)?mm|\d(\.\d*)?(pt|mu)")
 _KERNS = commands("kern mkern hskip mskip")
 _LENGTH = re.compile(r"-?(?:[\d.]+(?:pt|e[mx]|[mc]m|in|mu)|[\d.]*\\[a-z]+)")
 _ASIDES = commands("intertext shortintertext")
 _ROMAN = commands("mathrm operatorname mathsf mathtt")
 _DERIVATIVES = {r"\dv": "d", r"\odv": "d", r"\pdv": r"\partial"}
 _LEFT, _RIGHT = commands("left bigl Bigl biggl Biggl"), commands("right bigr Bigr biggr Biggr")
-_BARE = re.compile(r"(?:arc)?(?:sin|cos|tan)h?|exp|ln|log|lim(?=_)|(?:max|min)(?=[(\\])|Re(?=\()")
+_BARE = re.compile(
+    r"(?:arc)?(?:sin|cos|tan)h?|(?:sec|csc|cot)h?(?=[(\\^])|exp|ln|log|lim(?=_)"
+    r"|(?:max|min)(?=[(\\])|Re(?=\()"
+)
 _PAIRS = {(":", "="): r"\coloneqq", ("=", ":"): r"\eqqcolon", ("<", "="): r"\le",
           (">", "="): r"\ge", (r"\not", "="): r"\ne"}  # fmt: skip
 
@@ -178,6 +185,8 @@ class _Cleaner:
         elif token.text == "}" and [t.text for t in self.tokens[-2:]] == ["{", "d"]:
             self.tokens[-2:] = [self.tokens[-2].saying("d", last.words)]  # as in {\rm d}x
         else:
+            if self._spaced and token.text == "_" and last.text not in (*OPERATORS, "{}", "|"):
+                self.tokens.append(token.saying("{}"))  # as in v^t \, _tp_x
             if last.text == "{}" and token.text not in "_^":
                 self.tokens.pop()
             self.tokens.append(token._replace(gap=TYPESET) if self._spaced else token)
@@ -201,13 +210,13 @@ class _Cleaner:
         if text == FAULT:
             raise Unreadable(token.words)
         if text.startswith("\\") and ahead[len(token.text) :][:1] == "*":
-            position += text in {*_DROPPED, *_ROMAN, *_DERIVATIVES} or token.text == "\\\\"
+            position += text in {*_DROPPED, *_GAPS, *_ROMAN, *_DERIVATIVES} or token.text == "\\\\"
         if text in _SPACES:
             self._spaced = True
         elif text == '"':
             self.take([token.saying("'")] * 2, depth)
-        elif primes := re.match(r"\^\\prime|\^\{(\\prime)+\}", ahead):
-            self.take([token.saying("'")] * primes[0].count("prime"), depth)
+        elif primes := re.match(r"\^'|\^\{'+\}", ahead.replace(r"\prime", "'")):
+            self.take([token.saying("'")] * primes[0].count("'"), depth)
             position = argument(tokens, position)[1]
         elif text == "{" and (end := _wrapped_operator(tokens, start)):
             self.take(tokens[position : end - 1], depth + 1)
@@ -218,6 +227,12 @@ class _Cleaner:
             pass
         elif text in _DROPPED:
             position = argument(tokens, position)[1]
+        elif text in _GAPS:
+            length, position = argument(tokens, position)
+            is_narrow = _NARROW.fullmatch("".join(t.text for t in length))
+            self.take([token.saying(r"\," if is_narrow else r"\quad")], depth)
+        elif text == r"\because":
+            self._put(token.saying(TEXT, "since"))
         elif text in _UNWRAPPED or text in (r"\textcolor", r"\underbrace", r"\overbrace"):
             return self._unwrap(tokens, start, depth)
         elif text in (r"\eqno", r"\leqno"):
@@ -229,6 +244,8 @@ class _Cleaner:
                 position = argument(tokens, position)[1]
             inside, position = argument(tokens, position)
             self._prose(token, inside, depth)
+        elif text in (r"\Pr", r"\P"):
+            self._put(token.saying(WORD, "Pr"))
         elif text in _ROMAN:
             inside, position = argument(tokens, position)
             self._roman(token, inside, depth)
@@ -248,7 +265,7 @@ class _Cleaner:
             if text == r"\begin":
                 if re.match(r"\[[tbc]\]", "".join(t.text for t in tokens[position : position + 3])):
                     position += 3
-                if kind in ("array", "alignedat"):
+                if kind in ("array", "alignedat", "alignat"):
                     position = argument(tokens, position)[1]
         elif text == "\\\\":
             self._put(token.saying(text))
@@ -324,9 +341,20 @@ class _Cleaner:
             elif "\\" + words in FUNCTIONS:
                 self._put(token.saying("\\" + words))
             elif words:
-                self._put(token.saying(TEXT, words))
+                self._words(token, words)
         if token.text in _ASIDES:
             self._put(token.saying("\\\\"))
+
+    def _words(self, token: Token, words: str) -> None:
+        """A bracket that the words leave open is matched in the formula, so it is put there."""
+        opens = words.count("(") - words.count(")")
+        if opens > 0 and words.startswith("("):
+            self._spaced = True
+            self._put(token.saying("("))
+        if said := words.strip("() ") if opens else words:
+            self._put(token.saying(TEXT, said))
+        if opens < 0 and words.rstrip(".,").endswith(")"):
+            self._put(token.saying(")"))
 
     def _roman(self, token: Token, inside: Sequence[Token], depth: int) -> None:
         word = "".join(t.text for t in inside if t.text not in _SPACES)
@@ -361,6 +389,7 @@ class _Cleaner:
             raise Unreadable(f"it ends after {tokens[start].text}")
         token = tokens[start].saying(_SAME.get(tokens[start].text, tokens[start].text))
         mark = _SAME.get(tokens[start + 1].text, tokens[start + 1].text)
+        mark = {"<": r"\langle", ">": r"\rangle"}.get(mark, mark)
         if token.text in _LEFT:
             if token.text == r"\left":
                 self._lefts.append((mark, len(self.tokens)))

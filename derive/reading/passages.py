@@ -104,14 +104,14 @@ def _formula(tokens: Sequence[Token], start: int, section: int) -> tuple[Passage
     kind: Literal["display", "inline"] = "display"
     if token.text == "$":
         double = _matches(tokens, start, ["$", "$"]) and not tokens[start + 1].gap
-        closing, kind = ["$"] * (1 + double), "display" if double else "inline"
+        closing = ["$"] * (1 + double)
+        stacks = _environment(tokens, start + 1) and not tokens[start + 1].gap
+        kind = "display" if double or stacks else "inline"
         first = start + len(closing)
     elif token.text in (r"\[", r"\("):
         closing, kind = ([r"\]"], "display") if token.text == r"\[" else ([r"\)"], "inline")
         first = start + 1
-    elif token.text == r"\begin" and (
-        named := _DISPLAYS.match("".join(t.text for t in tokens[start + 1 : start + 18]))
-    ):
+    elif named := _environment(tokens, start):
         closing, environment = [r"\end", *named[0]], named[2]
         first = start + len(closing)
         if environment in ("alignat", "IEEEeqnarray"):
@@ -134,6 +134,13 @@ def _formula(tokens: Sequence[Token], start: int, section: int) -> tuple[Passage
     return Passage(kind, token, inside, section, environment=environment), end + len(closing)
 
 
+def _environment(tokens: Sequence[Token], start: int) -> re.Match[str] | None:
+    """The name of the display that begins at `start`, if one does."""
+    if start >= len(tokens) or tokens[start].text != r"\begin":
+        return None
+    return _DISPLAYS.match("".join(t.text for t in tokens[start + 1 : start + 18]))
+
+
 def _matches(tokens: Sequence[Token], start: int, texts: list[str]) -> bool:
     return [token.text for token in tokens[start : start + len(texts)]] == texts
 
@@ -154,9 +161,10 @@ def _closing(tokens: Sequence[Token], first: int, closing: list[str], kind: str)
             break
         if kind == "display" and text == r"\[":
             break
-        if text == r"\begin":
-            named = _DISPLAYS.match("".join(t.text for t in tokens[position + 1 : position + 18]))
-            if named and named[2] != "aligned" and (closing[0] != "$" or position > first):
+        if (named := _environment(tokens, position)) and named[2] != "aligned":
+            # Markdown allows one within a display, at its start or after a brace.
+            nested = position == first or tokens[position - 1].text == r"\{"
+            if not nested or closing[0] == r"\end":
                 break
     return None
 

@@ -30,11 +30,17 @@ _TEX_ASIDES = re.compile(
     r"|(?P<kept>\\[^A-Za-z]|%.*)"
 )
 _MARKDOWN_ASIDES = re.compile(
-    r"^[ >]*(?P<fence>```+|~~~+)(?P<language>.*)(?P<code>(?s:.*?))(?:^[ >]*(?P=fence)|\Z)"
+    r"^[ >]*(?P<fence>```+|~~~+|:::+(?=\{math))(?P<language>.*)(?P<code>(?s:.*?))"
+    r"(?:^[ >]*(?P=fence)|\Z)"
     r"|<!--(?P<comment>(?s:.*?))(?:-->|\Z)|\$`(?P<inline>[^`\n]+)`\$|``?[^`\n]{1,300}``?"
     r"|(?P<share>\d ?%(?! *lotka:)|%(?=[^\n]{0,500}\$))|^ {0,3}(?:> ?)+|(?P<kept>\\.|\$\$)",
     re.MULTILINE,
 )
+_PROSE_FENCE = re.compile(
+    r"\{(admonition|note|tip|hint|important|warning|dropdown|margin|tab.*|exercise|solution|prf:)"
+)
+"""The directives of MyST that hold text, and not code."""
+_OPTION = re.compile(r"^[ >]*(:[\w-]+:.*)?", re.MULTILINE)
 _REMARK = re.compile(r"\d % *[A-Za-z]{2}[^$\n]{0,500}$", re.MULTILINE)
 
 
@@ -120,6 +126,23 @@ def _tex(text: str, file: str) -> list[Token]:
     return tokenize(kept, file)
 
 
+def _opened(text: str) -> str:
+    """Markdown without the fences that have text in them. A longer fence may hold shorter ones."""
+    lines, fences = text.split("\n"), list[tuple[str, bool]]()
+    for number, line in enumerate(lines):
+        if not (found := re.match(r"[ >]*(```+)([^`]*)$", line)):
+            continue
+        is_prose = bool(_PROSE_FENCE.match(found[2]))
+        if fences and found[1].startswith(fences[-1][0]) and not found[2].strip():
+            is_prose = fences.pop()[1]
+        elif not fences or fences[-1][1]:
+            fences.append((found[1], is_prose))
+        else:
+            continue
+        lines[number] = "" if is_prose else line
+    return "\n".join(lines)
+
+
 def _markdown(text: str, file: str) -> list[Token]:
     comments: list[Token] = []
     line = position = 0
@@ -133,13 +156,14 @@ def _markdown(text: str, file: str) -> list[Token]:
             for offset, words in enumerate(found["comment"].split("\n")):
                 comments.append(Token(COMMENT, line + offset + 1, file, words=words))
         if found["fence"] and found["language"].strip(" {}") == "math":
-            return f"$${found['code']}$$"
+            return f"$${_OPTION.sub(' ', found['code'])}$$"
         if found["share"]:
             # In a display, `6.03 % hours` is a number and a comment.
             remark = displayed and _REMARK.match(text, found.start())
             return found[0] if remark else found[0].replace("%", r"\%")
         return found["kept"] or (f"${found['inline']}$" if found["inline"] else _blanked(found[0]))
 
+    text = _opened(text)
     tokens = tokenize(_MARKDOWN_ASIDES.sub(replacement, text), file)
     # A comment stands before whatever else is on its line.
     merged = heapq.merge(comments, tokens, key=lambda t: t.line + (t.text == PARAGRAPH) / 2)

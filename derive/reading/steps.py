@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import TypeAlias
 
 from derive import terms
+from derive.loose import ANYWHERE, ELLIPSIS
 from derive.reading.choices import Doubt
 from derive.reading.conditions import Domain
-from derive.reading.loose import ANYWHERE, ELLIPSIS
 from derive.reading.wording import Cues
 from derive.terms import Call, Operation, Symbol, Term
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from flint import ctx
 
 from derive import terms
-from derive.reading.loose import ELLIPSIS, ORDER, Printed
+from derive.loose import ELLIPSIS, ORDER, Printed
 from derive.reading.steps import Sides, names
 from derive.terms import Operation, Term
 from numeric.formulas.operations import ball

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from derive import printing, terms
-from derive.reading.loose import Printed
+from derive.loose import Printed
 from derive.reading.steps import Sides, names
 from derive.terms import Call, Operation, Symbol
 from numeric.formulas.operations import Ball

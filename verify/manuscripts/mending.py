@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import count
 
 from derive import printing, terms
-from derive.reading.loose import ANYWHERE
+from derive.loose import ANYWHERE
 from derive.reading.steps import Sides
 from derive.terms import Number, Operation, Symbol, Term
 from numeric.formulas.operations import Ball

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from derive import terms
+from derive.loose import ANYWHERE
 from derive.reading.conditions import Domain
-from derive.reading.loose import ANYWHERE
-from derive.reading.steps import names
+from derive.reading.context import stem
+from derive.reading.steps import Fact, names
 from derive.terms import Call, Operation, Symbol, Term
 from verify.manuscripts.findings import cited
 from verify.manuscripts.settings import Setting, has_process, is_value
-from verify.manuscripts.trials import Outcome, Trial, indefinite
+from verify.manuscripts.trials import Outcome, Trial, indefinite, solved
 
+_VARIABLES = (*"tuvwxyz", "theta")
 _DIFFERENTIALS = tuple(map(Symbol, ("d", "D", "delta", "Delta")))
 
 
@@ -27,7 +30,8 @@ def reservation(trial: Trial, failure: Outcome) -> str | None:
         inside = {outcome.kind for outcome in trial.sampled("positive", 12, trial.mentioned)}
         if inside == {"holds"}:
             return "it holds for the values that the text mentions"
-    return _calculus(setting) or _recurrence(setting)
+    habit = _calculus(setting) or _recurrence(setting) or _complement(trial)
+    return habit or _renamed_constant(trial, failure)
 
 
 def _units(setting: Setting, failure: Outcome) -> str | None:
@@ -70,6 +74,45 @@ def _recurrence(setting: Setting) -> str | None:
         if any(call.function.name.endswith("_") for call in calls) and sequences <= stems:
             return f"it may rest on {cited(fact)}"
     return None
+
+
+def _complement(trial: Trial) -> str | None:
+    """That q is 1 - p goes without saying in probability and genetics."""
+    setting = trial.setting
+    for name in (name for name in trial.letters if stem(name) == "q"):
+        if (other := "p" + name[1:]) in trial.letters:
+            rule = Fact(Symbol(name), 1 - Symbol(other), setting.step.line)
+            usual = Trial(replace(setting, definitions=(*setting.definitions, rule)), trial.bench)
+            if {outcome.kind for outcome in usual.sampled("positive", 3)} == {"holds"}:
+                return f"it holds if {name} = 1 - {other}"
+    return None
+
+
+def _renamed_constant(trial: Trial, failure: Outcome) -> str | None:
+    """A constant of integration takes in whatever does not vary, as in exp(t + C) = C exp(t)."""
+    left, right = (trial.concrete(side, failure.example) for side in trial.setting.sides)
+    new = Symbol("#constant")
+    for constant in sorted(_constants(trial.setting) & names(left) & names(right)):
+        gap = left - terms.substitute(right, {Symbol(constant): new})
+        start = {**failure.scope, new.name: failure.scope[constant]}
+        if not (scope := solved([gap], [new.name], start, trial.bench)):
+            continue
+        others = [name for name in trial.letters if name != constant]
+        for name in [name for name in others if name in _VARIABLES] or others:
+            if abs(trial.bench.value(gap, {**scope, name: scope[name] * 15 / 16})) < 1e-20:
+                return f"{constant} may stand for a new constant on the right"
+    return None
+
+
+def _constants(setting: Setting) -> set[str]:
+    """The letters that are added, in or near a step, as a constant of integration is."""
+    step = setting.step
+    near = [*setting.reading, *(member for member, _ in step.earlier)]
+    near += [side for fact in step.facts for side in (fact.left, fact.right)]
+    parts = [part for term in near for part in terms.walk(term)]
+    stems = ("C", "const", "c", "K") if ANYWHERE in parts else ("C", "const")
+    added = (p.arguments[1] for p in parts if isinstance(p, Operation) and p.operator == "+")
+    return {term.name for term in added if isinstance(term, Symbol) and stem(term.name) in stems}
 
 
 def _is_additive(term: Term, variable: Symbol) -> bool:

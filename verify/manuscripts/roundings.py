@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from derive import terms
-from derive.reading.loose import Printed
+from derive.loose import Printed
 from derive.reading.steps import Sides
 from derive.terms import Number, Operation, Term
 from verify.manuscripts.settings import Setting, has_process

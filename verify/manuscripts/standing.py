@@ -11,7 +11,7 @@ from enum import Enum
 from fractions import Fraction
 
 from derive import terms
-from derive.reading.loose import Printed
+from derive.loose import Printed
 from derive.reading.steps import Fact, Sides, functions, named, names
 from derive.terms import Call, Number, Operation, Symbol, Term
 from verify.manuscripts.mending import Mend

@@ -13,8 +13,8 @@ from typing import Literal
 from flint import acb_mat, arb, ctx
 
 from derive import terms
+from derive.loose import ANYWHERE
 from derive.reading.conditions import Domain
-from derive.reading.loose import ANYWHERE
 from derive.reading.steps import Sides, functions, names
 from derive.terms import Symbol, Term
 from numeric.formulas.operations import Ball, ball
@@ -210,11 +210,9 @@ class Trial:
                 free = [name for name in options if name not in unknowns]
                 unknowns += free[turn % len(free) :][:1] if free else []
             start = {name: ball(Fraction(0)) for name in unknowns} | scope
-            solved = (
-                _solved(rules, unknowns, start, self.bench) if len(unknowns) == len(rules) else None
-            )
-            if solved and self.sampler.allows(solved) and not _is_degenerate(solved, unknowns):
-                return solved
+            found = len(unknowns) == len(rules) and solved(rules, unknowns, start, self.bench)
+            if found and self.sampler.allows(found) and not _is_degenerate(found, unknowns):
+                return found
         return None
 
 
@@ -224,8 +222,8 @@ def _digits(error: Ball) -> int:
     return math.floor(max(0, min(_MOST_DIGITS, -float(error.log()) / math.log(10))))
 
 
-def _solved(rules: Sequence[Term], unknowns: list[str], scope: Scope, bench: Bench) -> Scope | None:
-    """By Newton's method."""
+def solved(rules: Sequence[Term], unknowns: list[str], scope: Scope, bench: Bench) -> Scope | None:
+    """`scope`, with the unknowns moved by Newton's method to where each rule is 0."""
     h, size = arb(2) ** -(BITS // 4), len(rules)
     for _ in range(30):
         here = [bench.value(rule, scope).mid() for rule in rules]
