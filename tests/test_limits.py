@@ -29,7 +29,8 @@ def texts():
     steps = ["(" * 41 + "x" + ")" * 41, "x" + "+x" * 121, "9" * 101, "x" * 5001, r"\loop"]
     steps += [r"\sum_{k=1}^{20001} \sin k", r"\prod_{k=1}^{10^9} \sin k", "9^{9^{9^9}}"]
     return {
-        "tokens.tex": r"\def\a{" + "x" * 19_000 + "}" + r"\a" * 10**6,
+        "tokens.tex": r"\def\a{" + "x" * 19_000 + "}" + r"\a" * 78 + r"\input{prose}",
+        "prose.tex": "x" * 5_000_000,
         "formulas.tex": "$x$ " * 20_001,
         "mathematics.tex": (r"\[" + "x" * 100_001 + r"\]") * 5,
         "steps.tex": r"\[ a = b = c \] " * 2501,
@@ -42,7 +43,11 @@ def texts():
         "header.csv": "title\n" * 100 + "age,mx,asfr\n0,1,1",
         "old.csv": "age,mx,asfr\n0,0.1,0\n151,1,0",
         "populations.csv": table("country,age,mx,asfr", "C@,0,1,1", 5001),
+        "batch.csv": "country,age,mx,asfr\n" + "C,0,1,1\n" * 150_001,
+        "single.csv": "age,mx,asfr\n"
+        + "".join(f"{x},{0.001 * 1.06**x},{0.08 * (15 <= x < 50)}\n" for x in range(111)),
         "regions.csv": table("region,2011,2021", "R@,1,2", 20_001),
+        "aged.csv": table("region,age,females", "R@,0,1", 10_001),
         "totals.csv": table("region,2011,2021", "R@,1,2", 2500),
         "counts.csv": table(f"region,{years}", "R@" + ",1" * 201, 1493),
         "ages.csv": table("region,age,females,males", by_age, 782),
@@ -62,7 +67,7 @@ def folder(tmp_path_factory):
     with zipfile.ZipFile(
         folder / "packed.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1
     ) as file:
-        file.writestr("xl/sharedStrings.xml", bytes(100 * 2**20 + 1))
+        file.writestr("xl/sharedStrings.xml", bytes(50 * 2**20 + 1))
     book = openpyxl.Workbook()
     book.active.append(["age", "mx", *"x" * 1999])
     book.save(folder / "columns.xlsx")
@@ -116,7 +121,7 @@ REFUSED = SOLVER | {
     "lotka momentum over.csv": "limit of 100 MB",
     "lotka momentum far.csv": "limit of 100 MB",
     "lotka momentum /dev/zero": "limit of 100 MB",
-    "lotka momentum packed.xlsx": "limit of 100 MB",
+    "lotka momentum packed.xlsx": "limit of 50 MB",
     "lotka momentum rows.csv": "limit of 2,000,000 rows",
     "lotka momentum columns.csv": "limit of 2,000 columns",
     "lotka momentum columns.xlsx": "limit of 2,000 columns",
@@ -124,6 +129,7 @@ REFUSED = SOLVER | {
     "lotka momentum header.csv": "within the first 100 rows",
     "lotka momentum old.csv": "an age up to 150",
     "lotka momentum populations.csv --by country": "limit of 5,000",
+    "lotka momentum batch.csv --by country": "150,000 rows",
     "lotka momentum --path linear:100001": "limit of 100000 years",
     "lotka solve --at 0:10001": "limit of 10001",
     "lotka solve --at 0:1e999": "limit of 10001",
@@ -140,6 +146,7 @@ REFUSED = SOLVER | {
     "lotka project totals.csv --model compound --until 3021": "limit of 2,500,000",
     "lotka project totals.csv --model compound --every 1": "limit of 100,000 rows",
     "lotka project ages.csv --e0 60 --tfr 2 --until 1000": "limit of 5,000,000",
+    "lotka project aged.csv": "limit of 10,000",
     "lotka share counts.csv": "limit of 300,000",
     "lotka share --zero-growth 2991": "next 100 censuses",
     "lotka share" + " --total 7e8" * 101: "limit of 100 totals",
@@ -167,6 +174,8 @@ REFUSED = SOLVER | {
     f"{EVAL} A=1e1001": "limit of 1000",
     f"{EVAL} A=1e999999999": "limit of 1000",
     f"{EVAL} A={'1' * 4001}": "limit of 4000 characters",
+    "lotka eval cerone1979:3.38 Q=1 R=2 kappa=28 tau=3 lam=0.1 N=5001": "limit of 5000",
+    "lotka eval cerone1979:3.39 Q=1 R=2 kappa=28 tau=3 lam=1e-9": "limit of 5000",
     f"{EVAL} A=1e900": "limit of 100000",
     f"{GRADE} --steps 1,0.0005 -- true": "limit of 0.001",
 }
@@ -186,6 +195,7 @@ DONE = {
         )
     },
     "lotka solve northland.csv --at 0:10000": "births",
+    "lotka solve single.csv --to northland.csv --path linear:20 --at 1000": "births",
     "lotka solve --to-nrr 0.01": "births",
     "lotka solve --to-nrr 100": "births",
     f"lotka solve --path {'(' * 29}1{')' * 29}": "births",

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
+from derive.errors import InputError
 from derive.reading.tokens import (
     COMMENT,
     FAULT,
@@ -15,11 +17,13 @@ from derive.reading.tokens import (
     Token,
     spelled,
     tokenize,
-    too_long,
 )
 
 MAX_EXPANSION = 20_000
 """The tokens that one use of a macro may turn into."""
+
+Fetch: TypeAlias = Callable[[Token, str, int], list[Token]]
+"""The tokens of a file, from the place that names it, its name and the room that is left."""
 
 _LONGEST_NAME = 40
 _KEPT = "kept "
@@ -55,19 +59,20 @@ class _Macro:
     parameters: Sequence[_Parameter] = ()
 
 
-def expanded(tokens: Sequence[Token], fetch: Callable[[Token, str], list[Token]]) -> list[Token]:
+def expanded(tokens: Sequence[Token], fetch: Fetch) -> list[Token]:
     """What a macro yields takes the place of its use. A runaway macro yields one fault token."""
     return _Expander([*tokenize(_PACKAGES.strip()), *tokens], fetch).run()
 
 
 class _Expander:
-    def __init__(self, tokens: list[Token], fetch: Callable[[Token, str], list[Token]]) -> None:
+    def __init__(self, tokens: list[Token], fetch: Fetch) -> None:
         self._source = tokens[::-1]
         self._pushed: list[Token] = []
         self._fetch = fetch
         self._macros: dict[str, _Macro] = {}
         self._refused: dict[str, str] = {}
-        self._size = len(tokens)
+        self._size = 0
+        self._grow(len(tokens))
 
     def run(self) -> list[Token]:
         result: list[Token] = []
@@ -134,7 +139,10 @@ class _Expander:
     def _grow(self, size: int) -> None:
         self._size += size
         if self._size > MAX_TEXT:
-            raise too_long()
+            raise InputError(
+                f"with its macros and included files, the text is past the limit of {MAX_TEXT} "
+                "tokens; check it in parts"
+            )
 
     def _given(self, parameter: _Parameter) -> Sequence[Token]:
         if parameter.kind == "m":
@@ -232,7 +240,7 @@ class _Expander:
         elif text == r"\iffalse":
             self._skip_false()
         elif text in _INPUTS:
-            included = self._fetch(token, spelled(self._file_name()))
+            included = self._fetch(token, spelled(self._file_name()), MAX_TEXT - self._size)
             self._grow(len(included) + 1)
             self._source += self._pushed + included[::-1]
             self._pushed.clear()

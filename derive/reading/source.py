@@ -10,7 +10,7 @@ from pathlib import Path
 
 from derive.errors import InputError
 from derive.reading.macros import expanded
-from derive.reading.tokens import COMMENT, PARAGRAPH, Token, tokenize
+from derive.reading.tokens import COMMENT, MAX_TEXT, PARAGRAPH, Token, tokenize
 
 MAX_BYTES = 5_000_000
 MAX_INCLUSIONS = 500
@@ -62,7 +62,7 @@ def _read(path: Path) -> tuple[list[Token], list[str]]:
     parents = {str(path): ""}
     inclusions = iter(range(MAX_INCLUSIONS))
 
-    def fetch(place: Token, name: str) -> list[Token]:
+    def fetch(place: Token, name: str, room: int) -> list[Token]:
         try:
             if next(inclusions, None) is None:
                 raise InputError(f"the manuscript is past the limit of {MAX_INCLUSIONS} inclusions")
@@ -73,7 +73,7 @@ def _read(path: Path) -> tuple[list[Token], list[str]]:
                     raise InputError(f"{name} includes itself")
                 within = parents[within]
             parents[str(included)] = place.file
-            return _tex(_text(included), str(included))
+            return _tex(_text(included), str(included), room)
         except InputError as error:
             return [place.saying(MISSING, str(error))]
 
@@ -121,9 +121,9 @@ def _blanked(text: str) -> str:
     return " " + "\n" * text.count("\n")
 
 
-def _tex(text: str, file: str) -> list[Token]:
+def _tex(text: str, file: str, room: int = MAX_TEXT) -> list[Token]:
     kept = _TEX_ASIDES.sub(lambda found: found["kept"] or _blanked(found[0]), text)
-    return tokenize(kept, file)
+    return tokenize(kept, file, room=room)
 
 
 def _opened(text: str) -> str:

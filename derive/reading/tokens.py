@@ -35,8 +35,11 @@ class Unreadable(InputError):
     """The message says where reading stopped, and why."""
 
 
-def tokenize(text: str, file: str = "", line: int = 1) -> list[Token]:
-    """Blanks become the gap of the token after them. A comment is one token."""
+def tokenize(text: str, file: str = "", line: int = 1, room: int = MAX_TEXT) -> list[Token]:
+    """Blanks become the gap of the token after them. A comment is one token.
+
+    It stops at one token more than there is `room` for, which is enough to be refused.
+    """
     tokens: list[Token] = []
     gap, position = TIGHT, 0
     while found := _TOKEN.match(text, position):
@@ -54,16 +57,9 @@ def tokenize(text: str, file: str = "", line: int = 1) -> list[Token]:
             tokens.append(Token("\\ " if piece == "\\\n" else piece, line, file, gap))
             gap = TIGHT
         line += piece.count("\n")
-        if len(tokens) > MAX_TEXT:
-            raise too_long()
+        if len(tokens) > room:
+            break
     return tokens
-
-
-def too_long() -> InputError:
-    return InputError(
-        f"with its macros and included files, the text is past the limit of {MAX_TEXT} tokens; "
-        "check it in parts"
-    )
 
 
 def group_end(tokens: Sequence[Token], start: int, opening: str = "{", closing: str = "}") -> int:

@@ -26,6 +26,7 @@ from numeric.reading.rates import FERTILITY, counted_groups, fertility
 from numeric.reading.sexes import FEMALE, FEMALES, MALE, SEX, sex_mentioned
 from numeric.reading.tables import Known, matches, tiers
 
+MAX_REGIONS = 10_000
 _LIFE_TABLE = ("nLx", "lx", "qx", "mx", "ax", "ex")
 _OF_EACH_SEX = ("population", "exposure", "deaths", *_LIFE_TABLE)
 
@@ -114,6 +115,8 @@ def read_regions(table: Table, year: int | None) -> Regions:
         labelled = by_label(table.without_totals(column), column)
     if not labelled:
         raise table.error("there is only a total; give a row for each age group")
+    if len(labelled) > MAX_REGIONS:
+        raise table.error(f"the regions are past the limit of {MAX_REGIONS:,}; split the file")
     regions = {name: _sexes(rows, age) for name, rows in labelled.items()}
     for name, sexes in regions.items():
         if len((own := sexes[0]["population"]).ages.starts) < 3 or own.ages.starts[0] > 0:

@@ -24,6 +24,7 @@ Grid: TypeAlias = Callable[[], Iterator[Row]]
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2000
+MAX_UNPACKED = 50  # MB. openpyxl keeps several times that while it reads.
 MAX_LINE = 1_000_000
 _MOST_KEPT = 2 * MAX_MEGABYTES * 2**20
 SPACES = " "
@@ -117,7 +118,7 @@ def sheet_grids(data: bytes, path: Path) -> dict[str, Grid]:
 
     try:
         parts = zipfile.ZipFile(io.BytesIO(data)).filelist
-        check_size(sum(part.file_size for part in parts), path)
+        check_size(sum(part.file_size for part in parts), path, MAX_UNPACKED)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     except DataError:

@@ -10,6 +10,7 @@ from numeric.reading.sexes import FEMALES, MALES, sex_of
 from numeric.reading.tables import Table, abridged, matches
 
 MAX_POPULATIONS = 5000
+MAX_GROUPED_ROWS = 150_000
 
 
 def column_called(table: Table, name: str) -> int | None:
@@ -58,10 +59,10 @@ def grouped(table: Table, by: Sequence[str]) -> tuple[list[str], dict[tuple[str,
             for key, rows in groups.items()
             for text, own in rows.groups(column).items()
         }
-        if len(groups) > MAX_POPULATIONS:
+        if len(groups) > MAX_POPULATIONS or len(table) > MAX_GROUPED_ROWS:
             raise table.error(
-                f"the populations are past the limit of {MAX_POPULATIONS:,}; choose some with "
-                "--where or --year"
+                f"the batch is past the limit of {MAX_POPULATIONS:,} populations or "
+                f"{MAX_GROUPED_ROWS:,} rows; choose some with --where or --year"
             )
     if lacking := [name for name in by if name not in columns]:
         table.note(f"has no {' or '.join(lacking)}, so it serves all")

@@ -19,6 +19,8 @@ from numeric.schedules import Schedule
 from numeric.vital.groups import Groups
 from numeric.vital.population import Population
 
+_TIMES_AT_ONCE = 2000
+
 
 def from_observed_ages(problem: Problem, population: Population) -> Problem:
     """The same change, from the observed ages of one woman in all."""
@@ -76,7 +78,10 @@ class Cohorts:
         return {time - age for time in self.jumps for age in self.old.edges if age < below}
 
     def in_group(self, group: int, born: Array) -> Any:
-        return self.alive(born, group + 1)[-1]
+        """The earlier groups' rows are needed on the way, so they are made a run at a time."""
+        runs = np.array_split(born.ravel(), 1 + born.size // _TIMES_AT_ONCE)
+        last = [self.alive(run, group + 1)[-1].copy() for run in runs]
+        return np.concatenate(last).reshape(born.shape)
 
 
 def towards(
