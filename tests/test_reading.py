@@ -66,8 +66,10 @@ def test_notation(latex, reading):
         (r"a \oplus b", r"stopped at `\\oplus b`"),
         (r"\int_0^1 x", "no differential"),
         ("__import__('os')", "stopped at"),
+        (r"E[a^b^c]", r"has a \^ too many"),
+        (r"x_{\hat}", "an argument is needed"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_a_refusal_says_where_and_why(latex, says):
     with pytest.raises(InputError, match=says):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from derive.reading.choices import Doubt
 from derive.reading.cursor import bracket_end, split
-from derive.reading.notation import CLOSING, FUNCTIONS, OPENING, RELATIONS, TEXT, WORD, is_digit
+from derive.reading.notation import CLOSING, OPENING, RELATIONS, TEXT, WORD, is_digit
 from derive.reading.tokens import TIGHT, WIDE, Token, Unreadable, spelled
 
 ROW = "\\\\"
@@ -22,6 +22,9 @@ _LAYOUT = ("&", r"\quad")
 _PAUSES = (",", ";", ".", ":")
 _STACKS = re.compile(r"(fl)?align(ed)?(at)?|split|gather(ed)?|multlined|equation|eqnarray")
 _LABEL = re.compile(r"\((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z']?\)")
+_ANY_LABEL = rf"(?P<label>{_LABEL.pattern}|\(([a-z]|[ivx]+)\)|\[\d+\])"
+_FIRST_LABEL = re.compile(rf"{_ANY_LABEL}  +[^ =+-]")
+_LAST_LABEL = re.compile(rf"(- *- *|[\w)\]}}] (?=\([1-9])|[\w)\]}}]  +){_ANY_LABEL}$")
 _CONDITION = re.compile(
     r"\W*(for|if|when(ever)?|provided|as|at|on|in|unless|mod(ulo)?|only)\b", re.I
 )
@@ -79,8 +82,7 @@ def chains(tokens: Sequence[Token], *, one_line: bool = False) -> list[Chain]:
         carried = [c for c in clauses if c.tokens and c.tokens[0].text in RELATIONS]
         for clause in clauses:
             _place(clause, found, above, current, len(carried))
-        if current and (start := _label_start(row)) and _is_apart(row[start], row[start - 1].text):
-            current[-1].doubt(f"{spelled(row[start:])} may be the number of the equation")
+        _doubt_labels(row, current)
         above = current or above
     return found
 
@@ -205,19 +207,21 @@ def _unlabelled(row: list[Token]) -> list[Token]:
         with suppress(Unreadable):
             if bracket_end(row, 0) == len(row) and len(split(row[1:-1], *RELATIONS)) > 1:
                 return _unlabelled(row[1:-1])
-    if (start := _label_start(row)) is not None:
+    start = next((n for n in range(len(row) - 1, -1, -1) if row[n].text == "("), None)
+    if start is not None and _LABEL.fullmatch("".join(t.text for t in row[start:])):
         apart = not start or row[start - 1].text in (*_PAUSES, *_LAYOUT, TEXT)
-        if apart or row[start].gap == WIDE:
+        if apart or (row[start].gap == WIDE and row[start - 1].text not in _JOINS):
             return _unlabelled(row[:start])
     return row
 
 
-def _label_start(row: Sequence[Token]) -> int | None:
-    """Where a row ends in what may be an equation's number, such as (3.1)."""
-    start = next((n for n in range(len(row) - 1, -1, -1) if row[n].text == "("), None)
-    if start is None or (start and row[start - 1].text in _JOINS | FUNCTIONS):
-        return None
-    return start if _LABEL.fullmatch("".join(t.text for t in row[start:])) else None
+def _doubt_labels(row: Sequence[Token], current: Sequence[Chain]) -> None:
+    """A bracket set off at either end of a row may be a factor, or the equation's number."""
+    written = "".join(" " * token.gap + token.text for token in row).strip()
+    if current and (label := _LAST_LABEL.search(written[-40:])):
+        current[-1].doubt(f"{label['label']} may be the number of the equation")
+    if current and (label := _FIRST_LABEL.match(written)):
+        current[0].doubts[0] = Doubt(f"{label['label']} may be the number of the equation")
 
 
 def _clauses(row: Sequence[Token]) -> list[_Clause]:
@@ -231,7 +235,9 @@ def _clauses(row: Sequence[Token]) -> list[_Clause]:
         )
         outside = depth <= 0
         depth += (text in OPENING) - (text in CLOSING)
-        if not outside:
+        if text == "," and is_digit(before) and _is_grouping(row, position, outside):
+            clause.tokens.append(token._replace(words="braced"))
+        elif not outside:
             clause.tokens.append(token)
         elif text in _LAYOUT:
             clause.indented |= not before
@@ -240,8 +246,6 @@ def _clauses(row: Sequence[Token]) -> list[_Clause]:
             joined = before in _JOINS or after.text in RELATIONS or after.text in _OPERATORS - {"-"}
             if before and not joined and (stated or text != "&"):
                 clauses.append(_Clause(opener=token))
-        elif text == "," and is_digit(before) and _is_grouping(row, position):
-            clause.tokens.append(token._replace(words="braced"))
         elif text in (",", ";") and token.words != "braced":
             if before:
                 clauses.append(_Clause(opener=token))
@@ -260,10 +264,12 @@ def _clauses(row: Sequence[Token]) -> list[_Clause]:
     return _regrouped(clauses)
 
 
-def _is_grouping(row: Sequence[Token], comma: int) -> bool:
-    """Whether a comma between digits is that of 1,000."""
+def _is_grouping(row: Sequence[Token], comma: int, outside: bool) -> bool:
+    """Whether a comma between digits is that of 1,000. Within brackets, it may part a list."""
     digits = [is_digit(t.text) and t.gap == TIGHT for t in row[comma + 1 : comma + 5]]
-    return digits[:3] == [True] * 3 and not any(digits[3:])
+    if digits[:3] != [True] * 3 or any(digits[3:]):
+        return False
+    return outside or row[comma + 1].text == "0" or spelled(row[comma + 4 : comma + 5]) == "}"
 
 
 def _is_name(token: Token, before: str, after: str) -> bool:

@@ -136,5 +136,7 @@ class Cursor:
         digits = digits.replace(";", ".")
         if "." not in digits:
             return Number(Fraction(digits))
-        self.accept(r"\dots")
-        return Printed(Fraction(digits), Fraction(1, 10 ** len(digits.partition(".")[2])))
+        unit = Fraction(1, 10 ** len(digits.partition(".")[2]))
+        if self.accept(r"\dots") and digits.endswith("99") and self.choices.choose("recurring 9"):
+            return Number(Fraction(digits) + unit)
+        return Printed(Fraction(digits), unit)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from derive.reading.grammar import Parser
 
 _ANGLES = ("t", "x", r"\theta", r"\phi", r"\pi")
+_ANGULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 _INVERSES = {"sin": "arcsin", "cos": "arccos", "tan": "arctan",
              "sinh": "arsinh", "cosh": "arcosh", "tanh": "artanh"}  # fmt: skip
 
@@ -49,17 +50,20 @@ def applied(parser: Parser) -> Term:
         value = value if base is None else value / terms.ln(base)
     else:
         operand = _operand(parser, name)
-        if name in _INVERSES and _may_be_degrees(operand) and parser.choices.choose("°"):
-            operand = operand * terms.pi / 180
+        if name in _ANGULAR and (angle := _from_degrees(operand)) != operand:
+            operand = angle if parser.choices.choose("°") else operand
         value = apply(name, operand)
     return value ** parser.inner(power) if power else value
 
 
-def _may_be_degrees(angle: Term) -> bool:
-    """Whether it is made of numbers alone, one of them more than a whole turn in radians."""
+def _from_degrees(angle: Term) -> Term:
+    """In radians, if its terms that have only numbers, one past a whole turn, are in degrees."""
     leaves = [part for part in terms.walk(angle) if not terms.parts(part)]
     values = [leaf.value for leaf in leaves if isinstance(leaf, terms.Number)]
-    return len(values) == len(leaves) and max(values) > 7
+    if len(values) == len(leaves):
+        return angle * terms.pi / 180 if max(values) > 7 else angle
+    is_sum = isinstance(angle, terms.Operation) and angle.operator in ("+", "-")
+    return terms.rebuild(angle, _from_degrees) if is_sum else angle
 
 
 def _operand(parser: Parser, name: str) -> Term:

@@ -37,8 +37,8 @@ _PACKAGES = r"""
 \def\dd{\,\mathrm{d}} \DeclarePairedDelimiter\abs|| \def\qty{} \def\num#1{#1}
 \def\order#1{O(#1)} \def\eval#1{\left.#1\right|} \def\SI#1#2{#1\text{#2}} \def\si#1{\text{#1}}
 \def\pqty#1{(#1)} \def\bqty#1{[#1]} \def\rmd{\mathrm{d}} \def\rme{\mathrm{e}} \def\rmi{\mathrm{i}}
-\def\angl#1{\overline{#1}|} \def\angln{\angl n} \def\expval#1{\langle#1\rangle} \def\cancelto#1{}
-\def\qq#1{\quad\text{#1}\quad} \let\d\dd
+\def\angl#1{\overline{#1}|} \def\angln{\angl n} \def\expval#1{\langle#1\rangle}
+\def\qq#1{\quad\text{#1}\quad} \let\d\dd \def\cancelto#1#2{{#1}}
 \def\eqalign#1{\begin{aligned}#1\end{aligned}} \let\eqalignno\eqalign \let\displaylines\eqalign
 \newenvironment{empheq}[2][]{\begin{align}}{\end{align}}
 """

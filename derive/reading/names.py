@@ -14,6 +14,9 @@ ACCENTS = commands("bar overline hat tilde check breve mathring underline vec dd
 FONTS = commands("mathbf mathcal mathbb mathfrak")
 _IN_SCRIPTS = frozenset("+-,()*'/_^{}.|:=<>") | commands("infty min max circ dagger top pm ln")
 _NOT_LABELS = OPERATORS | commands("frac sqrt binom begin end")
+_ARGUMENTS = {r"\frac": 2, r"\binom": 2} | dict.fromkeys(
+    (*ACCENTS, *FONTS, r"\dot", r"\sqrt", "_", "^", "{"), 1
+)
 _MARKS = {"*": "star", "'": "prime", r"\circ": "o", "+": "plus", "-": "minus"}
 
 
@@ -68,7 +71,26 @@ def _harmless(words: str) -> str:
     return " ".join("".join(c if c.isalnum() else " " for c in words).split())
 
 
+def check_structure(tokens: Sequence[Token]) -> None:
+    """Refuses what TeX would: a missing argument, a stray brace, or two scripts of one kind."""
+    position, scripts = 0, ""
+    while position < len(tokens):
+        text = tokens[position].text
+        if text == "}" or text in list(scripts):
+            raise Unreadable(f"`{spelled(tokens[:20])}` has a {text} too many")
+        scripts = scripts + text if text in ("_", "^") else ""
+        position += text != "{"
+        for _ in range(_ARGUMENTS.get(text, 0)):
+            if text in ("_", "^") and spelled(tokens[position : position + 1]) in FONTS:
+                position += 1
+            if position == len(tokens):
+                raise Unreadable(f"stopped at `{spelled(tokens[-10:])}`: an argument is needed")
+            inside, position = argument(tokens, position)
+            check_structure(inside)
+
+
 def _script(script: Sequence[Token]) -> tuple[str, str]:
+    check_structure(script)
     pieces = []
     for token in script:
         text = token.text

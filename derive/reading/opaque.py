@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from derive.reading.cursor import bracket_end, split
-from derive.reading.names import ACCENTS, FONTS, Name
+from derive.reading.names import ACCENTS, FONTS, Name, check_structure
 from derive.reading.notation import (
     BRACKETS,
     FUNCTIONS,
@@ -59,6 +59,7 @@ def takes_bracket(parser: Parser, name: Name) -> bool:
 
 def quantity(parser: Parser, tokens: Sequence[Token]) -> Symbol:
     """The one name that these tokens spell, whichever brackets they use."""
+    check_structure(tokens)
     pieces, latex = [], ""
     for token in tokens:
         if token.text in (TEXT, WORD):

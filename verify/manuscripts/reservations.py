@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
-from derive import terms
+from derive import printing, terms
 from derive.loose import ANYWHERE
 from derive.reading.conditions import Domain
 from derive.reading.context import stem
@@ -15,6 +16,11 @@ from verify.manuscripts.findings import cited
 from verify.manuscripts.settings import Setting, has_process, is_value
 from verify.manuscripts.trials import Outcome, Trial, indefinite, solved
 
+_CONVENTIONS: dict[str, tuple[str, Callable[[Term], Term]]] = {
+    "q": ("p", lambda p: 1 - p),  # chances
+    "v": ("i", lambda i: 1 / (1 + i)),  # discounting
+    "beta": ("alpha", lambda alpha: 1 - alpha),  # constant returns to scale
+}
 _VARIABLES = (*"tuvwxyz", "theta")
 _DIFFERENTIALS = tuple(map(Symbol, ("d", "D", "delta", "Delta")))
 
@@ -30,7 +36,7 @@ def reservation(trial: Trial, failure: Outcome) -> str | None:
         inside = {outcome.kind for outcome in trial.sampled("positive", 12, trial.mentioned)}
         if inside == {"holds"}:
             return "it holds for the values that the text mentions"
-    habit = _calculus(setting) or _recurrence(setting) or _complement(trial)
+    habit = _calculus(setting) or _recurrence(setting) or _convention(trial)
     return habit or _renamed_constant(trial, failure)
 
 
@@ -76,15 +82,16 @@ def _recurrence(setting: Setting) -> str | None:
     return None
 
 
-def _complement(trial: Trial) -> str | None:
-    """That q is 1 - p goes without saying in probability and genetics."""
+def _convention(trial: Trial) -> str | None:
+    """Some relations between letters go without saying, and hold too with a subscript on both."""
     setting = trial.setting
-    for name in (name for name in trial.letters if stem(name) == "q"):
-        if (other := "p" + name[1:]) in trial.letters:
-            rule = Fact(Symbol(name), 1 - Symbol(other), setting.step.line)
+    for name in trial.letters:
+        letter, value = _CONVENTIONS.get(stem(name), ("", None))
+        if value and (other := name.replace(stem(name), letter, 1)) in trial.letters:
+            rule = Fact(Symbol(name), value(Symbol(other)), setting.step.line)
             usual = Trial(replace(setting, definitions=(*setting.definitions, rule)), trial.bench)
             if {outcome.kind for outcome in usual.sampled("positive", 3)} == {"holds"}:
-                return f"it holds if {name} = 1 - {other}"
+                return f"it holds if {name} = {printing.text(rule.right)}"
     return None
 
 
