@@ -89,7 +89,10 @@ def _countries() -> Path:
 
 def countries() -> Iterator[Figure]:
     """lotka momentum on 201 countries"""
-    return _lotka("momentum --by country", ["momentum", str(_countries()), "--by", "country"], 6)
+    arguments = ["momentum", str(_countries()), "--by", "country"]
+    yield from _lotka("momentum --by country", arguments, 6)
+    for path in ("linear:30", "gradual:0.05"):
+        yield from _lotka(f"the same, {path}", [*arguments, "--path", path], 6, runs=3)
 
 
 def populations() -> Iterator[Figure]:
