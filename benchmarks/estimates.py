@@ -184,7 +184,7 @@ def trial(seed: int) -> Trial:
     try:
         solution = solve(problem, horizon, tolerance=tolerance)
         truth = solve(problem, horizon, digits=_DIGITS)
-        settles = course in ("abrupt", "linear", "logistic", "boom") and not costly
+        settles = not costly and course not in ("unchanged", "cohorts")
         limit_error = (
             float(abs(solution.limit - truth.limit) / (truth.limit or 1)) if settles else 0
         )
