@@ -92,7 +92,7 @@ def advice_on_paths() -> Iterator[None]:
         elif "not settled" in cause:
             advice = "make the path faster, or end it with --until"
         elif "rounding alone" in cause:
-            advice = "keep to a shorter time, or give `lotka solve` --digits 15"
+            advice = "keep to a faster path or a shorter time, or give `lotka solve` --digits 15"
         else:
             raise
         raise ToleranceError(f"{cause}; {advice}") from None
