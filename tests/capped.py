@@ -47,10 +47,13 @@ def _names():
     import numpy as np
 
     from lotka.cli import COMMANDS
+    from numeric.laplace import balls
+    from verify.manuscripts import check_manuscript
 
     for module in ("matplotlib.figure", *(f"lotka.commands.{name}" for name in COMMANDS)):
         importlib.import_module(module)
-    names = {"itertools": itertools, "math": math, "np": np}
+    names = {"itertools": itertools, "math": math, "np": np, "balls": balls}
+    names["check_manuscript"] = check_manuscript
     for package in map(importlib.import_module, ("verify.methods", "numeric.renewal")):
         names |= {name: getattr(package, name) for name in package.__all__}
     histogram = names["Schedule"].histogram

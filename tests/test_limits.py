@@ -28,6 +28,8 @@ def texts():
     years = ",".join(map(str, range(1821, 2022)))
     steps = ["(" * 41 + "x" + ")" * 41, "x" + "+x" * 121, "9" * 101, "x" * 5001, r"\loop"]
     steps += [r"\sum_{k=1}^{20001} \sin k", r"\prod_{k=1}^{10^9} \sin k", "9^{9^{9^9}}"]
+    steps += [r"\frac{d^{13}}{dx^{13}} \sin 2x \Big|_{x=0}", "f(x+" * 19 + "x" + ")" * 19]
+    steps += ["+".join(f"x/{c} y" for c in "abcghpqu"), r"\frac{d}{dx}(x " * 12 + ") x" * 12]
     return {
         "tokens.tex": r"\def\a{" + "x" * 19_000 + "}" + r"\a" * 78 + r"\input{prose}",
         "prose.tex": "x" * 5_000_000,
@@ -41,6 +43,7 @@ def texts():
         "columns.csv": "age,mx" + ",x" * 1999 + "\n0,1",
         "line.csv": "," * 50_000_000,
         "header.csv": "title\n" * 100 + "age,mx,asfr\n0,1,1",
+        "cells.csv": "age,mx" + ",x" * 1998 + "\n" + ("0,1" + ",1" * 1998 + "\n") * 22_000,
         "old.csv": "age,mx,asfr\n0,0.1,0\n151,1,0",
         "populations.csv": table("country,age,mx,asfr", "C@,0,1,1", 5001),
         "batch.csv": "country,age,mx,asfr\n" + "C,0,1,1\n" * 150_001,
@@ -127,6 +130,7 @@ REFUSED = SOLVER | {
     "lotka momentum columns.xlsx": "limit of 2,000 columns",
     "lotka momentum line.csv": "limit of 1,000,000 characters",
     "lotka momentum header.csv": "within the first 100 rows",
+    "lotka momentum cells.csv": "limit of 200 MB",
     "lotka momentum old.csv": "an age up to 150",
     "lotka momentum populations.csv --by country": "limit of 5,000",
     "lotka momentum batch.csv --by country": "150,000 rows",
@@ -154,6 +158,8 @@ REFUSED = SOLVER | {
     f"lotka solve --path {'t+' * 200}t": "limit of 400",
     f"lotka solve --path {'(' * 31}t{')' * 31}": "limit of 30",
     "lotka solve --path t^101": "limit of 100",
+    f"lotka solve --path 0.{'1' * 250}": "250 digits",
+    "balls.accurately(lambda: [balls.ball(1) / 0], 30)": "limit of 20000 bits",
     "lotka solve --path 1e101": "250 digits and 1e100",
     "lotka solve --path linear:-1e100*1e100*1e100*1e100": "limit of 1e100",
     "lotka derive --path 9^99^99 --until 3": "limit of 100",
@@ -191,9 +197,12 @@ DONE = {
         f"lotka check step{n}.tex --format json": said
         for n, said in enumerate(
             ["40 levels", "120 operations", "100 digits", "5000 tokens", "20000 tokens"]
-            + ['"unchecked"'] * 3
+            + ["20000 terms"] * 2
+            + ['"unchecked"', "limit of 12", "more work than a step is allowed"]
+            + ["24 readings", "10000 parts"]
         )
     },
+    "check_manuscript('step9.tex', time_limit=0.01)[0].reason": "out of time after 0.01 s",
     "lotka solve northland.csv --at 0:10000": "births",
     "lotka solve single.csv --to northland.csv --path linear:20 --at 1000": "births",
     "lotka solve --to-nrr 0.01": "births",

@@ -25,6 +25,7 @@ Scope: TypeAlias = dict[str, Ball]
 Compiled: TypeAlias = Callable[[Scope], Ball]
 
 MAX_ORDER = 12
+_MOST_NODES = 500_000  # A part that is used twice at each level of nesting soon fills the memory.
 _PROCESSES = terms.Integral | terms.Sum | terms.Product | terms.Derivative | terms.Limit
 
 
@@ -84,6 +85,8 @@ class Evaluator:
 
     def _compile(self, term: Term) -> Compiled:
         self._nodes += 1
+        if self._nodes > _MOST_NODES:
+            raise OutOfWork
         match term:
             case Number(value):
                 exact = fmpq(value.numerator, value.denominator)

@@ -11,7 +11,8 @@ from derive import printing, terms
 from derive.loose import Printed
 from derive.reading.steps import Sides, names
 from derive.terms import Call, Operation, Symbol
-from numeric.formulas.operations import Ball
+from numeric.formulas.operations import MAX_TERMS, Ball
+from numeric.formulas.precise import MAX_ORDER
 from verify.manuscripts.findings import Finding, cited, finding, unchecked, written
 from verify.manuscripts.mending import Mend
 from verify.manuscripts.outlines import outline
@@ -88,7 +89,21 @@ def valueless(trial: Trial, outcomes: Sequence[Outcome]) -> Finding:
         if outcomes or trial.is_closed
         else "no values were found that meet its conditions and give both sides a value"
     )
-    return unchecked(trial.setting.step, "no value", reason)
+    limits = (
+        _limit_passed(trial, part) for side in trial.setting.sides for part in terms.walk(side)
+    )
+    return unchecked(trial.setting.step, "no value", next(filter(None, limits), reason))
+
+
+def _limit_passed(trial: Trial, part: terms.Term) -> str | None:
+    match part:
+        case terms.Derivative(order=terms.Number(order)) if order > MAX_ORDER:
+            return f"the order of a derivative is past the limit of {MAX_ORDER}"
+        case terms.Sum() | terms.Product():
+            count = trial.bench.evaluator.value(part.upper - part.lower + 1, {})
+            if count.real > MAX_TERMS:
+                return f"a sum or a product is past the limit of {MAX_TERMS} terms"
+    return None
 
 
 def division_by_zero(trial: Trial) -> Finding | None:
