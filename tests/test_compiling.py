@@ -10,7 +10,7 @@ from derive.catalogue import find, select
 from derive.claims import Formula
 from derive.errors import InputError
 from derive.model import symbols_behind, x
-from derive.terms import Symbol, exp, integral, lift
+from derive.terms import Symbol, exp, integral, lift, number
 from numeric.formulas import compile_formula
 from numeric.renewal import Schedule
 from verify.scenes import Scene
@@ -197,3 +197,9 @@ def test_a_formula_that_real_numbers_do_not_settle_says_why(label, said):
     function = compiled(f"cerone1979:{label}")
     with pytest.raises(InputError, match=said):
         function.precise(15, **dict.fromkeys(function.parameters, 0.3))
+
+
+def test_an_exponent_that_rounds_to_a_whole_number_is_not_taken_for_one():
+    power = Symbol("x") ** number("2.00000000000000000001")
+    value = compile_formula(Formula("", "", power, power)).precise(30, x=10)
+    assert float(value - 100) == pytest.approx(1e-18 * np.log(10), rel=1e-9, abs=0)

@@ -36,7 +36,6 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "conj": np.conj, "Gamma": _gamma, "factorial": lambda n: _gamma(n + 1),
 }  # fmt: skip
 Values = Mapping[str, Any]
-_SMALL_POWERS = frozenset(range(1, 9))
 _MOST_TERMS = 5000
 _LARGEST_KEY = 16  # values of one letter
 _MOST_REMEMBERED = 100_000
@@ -146,7 +145,7 @@ class Evaluator:
         first = self.value(term.arguments[0], values)
         if len(term.arguments) == 1:
             return OPERATIONS[name](first)
-        if name == "^" and type(right) is terms.Number and _float(right) in _SMALL_POWERS:
+        if name == "^" and type(right) is terms.Number and _is_small_power(right):
             # A power of a ball that contains zero is undefined; a product is not.
             return reduce(operator.mul, [first] * int(right.value))
         last = self.value(right, values)
@@ -262,6 +261,10 @@ def _key(value: Any) -> Any:
     if array.dtype != object:
         return array.shape, array.tobytes()
     return array.shape, *(v.repr() if hasattr(v, "repr") else v for v in array.flat)
+
+
+def _is_small_power(number: terms.Number) -> bool:
+    return number.value.denominator == 1 and 0 < number.value.numerator < 9
 
 
 def _float(number: terms.Number) -> Any:
