@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import sympy
 
-from derive.algebra import Applied, Expr, Undecided, antiderivative, shapes, slope
+from derive.algebra import REMEMBERED, Applied, Expr, Undecided, antiderivative, shapes, slope
 
 Cumulative = sympy.Function("Cumulative")
 AGE = sympy.Symbol("u")
@@ -125,7 +125,7 @@ class Calculus:
         return total
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=REMEMBERED)
 def outermost(expr: Expr) -> frozenset[Expr]:
     """The abstract calls and named integrals that lie inside no other."""
     if isinstance(expr, Applied):

@@ -13,6 +13,7 @@ import flint
 import numpy as np
 
 from derive import model, terms
+from derive.calculus import ZERO
 from derive.model import t, x
 from derive.renewal import Renewal
 from derive.terms import Call, Function, Number, Operation, Symbol, Term
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
 _BITS = 192
 _TOLERANCES = (2.0**-16, FINE)  # Most gaps are wide, and a rough integral is cheaper.
 _MOST_BOXES = 64
-_ZERO = terms.lift(0)
 
 
 def apart(first: Term, second: Term, at: Scene | Mapping[str, complex]) -> bool:
@@ -88,7 +88,7 @@ def _formula(population: Population | None, function: Function) -> Term | None:
         return _written(population.survival)
     if population and function is model.m and (net := _written(population.net_maternity)):
         edges = population.net_maternity.edges
-        outside = ((_ZERO, x < Number(edges[0])), (_ZERO, x >= Number(edges[-1])))
+        outside = ((ZERO, x < Number(edges[0])), (ZERO, x >= Number(edges[-1])))
         return terms.cases(*outside, (net / model.p(x), ()))
     return None
 
@@ -125,8 +125,8 @@ def _written(schedule: Schedule) -> Term | None:
             pieces = [schedule.density(_Traced(x)).term] * (len(edges) - 1)  # type: ignore[arg-type]
         except TypeError:
             return None
-    branches = zip([_ZERO, *pieces], (x < edge for edge in edges), strict=True)
-    return terms.cases(*branches, (_ZERO, ()))
+    branches = zip([ZERO, *pieces], (x < edge for edge in edges), strict=True)
+    return terms.cases(*branches, (ZERO, ()))
 
 
 def _polynomial(coefficients: tuple[Fraction, ...], variable: Term) -> Term:

@@ -15,6 +15,7 @@ from typing import Literal
 
 from derive import printing, terms
 from derive.algebra import Undecided
+from derive.calculus import ZERO
 from derive.catalogue import Entry, find, select
 from derive.claims import Result
 from derive.derivation import derivation
@@ -25,7 +26,6 @@ from verify.tables import judge_table
 from verify.workers import run_all
 
 Fate = Literal["refuted", "equivalent", "valueless", "survived"]
-_ZERO = terms.lift(0)
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _of_formula(entry: Entry, claim: Result, draw: random.Random) -> Iterator[Mu
         reverse = replace(claim, subject=claim.printed, printed=claim.subject)
         yield Mutant(entry.id, "reversed", "< for >", fate(reverse))
         return
-    side = "subject" if claim.printed == _ZERO else "printed"
+    side = "subject" if claim.printed == ZERO else "printed"
     original = terms.inline(getattr(claim, side))
     letters = [s for s in terms.free_symbols(original) if not s.whole]
     kinds: dict[str, Callable[[Term], list[Term]]] = {
@@ -111,7 +111,7 @@ def _equivalent(original: Term, path: tuple[int, ...], new: Term, claim: Result)
         if isinstance(original, terms.Sum) and sides[1] == replace(
             original, lower=original.lower + 1
         ):
-            sides = original.at(original.lower), _ZERO
+            sides = original.at(original.lower), ZERO
         same = replace(claim, premise=None, subject=sides[0], printed=sides[1], given=tuple(given))
         with suppress(Undecided):
             if derivation(same).equal:
@@ -178,7 +178,7 @@ def _sign(part: Term) -> list[Term]:
 
 
 def _factor(part: Term) -> list[Term]:
-    return [] if part == _ZERO else [terms.number("0.9") * part]
+    return [] if part == ZERO else [terms.number("0.9") * part]
 
 
 def _letter(letters: list[Symbol], part: Term) -> list[Term]:

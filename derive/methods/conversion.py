@@ -11,10 +11,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
 import sympy
-from sympy.core.function import AppliedUndef
 
 from derive import calculus, terms
-from derive.algebra import OPERATIONS, Expr
+from derive.algebra import OPERATIONS, Applied, Expr
 from derive.errors import InputError
 from derive.model import R0
 from derive.paths import MAX_EXPONENT
@@ -93,7 +92,7 @@ def to_term(expr: Expr, letters: Mapping[str, Symbol | Function]) -> Term:
     if expr in (sympy.pi, sympy.I, sympy.E):
         return {sympy.pi: terms.pi, sympy.I: terms.imaginary}.get(expr) or terms.exp(lift(1))
     arguments = [to_term(part, letters) for part in expr.args]
-    if expr.is_Symbol or isinstance(expr, AppliedUndef):
+    if expr.is_Symbol or isinstance(expr, Applied):
         letter = letters[expr.name]
         return letter if isinstance(letter, Symbol) else letter(*arguments)
     if expr.func not in _NAMES and not expr.is_Pow:

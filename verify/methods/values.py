@@ -10,9 +10,8 @@ from typing import Any
 
 import flint
 import sympy
-from sympy.core.function import AppliedUndef
 
-from derive.algebra import Expr
+from derive.algebra import Applied, Expr
 from derive.errors import InputError
 from derive.methods.transformed import phi_star
 from numeric.arithmetic import Arithmetic
@@ -36,7 +35,7 @@ def evaluate(expr: Expr, known: Mapping[str, Any]) -> Ball:
         return sum(values) if expr.is_Add else math.prod(values)
     if expr.is_Pow:
         return values[0] ** (int(expr.exp) if expr.exp.is_Integer else values[1])
-    if isinstance(expr, AppliedUndef):
+    if isinstance(expr, Applied):
         return known[expr.name](*values)
     if (name := expr.func.__name__) in _ELEMENTARY:
         return getattr(values[0], name)()
