@@ -15,7 +15,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from derive.reading.manuscript import read_manuscript
+from derive.documents.manuscript import read_manuscript
 from verify.manuscripts import Finding, check_manuscript, judged
 
 TEXTS = Path(__file__).parent / "texts"

@@ -9,7 +9,7 @@ import argparse
 from collections import Counter
 
 from lotka.output import as_table, progress_bar
-from verify.mutation import mutate
+from verify.papers.mutation import mutate
 
 
 def main() -> int:

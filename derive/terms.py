@@ -1,7 +1,7 @@
 """Formulas as inert trees that keep the author's order and grouping.
 
 sympy rearranges what it is given, and collapses a false equation to `False`. So a formula is held
-as a Term, and `derive.reduction` takes it to sympy when there is algebra to do.
+as a Term, and `derive.proofs.reduction` takes it to sympy when there is algebra to do.
 """
 
 from __future__ import annotations

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from lotka.output import printable
 from lotka.rendering import indented
-from verify.records import Record
+from verify.papers.records import Record
 from verify.report import wording
 
 

@@ -10,8 +10,8 @@ from derive.paths import NAMES
 from lotka.output import note
 from lotka.reading import layout, layout_arguments, pairs
 from numeric.schedules import Schedule
+from numeric.transitions.sources import read_population
 from numeric.vital.groups import SHAPES
-from verify.transitions.sources import read_population
 
 
 def population_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from derive.errors import InputError
-from numeric.reading.sources import MARKS, Layout
+from numeric.tables.sources import MARKS, Layout
 
 
 def layout_arguments(parser: argparse.ArgumentParser) -> None:

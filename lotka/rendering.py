@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from verify.records import Record
+from verify.papers.records import Record
 from verify.report import wording
 
 _MOST_OF_A_CAUSE = 4

@@ -1,1 +1,1 @@
-"""Judges claims by symbolic and numeric evidence. See `verify.checking`."""
+"""Judges claims by symbolic and numeric evidence. See `verify.papers.checking`."""

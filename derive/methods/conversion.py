@@ -1,6 +1,6 @@
 """Terms to sympy expressions and back, for formulas with no integrals or cases in them.
 
-Unlike `derive.reduction`, it keeps R0, r and kappa as letters, and arranges results for a reader.
+Unlike `reduction`, it keeps R0, r and kappa as letters, and arranges results for a reader.
 """
 
 from __future__ import annotations
@@ -13,10 +13,10 @@ from functools import reduce
 import sympy
 
 from derive import calculus, terms
-from derive.algebra import OPERATIONS, Applied, Expr
 from derive.errors import InputError
 from derive.model import R0
 from derive.paths import MAX_EXPONENT
+from derive.proofs.algebra import OPERATIONS, Applied, Expr
 from derive.terms import Call, Function, Operation, Symbol, Term, apply, lift
 
 _RUN = 50

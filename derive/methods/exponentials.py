@@ -17,9 +17,9 @@ from typing import Any, Protocol
 import sympy
 
 from derive import model
-from derive.algebra import Expr, shapes
 from derive.methods.conversion import to_sympy
 from derive.methods.errors import NoClosedForm
+from derive.proofs.algebra import Expr, shapes
 
 MAX_TERMS = 5000
 t = to_sympy(model.t)

@@ -17,10 +17,10 @@ from typing import TypeAlias
 import sympy
 
 from derive import model
-from derive.algebra import Expr
 from derive.methods.conversion import to_sympy
 from derive.methods.errors import NoClosedForm
 from derive.methods.exponentials import ZERO, ExpPoly, Numbers, t
+from derive.proofs.algebra import Expr
 
 MAX_COEFFICIENTS = 100_000
 

@@ -1,6 +1,6 @@
 """Symbolic coefficients that stay multiplied out, and their tidy real form.
 
-`derive.algebra.collected` gathers a finished real expression; this is the arithmetic on the way.
+`algebra.collected` gathers a finished real expression; this is the arithmetic on the way.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from functools import lru_cache, reduce
 
 import sympy
 
-from derive.algebra import Expr
 from derive.methods.errors import NoClosedForm
+from derive.proofs.algebra import Expr
 
 MAX_PRODUCTS = 5000
 _FEW = 8

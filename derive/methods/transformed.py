@@ -4,9 +4,9 @@ Each of them is Φ(x,t) = Σ ψₖ(t) φₖ(x), where in the end every ψₖ is 
 ratio of two. The parents, who are alive at time 0, may follow other paths than their daughters.
 A factor exp(−λt) moves a transform from p to p + λ, which makes the equation a recurrence.
 
-`derive.residues` transforms a claim's kernel to integrals, for a proof. This one starts from paths,
+`proofs.residues` transforms a claim's kernel to integrals, for a proof. This one starts from paths,
 finds their denominator, allows complex rates and leaves φₖ* and Fₖ* as names that can be evaluated.
-The step that they have in common, splitting into exponentials, is `derive.algebra.shapes`.
+The step that they have in common, splitting into exponentials, is `derive.proofs.algebra.shapes`.
 """
 
 from __future__ import annotations
@@ -18,11 +18,11 @@ from functools import cache
 import sympy
 
 from derive import model
-from derive.algebra import Expr
 from derive.methods.conversion import times, to_sympy, to_term, total
 from derive.methods.errors import NoClosedForm
 from derive.methods.exponentials import ZERO, as_exponentials, modes, t
 from derive.paths import MEASURED, Path
+from derive.proofs.algebra import Expr
 from derive.terms import Function, Symbol, Term, lift
 
 # No letter of a path can have this name.

@@ -10,7 +10,6 @@ from itertools import count, pairwise
 import sympy
 
 from derive import model, printing, terms
-from derive.algebra import Expr
 from derive.methods.conversion import times, to_sympy, to_term, total
 from derive.methods.exponentials import ZERO, ExpPoly, t
 from derive.methods.stepping import Jumps
@@ -27,6 +26,7 @@ from derive.methods.transformed import (
 )
 from derive.model import R0, alpha, beta, r, x
 from derive.paths import Path, kappa, rational
+from derive.proofs.algebra import Expr
 from derive.terms import Call, Condition, Function, Symbol, Term, exp, integral, lift
 
 psi, B, F, phi = (

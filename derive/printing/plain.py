@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from derive import terms
-from derive.loose import ANYWHERE
+from derive.inexact import ANYWHERE
 from derive.printing.notation import Binding, Form, Notation, decimal
 from derive.terms import Operation, Term
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from derive import terms
-from derive.loose import ANYWHERE
+from derive.inexact import ANYWHERE
 from derive.printing.boxes import GREEK, Row, parse, script, source
 from derive.printing.notation import Binding, Form, Notation, decimal, tidy
 from derive.terms import Condition, Number, Operation, Symbol, Term

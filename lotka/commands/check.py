@@ -7,8 +7,8 @@ from argparse import ArgumentParser, Namespace
 from lotka import manuscripts, rendering
 from lotka.commands import target_arguments
 from lotka.output import as_json, progress_bar
-from verify import records
 from verify.manuscripts import records as steps
+from verify.papers import records
 from verify.report import targets
 
 REFUTED = 1

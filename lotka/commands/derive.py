@@ -15,7 +15,7 @@ from derive.paths import NAMES, parse_path
 from derive.printing.breaking import broken
 from lotka.output import as_json, note
 from lotka.populations import net_maternity, population_arguments, reading
-from verify.transitions import read_population
+from numeric.transitions import read_population
 
 if TYPE_CHECKING:
     from derive.methods.ultimate import Step

@@ -10,9 +10,9 @@ from typing import Any
 from lotka.destination import chosen_format, delivered
 from lotka.output import as_csv, as_json, as_table, note, printable, progress_bar
 from lotka.populations import population_arguments, transition, transition_arguments
-from verify.transitions.converse import Target
-from verify.transitions.estimates import Estimate
-from verify.transitions.ultimate import Batch, Momentum, momentum, momentum_by
+from numeric.transitions.converse import Target
+from numeric.transitions.estimates import Estimate
+from numeric.transitions.ultimate import Batch, Momentum, momentum, momentum_by
 
 _EXACT = 1e-9
 _FIGURES = {
@@ -48,7 +48,10 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
-    asked = transition(options) | {"target": options.target, "corrected": not options.as_printed}
+    asked: dict[str, Any] = transition(options) | {
+        "target": options.target,
+        "corrected": not options.as_printed,
+    }
     if options.by:
         with progress_bar("Solving") as progress:
             batch = momentum_by(by=options.by, progress=progress, **asked)

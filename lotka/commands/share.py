@@ -13,7 +13,7 @@ from lotka.output import json_pieces
 from lotka.reading import layout, layout_arguments
 from numeric.projection import share
 from numeric.projection.share_runs import DECLINES, METHODS
-from numeric.reading.cells import number
+from numeric.tables.cells import number
 
 _CAUTION = "The standard deviation is that of chance alone, and is no measure of the error."
 

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from derive.catalogue import find
 from lotka import rendering
 from lotka.output import as_json
-from verify.records import checked
+from verify.papers.records import checked
 from verify.report.impact import heirs
 
 

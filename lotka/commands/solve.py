@@ -16,7 +16,7 @@ from lotka.output import as_csv, as_json, as_table, note
 from lotka.populations import population_arguments, transition, transition_arguments
 from lotka.reading import pairs
 from numeric.arithmetic import exact
-from verify.transitions.trajectories import MAX_TIMES, Trajectory, trajectory
+from numeric.transitions.trajectories import MAX_TIMES, Trajectory, trajectory
 
 _PLOTTED_TIMES = 600
 
@@ -55,7 +55,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
-    asked = transition(options) | {
+    asked: dict[str, Any] = transition(options) | {
         "start": options.start,
         "to": options.to,
         "to_year": options.to_year,

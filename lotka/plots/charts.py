@@ -31,7 +31,7 @@ def draw(chart: Chart, *, stacked: bool = False) -> Figure:
             axes.set_subplotspec(grid[place])
     for axes, panel in zip(drawn, chart.panels, strict=True):
         for series in panel.series:
-            style = {"color": _COLOURS[series.shade]} | _STYLES[series.style]
+            style: dict[str, Any] = {"color": _COLOURS[series.shade]} | _STYLES[series.style]
             axes.plot(series.x, series.y, label=series.name or None, **style)
         axes.set(xlabel=panel.x_label, ylabel=panel.y_label, ylim=panel.y_range)
         axes.grid(axis="y", color="0.9")

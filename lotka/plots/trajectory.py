@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from lotka.plots import literal, panels
 from lotka.plots.pyramid import draw_pyramid
-from verify.transitions.trajectories import Trajectory
+from numeric.transitions.trajectories import Trajectory
 
 
 def draw_trajectory(result: Trajectory, path: str) -> Figure:

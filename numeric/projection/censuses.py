@@ -13,9 +13,9 @@ import numpy as np
 from numeric.arithmetic import Array
 from numeric.projection.names import REGION, by_label, is_total, one_row_each
 from numeric.projection.results import TOTAL, age_labels
-from numeric.reading import AGE, Table, by_age
-from numeric.reading.cells import MONTHS, spreadsheet_date
-from numeric.reading.tables import Known, abridged
+from numeric.tables import AGE, Table, by_age
+from numeric.tables.cells import MONTHS, spreadsheet_date
+from numeric.tables.tables import Known, abridged
 
 KNOWN: Known = {
     "region": REGION,

@@ -77,7 +77,7 @@ def aged(population: Array, births: Array, survival: Array | float = 1.0) -> Arr
     """Each cohort's survivors, by the age group that they are in a period later."""
     survivors = survival * np.concatenate([births[..., None], population], axis=-1)
     survivors[..., -2] += survivors[..., -1]
-    return survivors[..., :-1]
+    return np.asarray(survivors[..., :-1])
 
 
 def survival_rates(years_lived: Array, width: float) -> Array:

@@ -10,8 +10,8 @@ from numeric.projection import censuses, growth, india
 from numeric.projection.names import REGION, find_whole, one_row_each
 from numeric.projection.results import Projection, check_size
 from numeric.projection.scenarios import Scenario
-from numeric.reading import Table
-from numeric.reading.tables import Known
+from numeric.tables import Table
+from numeric.tables.tables import Known
 
 _HIGHEST_RATE = 500
 _VITAL: Known = {

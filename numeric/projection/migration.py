@@ -27,7 +27,7 @@ def net_rates(earlier: Array, later: Array, births: Array, survival: Array) -> A
     oldest = ratio(at_risk[..., -2:], at_risk[..., -2:].sum(axis=-1, keepdims=True))
     first = np.concatenate([migrants[..., 1:-1], migrants[..., -1:] * oldest], axis=-1) / 2
     each = (first + second) / 2
-    return (ratio(each, at_risk) + rates_from_counts(each, later, survival)) / 2
+    return np.asarray((ratio(each, at_risk) + rates_from_counts(each, later, survival)) / 2)
 
 
 def rates_from_counts(migrants: Array, census: Array, survival: Array) -> Array:
@@ -41,7 +41,7 @@ def rates_from_counts(migrants: Array, census: Array, survival: Array) -> Array:
 
 def from_one_year(migrants: Array, width: float) -> Array:
     """A period's migrants from one year's. A cohort spends half of it in each of two groups."""
-    return width * (migrants + aged(migrants, np.zeros(migrants.shape[:-1]))) / 2
+    return np.asarray(width * (migrants + aged(migrants, np.zeros(migrants.shape[:-1]))) / 2)
 
 
 def ratio(top: Array, bottom: Array) -> Array:

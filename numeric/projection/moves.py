@@ -12,9 +12,9 @@ from numeric.projection import migration
 from numeric.projection.cohorts import Flows
 from numeric.projection.names import REGION, by_label, by_sex, is_total, locate
 from numeric.projection.regions import Regions, same_ages
-from numeric.reading import AGE, Table, by_age
-from numeric.reading.sexes import SEX
-from numeric.reading.tables import Known
+from numeric.tables import AGE, Table, by_age
+from numeric.tables.sexes import SEX
+from numeric.tables.tables import Known
 
 _KINDS: Known = {
     "net_rate": "net(migration)?rates?",

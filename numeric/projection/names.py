@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from numeric.errors import DataError
 from numeric.projection.results import TOTAL
-from numeric.reading import Table
-from numeric.reading.sexes import BOTH, FEMALES, MALES, sex_of
-from numeric.reading.tables import TOTALS, abridged, matches
+from numeric.tables import Table
+from numeric.tables.sexes import BOTH, FEMALES, MALES, sex_of
+from numeric.tables.tables import TOTALS, abridged, matches
 
 REGION = (
     "regions?(name)?|districts?|states?|provinces?|county|city|subgroup",

@@ -10,8 +10,8 @@ from numeric.projection import cohorts, growth, india
 from numeric.projection.regions import Regions
 from numeric.projection.scenarios import Scenario
 from numeric.projection.settings import SETTINGS
-from numeric.reading.rates import USUAL_SRB
-from numeric.reading.tables import abridged
+from numeric.tables.rates import USUAL_SRB
+from numeric.tables.tables import abridged
 
 
 def survival(scenario: Scenario, regions: Regions, starts: Array, elapsed: Array) -> Array:

@@ -15,7 +15,7 @@ from numeric.projection.migration import ratio
 from numeric.projection.names import doubled, find_whole
 from numeric.projection.results import TOTAL, Projection
 from numeric.projection.scenarios import Scenario, read_scenario
-from numeric.reading import Source
+from numeric.tables import Source
 
 _USUAL_STEP = 5
 

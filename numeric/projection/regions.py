@@ -11,9 +11,9 @@ import numpy as np
 from numeric.arithmetic import Array, floats
 from numeric.projection.names import REGION, SEXES, by_label, by_sex
 from numeric.projection.results import age_labels
-from numeric.reading import AGE, Table
-from numeric.reading.cells import number
-from numeric.reading.measures import (
+from numeric.tables import AGE, Table
+from numeric.tables.cells import number
+from numeric.tables.measures import (
     MEASURES,
     Measure,
     measure_columns,
@@ -21,10 +21,10 @@ from numeric.reading.measures import (
     preferred,
     survivors_and_years,
 )
-from numeric.reading.mortality import MORTALITY, life_table
-from numeric.reading.rates import FERTILITY, counted_groups, fertility
-from numeric.reading.sexes import FEMALE, FEMALES, MALE, SEX, sex_mentioned
-from numeric.reading.tables import Known, matches, tiers
+from numeric.tables.mortality import MORTALITY, life_table
+from numeric.tables.rates import FERTILITY, counted_groups, fertility
+from numeric.tables.sexes import FEMALE, FEMALES, MALE, SEX, sex_mentioned
+from numeric.tables.tables import Known, matches, tiers
 
 MAX_REGIONS = 10_000
 _LIFE_TABLE = ("nLx", "lx", "qx", "mx", "ax", "ex")

@@ -17,9 +17,9 @@ from numeric.errors import DataError
 from numeric.projection import india
 from numeric.projection.names import locate
 from numeric.projection.settings import MODELS, SETTINGS
-from numeric.reading import Layout, Source, Table, files, read_table
-from numeric.reading.sources import require_roles
-from numeric.reading.tables import Known, require_named
+from numeric.tables import Layout, Source, Table, files, read_table
+from numeric.tables.sources import require_roles
+from numeric.tables.tables import Known, require_named
 
 VERSION = 1
 MAX_YEARS = 1000

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from numeric.errors import DataError
-from numeric.reading.rates import SRB_BOUNDS
+from numeric.tables.rates import SRB_BOUNDS
 
 MODELS = ("cohort", "components", "compound", "exponential", "shares")
 _COHORT, _COMPONENTS = MODELS[:1], MODELS[1:2]

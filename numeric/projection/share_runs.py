@@ -15,8 +15,8 @@ from numeric.projection import india, shares
 from numeric.projection.censuses import KNOWN, Censuses, interval, read_censuses
 from numeric.projection.names import doubled, find_whole
 from numeric.projection.results import TOTAL, Ages, Projection, check_size
-from numeric.reading import Layout, Source, read_table
-from numeric.reading.tables import abridged, require_named
+from numeric.tables import Layout, Source, read_table
+from numeric.tables.tables import abridged, require_named
 
 METHODS = ("region", "age", "total")
 DECLINES = {"linear": shares.linear_paces, "curve": shares.curved_paces}

@@ -7,12 +7,12 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
-from derive.reading.manuscript import read_manuscript
-from derive.reading.steps import Step
+from derive.documents.manuscript import read_manuscript
+from derive.documents.steps import Step
+from verify.engine.verdicts import Inconsistent
 from verify.manuscripts.findings import Finding, unchecked
 from verify.manuscripts.triage import evident
-from verify.verdicts import Inconsistent
-from verify.workers import run_all
+from verify.workers.pool import run_all
 
 __all__ = ["Finding", "check_manuscript"]
 

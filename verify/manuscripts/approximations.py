@@ -8,14 +8,14 @@ from fractions import Fraction
 from flint import ctx
 
 from derive import terms
-from derive.loose import ELLIPSIS, ORDER, Printed
-from derive.reading.steps import Sides, names
+from derive.documents.steps import Sides, names
+from derive.inexact import ELLIPSIS, ORDER, Printed
 from derive.terms import Operation, Term
 from numeric.formulas.operations import ball
+from verify.engine.verdicts import Accuracy
 from verify.manuscripts.sampling import Values
 from verify.manuscripts.settings import has_process
 from verify.manuscripts.trials import BITS, Outcome, Trial
-from verify.verdicts import Accuracy
 
 _SMALL = Fraction(1, 10)
 

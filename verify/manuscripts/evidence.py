@@ -8,17 +8,17 @@ from fractions import Fraction
 from typing import Any
 
 from derive import printing, terms
-from derive.loose import Printed
-from derive.reading.steps import Sides, names
+from derive.documents.steps import Sides, names
+from derive.inexact import Printed
 from derive.terms import Call, Operation, Symbol
 from numeric.formulas.operations import MAX_TERMS, Ball
 from numeric.formulas.precise import MAX_ORDER
+from verify.engine.verdicts import Counterexample, Judgement, Verdict
 from verify.manuscripts.findings import Finding, cited, finding, unchecked, written
 from verify.manuscripts.mending import Mend
 from verify.manuscripts.outlines import outline
 from verify.manuscripts.settings import Setting, has_process
 from verify.manuscripts.trials import Bench, Outcome, Trial, indefinite
-from verify.verdicts import Counterexample, Judgement, Verdict
 
 
 def shown(sides: Sides) -> str:
@@ -31,7 +31,7 @@ def point(trial: Trial, outcome: Outcome) -> str:
 
 def _is_proved(setting: Setting) -> bool:
     # Imported here, so that a step that is never put to a proof does not pay for sympy.
-    from derive.identities import proves
+    from derive.proofs.identities import proves
 
     left, right = setting.sides
     for variable in indefinite(setting.sides):

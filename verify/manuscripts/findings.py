@@ -6,11 +6,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from derive import printing
-from derive.reading.steps import Fact, Sides, Step
-from verify.verdicts import Judgement, Verdict, Written
+from derive.documents.steps import Fact, Sides, Step
+from verify.engine.verdicts import Judgement, Verdict, Written
 
 _SIGNS = {r"\approx": "≈", r"\sim": "~", r"\le": "<=", r"\ge": ">=", r"\ne": "!=", r"\propto": "∝",
           "<": "<", ">": ">"}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Slip:
+    """A warning: the name of its rule, and what it points to. It does not accuse."""
+
+    rule: str
+    says: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +38,9 @@ class Finding(Judgement):
     conditions: tuple[str, ...] = ()
     requires: tuple[str, ...] = ()
     why: str | None = None
+    inline: bool = False
+    number: str | None = None
+    warnings: tuple[Slip, ...] = ()
 
 
 def written(sides: Sides, relation: str = "=") -> Written:

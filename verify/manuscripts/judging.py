@@ -10,10 +10,11 @@ from itertools import islice
 from flint import ctx
 
 from derive import printing, terms
-from derive.reading.conditions import Domain
-from derive.reading.steps import Fact, Sides, Step, functions, named, names
+from derive.documents.steps import Fact, Sides, Step, functions, named, names
+from derive.latex.conditions import Domain
 from derive.terms import Condition
 from numeric.formulas.precise import OutOfWork
+from verify.engine.verdicts import Accuracy
 from verify.manuscripts import approximations, evidence, requirements
 from verify.manuscripts.findings import Finding, cited, finding, unchecked
 from verify.manuscripts.mending import mends
@@ -29,7 +30,6 @@ from verify.manuscripts.settings import (
 from verify.manuscripts.standing import Standing, is_telling, may_be_claimed, standing
 from verify.manuscripts.triage import INEQUALITIES
 from verify.manuscripts.trials import BITS, Bench, Outcome, Trial, indefinite
-from verify.verdicts import Accuracy
 
 _WORK = 3_000_000
 _LEAST_SAMPLES = 3

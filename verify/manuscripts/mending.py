@@ -9,8 +9,8 @@ from fractions import Fraction
 from itertools import count
 
 from derive import printing, terms
-from derive.loose import ANYWHERE
-from derive.reading.steps import Sides
+from derive.documents.steps import Sides
+from derive.inexact import ANYWHERE
 from derive.terms import Number, Operation, Symbol, Term
 from numeric.formulas.operations import Ball
 from numeric.formulas.precise import OutOfWork

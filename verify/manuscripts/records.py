@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 
 from verify.manuscripts import check_manuscript
-from verify.records import Record, plain
+from verify.papers.records import Record, plain
 
 SUFFIXES = (".tex", ".ltx", ".latex", ".md", ".markdown", ".rmd", ".qmd", ".txt")
 

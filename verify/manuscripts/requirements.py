@@ -6,8 +6,8 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import permutations
 
 from derive import printing, terms
-from derive.reading.conditions import Domain
-from derive.reading.steps import Sides, names
+from derive.documents.steps import Sides, names
+from derive.latex.conditions import Domain
 from derive.terms import Condition, Number, Operation, Symbol, Term, apply, lift
 from verify.manuscripts.outlines import outline
 from verify.manuscripts.trials import Outcome, Trial

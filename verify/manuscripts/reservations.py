@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from derive import printing, terms
-from derive.loose import ANYWHERE
-from derive.reading.conditions import Domain
-from derive.reading.context import stem
-from derive.reading.steps import Fact, names
+from derive.documents.context import stem
+from derive.documents.steps import Fact, names
+from derive.inexact import ANYWHERE
+from derive.latex.conditions import Domain
 from derive.terms import Call, Operation, Symbol, Term
 from verify.manuscripts.findings import cited
 from verify.manuscripts.settings import Setting, has_process, is_value

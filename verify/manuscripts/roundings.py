@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from derive import terms
-from derive.loose import Printed
-from derive.reading.steps import Sides
+from derive.documents.steps import Sides
+from derive.inexact import Printed
 from derive.terms import Number, Operation, Term
 from verify.manuscripts.settings import Setting, has_process
 

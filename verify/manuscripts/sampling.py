@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from derive import terms
-from derive.reading.conditions import Domain
-from derive.reading.steps import names
+from derive.documents.steps import names
+from derive.latex.conditions import Domain
 from derive.terms import Condition, Operation, Symbol, Term
 from numeric.formulas.operations import ball
 from numeric.formulas.precise import Evaluator

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from derive import terms
-from derive.reading.steps import Fact, Sides, Step, named, names
+from derive.documents.steps import Fact, Sides, Step, named, names
 from derive.terms import Call, Derivative, Symbol, Term
 
 _MOST_NODES = 4000

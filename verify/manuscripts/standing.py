@@ -11,8 +11,8 @@ from enum import Enum
 from fractions import Fraction
 
 from derive import terms
-from derive.loose import Printed
-from derive.reading.steps import Fact, Sides, functions, named, names
+from derive.documents.steps import Fact, Sides, functions, named, names
+from derive.inexact import Printed
 from derive.terms import Call, Number, Operation, Symbol, Term
 from verify.manuscripts.mending import Mend
 from verify.manuscripts.outlines import outline

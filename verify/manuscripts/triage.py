@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from derive.reading.steps import Step, named, names
+from derive.documents.steps import Step, named, names
 from verify.manuscripts.findings import Finding, finding, unchecked
 
 INEQUALITIES = ("<", ">", r"\le", r"\ge", r"\ne")

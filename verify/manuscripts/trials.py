@@ -13,9 +13,9 @@ from typing import Literal
 from flint import acb_mat, arb, ctx
 
 from derive import terms
-from derive.loose import ANYWHERE
-from derive.reading.conditions import Domain
-from derive.reading.steps import Sides, functions, names
+from derive.documents.steps import Sides, functions, names
+from derive.inexact import ANYWHERE
+from derive.latex.conditions import Domain
 from derive.terms import Symbol, Term
 from numeric.formulas.operations import Ball, ball
 from numeric.formulas.precise import Compiled, Evaluator, Scope

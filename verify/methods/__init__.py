@@ -11,13 +11,13 @@ from numeric.laplace.stable import (
     stable_equivalent,
     transform,
 )
+from numeric.methods.change import Change
+from numeric.methods.closed_forms import blended_births, delta_births, malthusian_births
+from numeric.methods.stepping import births_formula, exact_births
+from numeric.methods.targets import converse
+from numeric.methods.ultimate import transient, ultimate_births
 from numeric.splines import spline, spline_through
-from verify.methods.change import Change
-from verify.methods.closed_forms import blended_births, delta_births, malthusian_births
 from verify.methods.deriving import derive_path
-from verify.methods.stepping import births_formula, exact_births
-from verify.methods.targets import converse
-from verify.methods.ultimate import transient, ultimate_births
 
 __all__ = [
     "Change", "births_formula", "blended_births", "converse", "delta_births", "derive_path",

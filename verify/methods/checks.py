@@ -22,14 +22,14 @@ from numeric.arithmetic import FLOAT64, Arithmetic
 from numeric.errors import ToleranceError
 from numeric.laplace.balls import Ball, ball, real, working_bits
 from numeric.laplace.characteristic import mixed, real_root
+from numeric.methods.change import Change
+from numeric.methods.recurrence import Recurrence
+from numeric.methods.ultimate import settle
+from numeric.methods.values import balls_for, evaluate
+from numeric.paths import first_age, path_problem
 from numeric.renewal import Schedule, solve
 from numeric.vital.change import discounted
-from verify.methods.change import Change
-from verify.methods.recurrence import Recurrence
-from verify.methods.ultimate import settle
-from verify.methods.values import balls_for, evaluate
-from verify.paths import first_age, path_problem
-from verify.verdicts import Inconsistent
+from verify.engine.verdicts import Inconsistent
 
 _AGREEMENT = 1e-9
 _ATTEMPTS = 400

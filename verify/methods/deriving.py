@@ -17,12 +17,12 @@ from derive.methods.ultimate import RESERVED, Derivation, Step, derivation
 from derive.paths import Path, parse_path, rational
 from derive.terms import Condition, Symbol
 from numeric.laplace.balls import working_bits
+from numeric.methods.change import Change, Part
+from numeric.methods.forcing import head, head_end
+from numeric.paths import first_age, piece_starts
 from numeric.renewal import Schedule
-from verify.methods.change import Change, Part
 from verify.methods.checks import Check, checked
-from verify.methods.heads import head, head_end
-from verify.paths import first_age, piece_starts
-from verify.workers import run_all
+from verify.workers.pool import run_all
 
 TIME_LIMIT = 60
 MAX_GENERATIONS = 10

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from derive.tables import decimal
-from verify.records import Record
+from verify.papers.records import Record
 from verify.report import wording
 from verify.report.blocks import Block, Listing, Paragraph
 

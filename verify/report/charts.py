@@ -16,9 +16,9 @@ from derive.terms import Term
 from numeric.arithmetic import Array
 from numeric.projection import project
 from numeric.renewal import abrupt, gradual, solve
-from verify.populations import from_data
-from verify.scenes import Scene
-from verify.tables import judge_table
+from verify.engine.populations import from_data
+from verify.engine.scenes import Scene
+from verify.papers.tables import judge_table
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from derive.claims import Paper
-from verify.records import Record
+from verify.papers.records import Record
 from verify.report import wording
 from verify.report.items import ClaimItem, DerivedItem, Item, StepItem
 

@@ -13,7 +13,7 @@ from derive.errors import InputError
 from derive.tables import Cell, Table
 from derive.terms import Call, Figure, Operation, Symbol, Term
 from numeric.formulas import compile_formula
-from verify.worksheet import Worksheet
+from verify.papers.worksheet import Worksheet
 
 PAPERS_OWN = "the paper's illustration"
 

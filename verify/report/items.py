@@ -18,7 +18,7 @@ from derive.printing.boxes import RELATIONS, parse, source
 from derive.printing.steps import Link
 from derive.printing.tex import spelled
 from derive.terms import Call, Integral, Symbol
-from verify.records import Record, definitions
+from verify.papers.records import Record, definitions
 from verify.report import cells, glossary, impact, notation, wording
 from verify.report.blocks import (
     Block,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from derive.errors import InputError
-from verify.records import Record, checked
+from verify.papers.records import Record, checked
 
 
 def manuscripts(targets: Sequence[str]) -> list[str]:
@@ -18,7 +18,7 @@ def manuscripts(targets: Sequence[str]) -> list[str]:
 
 def files_read(targets: Sequence[str]) -> Iterator[str]:
     """The manuscripts among the targets, and the files that they include."""
-    from derive.reading.source import files_of
+    from derive.documents.source import files_of
 
     for file in manuscripts(targets):
         yield from files_of(Path(file))

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
 from derive.tables import decimal
-from verify.records import Record
+from verify.papers.records import Record
 
 CAUSES = {
     "derivation": "Faults that carry into later results",

@@ -19,9 +19,9 @@ from numeric.arithmetic import FLOAT64
 from numeric.errors import DataError, ToleranceError
 from numeric.formulas import compile_formula
 from numeric.roots import secant
-from verify.populations import OTHERS, Population
-from verify.sampling import draw
-from verify.scenes import Scene
+from verify.engine.populations import OTHERS, Population
+from verify.engine.scenes import Scene
+from verify.papers.sampling import draw
 
 Point: TypeAlias = dict[str, float]
 

@@ -25,7 +25,7 @@ from verify.testing.pieces import Mass, Piece, Pieces, owed, product
 from verify.testing.problem import WORKING_DIGITS, ExactProblem, Inputs
 
 if TYPE_CHECKING:
-    from verify.methods.ultimate import Ultimate
+    from numeric.methods.ultimate import Ultimate
 
 _ALWAYS = (Piece(1),)
 _HORIZON = 100

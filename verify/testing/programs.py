@@ -15,11 +15,11 @@ from typing import IO
 import numpy as np
 
 from numeric.arithmetic import Array
-from verify.processes import Child
 from verify.testing import protocol
 from verify.testing.grades import Fault, Unrunnable
 from verify.testing.life_tables import LifeTable
 from verify.testing.problem import ExactProblem
+from verify.workers.children import Child
 
 MAX_OUTPUT = 32 * 2**20
 MAX_LINES = 1_000_000

@@ -15,7 +15,7 @@ except ModuleNotFoundError as error:
 
 from derive.catalogue import find
 from numeric.schedules import Schedule
-from verify.populations import OTHERS
+from verify.engine.populations import OTHERS
 from verify.testing.answers import computable, value_if_any
 from verify.testing.domain import Point
 from verify.testing.grades import GRID, on_grid

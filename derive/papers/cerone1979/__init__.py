@@ -25,7 +25,7 @@ from derive.papers.cerone1979 import (
     roots,
     sech,
     series,
-    short,
+    short_transitions,
     special_paths,
     special_rates,
     splines,
@@ -71,9 +71,9 @@ PAPER = Paper(
         *exponentials.CLAIMS,  # 5.1
         *age_groups.CLAIMS,  # 5.2
         *sech.CLAIMS,  # 5.3
-        *short.SEPARABLE,  # 5.4
+        *short_transitions.SEPARABLE,  # 5.4
         australia.DELAYED,
-        *short.NON_SEPARABLE,
+        *short_transitions.NON_SEPARABLE,
         *piecewise.CLAIMS,  # 5.5
         *survival.CLAIMS,  # 6.1
         *both_rates.CLAIMS,  # 6.2

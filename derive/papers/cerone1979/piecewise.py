@@ -29,7 +29,7 @@ from derive.papers.cerone1979.notation import (
     star,
     t,
 )
-from derive.papers.cerone1979.short import (
+from derive.papers.cerone1979.short_transitions import (
     SHORT,
     chi,
     early,

@@ -1,0 +1,1 @@
+"""Reads a manuscript: its passages, scopes, references and the cues of its prose."""

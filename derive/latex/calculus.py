@@ -1,0 +1,379 @@
+"""The grammar of integrals, sums, products, limits, derivatives and evaluation bars."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from derive import terms
+from derive.inexact import ANYWHERE
+from derive.latex.cursor import bracket_end, split
+from derive.latex.names import ACCENTS, FONTS, sequences
+from derive.latex.spelling import BRACKETS, WORD, is_letter
+from derive.latex.tokens import Token, Unreadable, argument, spelled
+from derive.terms import Derivative, Number, Symbol, Term
+
+if TYPE_CHECKING:
+    from derive.latex.grammar import Parser
+
+NOTHING = Number(Fraction(1))
+"""What a differential leaves behind as a factor."""
+_MARKS = ("d", r"\partial")
+_TIME = Symbol("t", "t")
+_DEPENDENT = {"x": list("uvwy"), "t": list("uvwxyz")}
+
+
+@dataclass(frozen=True)
+class Display:
+    """What a whole display says about its letters."""
+
+    sequences: frozenset[str]
+    integrated: frozenset[str]
+    transposes: bool
+
+    @staticmethod
+    def of(tokens: Sequence[Token]) -> Display:
+        pairs = [(first.text, second.text) for first, second in pairwise(tokens)]
+        written = "".join(token.text for token in tokens if len(token.text) == 1)
+        return Display(
+            sequences(tokens),
+            frozenset(second.lstrip("\\") for first, second in pairs if first == "d"),
+            "T" not in re.sub(r"(?<!=.\})\^(T|\{T\})", "", written),
+        )
+
+
+@dataclass
+class Differential:
+    variable: Symbol | None = None
+
+
+def operator(parser: Parser) -> Term:
+    sign = parser.next().text
+    below, above = _limits(parser)
+    if sign == r"\int":
+        return _integral(parser, below, above)
+    return _limit(parser, below) if sign == r"\lim" else _series(parser, sign, below, above)
+
+
+def _limits(parser: Parser) -> tuple[list[Token], list[Token]]:
+    found: dict[str, list[Token]] = {}
+    while parser.peek() in ("_", "^") and parser.peek() not in found:
+        mark = parser.next().text
+        found[mark] = parser.limit()
+    return found.get("_", []), found.get("^", [])
+
+
+def _variable(parser: Parser, tokens: Sequence[Token]) -> Symbol:
+    return parser.vocabulary.symbol(parser.within(tokens, parser.name))
+
+
+def at_differential(parser: Parser) -> bool:
+    if not (parser.integrals and parser.peek() == "d"):
+        return False
+    following = parser.peek(1)
+    if following == "{":
+        following = parser.peek(2)
+    named = is_letter(following) or following in ACCENTS | FONTS or following == WORD
+    return named and following != "d" and parser.integrals[-1].variable is None
+
+
+def _differential(parser: Parser) -> None:
+    parser.next()
+    name = parser.name()
+    is_called = (parser.peek(), parser.peek(2)) == ("(", ")")
+    if is_called and name.text in parser.vocabulary.usage.called:
+        parser.fail("integrals against a measure are not read")
+    parser.integrals[-1].variable = parser.vocabulary.symbol(name)
+
+
+def with_differential(parser: Parser, term: Term) -> Term:
+    """`term`, having taken any differential after it, as in the numerator x dx."""
+    if at_differential(parser):
+        _differential(parser)
+    return term
+
+
+def _integral(parser: Parser, below: list[Token], above: list[Token]) -> Term:
+    parser.integrals.append(frame := Differential())
+    try:
+        body = parser.product() if at_differential(parser) or parser.peek() != "-" else None
+        # A differential inside the first term, as in dx/x, ends the integrand with that term.
+        trailing = frame.variable is None
+        if trailing:
+            start = parser.position
+            if body is None:
+                body = parser.sum()
+            while parser.peek() in ("+", "-") and frame.variable is None:
+                body = terms.apply(parser.next().text, body, parser.product())
+            if frame.variable is None and not at_differential(parser):
+                parser.position = start
+                parser.fail("the integral has no differential")
+            if frame.variable is None:
+                _differential(parser)
+    finally:
+        parser.integrals.pop()
+    assert body
+    assert frame.variable
+    variable = frame.variable
+    if parser.peek() == "(" and not parser.token().gap and variable not in terms.free_symbols(body):
+        parser.fail("integrals against a measure are not read")
+    if not below and not above:
+        return terms.Integral(body, variable, ANYWHERE, variable)
+    if "".join(token.text for token in below) in (r"\mathbb{R}", r"\mathbbR") and not above:
+        return terms.Integral(body, variable, -terms.oo, terms.oo)
+    if not (below and above):
+        raise Unreadable("an integral over a region, or with one limit, is not read")
+    lower, upper = (parser.inner(split(end, "=")[-1]) for end in (below, above))
+    if trailing and isinstance(body, terms.Integral) and body.lower != ANYWHERE:
+        # Some authors list the differentials in the order of the integral signs.
+        ends = terms.free_symbols(body.lower + body.upper)
+        if variable not in ends and parser.choices.choose("order of differentials"):
+            body, variable = replace(body, variable=variable), body.variable
+    return terms.Integral(body, variable, lower, upper)
+
+
+def _body(parser: Parser, variable: Symbol) -> Term:
+    parser.bound.append(variable.name)
+    try:
+        return -parser.product(of=variable) if parser.accept("-") else parser.product(of=variable)
+    finally:
+        parser.bound.pop()
+
+
+def ends_body(parser: Parser, variable: Symbol, dividing: bool) -> bool:
+    """Whether the operator that comes next stands beside the one over `variable`, not inside."""
+    ahead = [
+        token.text.lstrip("\\") for token in split(parser.tokens[parser.position :], "+", "-")[0]
+    ]
+    rebinds = ahead[1:5] == ["_", "{", variable.name, "="] or ahead[3:5] == [variable.name, "to"]
+    return (
+        rebinds or variable.name not in ahead or (dividing and not parser.choices.choose("ratio"))
+    )
+
+
+def _series(parser: Parser, sign: str, below: list[Token], above: list[Token]) -> Term:
+    upper = parser.inner(split(above, "=")[-1]) if above else None
+    if len(ends := split(below, "=")) == 2 and upper:
+        variable, lower = _variable(parser, ends[0]), parser.inner(ends[1])
+    elif len(ends := split(below, r"\ge", ">")) == 2:
+        variable, lower = _variable(parser, ends[0]), parser.inner(ends[1])
+        lower, upper = lower + 1 if below[len(ends[0])].text == ">" else lower, upper or terms.oo
+    elif len(ends := split(below, r"\le", "<")) == 3:
+        variable, lower, upper = _variable(parser, ends[1]), *map(parser.inner, ends[::2])
+        lower = lower + 1 if below[len(ends[0])].text == "<" else lower
+        upper = upper - 1 if below[-len(ends[2]) - 1].text == "<" else upper
+    elif len(below) == 1:
+        variable, lower = _variable(parser, below), terms.lift(1)
+        upper = upper or Symbol(f"{variable.name}_max", variable.latex + r"_{\max}")
+        parser.doubt(f"the range of {variable.name} is not given")
+    else:
+        raise Unreadable(f"a {sign} needs an index with both its limits")
+    if sign == r"\prod" and variable.name == "p":
+        parser.doubt("p may run over the primes")
+    body = _body(parser, variable)
+    kind = terms.Sum if sign == r"\sum" else terms.Product
+    match body:
+        case terms.Operation("*" | "/" as times, (first, last)) if kind is terms.Product:
+            beside = variable not in terms.free_symbols(last)
+            if beside and parser.choices.choose("factor after a product"):
+                return terms.apply(times, kind(first, variable, lower, upper), last)
+    return kind(body, variable, lower, upper)
+
+
+def _limit(parser: Parser, below: list[Token]) -> Term:
+    arrows = {r"\to": "", r"\downarrow": "+", r"\searrow": "+", r"\uparrow": "-", r"\nearrow": "-"}
+    if len(halves := split(below, *arrows)) != 2 or not halves[1]:
+        raise Unreadable(r"a limit needs a subscript such as x \to 0")
+    side, goal = arrows[below[len(halves[0])].text], halves[1]
+    for ending in ("^{+}", "^{-}", "^+", "^-", "+", "-"):
+        if "".join(token.text for token in goal).endswith(ending):
+            side, goal = ending.strip("^{}"), goal[: -len(ending)]
+            break
+    variable = _variable(parser, halves[0])
+    return terms.Limit(_body(parser, variable), variable, parser.inner(goal), side)
+
+
+def joined(parser: Parser, sign: str, total: Term, term: Term) -> Term:
+    """A term that uses the index of the sum or limit before it belongs to that one's body."""
+    if (
+        isinstance(total, terms.Sum | terms.Limit)
+        and total.variable in terms.free_symbols(term)
+        and not parser.choices.choose(f"scope of {total.variable.name}")
+    ):
+        return replace(total, body=terms.apply(sign, total.body, term))
+    return terms.apply(sign, total, term)
+
+
+def derivative(parser: Parser) -> Term | None:
+    """A derivative in any notation but primes, or a differential, if one starts here."""
+    if at_differential(parser):
+        _differential(parser)
+        return NOTHING
+    if parser.peek() in (r"\dot", r"\ddot") and not _at_annuity(parser):
+        return _dotted(parser)
+    if parser.peek() == r"\partial" and parser.peek(1) == "_":
+        parser.position += 2
+        variable = _variable(parser, parser.argument())
+        order = parser.inner(parser.argument()) if parser.accept("^") else terms.lift(1)
+        return _derived(parser, parser.factor(), [(variable, order)])
+    start = parser.position
+    if (halves := _quotient(parser)) and (found := _leibniz(parser, *map(_unbraced, halves))):
+        return found
+    parser.position = start
+    return None
+
+
+def _at_annuity(parser: Parser) -> bool:
+    """Two dots on a subscripted a or s are the actuaries' mark of payment in advance."""
+    return bool(re.match(r"\\ddot\{?[as]\}?[_^]", "".join(map(parser.peek, range(5)))))
+
+
+def _dotted(parser: Parser) -> Term:
+    order = 1 if parser.next().text == r"\dot" else 2
+    dotted, start = parser.argument(), parser.position
+    if parser.accept("_"):
+        parser.argument()
+    if parser.peek() == "(" and parser.peek(2) == ")":
+        parser.position += 3
+    body = parser.inner([*dotted, *parser.tokens[start : parser.position]])
+    return _derived(parser, body, [(_TIME, terms.lift(order))])
+
+
+def _quotient(parser: Parser) -> Sequence[Sequence[Token]] | None:
+    """The top and the bottom of what starts here, if it is written as a derivative may be."""
+    start, text = parser.position, parser.peek()
+    if parser.accept(r"\frac"):
+        return parser.argument(), parser.argument()
+    if text in ("{", "(") and parser.peek(1) in (*_MARKS, "{"):
+        inside = parser.bracketed()
+        if len(halves := split(inside, r"\over")) == 2:
+            return halves
+        halves = split(inside, "/")
+        return halves if len(halves) == 2 and len(halves[0]) == 1 else None  # as in (d/dx)
+    if text in _MARKS and (is_letter(parser.peek(1)) or parser.peek(1) in BRACKETS):
+        slash = bracket_end(parser.tokens, start + 1)
+        parser.position = slash
+        if parser.accept("/") and parser.accept(text) and is_letter(parser.next().text):
+            return parser.tokens[start:slash], parser.tokens[slash + 1 : parser.position]
+    return None
+
+
+def _unbraced(tokens: Sequence[Token]) -> Sequence[Token]:
+    while tokens and tokens[0].text == "{" and bracket_end(tokens, 0) == len(tokens):
+        tokens = tokens[1:-1]
+    return tokens
+
+
+def _leibniz(parser: Parser, top: Sequence[Token], bottom: Sequence[Token]) -> Term | None:
+    """The derivative that a quotient is, if it is one."""
+    mark = top[0].text if top else ""
+    if mark not in _MARKS or not bottom[1:] or bottom[0].text != mark:
+        return None
+    try:
+        variables = parser.within(bottom, lambda: _denominator(parser, mark))
+    except Unreadable:
+        return None
+    rest = top[argument(top, 2)[1] :] if spelled(top[1:2]) == "^" else top[1:]
+    body = parser.inner(rest) if rest else _operand(parser)
+    inside = [symbol.name for symbol in terms.free_symbols(body)]
+    running = variables[0][0].name
+    usual = [name for name in inside if name in _DEPENDENT.get(running, ())]
+    if mark == "d" and usual and running in inside:
+        parser.doubt(f"{usual[0]} may depend on {running}")
+    return _derived(parser, body, variables)
+
+
+def _denominator(parser: Parser, mark: str) -> list[tuple[Symbol, Term]]:
+    variables = []
+    while parser.accept(mark):
+        name = parser.head()
+        if parser.accept("_"):
+            name = name.subscripted(parser.argument())
+        order = parser.inner(parser.argument()) if parser.accept("^") else terms.lift(1)
+        variables.append((parser.vocabulary.symbol(name), order))
+    return variables
+
+
+def _operand(parser: Parser) -> Term:
+    """d/dx takes the product after it, or only a bracket that comes first."""
+    start, bracket = parser.position, parser.peek() in ("(", "[", r"\{")
+    first = parser.factor()
+    end, parser.position = parser.position, start
+    if not parser.tokens[end:] or parser.tokens[end].text in ("+", "-"):
+        parser.position = end
+        return first
+    whole = parser.product()
+    if parser.position != end and bracket != bool(parser.choices.choose("operand of d/dx")):
+        parser.position = end
+        return first
+    return whole
+
+
+def _derived(parser: Parser, body: Term, variables: list[tuple[Symbol, Term]]) -> Term:
+    if isinstance(body, Symbol):
+        varying = parser.choices.usage.varying.setdefault(body.name, set())
+        varying.update(variable.name for variable, _ in variables if variable != body)
+    for variable, order in reversed(variables):
+        body = Derivative(body, variable, variable, order)
+    return body
+
+
+def primed(parser: Parser, body: Term) -> Term:
+    order = 0
+    while parser.accept("'"):
+        order += 1
+    if len(terms.free_symbols(body)) > 1:
+        parser.doubt("a prime does not say which letter varies")
+    variable = _running(parser, body, [])
+    return Derivative(body, variable, variable, terms.lift(order))
+
+
+def at_limits(parser: Parser, ahead: int = 0) -> bool:
+    """Whether ^b_a comes next, with the upper limit first."""
+    if parser.peek(ahead) != "^":
+        return False
+    return (
+        parser.peek(argument(parser.tokens, parser.position + ahead + 1)[1] - parser.position)
+        == "_"
+    )
+
+
+def at_bar(parser: Parser) -> bool:
+    return at_limits(parser, 1)
+
+
+def bar(parser: Parser, body: Term) -> Term:
+    parser.next()
+    return evaluated(parser, body)
+
+
+def evaluated(parser: Parser, body: Term) -> Term:
+    """The body between the limits that come next, or at the one point that they give."""
+    below, above = _limits(parser)
+    halves = split(below, "=")
+    if not below or not (above or len(halves) == 2):
+        parser.fail("a bar or a subscripted bracket needs limits, or a point such as x = 0")
+    ends = [parser.inner(split(end, "=")[-1]) for end in (below, above) if end]
+    variable = _variable(parser, halves[0]) if halves[1:] else _running(parser, body, ends)
+    if above:
+        return terms.Bracket(body, variable, *ends)
+    if isinstance(body, Derivative) and body.at == variable:
+        return replace(body, at=ends[0])
+    return terms.substitute(body, {variable: ends[0]})
+
+
+def _running(parser: Parser, body: Term, ends: list[Term]) -> Symbol:
+    """The variable that the notation leaves out."""
+    letters = terms.free_symbols(body)
+    fixed = [symbol for end in ends for symbol in terms.free_symbols(end)]
+    candidates = [s for s in letters if s.name in parser.display.integrated]
+    candidates = candidates or [s for s in letters if s not in fixed] or letters
+    if not candidates:
+        parser.fail("nothing varies here")
+    candidates.sort(key=lambda symbol: "xtusyz".find(symbol.name) % 7)
+    question = "variable among " + " ".join(symbol.name for symbol in candidates)
+    return candidates[parser.choices.choose(question, len(candidates)) if candidates[1:] else 0]

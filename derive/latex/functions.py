@@ -1,0 +1,103 @@
+"""The grammar of known functions, whose arguments may have no brackets."""
+
+from __future__ import annotations
+
+import re
+from functools import reduce
+from operator import mul
+from typing import TYPE_CHECKING
+
+from derive import terms
+from derive.latex import calculus
+from derive.latex.spelling import BRACKETS, FUNCTIONS, OPERATORS, WORD, is_letter
+from derive.latex.tokens import TYPESET, Token, spelled
+from derive.terms import Term, apply
+
+if TYPE_CHECKING:
+    from derive.latex.grammar import Parser
+
+_ANGLES = ("t", "x", r"\theta", r"\phi", r"\pi")
+_ANGULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
+_INVERSES = {"sin": "arcsin", "cos": "arccos", "tan": "arctan",
+             "sinh": "arsinh", "cosh": "arcosh", "tanh": "artanh"}  # fmt: skip
+
+
+def applied(parser: Parser) -> Term:
+    """A known function, with its base, its power and its argument."""
+    token = parser.next()
+    name = token.words if token.text == WORD else token.text[1:]
+    base: Term | None = None
+    power: list[Token] = []
+    for _ in range(2):
+        if name == "log" and parser.accept("_"):
+            base = parser.inner(parser.argument())
+        elif parser.accept("^"):
+            power = parser.argument()
+    if not power and re.fullmatch(r"\[\d\]\(", "".join(map(parser.peek, range(4)))):
+        power = parser.bracketed()  # the physics package's \sin[2](x)
+    if spelled(power) == "-1" and name in _INVERSES and not parser.choices.choose("inverse"):
+        name, power = _INVERSES[name], []
+    if name in ("min", "max", "binomial"):
+        if parser.peek() not in BRACKETS or len(listed := parser.listed(parser.bracketed())) < 2:
+            parser.fail(f"{name} is read only of a list of values")
+        value = reduce(lambda first, second: apply(name, first, second), listed)
+    elif name in ("log", "lg"):
+        if base is None:
+            bases = (None, 10, 2) if name == "log" else (10, 2)
+            usual = bases[parser.choices.choose(f"base of {name}", len(bases))]
+            base = terms.lift(usual) if usual else None
+        value = terms.ln(_operand(parser, name))
+        value = value if base is None else value / terms.ln(base)
+    else:
+        operand = _operand(parser, name)
+        if name in _ANGULAR and (angle := _from_degrees(operand)) != operand:
+            operand = angle if parser.choices.choose("°") else operand
+        value = apply(name, operand)
+    return value ** parser.inner(power) if power else value
+
+
+def _from_degrees(angle: Term) -> Term:
+    """In radians, if its terms that have only numbers, one past a whole turn, are in degrees."""
+    leaves = [part for part in terms.walk(angle) if not terms.parts(part)]
+    values = [leaf.value for leaf in leaves if isinstance(leaf, terms.Number)]
+    if len(values) == len(leaves):
+        return angle * terms.pi / 180 if max(values) > 7 else angle
+    is_sum = isinstance(angle, terms.Operation) and angle.operator in ("+", "-")
+    return terms.rebuild(angle, _from_degrees) if is_sum else angle
+
+
+def _operand(parser: Parser, name: str) -> Term:
+    """The argument of a function, which needs no brackets in sin 2x or ln x²."""
+    start = parser.position
+    if parser.peek() in (*BRACKETS, "{"):
+        body = parser.inner(parser.bracketed())
+        is_sum = isinstance(body, terms.Operation) and body.operator in "+-"
+        takes_more = parser.peek() in ("^", "!") or (is_sum and is_letter(parser.peek()))
+        if not takes_more or calculus.at_differential(parser):
+            return body
+        is_angle = name in _INVERSES and parser.peek() in _ANGLES  # as in sin(n + 1)x
+        if not is_angle and parser.choices.choose(f"argument {parser.since(start)}") == (
+            parser.peek() == "!"
+        ):
+            return body
+        parser.position = start
+    negative = parser.sign() == "-"
+    factors, ends = [parser.factor()], [parser.position]
+    usual = 0
+    while parser.at_factor() and parser.peek() not in FUNCTIONS | OPERATORS:
+        plain = is_letter(parser.peek()) and parser.peek() != "e" and parser.token().gap != TYPESET
+        usual = usual or (0 if plain else len(factors))
+        factors.append(parser.factor())
+        ends.append(parser.position)
+    options = list(dict.fromkeys([usual or len(factors), len(factors), 1]))
+    if parser.peek() == "/" and parser.peek(1) not in FUNCTIONS:
+        options.append(0)
+    # An author who puts t inside cos ωt puts it inside cos νt too.
+    question = f"argument up to {parser.peek(-1)}, {len(options)} ways"
+    taken = options[parser.choices.choose(question, len(options)) if options[1:] else 0]
+    operand = reduce(mul, factors[: taken or None])
+    if taken:
+        parser.position = ends[taken - 1]
+    elif parser.accept("/"):
+        operand = operand / parser.factor()
+    return -operand if negative else operand

@@ -1,0 +1,321 @@
+"""The expression grammar: sums, products, powers and brackets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import reduce
+from operator import mul
+
+from derive import terms
+from derive.inexact import ELLIPSIS, Printed
+from derive.latex import calculus, conditions, functions, opaque, variables
+from derive.latex.choices import Choices
+from derive.latex.cursor import Cursor, bracket_end, split
+from derive.latex.names import ACCENTS, FONTS, Name, Vocabulary
+from derive.latex.spelling import (
+    BRACKETS,
+    FUNCTIONS,
+    OPERATORS,
+    TEXT,
+    WORD,
+    commands,
+    is_digit,
+    is_letter,
+)
+from derive.latex.tokens import TIGHT, Token, Unreadable, argument, spelled
+from derive.terms import Number, Symbol, Term, apply
+
+MAX_TOKENS = 5000
+MAX_HEIGHT = 120
+
+_FENCES = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
+_TIMES = (r"\cdot", r"\times", "*", ".")
+_STARTS = {*BRACKETS, *_FENCES, "{", "{}", r"\left.", TEXT, WORD} | ACCENTS | FONTS | FUNCTIONS
+_STARTS |= OPERATORS | commands("frac sqrt binom infty dot begin partial dots langle")
+_SPELLED_OUT = ("abs", "conj", "floor", "ceil", "sqrt", "Gamma", "binomial", "factorial")
+
+
+class Parser(Cursor):
+    """Reads one expression. `display` is what the whole display says about its variables."""
+
+    def __init__(self, vocabulary: Vocabulary, choices: Choices, display: calculus.Display) -> None:
+        super().__init__((), choices)
+        self.vocabulary, self.display = vocabulary, display
+        self.integrals: list[calculus.Differential] = []
+        self.bound: list[str] = []
+        self._in_bars = False
+
+    def read(self, tokens: Sequence[Token]) -> Term:
+        if len(tokens) > MAX_TOKENS:
+            raise Unreadable(f"it is past the limit of {MAX_TOKENS} tokens")
+        term = self.inner(tokens)
+        level = [term]
+        for _ in range(MAX_HEIGHT):
+            level = [part for whole in level for part in terms.parts(whole)]
+            if len(level) > 4 * MAX_TOKENS:
+                break
+        if level:
+            raise Unreadable(f"it is past the limit of {MAX_HEIGHT} operations in a row")
+        return term
+
+    def inner(self, tokens: Sequence[Token], *, same_integral: bool = False) -> Term:
+        saved = self.integrals, self._in_bars
+        self.integrals, self._in_bars = self.integrals if same_integral else [], False
+        try:
+            return self.within(tokens, lambda: calculus.with_differential(self, self.sum()))
+        finally:
+            self.integrals, self._in_bars = saved
+
+    def sum(self) -> Term:
+        total: Term | None = None
+        while total is None or self.peek() in ("+", "-", r"\pm", r"\mp"):
+            sign = self.sign()
+            term = self.product()
+            if total is None:
+                total = -term if sign == "-" else term
+            elif self.peek() == "|" and not self._in_bars and self.choices.choose("scope of bar"):
+                total = apply(sign, total, calculus.bar(self, term))
+            else:
+                total = calculus.joined(self, sign, total, term)
+            while self.peek() == "|" and not self._in_bars:
+                total = calculus.bar(self, total)
+                if self.at_factor():
+                    total = total * self.product()
+        return total
+
+    def sign(self) -> str:
+        minus = False
+        while self.peek() in ("+", "-", r"\pm", r"\mp"):
+            text = self.next().text
+            minus ^= text in ("-", r"\mp")
+            if len(text) > 1:
+                self.doubt("± stands for two statements", grave=True)
+        return "-" if minus else "+"
+
+    def product(self, *, of: Symbol | None = None) -> Term:
+        """`of` is the variable of the sum, product or limit whose body this is."""
+        result = self.factor()
+        while True:
+            start = self.position
+            written = self.peek() in _TIMES and not (self.at_number() and self.token().gap)
+            self.position += written
+            dividing = not written and self.accept("/")
+            if not (written or dividing or self.at_factor()):
+                return result
+            if self.peek() in OPERATORS and of and calculus.ends_body(self, of, dividing):
+                self.position = start
+                return result
+            if written and calculus.at_differential(self):
+                return result
+            if dividing:
+                result = self._divided(result)
+            elif written and self.peek() in ("-", "+"):
+                result = result * (-self.factor() if self.sign() == "-" else self.factor())
+            else:
+                result = self._multiplied(result, written)
+
+    def _multiplied(self, left: Term, written: bool) -> Term:
+        after_digit = not written and is_digit(self.peek(-1)) and isinstance(left, Number)
+        if after_digit and self.at_number():
+            self.doubt("two numbers stand side by side")
+        right = self.factor()
+        match right:
+            case terms.Operation("/", (Number(top), Number(bottom))) if after_digit:
+                if top < bottom and self.choices.choose("mixed number"):
+                    return left + right
+        return right if left is calculus.NOTHING else left * right
+
+    def _divided(self, top: Term) -> Term:
+        """a/bc is a/(bc) to most authors, and (a/b)c to some."""
+        start = self.position
+        below = [-self.factor() if self.sign() == "-" else self.factor()]
+        ends = [self.position]
+        while self.at_factor() and self.peek() not in OPERATORS:
+            below.append(self.factor())
+            ends.append(self.position)
+        taken = len(below)
+        if taken > 1:
+            options = list(range(taken, 0, -1))
+            spaced = [n for n, end in enumerate(ends[:-1], 1) if self.tokens[end].gap != TIGHT]
+            options.sort(key=lambda n: n not in spaced[:1])
+            taken = options[self.choices.choose(f"/{self.since(start)}", len(options))]
+        return reduce(mul, below[taken:], top / reduce(mul, below[:taken]))
+
+    def at_factor(self) -> bool:
+        text = self.peek()
+        if text == "|":
+            return not self._in_bars and self.peek(1) != "_" and not calculus.at_bar(self)
+        if calculus.at_differential(self):
+            return False
+        return is_letter(text) or self.at_number() or text in _STARTS
+
+    def factor(self) -> Term:
+        return self.deeper(lambda: self._postfixed(self._atom()))
+
+    def _postfixed(self, term: Term) -> Term:
+        raised = False
+        while True:
+            if self.accept("!"):
+                if self.peek() == "!":
+                    self.fail("double factorials are not read")
+                term = apply("factorial", term)
+            elif self.accept(r"\%"):
+                if type(term) is Number:
+                    term = Printed(term.value, Fraction(1))
+                term = term if self.choices.choose("%") else term / 100
+            elif self.peek() == "_" and isinstance(term, terms.Call):
+                term = calculus.evaluated(self, term)
+            elif self.peek() == "'":
+                term = calculus.primed(self, term)
+            elif not raised and self.accept("^"):
+                term, raised = self.raised(term, self.script()), True
+            else:
+                return term
+
+    def raised(self, base: Term, script: Sequence[Token]) -> Term:
+        written = spelled(script)
+        if written == r"\circ":
+            return base if self.choices.choose("degrees") else base * terms.pi / 180
+        if written == "*":
+            self.doubt("a star on a bracket may be a conjugate or a transform")
+            return apply("conj", base)
+        if len(script) == 3 and written.startswith("("):
+            self.doubt(f"the raised {written} may be the order of a derivative")
+        if written == "T" and self.display.transposes:
+            self.doubt("the raised T may be a transpose")
+        return base ** self.inner(script)
+
+    def script(self) -> list[Token]:
+        """TeX raises one digit of x^10, but whoever types that means both."""
+        is_number = is_digit(self.peek())
+        script = self.limit()
+        while is_number and is_digit(self.peek()) and self.token().gap == TIGHT:
+            if self.choices.choose("unbraced digits"):
+                break
+            script.append(self.next())
+        return script
+
+    def limit(self) -> list[Token]:
+        r"""What follows _ or ^: a token, a group, or a command such as \frac with its arguments."""
+        start, text = self.position, self.peek()
+        if text not in ACCENTS | FONTS and text not in (r"\frac", r"\sqrt"):
+            return self.argument()
+        for _ in range(2 + (text == r"\frac")):
+            self.argument()
+        return list(self.tokens[start : self.position])
+
+    def _atom(self) -> Term:
+        text = self.peek()
+        if self.at_number():
+            return self._number()
+        if text == WORD and self.token().words in self.vocabulary.wholes:
+            return self.vocabulary.wholes[self.next().words]
+        if self._at_labelled_bracket():
+            start = self.position
+            self.bracketed(), self.next(), self.argument()
+            return opaque.quantity(self, self.tokens[start : self.position])
+        if (derivative := calculus.derivative(self)) is not None:
+            return derivative
+        if text in OPERATORS:
+            return calculus.operator(self)
+        if text in FUNCTIONS or (text == WORD and self.token().words in _SPELLED_OUT):
+            return functions.applied(self)
+        inner = self.token(2 if text == r"\overline" else text == "{")
+        if variables.at_name(self) and inner.words not in self.vocabulary.wholes:
+            return variables.named(self)
+        if text in (*BRACKETS, "{", r"\left."):
+            return self._group()
+        if text == r"\langle":
+            start = self.position
+            self.bracketed()
+            return opaque.quantity(self, self.tokens[start : self.position])
+        if text in _FENCES:
+            return apply(_FENCES[text], self.inner(self.bracketed()))
+        if text == r"\begin":
+            return conditions.cases(self)
+        if text == "|":
+            return self._bars()
+        if self.accept(r"\frac"):
+            top = self.inner(self.argument(), same_integral=True)
+            return top / self.inner(self.argument())
+        if self.accept(r"\sqrt"):
+            degree = self.inner(self.bracketed()) if self.peek() == "[" else None
+            body = self.inner(self.argument())
+            if degree is None:
+                return apply("sqrt", body)
+            real = apply("sgn", body) * apply("abs", body) ** (1 / degree)
+            return real if self.choices.choose("real root") else body ** (1 / degree)
+        if self.accept(r"\binom"):
+            return apply("binomial", self.inner(self.argument()), self.inner(self.argument()))
+        if self.accept(r"\overline", r"\bar"):
+            self.doubt("a bar over a formula may be a conjugate or a mean")
+            return apply("conj", self.inner(self.argument()))
+        if not self.accept(r"\infty", r"\dots"):
+            unknown = text[1:].isalpha()
+            self.fail(f"{text} is not read" if unknown else "a number, name or bracket is needed")
+        return terms.oo if text == r"\infty" else ELLIPSIS
+
+    def _at_labelled_bracket(self) -> bool:
+        """Whether a bracket with a subscript that is no limit, as (∂U/∂T)_V or (a)_k, is next."""
+        if self.peek() not in BRACKETS:
+            return False
+        end = bracket_end(self.tokens, self.position)
+        if self.peek(end - self.position) != "_":
+            return False
+        label, end = argument(self.tokens, end + 1)
+        return len(split(label, "=")) == 1 and self.peek(end - self.position) != "^"
+
+    def _number(self) -> Term:
+        number = self.number()
+        if isinstance(number, Printed):
+            if self.peek() in (r"\overline", r"\bar", r"\dot"):
+                self.fail("recurring decimals are not read")
+            if self.peek() == "." and self.at_number():
+                self.doubt("a number has two points")
+            # Older books write 2.3 and 1.2.3 for products.
+            whole, part = divmod(number.value / number.unit, 10)
+            ascends = whole and number.unit * 10 == 1 and part - whole in (1, 2)
+            if ascends and self.choices.choose("."):
+                return Number(Fraction(whole)) * Number(part)
+        sign = self.peek(1) in ("+", "-")
+        if self.peek() in ("e", "E") and is_digit(self.peek(1 + sign)):
+            tight = not any(self.token(n).gap for n in range(2 + sign))
+            if tight and not self.choices.choose("exponent notation"):
+                self.next()
+                minus = self.sign() == "-"
+                return number * terms.lift(10) ** (-self.number() if minus else self.number())
+        return number
+
+    def _group(self) -> Term:
+        opening = self.peek()
+        inside = self.bracketed()
+        for mark, operator in ((r"\over", "/"), (r"\choose", "binomial")):
+            if len(halves := split(inside, mark)) == 2:
+                top = self.inner(halves[0], same_integral=True)
+                return apply(operator, top, self.inner(halves[1]))
+        body = self.inner(inside, same_integral=opening == "{")
+        if opening == r"\left." or self.peek() == "_" or calculus.at_limits(self):
+            return calculus.evaluated(self, body)
+        match body:
+            case terms.Operation("/", (_, Number())) if opening == "[" and self.peek() != "^":
+                self.doubt("square brackets around a fraction may mean its whole part")
+        return body
+
+    def _bars(self) -> Term:
+        self.next()
+        saved, self._in_bars = self._in_bars, True
+        body = self.deeper(self.sum)
+        self._in_bars = saved
+        if not self.accept("|"):
+            self.fail("a | is never closed")
+        return apply("abs", body)
+
+    def listed(self, tokens: Sequence[Token]) -> list[Term]:
+        return [self.inner(run) for run in split(tokens, ",", ";")]
+
+    def name(self) -> Name:
+        return variables.read_name(self)
+
+    def head(self) -> Name:
+        return variables.head(self)

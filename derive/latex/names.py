@@ -1,0 +1,182 @@
+"""Decorated names, and what a document's use of them says that they are."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from derive.latex.spelling import OPERATORS, TEXT, WORD, commands, is_digit, is_letter
+from derive.latex.tokens import Token, Unreadable, argument, spelled
+from derive.terms import Function, Symbol, Term
+
+ACCENTS = commands("bar overline hat tilde check breve mathring underline vec ddot")
+FONTS = commands("mathbf mathcal mathbb mathfrak")
+_IN_SCRIPTS = frozenset("+-,()*'/_^{}.|:=<>") | commands("infty min max circ dagger top pm ln")
+_NOT_LABELS = OPERATORS | commands("frac sqrt binom begin end")
+_ARGUMENTS = {r"\frac": 2, r"\binom": 2} | dict.fromkeys(
+    (*ACCENTS, *FONTS, r"\dot", r"\sqrt", "_", "^", "{"), 1
+)
+_MARKS = {"*": "star", "'": "prime", r"\circ": "o", "+": "plus", "-": "minus"}
+
+
+@dataclass(frozen=True)
+class Name:
+    """A name in plain text and in LaTeX. Its LaTeX holds only commands that are known here."""
+
+    text: str
+    head: str
+    below: str = ""
+    above: str = ""
+
+    @staticmethod
+    def of(token: Token) -> Name:
+        if token.text in (TEXT, WORD):
+            words = _harmless(token.words)
+            return Name(words.replace(" ", "_"), rf"\text{{{words}}}")
+        return Name(token.text.lstrip("\\"), token.text)
+
+    @property
+    def latex(self) -> str:
+        below = f"_{{{self.below}}}" if self.below else ""
+        return self.head + below + (f"^{{{self.above}}}" if self.above else "")
+
+    @property
+    def symbol(self) -> Symbol:
+        return Symbol(self.text, self.latex)
+
+    def accented(self, command: str) -> Name:
+        command = r"\bar" if command == r"\overline" else command
+        word = command.removeprefix("\\").removeprefix("math")
+        return replace(self, text=f"{self.text}_{word}", head=f"{command}{{{self.head}}}")
+
+    def subscripted(self, script: Sequence[Token]) -> Name:
+        text, latex = _script(script)
+        joint = "" if text.isdigit() else "_"
+        return replace(self, text=self.text + joint + text, below=self.below + latex)
+
+    def marked(self, script: Sequence[Token]) -> Name:
+        text, latex = _script(script)
+        words = [_MARKS.get(token.text) for token in script]
+        text = "_".join(filter(None, words)) if all(words) else "sup" + text.strip("{}")
+        return replace(self, text=f"{self.text}_{text}", above=self.above + latex)
+
+    def prefixed(self, prefix: Name, joint: str = " ") -> Name:
+        return replace(
+            self, text=f"{prefix.text}_{self.text}", head=prefix.latex + joint + self.head
+        )
+
+
+def _harmless(words: str) -> str:
+    return " ".join("".join(c if c.isalnum() else " " for c in words).split())
+
+
+def check_structure(tokens: Sequence[Token]) -> None:
+    """Refuses what TeX would: a missing argument, a stray brace, or two scripts of one kind."""
+    position, scripts = 0, ""
+    while position < len(tokens):
+        text = tokens[position].text
+        if text == "}" or text in list(scripts):
+            raise Unreadable(f"`{spelled(tokens[:20])}` has a {text} too many")
+        scripts = scripts + text if text in ("_", "^") else ""
+        position += text != "{"
+        for _ in range(_ARGUMENTS.get(text, 0)):
+            if text in ("_", "^") and spelled(tokens[position : position + 1]) in FONTS:
+                position += 1
+            if position == len(tokens):
+                raise Unreadable(f"stopped at `{spelled(tokens[-10:])}`: an argument is needed")
+            inside, position = argument(tokens, position)
+            check_structure(inside)
+
+
+def _script(script: Sequence[Token]) -> tuple[str, str]:
+    check_structure(script)
+    pieces = []
+    for token in script:
+        text = token.text
+        if text in (TEXT, WORD):
+            pieces.append((Name.of(token).text, Name.of(token).head))
+        elif is_letter(text) or is_digit(text) or text in _IN_SCRIPTS or text in ACCENTS | FONTS:
+            latex = {"'": r"\prime "}.get(text, text + " " * (len(text) > 1))
+            pieces.append((text.strip("\\{}"), latex))
+        elif text[1:].isalpha() and text not in _NOT_LABELS:
+            pieces.append((text[1:], rf"\text{{{text[1:]}}}"))
+        else:
+            raise Unreadable(f"{spelled([token])} cannot be part of a name")
+    text = "".join(text for text, _ in pieces)
+    if not text:
+        raise Unreadable("a subscript or superscript is empty")
+    return text if text.isalnum() else f"{{{text}}}", "".join(tex for _, tex in pieces).strip()
+
+
+@dataclass
+class Usage:
+    """How names are used. `declared` functions are so on the author's word."""
+
+    declared: set[str] = field(default_factory=set)
+    called: Counter[str] = field(default_factory=Counter)
+    bare: Counter[str] = field(default_factory=Counter)
+    last: set[str] = field(default_factory=set)  # seen with no factor after it, so no operator
+    varying: dict[str, set[str]] = field(default_factory=dict)  # y: {x}, from dy/dx
+    letters: set[str] = field(default_factory=set)  # e or pi, where it is not the constant
+
+    def add(self, other: Usage) -> None:
+        self.called.update(other.called)
+        self.bare.update(other.bare)
+        self.last |= other.last
+        for name, variables in other.varying.items():
+            self.varying.setdefault(name, set()).update(variables)
+
+
+@dataclass
+class Vocabulary:
+    """The names of one document. Functions compare by identity, so each is made once."""
+
+    usage: Usage = field(default_factory=Usage)
+    symbols: dict[str, Symbol] = field(default_factory=dict)
+    wholes: dict[str, Term] = field(default_factory=dict)  # what a name is, whatever follows it
+    functions: dict[tuple[str, int], Function] = field(default_factory=dict)
+
+    def symbol(self, name: Name) -> Symbol:
+        whole = self.wholes.get(name.text)
+        return whole if isinstance(whole, Symbol) else self.symbols.get(name.text, name.symbol)
+
+    def function(self, name: Name, arity: int) -> Function:
+        parameters = tuple(Symbol(f"#{n}") for n in range(arity))
+        return self.functions.setdefault(
+            (name.text, arity), Function(name.text, name.latex, parameters)
+        )
+
+
+def sequences(tokens: Sequence[Token]) -> frozenset[str]:
+    """The letters whose subscripts are indices here, as a is in a_{n+1} or in a sum over a_k."""
+    indices: set[str] = set()
+    scripts: list[tuple[str, list[str]]] = []
+    uses = Counter(token.text for token in tokens)
+    for position, token in enumerate(tokens[1:-1], 1):
+        if token.text != "_":
+            continue
+        base = next(
+            (t.text for t in reversed(tokens[max(0, position - 3) : position]) if t.text != "}"), ""
+        )
+        script = [t.text for t in argument(tokens, position + 1)[0]]
+        if base in (r"\sum", r"\prod", r"\lim"):
+            indices.update(_letters(script)[:1])
+        elif is_letter(base):
+            scripts.append((base, script))
+            uses.subtract(script)
+    indices |= {letter for letter in "jkmnt" if uses[letter] > 0}
+    return frozenset(
+        base
+        for base, script in scripts
+        if (indices & set(script) and not _is_word(script, indices))
+        or (len(script) > 2 and {"+", "-"} & set(script[1:-1]))
+    )
+
+
+def _letters(texts: Iterable[str]) -> list[str]:
+    return [text for text in texts if is_letter(text)]
+
+
+def _is_word(script: Sequence[str], indices: set[str]) -> bool:
+    return len(script) > 1 and all(map(is_letter, script)) and not set(script) <= indices

@@ -1,0 +1,414 @@
+"""One spelling for each piece of mathematics, with what only affects the layout left out."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from itertools import accumulate
+
+from derive.latex.tokens import (
+    COMMENT,
+    FAULT,
+    PARAGRAPH,
+    TYPESET,
+    Token,
+    Unreadable,
+    argument,
+    group_end,
+    spelled,
+    tokenize,
+)
+
+MAX_NESTING = 40
+TEXT, WORD, UPRIGHT = r"\text", r"\operatorname", "upright"
+"""A piece of prose, a name of several letters, and the mark on an upright letter such as d."""
+
+
+def commands(names: str) -> frozenset[str]:
+    return frozenset("\\" + name for name in names.split())
+
+
+GREEK = commands(
+    """alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa varkappa lambda
+    mu nu xi pi varpi rho varrho sigma varsigma tau upsilon phi varphi chi psi omega Gamma Delta
+    Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega ell hbar"""
+)
+FUNCTIONS = commands(
+    """exp ln log lg sin cos tan cot sec csc sinh cosh tanh coth sech csch arcsin arccos arctan
+    arsinh arcosh artanh erf erfc sgn Re Im min max"""
+)
+OPERATORS = commands("int sum prod lim")
+RELATIONS = frozenset("=<>") | commands("approx sim le ge ne equiv coloneqq eqqcolon propto")
+OPENING = {
+    "(": ")", "[": "]", "{": "}", r"\{": r"\}", r"\lvert": r"\rvert", r"\lfloor": r"\rfloor",
+    r"\lceil": r"\rceil", r"\langle": r"\rangle", r"\begin": r"\end", r"\left.": r"\right|",
+}  # fmt: skip
+CLOSING = frozenset(OPENING.values())
+BRACKETS = ("(", "[", r"\{")
+
+_SAME = {
+    "\\" + old: new
+    for new, olds in {
+        r"\frac": "dfrac tfrac cfrac nicefrac sfrac flatfrac", r"\binom": "dbinom tbinom",
+        r"\left": "mleft", r"\right": "mright", r"\int": "intop", r"\cdot": "centerdot",
+        r"\le": "leq leqslant leqq", r"\ge": "geq geqslant geqq", r"\ne": "neq", "<": "lt",
+        ">": "gt", r"\approx": "simeq cong approxeq doteq thickapprox", "*": "ast star",
+        r"\coloneqq": "triangleq coloneq defeq", r"\to": "rightarrow longrightarrow",
+        r"\dots": "ldots cdots dotsb dotsc dotsm", r"\quad": "qquad hfill", "|": "vert mid",
+        r"\{": "lbrace", r"\}": "rbrace", "[": "lbrack", "]": "rbrack", "/": "div slash",
+        r"\implies": """Rightarrow Longrightarrow iff Leftrightarrow Longleftrightarrow therefore
+        leftrightarrow longleftrightarrow""",
+        r"\tilde": "widetilde", r"\hat": "widehat", r"\mathbf": "boldsymbol bm bf pmb",
+        r"\mathcal": "mathscr cal", r"\arsinh": "arcsinh asinh", r"\arcosh": "arccosh acosh",
+        r"\artanh": "arctanh atanh", r"\sgn": "sign", "\\\\": "cr newline", "i": "imath",
+    }.items()
+    for old in olds.split()
+}  # fmt: skip
+_SAME |= {(r"\up" if letter.islower() else r"\var") + letter[1:]: letter for letter in GREEK}
+_SIGNS = {
+    "−": "-", "–": "-", "×": r"\times", "·": r"\cdot", "⋅": r"\cdot", "÷": "/", "≤": r"\le",
+    "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "≅": r"\approx", "≃": r"\approx", "≡": r"\equiv",
+    "∞": r"\infty", "∫": r"\int", "∑": r"\sum", "∏": r"\prod", "∂": r"\partial", "→": r"\to",
+    "∈": r"\in", "±": r"\pm", "…": r"\dots", "′": "'", "’": "'", "ℓ": r"\ell", "°": r"^\circ",
+    "⇒": r"\implies", "ħ": r"\hbar", "ℏ": r"\hbar", "∗": "*", "″": "''", "⟨": r"\langle",
+    "⟩": r"\rangle",
+}  # fmt: skip
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻₀₁₂₃₄₅₆₇₈₉", "0123456789-0123456789")
+_SPACES = commands(", ; : > thinspace medspace thickspace enspace space") | {"\\ ", "~"}
+_SILENT = {PARAGRAPH, COMMENT} | commands(
+    """! / displaystyle textstyle scriptstyle scriptscriptstyle
+    limits nolimits nonumber notag mathstrut strut relax
+    allowbreak displaybreak qedhere middle protect hline negthinspace small footnotesize it
+    mathop ensuremath smash lefteqn mathit mathnormal xspace big Big bigg
+    Bigg bigm Bigm biggm Biggm $ pounds euro negmedspace negthickspace large Large normalsize
+    scriptsize qed blacksquare footnotemark MoveEqLeft IEEEnonumber IEEEyesnumber fl"""
+)
+_DROPPED = commands("label tag phantom hphantom vphantom vspace color noalign")
+_UNWRAPPED = commands(
+    """boxed Aboxed shoveleft shoveright mathclap smashoperator mathrel mathbin mathord cancel
+    bcancel xcancel"""
+)
+_PROSE = commands("text textrm textit textbf textsf textnormal textup mbox hbox fbox emph")
+_BOXES = {r"\resizebox": 2, r"\scalebox": 1, r"\colorbox": 1}  # the arguments before the content
+_GAPS = commands("hspace mspace")
+_NARROW = re.compile(r"-.*|0?\.[0-2]\d*cm|0?\.\d+e[mx]|[0-2](\.\d*)?mm|\d(\.\d*)?(pt|mu)")
+_KERNS = commands("kern mkern hskip mskip")
+_LENGTH = re.compile(r"-?(?:[\d.]+(?:pt|e[mx]|[mc]m|in|mu)|[\d.]*\\[a-z]+)")
+_ASIDES = commands("intertext shortintertext")
+_ROMAN = commands("mathrm operatorname mathsf mathtt")
+_DERIVATIVES = {r"\dv": "d", r"\odv": "d", r"\pdv": r"\partial"}
+_LEFT, _RIGHT = commands("left bigl Bigl biggl Biggl"), commands("right bigr Bigr biggr Biggr")
+_BARE = re.compile(
+    r"(?:arc)?(?:sin|cos|tan)h?|(?:sec|csc|cot)h?(?=[(\\^])|exp|ln|log|lim(?=_)"
+    r"|(?:max|min)(?=[(\\])|Re(?=\()"
+)
+_PAIRS = {(":", "="): r"\coloneqq", ("=", ":"): r"\eqqcolon", ("<", "="): r"\le",
+          (">", "="): r"\ge", (r"\not", "="): r"\ne"}  # fmt: skip
+
+
+def is_letter(text: str) -> bool:
+    return text in GREEK or (len(text) == 1 and text.isascii() and text.isalpha())
+
+
+def is_digit(text: str) -> bool:
+    return len(text) == 1 and "0" <= text <= "9"
+
+
+def plain(tokens: Sequence[Token]) -> list[Token]:
+    """The tokens of a formula in the spelling that the grammar reads."""
+    if max(accumulate((t.text == "{") - (t.text == "}") for t in tokens), default=0) > MAX_NESTING:
+        raise Unreadable(f"it nests past the limit of {MAX_NESTING} levels")
+    cleaner = _Cleaner()
+    cleaner.take(tokens, 0)
+    return cleaner.tokens
+
+
+def _from_unicode(tokens: Sequence[Token]) -> list[Token]:
+    result: list[Token] = []
+    script = ""
+    for token in tokens:
+        text, before, script = token.text, script, ""
+        if len(text) == 1 and not text.isascii():
+            if (lowered := text.translate(_RAISED)) != text:
+                script = "_" if "₀" <= text <= "₉" else "^"
+                if script == before:
+                    result.pop()
+                text = ("" if script == before else script + "{") + lowered + "}"
+            elif text in _SIGNS:
+                text = _SIGNS[text]
+            else:
+                text = unicodedata.normalize("NFKC", text)
+                case, _, name = unicodedata.name(text[0], "").partition(" LETTER ")
+                name = name.lower().replace("lamda", "lambda")
+                if case.startswith("GREEK"):
+                    text = "\\" + (name if case.endswith("SMALL") else name.title())
+            result += [token.saying(part.text) for part in tokenize(text)]
+        else:
+            result.append(token)
+    return result
+
+
+def _wrapped_operator(tokens: Sequence[Token], start: int) -> int | None:
+    r"""The end of a group such as {\sin^2} or {\lim}, which word processors write."""
+    texts = [token.text for token in tokens[start + 1 : start + 3]]
+    if texts[1:] == ["}"] and texts[0] in OPERATORS:
+        return start + 3
+    if len(texts) == 2 and texts[0] in FUNCTIONS and texts[1] in ("^", "_"):
+        end = argument(tokens, start + 3)[1]
+        return end + 1 if spelled(tokens[end : end + 1]) == "}" else None
+    return None
+
+
+def _past_length(tokens: Sequence[Token], start: int) -> int:
+    written = ""
+    for end, token in enumerate(tokens[start : start + 12], start + 1):
+        if _LENGTH.fullmatch(written := written + token.text):
+            return end
+    raise Unreadable(f"the length after {tokens[start - 1].text} is not read")
+
+
+class _Cleaner:
+    def __init__(self) -> None:
+        self.tokens: list[Token] = []
+        self._spaced = False
+        self._lefts: list[tuple[str, int]] = []
+
+    def _put(self, token: Token) -> None:
+        last = self.tokens[-1] if self.tokens else Token("")
+        if (last.text, token.text) in _PAIRS:
+            self.tokens[-1] = last.saying(_PAIRS[last.text, token.text])
+        elif token.text == "." and last.text in (".", r"\dots"):
+            self.tokens[-1] = last.saying(r"\dots")
+        elif token.text == "}" and last.text == "{" and self._is_spare(len(self.tokens) - 1):
+            self.tokens[-1] = last.saying("{}")
+        elif token.text == "}" and [t.text for t in self.tokens[-2:]] == ["{", "d"]:
+            self.tokens[-2:] = [self.tokens[-2].saying("d", last.words)]  # as in {\rm d}x
+        else:
+            if self._spaced and token.text == "_" and last.text not in (*OPERATORS, "{}", "|"):
+                self.tokens.append(token.saying("{}"))  # as in v^t \, _tp_x
+            if last.text == "{}" and token.text not in "_^":
+                self.tokens.pop()
+            self.tokens.append(token._replace(gap=TYPESET) if self._spaced else token)
+        self._spaced = False
+
+    def _is_spare(self, position: int) -> bool:
+        """Whether an empty group that opens here is no argument of what stands before it."""
+        return not position or self.tokens[position - 1].text not in ("_", "^", r"\frac")
+
+    def take(self, source: Sequence[Token], depth: int) -> None:
+        if depth > MAX_NESTING:
+            raise Unreadable(f"it nests past the limit of {MAX_NESTING} levels")
+        tokens, position = _from_unicode(source), 0
+        while position < len(tokens):
+            position = self._one(tokens, position, depth)
+
+    def _one(self, tokens: Sequence[Token], start: int, depth: int) -> int:
+        token, position = tokens[start], start + 1
+        text = _SAME.get(token.text, token.text)
+        ahead = "".join(t.text for t in tokens[start : start + 8])
+        if text == FAULT:
+            raise Unreadable(token.words)
+        if text.startswith("\\") and ahead[len(token.text) :][:1] == "*":
+            position += text in {*_DROPPED, *_GAPS, *_ROMAN, *_DERIVATIVES} or token.text == "\\\\"
+        if text in _SPACES:
+            self._spaced = True
+        elif text == '"':
+            self.take([token.saying("'")] * 2, depth)
+        elif primes := re.match(r"\^'|\^\{'+\}", ahead.replace(r"\prime", "'")):
+            self.take([token.saying("'")] * primes[0].count("'"), depth)
+            position = argument(tokens, position)[1]
+        elif text == "{" and (end := _wrapped_operator(tokens, start)):
+            self.take(tokens[position : end - 1], depth + 1)
+            position = end
+        elif text in _DERIVATIVES:
+            return self._derivative(token, tokens, position, depth)
+        elif text in _SILENT:
+            pass
+        elif text in _DROPPED:
+            position = argument(tokens, position)[1]
+        elif text in _GAPS:
+            length, position = argument(tokens, position)
+            is_narrow = _NARROW.fullmatch("".join(t.text for t in length))
+            self.take([token.saying(r"\," if is_narrow else r"\quad")], depth)
+        elif text == r"\because":
+            self._put(token.saying(TEXT, "since"))
+        elif text in _UNWRAPPED or text in (r"\textcolor", r"\underbrace", r"\overbrace"):
+            return self._unwrap(tokens, start, depth)
+        elif text in (r"\eqno", r"\leqno"):
+            position = len(tokens)
+        elif text in _KERNS:
+            position = _past_length(tokens, position)
+        elif text in _PROSE or text in _ASIDES or text in _BOXES:
+            for _ in range(_BOXES.get(text, 0)):
+                position = argument(tokens, position)[1]
+            inside, position = argument(tokens, position)
+            self._prose(token, inside, depth)
+        elif text in (r"\Pr", r"\P"):
+            self._put(token.saying(WORD, "Pr"))
+        elif text in _ROMAN:
+            inside, position = argument(tokens, position)
+            self._roman(token, inside, depth)
+        elif text == r"\rm":
+            end = next((n for n in range(position, len(tokens)) if not tokens[n].text.isalpha()), 0)
+            self._roman(token, tokens[position : end or len(tokens)], depth)
+            position = end or len(tokens)
+        elif text in (r"\overset", r"\underset", r"\stackrel"):
+            note, position = argument(tokens, position)
+            base, position = argument(tokens, position)
+            self._stacked(token, note, base, depth)
+        elif text in _LEFT or text in _RIGHT:
+            return self._delimiter(tokens, start)
+        elif text in (r"\begin", r"\end"):
+            name, position = argument(tokens, position)
+            self._put(token.saying(text, kind := spelled(name).rstrip("*")))
+            if text == r"\begin":
+                if re.match(r"\[[tbc]\]", "".join(t.text for t in tokens[position : position + 3])):
+                    position += 3
+                if kind in ("array", "alignedat", "alignat"):
+                    position = argument(tokens, position)[1]
+        elif text == "\\\\":
+            self._put(token.saying(text))
+            if re.match(
+                r"\[-?[\d.]+ ?(pt|e[mx]|[mc]m|in|\\\w+)\]", spelled(tokens[position : position + 9])
+            ):
+                position = group_end(tokens, position, "[", "]")
+        elif re.match(r"\{[,.]\}|\{=\}", ahead):
+            self._put(tokens[position].saying(ahead[1], "braced"))
+            position += 2
+        elif (bare := _BARE.match(ahead)) and not any(
+            t.gap or len(t.text) > 1 for t in tokens[position : start + bare.end()]
+        ):
+            self._put(token.saying(_SAME.get("\\" + bare[0], "\\" + bare[0])))
+            position = start + bare.end()
+        else:
+            self._put(token.saying(text, token.words))
+        return position
+
+    def _unwrap(self, tokens: Sequence[Token], start: int, depth: int) -> int:
+        token, position = tokens[start], start + 1
+        if token.text == r"\textcolor":
+            position = argument(tokens, position)[1]
+        inside, position = argument(tokens, position)
+        self.take(inside, depth + 1)
+        note = {r"\underbrace": "_", r"\overbrace": "^"}.get(token.text)
+        if position < len(tokens) and tokens[position].text == note:
+            position = argument(tokens, position + 1)[1]
+        return position
+
+    def _derivative(self, token: Token, tokens: Sequence[Token], position: int, depth: int) -> int:
+        r"""The physics package's \dv{x}, \dv[2]{f}{x} and \pdv{f}{x}{y}, as fractions."""
+
+        def spelt(text: str) -> list[Token]:
+            return [token.saying(part.text) for part in tokenize(text)]
+
+        def comes(text: str) -> bool:
+            return position < len(tokens) and tokens[position].text == text
+
+        mark, order = spelt(_DERIVATIVES[token.text]), []
+        if comes("["):
+            start, position = position, group_end(tokens, position, "[", "]")
+            order = [*spelt("^{"), *tokens[start + 1 : position - 1], *spelt("}")]
+        groups: list[list[Token]] = []
+        while not groups or (comes("{") and len(groups) < (3 if token.text == r"\pdv" else 2)):
+            group, position = argument(tokens, position)
+            groups.append(group)
+        body, *variables = groups if groups[1:] else [[], *groups]
+        below = [part for variable in variables for part in (*mark, *variable, *order)]
+        fraction = [*spelt(r"\frac{"), *mark, *order, *body, *spelt("}{"), *below, *spelt("}")]
+        self.take(fraction, depth + 1)
+        return position
+
+    def _prose(self, token: Token, inside: list[Token], depth: int) -> None:
+        """Prose, with any formulas in it taken as formulas."""
+        runs: list[list[Token]] = [[]]
+        for part in inside:
+            if part.text in ("$", r"\(", r"\)"):
+                runs.append([])
+            else:
+                runs[-1].append(part)
+        if token.text in _ASIDES:
+            runs = runs[:1]
+            self._put(token.saying("\\\\"))
+        for number, run in enumerate(runs):
+            words = spelled(t for t in run if t.text not in _SPACES)
+            if number % 2:
+                self.take(run, depth + 1)
+            elif words in ("d", "e", "i"):
+                self._put(token.saying(words, UPRIGHT))
+            elif words in (",", ".", ";"):
+                self._put(token.saying(words))
+            elif "\\" + words in FUNCTIONS:
+                self._put(token.saying("\\" + words))
+            elif words:
+                self._words(token, words)
+        if token.text in _ASIDES:
+            self._put(token.saying("\\\\"))
+
+    def _words(self, token: Token, words: str) -> None:
+        """A bracket that the words leave open is matched in the formula, so it is put there."""
+        opens = words.count("(") - words.count(")")
+        if opens > 0 and words.startswith("("):
+            self._spaced = True
+            self._put(token.saying("("))
+        if said := words.strip("() ") if opens else words:
+            self._put(token.saying(TEXT, said))
+        if opens < 0 and words.rstrip(".,").endswith(")"):
+            self._put(token.saying(")"))
+
+    def _roman(self, token: Token, inside: Sequence[Token], depth: int) -> None:
+        word = "".join(t.text for t in inside if t.text not in _SPACES)
+        name = _SAME.get("\\" + word, "\\" + word)
+        if name in FUNCTIONS:
+            self._put(token.saying(name))
+        elif is_letter(word):
+            self._put(token.saying(word, UPRIGHT))
+        elif word.isalnum() and word[0].isalpha() and not re.fullmatch("d[a-z]", word):
+            self._put(token.saying(WORD, word))
+        else:
+            self.take(inside, depth + 1)
+
+    def _stacked(self, token: Token, note: list[Token], base: list[Token], depth: int) -> None:
+        """A note may change the meaning of a relation, mark a letter, or be an operator's limit."""
+        words, script = spelled(note), "_" if token.text == r"\underset" else "^"
+        if spelled(base) == "=":
+            defines = re.search(r"def|\\Delta|triangle|[!?]|set", words)
+            self._put(token.saying(r"\coloneqq" if defines else "=", words))
+        elif any(part.text in OPERATORS for part in base):
+            self.take([*base, *tokenize(script + "{"), *note, *tokenize("}")], depth + 1)
+        elif script == "^" and words in ("o", "0", r"\circ"):
+            self.take(
+                [token.saying(r"\mathring"), *tokenize("{"), *base, *tokenize("}")], depth + 1
+            )
+        else:
+            self._put(token)
+
+    def _delimiter(self, tokens: Sequence[Token], start: int) -> int:
+        """Null delimiters go, except the one that opens an evaluation bar."""
+        if start + 1 == len(tokens):
+            raise Unreadable(f"it ends after {tokens[start].text}")
+        token = tokens[start].saying(_SAME.get(tokens[start].text, tokens[start].text))
+        mark = _SAME.get(tokens[start + 1].text, tokens[start + 1].text)
+        mark = {"<": r"\langle", ">": r"\rangle"}.get(mark, mark)
+        if token.text in _LEFT:
+            if token.text == r"\left":
+                self._lefts.append((mark, len(self.tokens)))
+            mark = r"\lvert" if mark == "|" else mark
+        else:
+            paired = token.text == r"\right" and self._lefts
+            left, where = self._lefts.pop() if paired else ("", 0)
+            scripted = start + 2 < len(tokens) and tokens[start + 2].text in "_^"
+            if left == "." and mark in ("|", r"\rvert", "]") and scripted:
+                if not any(t.text == r"\lvert" for t in self.tokens[:where]):
+                    self.tokens.insert(where, token.saying(r"\left."))
+                    mark = r"\right|"
+            elif {left, mark} in ({".", r"\}"}, {r"\{", "."}) and any(
+                t.text == r"\begin" for t in self.tokens[where : where + 2]
+            ):
+                # A brace that gathers rows, and brackets nothing.
+                del self.tokens[where : where + (left != ".")]
+                mark = "."
+            mark = r"\rvert" if mark == "|" and left != "." else mark
+        if mark != ".":
+            self._put(token.saying(mark))
+        return start + 2

@@ -1,0 +1,1 @@
+"""Symbolic proofs: normal forms, integration, residues, signs and reduction."""

@@ -1,0 +1,1 @@
+"""The methods of Cerone's thesis as numerical routines. `verify.methods` exports them."""

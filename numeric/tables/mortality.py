@@ -1,0 +1,214 @@
+"""A life table from whichever of its columns a user has."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+import numpy as np
+
+from numeric.arithmetic import Array, exact, floats
+from numeric.tables.ages import OLD_AGE
+from numeric.tables.measures import Measure
+from numeric.tables.rates import at_risk
+from numeric.vital import lifetables
+from numeric.vital.groups import Groups
+from numeric.vital.lifetables import LifeTable
+
+MORTALITY = ("nLx", "lx", "qx", "mx", "deaths")
+_NEGLIGIBLE = 0.01  # A table that ends with fewer survivors than this is complete.
+_LONGEST_LIFE = 120
+_HIGHEST_RATE = 10  # Deaths a year for each woman, at any age.
+_OLDEST = 90  # HMD leaves the rates empty or 0 at ages that nobody has reached.
+
+
+def life_table(measure: Measure, others: Mapping[str, Measure], per: int | None) -> LifeTable:
+    filled = measure.filled()
+    if filled.role not in ("lx", "nLx") and filled.edges[0] > measure.edges[0]:
+        raise measure.error("the value is missing; fill it in", 0)
+    is_open = filled.reaches_old_age or (measure.reaches_old_age and filled.edges[-1] > _OLDEST)
+    if filled.role == "qx" and filled.values[-1] == 1 and filled.ages.end is None:
+        is_open = True
+    if is_open and len(filled.values) < 2:
+        raise filled.error("an open age group alone is no life table; add the younger ages")
+    beside = _Beside(filled, others, per)
+    build = _from_years if filled.role == "nLx" else _from_survival
+    years, alive, expectancy = build(filled, beside, is_open)
+    edges = filled.edges[:-1] if is_open else filled.edges
+    closed = Groups(tuple(edges), tuple(years[: len(edges) - 1]))
+    complete = edges[0] == 0 and (is_open or alive < _NEGLIGIBLE)
+    if not complete:
+        hint = "" if edges[0] else "; if the last group is open, write it as 85+ is written"
+        filled.table.note(
+            f"mortality covers only ages {float(edges[0]):g} to {float(edges[-1]):g}, so there is "
+            f"no life expectancy or population size{hint}"
+        )
+    elif (lifetime := float(closed.total + is_open * years[-1])) > _LONGEST_LIFE:
+        filled.table.note(
+            f"life expectancy comes to {lifetime:.0f} years, which is unusual; check the unit of "
+            f"{filled.label[:40]}"
+        )
+    return LifeTable(closed, complete, years[-1] if is_open else Fraction(0), expectancy)
+
+
+class _Beside:
+    """The other columns of a life table, on the rows of the one that it is built from."""
+
+    def __init__(self, main: Measure, others: Mapping[str, Measure], per: int | None) -> None:
+        self.main, self.others, self.per = main, others, per
+
+    def values(self, role: str) -> Array:
+        other = self.others.get(role)
+        if other is None or other.rows.sheet is not self.main.rows.sheet:
+            return np.full(len(self.main.values), np.nan)
+        by_age = dict(zip(other.ages.starts.tolist(), other.values.tolist(), strict=True))
+        return np.array([by_age.get(age, np.nan) for age in self.main.ages.starts.tolist()])
+
+    def before_death(self, edges: Array, rates: Array) -> Array:
+        given = self.values("ax")[: len(rates)]
+        # Some tables give ax as a share of the group, which is no number of years.
+        is_share = np.all(given <= 1) and np.diff(edges).max() > 1
+        given = given * np.diff(edges) if is_share else given
+        usable = (given < np.diff(edges)) & (given * rates < 1)
+        return np.where(usable, given, lifetables.years_before_death(edges, rates))
+
+    def expectancy(self, edges: Array, rates: Array) -> float:
+        """The years left to those who reach the open group, which starts at the last edge."""
+        if (given := self.values("ex")[-1]) > 0:
+            return float(given)
+        if (rate := self.values("mx")[-1]) > 0:
+            rate /= self.others["mx"].per(self.per) or 1
+            if rate < _HIGHEST_RATE:
+                return float(1 / rate)
+        self.main.table.note(
+            "estimated the years lived in the open age group from the group before it; ex, or "
+            "mx for one woman, would give them"
+        )
+        return lifetables.expectancy_beyond(edges, np.maximum(rates, 1e-3))
+
+
+def _from_years(
+    measure: Measure, beside: _Beside, is_open: bool
+) -> tuple[list[Fraction], float, float]:
+    """nLx at radix 1, the survivors at the last edge, and the expectancy of an open group."""
+    edges = floats(measure.edges[:-1] if is_open else measure.edges)
+    heights = measure.values[: len(edges) - 1] / np.diff(edges)
+    # Rounding lifts the last few years of a table, and separation factors the years after infancy.
+    _require_falling(measure, heights, 0.002 * heights[0], "years lived per year of age")
+    first = beside.values("lx")[0]
+    radix = exact(first) if edges[0] == 0 and first > 0 else _radix(measure, heights[0])
+    if heights[0] > 1.0001 * radix:
+        raise measure.error("more years are lived than lx allows; give both on one radix", 0)
+    years = [exact(value) / radix for value in measure.values.tolist()]
+    heights = np.maximum(heights / float(radix), 1e-300)
+    middles = (edges[1:] + edges[:-1]) / 2
+    rate = math.log(heights[-2] / heights[-1]) / np.diff(middles)[-1] if len(heights) > 1 else 0
+    alive = heights[-1] * math.exp(-max(rate, 0) * (edges[-1] - middles[-1]))
+    if not is_open:
+        return years, alive, 0
+    if (given := beside.values("lx")[-1]) > 0:
+        alive = given / float(radix)
+    return years, alive, min(float(years[-1]) / alive, 100)
+
+
+def _from_survival(
+    measure: Measure, beside: _Beside, is_open: bool
+) -> tuple[list[Fraction], float, float]:
+    """The same as `_from_years`, from lx, qx, mx or deaths."""
+    edges = floats(measure.edges[:-1] if is_open else measure.edges)
+    count, first, expectancy = len(edges) - 1, 1.0, 0.0
+    if measure.role != "lx" and edges[0] > 0:
+        raise measure.error(
+            f"mortality starts at age {edges[0]:g}, so survival to that age is unknown; start it "
+            "at 0, or give lx or nLx"
+        )
+    if measure.role in ("mx", "deaths"):
+        rates = _death_rates(measure, beside)
+        if is_open and rates[-1] == 0:
+            raise measure.error(
+                "with a death rate of 0 in the open age group, nobody in it ever dies; merge it "
+                "with the group before",
+                count,
+            )
+        expectancy = 1 / rates[-1] if is_open else 0
+        before_death = beside.before_death(edges, rates[:count])
+        risks = lifetables.risks_from_rates(edges, rates[:count], before_death)
+    else:
+        if measure.role == "lx":
+            first, risks = _survivors(measure)
+        else:
+            risks = _risks(measure, beside)
+        risks = risks[:count]
+        rates = lifetables.rates_from_risks(edges, risks)
+        before_death = beside.before_death(edges, rates)
+        expectancy = beside.expectancy(edges, rates) if is_open and risks.max() < 1 else 0
+    survivors = first * np.cumprod([1, *(1 - risks)])
+    years = lifetables.years_lived(edges, survivors, before_death).tolist()
+    return list(map(exact, [*years, survivors[-1] * expectancy])), survivors[-1], expectancy
+
+
+def _death_rates(measure: Measure, beside: _Beside) -> Array:
+    if measure.role == "deaths":
+        rates = measure.values / at_risk(measure, beside.others)
+        advice = "give deaths and women in the same unit"
+    else:
+        rates = measure.values / (measure.per(beside.per) or 1)
+        advice = "if the rates are per thousand, give --mortality-per 1000"
+    high = rates > np.where(measure.ages.starts < OLD_AGE, 1, _HIGHEST_RATE)
+    if high.any() and not beside.per:
+        row = high.argmax()
+        raise measure.error(f"a death rate of {rates[row]:g} a year cannot be; {advice}", row)
+    return np.asarray(rates)
+
+
+def _risks(measure: Measure, beside: _Beside) -> Array:
+    risks = measure.values / (measure.per(beside.per) or 1)
+    if risks.max() > 1:
+        raise measure.error(
+            f"a probability cannot be {risks.max():g}; if it is per thousand, give "
+            "--mortality-per 1000",
+            risks.argmax(),
+        )
+    return risks
+
+
+def _survivors(measure: Measure) -> tuple[float, Array]:
+    """The share who reach the first age, and nqx. The last group repeats the rate before it."""
+    alive, widths = measure.values, np.diff(floats(measure.edges))
+    _require_falling(measure, alive, 0, "survivors")
+    if len(alive) < 2:
+        raise measure.error("survivors at one age give no years lived; add the next age")
+    from_birth = measure.edges[0] == 0
+    if from_birth and not math.log10(alive[0]).is_integer():
+        measure.table.note(
+            f"read {measure.label} as survivors out of {alive[0]:g}; if it is years lived, give "
+            f"--column nLx={measure.label}"
+        )
+    kept = alive[1:] / np.maximum(alive[:-1], 1e-300)
+    risks = 1 - np.append(kept, kept[-1] ** (widths[-1] / widths[-2]))
+    return 1.0 if from_birth else float(exact(alive[0]) / _radix(measure, alive[0])), risks
+
+
+def _require_falling(measure: Measure, values: Array, slack: float, what: str) -> None:
+    if not values[0] > 0:
+        raise measure.error("nobody is alive at the first age; check the column", 0)
+    if (rises := np.diff(values) > slack).any():
+        raise measure.error(
+            f"the {what} rise with age; check this value, and that the column is {measure.role}",
+            rises.argmax() + 1,
+        )
+
+
+def _radix(measure: Measure, alive: float) -> Fraction:
+    """The power of ten that `alive` can be the survivors of, at the first age."""
+    radix = Fraction(10) ** math.ceil(math.log10(alive) - 1e-9)
+    if radix < 1 or alive < 0.25 * radix:
+        raise measure.error(
+            f"{alive:g} alive at the first age fits no radix such as 1 or 100,000; check that the "
+            f"column is {measure.role}, or give lx from age 0",
+            0,
+        )
+    if measure.edges[0] > 0 or alive < 0.6 * radix:
+        measure.table.note(f"took the radix of {measure.label} to be {radix}")
+    return radix

@@ -1,0 +1,104 @@
+"""The table checker, on tables made for it."""
+
+import pytest
+
+from derive.tables import Bound, Cell, Grid, Routine, Step, Table, rounded
+from derive.terms import lift, ln, number
+from verify.engine.verdicts import Inconsistent
+from verify.papers.tables import judge_table
+
+TEN = rounded("ten", "10.0")
+
+
+def judged(*cells, cause="misprint"):
+    return judge_table(Table("", "", cells, cause))
+
+
+def test_scanning_damage_hides_no_graver_fault():
+    damaged = Cell("damaged", "70.0", TEN, cause="scan")
+    judgement = judged(damaged, Cell("wrong", "12.0", TEN), Cell("lost", "1?.0", TEN))
+    assert (judgement.cause, judgement.counterexample.population) == ("misprint", "wrong")
+    assert judgement.reason == "cells by cause: 1 misprint, 1 scan, 1 unchecked"
+    assert [(c.cause, c.corrected) for c in judgement.cells[:2]] == [
+        ("scan", "10.0"),
+        ("misprint", "10.0"),
+    ]
+    assert judged(damaged, Cell("right", "10.0", TEN)).cause == "scan"
+
+
+def test_a_correction_is_checked_and_earns_no_verdict():
+    assert judged(Cell("", "10.0", TEN, corrected="10.1")).verdict == "confirmed"
+    with pytest.raises(Inconsistent, match=r"correction 11\.0"):
+        judged(Cell("", "70.0", TEN, corrected="11.0"))
+
+
+def test_nothing_to_check_is_no_pass():
+    assert judged().verdict == judged(Cell("", "?", TEN)).verdict == "unchecked"
+
+
+@pytest.mark.parametrize(
+    ("printed", "bound", "verdict"),
+    [
+        ("10.1", Bound(upper=TEN), "confirmed"),
+        ("10.2", Bound(upper=TEN), "refuted"),
+        ("999", Bound(lower=TEN), "confirmed"),
+        ("9.8", Bound(TEN, 2 * TEN), "refuted"),
+    ],
+)
+def test_bounds(printed, bound, verdict):
+    assert judged(Cell("", printed, bound)).verdict == verdict
+
+
+def test_a_deep_recurrence_that_shares_its_steps_keeps_the_range_of_its_input():
+    value = TEN
+    for _ in range(2000):
+        value = Step((value + value) / 2)
+    (cell,) = judged(Cell("", "10.0", value)).cells
+    assert (cell.low, cell.value, cell.high) == pytest.approx((9.95, 10, 10.05))
+
+
+def test_a_routine_takes_rounded_inputs():
+    sums = Routine("numpy:cumsum", {"a": (TEN, Step(2 * TEN))})
+    mean = Routine("numpy:mean", {"a": (sums[1], lift(0)), "axis": 0})
+    last, half = judged(Cell("", "30.1", sums[1]), Cell("", "15.2", mean)).cells
+    assert (last.verdict, half.verdict) == ("confirmed", "refuted")
+    assert (half.low, half.high) == pytest.approx((14.925, 15.075))
+
+
+@pytest.mark.parametrize("formula", [TEN + rounded("ten", "11"), ln(-TEN)])
+def test_a_faulty_formula_accuses_nothing(formula):
+    with pytest.raises(ValueError, match=r"share a name|gives nan"):
+        judged(Cell("", "1", formula))
+
+
+def test_a_slip_in_a_grid_is_found_once():
+    grid = Grid("""
+        row  a  b          c
+        x    1  7,000>2,000  4,000
+    """)
+    cells = (
+        grid.cell("x", "b", 2000 * grid.exact("x", "a")),
+        grid.cell("x", "c", 2 * grid["x", "b"]),
+    )
+    assert [cell.verdict for cell in judged(*cells).cells] == ["refuted", "confirmed"]
+
+
+@pytest.mark.parametrize(
+    ("printed", "value", "corrected"),
+    [
+        ("8.072e-11", "7.943e-10", "7.943e-10"),
+        ("1.5e3", "2512", "2.5e+3"),
+        ("1,200", "2400.4", "2,400"),
+        (".250", "0.125", ".125"),
+        ("-.250", "-0.125", "-.125"),
+        (".5", "10.5", "10.5"),
+    ],
+)
+def test_a_computed_correction_is_written_like_its_cell(printed, value, corrected):
+    assert judged(Cell("", printed, number(value))).cells[0].corrected == corrected
+
+
+@pytest.mark.parametrize("rows", ["x  1 2", "x  1  2\nx  3  4"])
+def test_a_grid_names_a_row_that_is_short_or_repeated(rows):
+    with pytest.raises(ValueError, match="counts: the row 'x'"):
+        Grid(f"counts  a  b\n{rows}")

@@ -1,0 +1,1 @@
+"""Judges the claims and tables of encoded papers."""

@@ -1,0 +1,287 @@
+"""Judges a formula by two routes: derived from the model in sympy, and evaluated on populations."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from derive import model, terms
+from derive.claims import Flat, Formula, Paper, Result
+from derive.errors import InputError
+from derive.proofs.algebra import Undecided
+from derive.proofs.derivation import Derivation, derivation
+from derive.terms import Term
+from numeric.errors import ToleranceError
+from numeric.formulas import compile_formula
+from verify.engine.certifying import apart, below
+from verify.engine.populations import OTHERS, Population, from_data
+from verify.engine.scenes import Scene
+from verify.engine.verdicts import Accuracy, Counterexample, Inconsistent, Judgement
+from verify.papers.sampling import Sampler
+from verify.papers.steps import outcome, steps
+
+AGREE = 1e-10
+"""Two values agree within this relative gap, and differ beyond DIFFER. Between, nothing follows."""
+DIFFER = 1e-7
+NO_VALUE = "at some samples it has no value"
+_SOLVER_DIGITS = 12
+_PAPERS_OWN = "the paper's illustration"
+
+
+def judge_result(claim: Result, paper: Paper, *, symbolic: bool = True) -> Judgement:
+    try:
+        judgement = _Trial(claim, paper, symbolic).judge()
+    except ToleranceError as error:
+        return Judgement("unchecked", reason=f"the numeric route failed: {error}")
+    if judgement.verdict != "refuted":
+        return judgement
+    if claim.correction is None:
+        return replace(judgement, cause="derivation")
+    corrected = judge_result(claim.corrected(), paper, symbolic=symbolic)
+    return replace(judgement, cause=claim.correction.cause, correction=corrected)
+
+
+def _gap(value: complex, truth: complex, scale: float = 0) -> float:
+    if cmath.isinf(truth) or (cmath.isinf(value) and cmath.isfinite(truth)):
+        return math.inf
+    return abs(value - truth) / (max(abs(value), abs(truth), scale) or 1)
+
+
+def _digits(gaps: Sequence[float]) -> int:
+    return math.floor(1e-9 - math.log10(max(10.0**-_SOLVER_DIGITS, *gaps)))
+
+
+class _Sample(NamedTuple):
+    """The gaps are from the truth: of the printed value, NaN if it has none, and of the derived."""
+
+    scene: Scene
+    printed: complex
+    truth: complex
+    gap: float
+    derived_gap: float
+
+
+class _Trial:
+    def __init__(self, claim: Result, paper: Paper, symbolic: bool) -> None:
+        self.claim, self.paper = claim, paper
+        self.derivation: Derivation | None = None
+        self.undecided = "the symbolic route ran out of time"
+        if symbolic and not (claim.order or claim.less):
+            try:
+                self.derivation = derivation(claim)
+            except Undecided as why:
+                self.undecided = f"the symbolic route stopped: {why}"
+        stated = [*(c.upper - c.lower for c in claim.given), claim.printed, claim.subject]
+        stated += [claim.premise] if claim.premise else []
+        stated += [self.derivation.derived] if self.derivation else []
+        stated += [term for a in claim.using if not isinstance(a, Flat) for term in a.exact_with]
+        self.populations: Sequence[Population | None] = [None]
+        if model.needs_population(stated):
+            self.populations = [from_data(paper.data), *OTHERS] if paper.data else OTHERS
+            stated.append(model.r)
+        self.own = self.populations[0]
+        self.symbols = model.symbols_behind(stated)
+        self.sampler = Sampler(claim, self.symbols)
+
+    def judge(self) -> Judgement:
+        judgement = self._by_order() if self.claim.order else self._by_equality()
+        if judgement.verdict != "approximation":
+            return judgement
+        scene = max(self._own_scenes(), key=self._error)
+        accuracy = Accuracy(scene.name, self._error(scene), scene.chosen)
+        if (order := self.claim.order) and not self.claim.premise:
+            measured = self._order(scene, self.claim.subject)
+            accuracy = replace(accuracy, order=round(measured, 1) + 0.0, small=order.small.name)
+        return replace(judgement, accuracy=accuracy)
+
+    def _own_scenes(self) -> Iterator[Scene]:
+        return self.sampler.spread([self.own], 12)
+
+    def _error(self, scene: Scene) -> float:
+        return float(abs(scene.value(self.claim.printed) / scene.value(self.claim.subject) - 1))
+
+    def _idealised(self, scene: Scene) -> Scene:
+        """A scene like this one in which the claim's stated approximations are exact."""
+        for assumption in self.claim.using:
+            if isinstance(assumption, Flat) and scene.population:
+                flat = scene.population.shaped(
+                    scene.value(assumption.discount), scene.value(model.r)
+                )
+                scene = Scene(flat, self.symbols, scene.chosen)
+        for assumption in self.claim.using:
+            if not isinstance(assumption, Flat):
+                symbol, value = assumption.exact_with
+                scene = scene.but(symbol.name, scene.value(value))
+        return scene
+
+    def _by_equality(self) -> Judgement:
+        claim, found, sampler = self.claim, self.derivation, self.sampler
+        real = [*sampler.spread(self.populations, 2), *sampler.pieces(self.own)]
+        samples, failure = self._samples(real)
+        doubtful = failure or not all(sample.gap <= AGREE for sample in samples)
+        if doubtful and not any(sample.gap > DIFFER for sample in samples):
+            # It cannot pass now, but elsewhere it may have a value, or a wider gap.
+            more, _ = self._samples(near for scene in real[:8] for near in sampler.shrunk(scene))
+            samples += [sample for sample in more if sample.gap > DIFFER][:1]
+        valued = [sample for sample in samples if not math.isnan(sample.gap)]
+        evidence = Judgement("unchecked", samples=len(valued))
+        if found:
+            evidence = replace(evidence, derived=outcome(claim, found), steps=steps(claim, found))
+        if failed := next((sample for sample in samples if sample.gap > DIFFER), None):
+            if found and found.equal:
+                raise Inconsistent(f"({claim.label}) is derived, yet fails on {failed.scene.name}")
+            witness = self._at_papers_figures() or self._counterexample(*failed[:3])
+            digits = _digits([sample.derived_gap for sample in samples]) if found else None
+            return replace(evidence, verdict="refuted", counterexample=witness, digits=digits)
+        if hidden := self._hidden_term(real):
+            return replace(evidence, verdict="refuted", counterexample=hidden)
+        if failure:
+            return replace(evidence, reason=f"{NO_VALUE}: {failure}")
+        if len(valued) < len(samples):
+            return replace(evidence, reason=NO_VALUE)
+        if len(samples) < (3 if self.symbols else 1):
+            return replace(evidence, reason="too few samples lie inside its conditions")
+        gaps = [sample.gap for sample in samples]
+        if max(gaps) > AGREE:
+            return replace(evidence, reason="at some samples it is too close to call")
+        evidence = replace(evidence, digits=None if claim.less else _digits(gaps))
+        if claim.using:
+            return replace(
+                evidence, verdict="approximation", reason=None if found else self.undecided
+            )
+        if found and found.equal:
+            return replace(evidence, verdict="proved")
+        reason = "the two sides have different normal forms" if found else self.undecided
+        return replace(evidence, verdict="confirmed", reason=None if claim.less else reason)
+
+    def _samples(self, scenes: Iterable[Scene]) -> tuple[list[_Sample], ToleranceError | None]:
+        """Also why a scene had no value, if one had none. Another may yet refute the claim."""
+        samples, failure = [], None
+        for scene in map(self._idealised, scenes):
+            try:
+                samples.append(self._sample(scene))
+            except ToleranceError as error:
+                failure = error
+                continue
+            if samples[-1].gap > DIFFER and not self.derivation:
+                break
+        return samples, failure
+
+    def _sample(self, scene: Scene) -> _Sample:
+        claim, found = self.claim, self.derivation
+        start = claim.premise if claim.using and claim.premise else claim.subject
+        truth, printed = scene.value(start), scene.value(claim.printed)
+        # A sum that should be zero is small only beside its own terms.
+        scale = scene.magnitude(start) if claim.printed == terms.lift(0) else 0
+        derived_gap = 0.0
+        if found:
+            derived = printed if found.derived is claim.printed else scene.value(found.derived)
+            if not (derived_gap := _gap(derived, truth, scale)) <= AGREE:
+                # A difference of integrals may have cancelled.
+                derived_gap = _gap(derived, truth, max(scale, scene.magnitude(found.derived)))
+            if not derived_gap <= DIFFER:
+                raise Inconsistent(
+                    f"({claim.label}): the derivation and the numeric route disagree on "
+                    f"{scene.name}"
+                )
+        gap = 0 if claim.less and truth < printed else _gap(printed, truth, scale)
+        return _Sample(scene, printed, truth, gap, derived_gap)
+
+    def _hidden_term(self, scenes: Sequence[Scene]) -> Counterexample | None:
+        """Making an approximation exact can hide a term, as k = 0 hides exp(kT)."""
+        claim, found = self.claim, self.derivation
+        flat = any(isinstance(assumption, Flat) for assumption in claim.using)
+        if found and claim.using and not (found.equal or flat):
+            for scene in scenes:
+                printed, derived = scene.value(claim.printed), scene.value(found.derived)
+                if _gap(printed, derived) > DIFFER:
+                    return self._counterexample(scene, printed, derived)
+        return None
+
+    def _by_order(self) -> Judgement:
+        """The error must vanish at the stated order, and stay below a factor of two throughout."""
+        claim = self.claim
+        assert claim.order
+        start = claim.premise or claim.subject
+        own = list(self._own_scenes())
+        if not own:
+            return Judgement("unchecked", reason="no sample lies inside its conditions")
+        for scene in [*own, *self.sampler.shrunk(own[0])]:
+            printed, truth = scene.value(claim.printed), scene.value(start)
+            if not _gap(printed, truth) < 0.5:
+                witness = self._counterexample(scene, printed, truth)
+                return Judgement(
+                    "refuted", "it is out by more than a factor of two", counterexample=witness
+                )
+        scenes = [own[0], *self.sampler.spread(self.populations[1:], 1)]
+        for scene in scenes:
+            if not (order := self._order(scene, start)) > claim.order.power - 0.25:
+                witness = self._counterexample(
+                    scene, scene.value(claim.printed), scene.value(start)
+                )
+                reason = (
+                    f"its error is of order {order:.1f} in {claim.order.small.name}, not "
+                    f"{claim.order.power}"
+                )
+                return Judgement("refuted", reason, counterexample=witness)
+        return Judgement("approximation", samples=len(scenes))
+
+    def _order(self, scene: Scene, truth: Term) -> float:
+        """The power of the small parameter in the error, from two small values of it."""
+        assert self.claim.order
+        small, gaps = self.claim.order.small, []
+        for shrink in (128, 256):
+            value = scene.value(small) / shrink
+            if small == model.r and scene.population:
+                near = Scene(scene.population.growing_at(value), self.symbols, scene.chosen)
+            else:
+                near = scene.but(small.name, value)
+            gaps.append(_gap(near.value(self.claim.printed), near.value(truth)))
+        return math.log2(gaps[0] / gaps[1]) if min(gaps) > 0 else math.inf
+
+    def _counterexample(self, scene: Scene, printed: complex, expected: complex) -> Counterexample:
+        """Of complex values it gives the parts, real or imaginary, that differ more."""
+        shown = terms.free_symbols(terms.inline(self.claim.printed - self.claim.subject))
+        at: dict[str, float] = {}
+        for name in (*(s.name for s in shown), *scene.chosen):
+            value = complex(scene.values[name])
+            at |= (
+                {f"Re_{name}": value.real, f"Im_{name}": value.imag}
+                if value.imag
+                else {name: value.real}
+            )
+        if abs((printed - expected).imag) > abs((printed - expected).real):
+            printed, expected = printed.imag, expected.imag
+        return Counterexample(scene.name, at, printed.real, expected.real, self._certain(scene))
+
+    def _certain(self, scene: Scene) -> bool:
+        claim = self.claim
+        truths = [self.derivation.derived] if self.derivation else []
+        truths += [] if claim.using else [claim.subject]
+        differ = below if claim.less else apart
+        return not claim.order and any(differ(claim.printed, truth, scene) for truth in truths)
+
+    def _at_papers_figures(self) -> Counterexample | None:
+        """A counterexample that a reader can redo by hand, where both sides are closed forms."""
+        if self.derivation is None or not self.paper.figures:
+            return None
+        sides = (self.claim.printed, self.derivation.derived)
+        values: list[float] = []
+        at: dict[str, float] = {}
+        try:
+            for side in sides:
+                function = compile_formula(Formula("", "", side, side, given=self.claim.given))
+                point = {
+                    name: v for name, v in self.paper.figures.items() if function.accepts(name)
+                }
+                values.append(float(function.precise(17, **point)))
+                at |= {name: float(point[name]) for name in function.parameters}
+        except (InputError, ToleranceError):
+            return None
+        printed, expected = values
+        if _gap(printed, expected) <= DIFFER:
+            return None
+        return Counterexample(_PAPERS_OWN, at, printed, expected, apart(*sides, at))

@@ -1,0 +1,149 @@
+"""Chooses the scenes in which a claim is tried. The same claim always gets the same scenes."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+
+from derive import model, terms
+from derive.claims import Formula
+from derive.terms import Condition, Symbol, Term
+from numeric.errors import ToleranceError
+from verify.engine.populations import Population
+from verify.engine.scenes import Scene, ages
+
+_ATTEMPTS = 400
+_CLOSE = terms.number("0.3")  # years
+_UNPOPULATED = 8  # samples, where there are no populations to go through
+_THINNEST = 1e-6  # years
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """`symbols` are all the letters that judging the claim needs."""
+
+    claim: Formula
+    symbols: Sequence[Symbol]
+
+    def spread(self, populations: Sequence[Population | None], count: int) -> Iterator[Scene]:
+        """Scenes on each population, and in each case of the printed formula."""
+        forks = list(dict.fromkeys(_forks(self.claim.printed)))
+        # A case that ends in the wrong place shows only close to that end.
+        edges = [(*fork, _tight(c)) for fork in forks for c in fork]
+        for population in populations:
+            for extra in [(), *forks, *(edges if population is populations[-1] else ())]:
+                many = 1 if extra else count if population else max(count, _UNPOPULATED)
+                yield from self._draw(population, extra, many)
+
+    def pieces(self, population: Population | None) -> Iterator[Scene]:
+        """A scene in each span of time, and of age, that the cases of either side mark out.
+
+        These cases may lie within sums and integrals. The other letters are where the subject is
+        not zero, and close to any fertile age that limits them.
+        """
+        claim, letters = self.claim, [s for s in (model.t, model.x) if s in self.symbols]
+        both = terms.cases((claim.printed - claim.subject, claim.given))
+        bodies = (function.body for function in model.functions_behind([both]) if function.body)
+        nodes = (n for term in (claim.printed, claim.subject, *bodies) for n in terms.walk(term))
+        if not letters or not any(isinstance(node, terms.Cases) for node in nodes):
+            return
+        with suppress(ToleranceError):  # the other scenes will have met the same failure
+            if scene := self._telling(population):
+                for letter in (s for s in self.symbols if s in letters and s.name in scene.chosen):
+                    low, high = _range(letter, population)
+                    inside = {c for c in scene.corners(both, letter) if low < c < high}
+                    spans = pairwise(sorted({low, high, *inside})) if inside else ()
+                    near = (
+                        scene.but(letter.name, _within(a, b)) for a, b in spans if b - a > _THINNEST
+                    )
+                    yield from (s for s in near if not s.breaches(claim.given))
+
+    def shrunk(self, scene: Scene) -> Iterator[Scene]:
+        """The scene with each letter in turn made far smaller, where the conditions allow."""
+        whole = {symbol.name for symbol in self.symbols if symbol.whole}
+        near = (scene.but(name, v / 16) for name, v in scene.chosen.items() if name not in whole)
+        return (s for s in near if not s.breaches(self.claim.given))
+
+    def _telling(self, population: Population | None) -> Scene | None:
+        def limits_by_age(condition: Condition) -> bool:
+            letters = set(terms.free_symbols(condition.upper - condition.lower))
+            return bool(letters & {model.alpha, model.beta}) and not letters & {model.t, model.x}
+
+        spans = filter(limits_by_age, self.claim.given)
+        for extra in dict.fromkeys([tuple(map(_tight, spans)), ()]):
+            for scene in self._draw(population, extra, _UNPOPULATED):
+                if scene.value(self.claim.subject):
+                    return scene
+        return None
+
+    def _draw(
+        self, population: Population | None, extra: Sequence[Condition], count: int
+    ) -> Iterator[Scene]:
+        seed = population.name if population else ""
+        return draw(population, self.symbols, (*self.claim.given, *extra), count, seed)
+
+
+def draw(
+    population: Population | None,
+    symbols: Sequence[Symbol],
+    conditions: Sequence[Condition],
+    count: int,
+    seed: str,
+) -> Iterator[Scene]:
+    """Up to `count` scenes inside the conditions, the same for the same seed.
+
+    Each letter has its own stream of values, so that claims about one model share its solutions.
+    """
+    free = [s for s in symbols if not (s.definition or s.measure or s.name in ages(population))]
+    behind = {id(c): model.symbols_behind([c.upper - c.lower]) for c in conditions}
+    tested = [s for s in symbols if any(s in letters for letters in behind.values())]
+    for sample in range(count if free else 1):
+        streams = {s: random.Random(f"{seed} {sample} {s.name}") for s in free}
+        chosen: dict[str, float] = {}
+        again = free
+        for attempt in range(_ATTEMPTS):
+            chosen |= {s.name: _pick(s, streams[s], population) for s in again}
+            breached = Scene(population, tested, chosen).breaches(conditions)
+            again = [s for s in free if any(s in behind[id(c)] for c in breached)]
+            if not again:
+                break
+            if model.t in again and attempt % 40 < 39:  # another time needs no new solution
+                again = [s for s in again if s == model.t]
+        if breached:
+            return
+        yield Scene(population, symbols, chosen)
+
+
+def _pick(symbol: Symbol, stream: random.Random, population: Population | None) -> float:
+    low, high = _range(symbol, population)
+    if symbol.whole:
+        return stream.randint(int(low), int(high))
+    # The last digit keeps a sample off the round ages at which schedules jump.
+    return float(f"{stream.uniform(low, high):.2e}".replace("e", "3e"))
+
+
+def _range(symbol: Symbol, population: Population | None) -> tuple[float, float]:
+    return symbol.typical or (0, float(population.beta) if population else 50)
+
+
+def _within(low: float, high: float) -> float:
+    """A number off the middle of a span, with few digits."""
+    point, margin = low + 0.43 * (high - low), (high - low) / 10
+    return next(p for n in range(2, 17) if abs((p := round(point, n)) - point) < margin)
+
+
+def _tight(condition: Condition) -> Condition:
+    return condition.upper - condition.lower < _CLOSE
+
+
+def _forks(term: Term) -> Iterator[tuple[Condition, ...]]:
+    """The conditions of each case in a formula, unit steps included, outside integrals and sums."""
+    if isinstance(term, terms.Cases):
+        yield from (conditions for _, conditions in term.branches)
+    elif isinstance(term, terms.Call) and isinstance(term.body, terms.Cases):
+        yield from _forks(term.body) if not term.function.recurrence else ()
+    elif isinstance(term, terms.Operation):
+        yield from (fork for part in term.arguments for fork in _forks(part))

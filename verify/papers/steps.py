@@ -1,0 +1,41 @@
+"""Writes a derivation out for a reader."""
+
+from __future__ import annotations
+
+from derive import model, printing
+from derive.claims import Result
+from derive.printing.polish import polished
+from derive.proofs.derivation import Derivation
+from derive.terms import Term
+from verify.engine.verdicts import Step, Written
+
+
+def outcome(claim: Result, found: Derivation) -> Written:
+    return _written(_polished(found.derived, claim))
+
+
+def steps(claim: Result, found: Derivation) -> tuple[Step, ...]:
+    """The lines from the subject onwards, each with its reason. None repeats the one before."""
+    stages = [("from the earlier result", claim.premise)] if claim.premise else []
+    for reason, stage in (*found.stages, ("collecting terms", found.derived)):
+        stages.append((reason, _polished(stage, claim)))
+    stages += [("rearranging", claim.printed)] if found.equal else []
+    lines: list[Step] = []
+    last, assumed = _written(claim.subject), [assumption.says for assumption in claim.using]
+    for reason, term in stages:
+        # The stated approximations enter where the integrals are done.
+        loose = bool(assumed) and not reason.startswith(("by", "from"))
+        if (written := _written(term)) != last:
+            reason += f", using: {'; '.join(assumed)}" * loose
+            near = loose or (term is claim.premise and claim.approximate)
+            lines.append(Step(reason, written.text, written.latex, near))
+            last, assumed = written, [] if loose else assumed
+    return tuple(lines)
+
+
+def _polished(term: Term, claim: Result) -> Term:
+    return polished(term, [*model.AGES, *claim.given])
+
+
+def _written(term: Term) -> Written:
+    return Written(printing.text(term), printing.latex(term))

@@ -1,0 +1,1 @@
+"""Worker processes that run jobs under a time limit."""
