@@ -6,6 +6,7 @@ Layout starts from LaTeX rather than from terms, since that is what a record kee
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -41,8 +42,8 @@ _SPACED_AS = {
     ",": r"\mathpunct",
 }
 _CLOSING = {"(": ")", "[": "]", r"\{": r"\}"}
-_ENDS = frozenset(("", "}", "&", r"\\", r"\right", r"\end{cases}"))
-_TOKEN = re.compile(r"(\s*)(\\(?:begin|end)\{cases\}|\\[A-Za-z]+|\\.|.|$)", re.DOTALL)
+_ENDS = frozenset(("", "}", "&", r"\\", r"\right", r"\end{cases}", r"\end{pmatrix}"))
+_TOKEN = re.compile(r"(\s*)(\\(?:begin|end)\{(?:cases|pmatrix)\}|\\[A-Za-z]+|\\.|.|$)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -50,20 +51,27 @@ class Box:
     """`space` is the white space before it in the source, and `colour` marks it.
 
     The rows of scripts are base, subscript and superscript; those of cases are value and condition
-    by turns. A word keeps its letters in `tail`, and a fence its closing bracket.
+    by turns; those of a matrix are its entries, `columns` to a line. A word keeps its letters in
+    `tail`, and a fence its closing bracket.
     """
 
-    kind: Literal["token", "word", "command", "fence", "scripts", "cases"]
+    kind: Literal["token", "word", "command", "fence", "scripts", "cases", "matrix"]
     head: str = ""
     rows: tuple[Row, ...] = ()
     tail: str = ""
     space: str = ""
     colour: str = ""
+    columns: int = 0
 
     @property
     def base(self) -> Box:
         """The box without its scripts."""
         return self.rows[0][0] if self.kind == "scripts" else self
+
+    @property
+    def lines(self) -> list[tuple[Row, ...]]:
+        """The entries of a matrix, line by line."""
+        return [self.rows[n : n + self.columns] for n in range(0, len(self.rows), self.columns)]
 
     @cached_property
     def latex(self) -> str:
@@ -126,8 +134,13 @@ def side(token: str) -> str:
 
 def script(mark: str, latex: str) -> str:
     """A subscript or superscript, in braces only where it needs them."""
-    single = re.fullmatch(rf"[A-Za-z0-9*+-]|\\(infty|{GREEK.pattern})", latex)
+    single = re.fullmatch(rf"[A-Za-z0-9*+-]|\\(infty|top|{GREEK.pattern})", latex)
     return latex and mark + (latex if single else f"{{{latex}}}")
+
+
+def matrix(lines: Sequence[Sequence[str]]) -> str:
+    """A matrix in round brackets, from the LaTeX of its entries."""
+    return r"\begin{pmatrix} " + r" \\ ".join(map(" & ".join, lines)) + r" \end{pmatrix}"
 
 
 def _source(box: Box) -> str:
@@ -146,6 +159,8 @@ def _source(box: Box) -> str:
         case "cases":
             lines = map(" & ".join, zip(rows[::2], rows[1::2], strict=True))
             return r"\begin{cases} " + r" \\ ".join(lines) + r" \end{cases}"
+        case "matrix":
+            return matrix([[source(entry) for entry in line] for line in box.lines])
     return box.head
 
 
@@ -207,7 +222,22 @@ class _Parser:
             return Box("command", token, tuple(self._argument() for _ in range(_ARGUMENTS[token])))
         if token in WORDS:
             return Box("word", token, tail=source(self._argument()))
+        if token == r"\begin{pmatrix}":
+            return self._matrix()
         return self._cases() if token == r"\begin{cases}" else Box("token", token)
+
+    def _matrix(self) -> Box:
+        """A short line is filled out with empty entries, as TeX leaves it."""
+        lines = [[self._row()]]
+        while (mark := self._take()) != r"\end{pmatrix}":
+            if mark not in ("&", r"\\"):
+                raise ValueError(f"expected the end of the matrix, not {mark or 'the end'}")
+            if mark != "&":
+                lines.append([])
+            lines[-1].append(self._row())
+        columns = max(map(len, lines))
+        entries = (entry for line in lines for entry in (*line, *[()] * (columns - len(line))))
+        return Box("matrix", rows=tuple(entries), columns=columns)
 
     def _cases(self) -> Box:
         rows: list[Row] = []

@@ -76,7 +76,7 @@ def _paired(old: Box, new: Box) -> list[tuple[Row, Row]]:
     if first == second:
         return [((old,), (new,))]
     same_kind = old.kind == new.kind and (old.kind != "command" or old.head == new.head)
-    if not (same_kind and 0 < len(old.rows) == len(new.rows)):
+    if not (same_kind and old.columns == new.columns and 0 < len(old.rows) == len(new.rows)):
         return []
     if SequenceMatcher(None, first, second, autojunk=False).quick_ratio() < _ALIKE:
         return []

@@ -38,6 +38,8 @@ class Plain(Notation):
                 return "oo"
             case terms.Symbol(name) | terms.Constant(name):
                 return name
+            case Operation("matrix" | "row", entries):
+                return f"[{', '.join(map(write, entries))}]"
             case terms.Call(terms.Function(name), arguments) | Operation(name, arguments):
                 return f"{name}({', '.join(map(write, arguments))})" if arguments else name
             case terms.Integral(body, variable, lower, upper) if lower == ANYWHERE:

@@ -7,14 +7,20 @@ from collections.abc import Sequence
 
 from derive import terms
 from derive.inexact import ANYWHERE
-from derive.printing.boxes import GREEK, Row, parse, script, source
+from derive.printing.boxes import GREEK, Row, matrix, parse, script, source
 from derive.printing.notation import Binding, Form, Notation, decimal, tidy
 from derive.terms import Condition, Number, Operation, Symbol, Term
 
 BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
-NAMED = re.compile(r"ln|log|exp|min|max|arg|(arc)?(sin|cos|tan)|(sin|cos|tan|cot)h|cot|sec|csc")
+NAMED = re.compile(r"ln|log|exp|min|max|arg|det|(arc)?(sin|cos|tan)|(sin|cos|tan|cot)h|cot|sec|csc")
 """The functions that LaTeX has a macro for."""
-_FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor"), "ceil": (r"\lceil ", r"\rceil")}
+_FENCES = {
+    "abs": ("|", "|"),
+    "floor": (r"\lfloor ", r"\rfloor"),
+    "ceil": (r"\lceil ", r"\rceil"),
+    "norm": (r"\|", r"\|"),
+    "dot": (r"\langle ", r"\rangle"),
+}
 _TALL = re.compile(r"\\(frac|int|sum|prod|lim|binom|begin|left|sqrt)(?![a-z])")
 _SPARE_SPACE = re.compile(r"(\\[A-Za-z]+ (?=[A-Za-z])|\\ )| ")
 
@@ -57,7 +63,7 @@ class TeX(Notation):
             case Operation(bracket=bracket) if bracket:
                 inside = self.write(terms.grouped(term, ""))
                 return fenced(inside, BRACKETS["([{".index(bracket)]), Binding.ATOM
-            case Operation(operator) if operator.isalnum() and operator != "neg":
+            case Operation(operator) if operator.isidentifier() and operator != "neg":
                 return self._function(term)
             case Operation():
                 return self._arithmetic(term)
@@ -94,9 +100,25 @@ class TeX(Notation):
                 return write(value, Binding.ATOM) + "!", Binding.POWER
             case "binomial", (top, bottom):
                 return rf"\binom{{{write(top)}}}{{{write(bottom)}}}", Binding.ATOM
-            case _, (value,) if name in _FENCES:
-                opening, closing = _FENCES[name]
-                return rf"\left{opening}{write(value)}\right{closing}", Binding.ATOM
+            case _, values if name in _FENCES:
+                (opening, closing), inside = _FENCES[name], ", ".join(map(write, values))
+                return rf"\left{opening}{inside}\right{closing}", Binding.ATOM
+            case "matrix", rows:
+                return matrix([list(map(write, terms.parts(row))) for row in rows]), Binding.ATOM
+            case "row", entries:
+                return matrix([list(map(write, entries))]), Binding.ATOM
+            case "transpose", (value,):
+                return write(value, Binding.ATOM) + r"^\top", Binding.POWER
+            case "det", (Operation("matrix") as value,):
+                return rf"\det{write(value)}", Binding.POWER
+            case "trace", (value,):
+                return r"\operatorname{tr}" + fenced(write(value)), Binding.POWER
+            case "E", (value,):
+                return r"\operatorname{E}" + fenced(write(value), BRACKETS[1]), Binding.POWER
+            case "inverse_laplace", (transform, frequency, time):
+                sign = r"\mathcal{L}" + _script("_", write(frequency)) + "^{-1}"
+                inverse = sign + fenced(write(transform), BRACKETS[2])
+                return inverse + fenced(write(time)), Binding.POWER
             case "ln" | "log", (Symbol() | Number() as value,):
                 return rf"\{name} {write(value, Binding.POWER)}", Binding.OPEN
         known = NAMED.fullmatch(name) or GREEK.fullmatch(name)

@@ -48,6 +48,9 @@ def _width(box: Box, style: int) -> float:
             return max(own, beside + 0.17) if stacked else own + beside + 0.05
         case "cases", _:
             return CASES + widest(box.rows[::2], _TEXT) + widest(box.rows[1::2], _TEXT)
+        case "matrix", _:
+            columns = zip(*box.lines, strict=True)
+            return _BRACKETS[_DISPLAY] + box.columns - 1 + sum(widest(c, _TEXT) for c in columns)
         case "fence", opening:
             return widest(box.rows) + (_BRACKETS[style] if opening.startswith(r"\left") else 0.8)
         case "word", _:

@@ -112,6 +112,44 @@ def test_spelling(term, latex):
     assert read(latex, term) == pytest.approx([fingerprint(term)])
 
 
+SQUARE = apply("matrix", apply("row", a, b / x), apply("row", 0, -r))
+SQUARE_LATEX = r"\begin{pmatrix} a & \frac{b}{x} \\ 0 & -r \end{pmatrix}"
+
+
+@pytest.mark.parametrize(
+    ("term", "text", "latex"),
+    [
+        (SQUARE, "[[a, b/x], [0, -r]]", SQUARE_LATEX),
+        (apply("det", SQUARE), "det([[a, b/x], [0, -r]])", r"\det" + SQUARE_LATEX),
+        (apply("det", A - x), "det(A - x)", r"\det(A - x)"),
+        (apply("transpose", A * x) * b, "transpose(A*x)*b", r"(A x)^\top b"),
+        (apply("transpose", A) ** 2, "transpose(A)^2", r"(A^\top)^2"),
+        (apply("trace", A), "trace(A)", r"\operatorname{tr}(A)"),
+        (apply("norm", x), "norm(x)", r"\left\|x\right\|"),
+        (apply("dot", a, x), "dot(a, x)", r"\left\langle a, x\right\rangle"),
+        (apply("E", x) ** 2, "E(x)^2", r"(\operatorname{E}[x])^2"),
+        (apply("Var", x), "Var(x)", r"\operatorname{Var}(x)"),
+        (apply("Cov", a, x), "Cov(a, x)", r"\operatorname{Cov}(a, x)"),
+        (
+            apply("inverse_laplace", 1 / k, k, t),
+            "inverse_laplace(1/k, k, t)",
+            r"\mathcal{L}_k^{-1}\left\{\frac{1}{k}\right\}(t)",
+        ),
+    ],
+)
+def test_matrices_and_moments_are_written_broken_and_marked(term, text, latex):
+    assert printing.text(term) == text
+    assert printing.latex(term) == latex == source(parse(latex))
+    long = printing.latex(sum([term] * 30, term))
+    assert broken(long).count(r"&\quad") > 1
+    assert r"\color" in source(compared(latex, printing.latex(2 * term))[1])
+
+
+def test_only_the_changed_entry_of_a_matrix_is_marked():
+    _, changed = compared(SQUARE_LATEX, SQUARE_LATEX.replace("0", "1"))
+    assert source(changed) == SQUARE_LATEX.replace("0", r"{\color{blue} 1}")
+
+
 def test_the_fingerprint_tells_expressions_apart():
     assert len({f"{fingerprint(term):.9g}" for term, _ in SPELLINGS}) == len(SPELLINGS)
 
