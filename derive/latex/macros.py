@@ -3,11 +3,12 @@ r"""Expands the author's macros, and takes in the files that \input names."""
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Protocol
 
 from derive.errors import InputError
+from derive.latex import boxes, packages
 from derive.latex.tokens import (
     COMMENT,
     FAULT,
@@ -22,10 +23,8 @@ from derive.latex.tokens import (
 MAX_EXPANSION = 20_000
 """The tokens that one use of a macro may turn into."""
 
-Fetch: TypeAlias = Callable[[Token, str, int], list[Token]]
-"""The tokens of a file, from the place that names it, its name and the room that is left."""
-
 _LONGEST_NAME = 40
+_DEEPEST_PACKAGE = 20
 _KEPT = "kept "
 _COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
 _DOCUMENT_COMMAND = re.compile(r"\\(New|Renew|Provide|Declare)(Expandable)?DocumentCommand")
@@ -33,16 +32,23 @@ _TEST = re.compile(r"\\If(NoValue|Value|Boolean)(TF|T|F)")
 _ABSENT = "-NoValue-"
 _DEFS = (r"\def", r"\gdef", r"\edef", r"\xdef")
 _INPUTS = (r"\input", r"\include", r"\subfile")
-_PACKAGES = r"""
-\def\dd{\,\mathrm{d}} \DeclarePairedDelimiter\abs|| \def\qty{} \def\num#1{#1}
-\def\order#1{O(#1)} \def\eval#1{\left.#1\right|} \def\SI#1#2{#1\text{#2}} \def\si#1{\text{#1}}
-\def\pqty#1{(#1)} \def\bqty#1{[#1]} \def\rmd{\mathrm{d}} \def\rme{\mathrm{e}} \def\rmi{\mathrm{i}}
-\def\angl#1{\overline{#1}|} \def\angln{\angl n} \def\expval#1{\langle#1\rangle}
-\def\qq#1{\quad\text{#1}\quad} \let\d\dd \def\cancelto#1#2{{#1}}
-\def\eqalign#1{\begin{aligned}#1\end{aligned}} \let\eqalignno\eqalign \let\displaylines\eqalign
-\newenvironment{empheq}[2][]{\begin{align}}{\end{align}}
-"""
-"""What plain TeX and common packages define. An author's own definition replaces it."""
+_USES = (r"\usepackage", r"\RequirePackage", r"\documentclass", r"\LoadClass")
+_NOTHING = (r"\relax", r"\undefined")
+_FIXED = re.compile(
+    r"\\(begin|end|\[|\]|\(|\)|\\|par|item|label|tag|(eq)?ref|chapter|(sub)*section|paragraph"
+    r"|appendix|left|right|text|[mh]box|rm|bf|it|cal|csname|input|include)"
+)
+"""The commands that give a text its structure. A new definition only changes how they look."""
+
+
+class Files(Protocol):
+    """Gives the tokens of a file, from the place that names it, its name and the room left."""
+
+    def included(self, place: Token, name: str, room: int) -> list[Token]:
+        """Return a file that is part of the text, or a token that says why it cannot be had."""
+
+    def consulted(self, place: Token, name: str, room: int) -> list[Token]:
+        """Return a file that is read for its definitions alone, or nothing if there is none."""
 
 
 @dataclass(frozen=True)
@@ -59,22 +65,52 @@ class _Macro:
     parameters: Sequence[_Parameter] = ()
 
 
-def expanded(tokens: Sequence[Token], fetch: Fetch) -> list[Token]:
-    """What a macro yields takes the place of its use. A runaway macro yields one fault token."""
-    return _Expander([*tokenize(_PACKAGES.strip()), *tokens], fetch).run()
+def expanded(tokens: Sequence[Token], files: Files, preamble: Sequence[Token] = ()) -> list[Token]:
+    """Return `tokens` with each macro and each inclusion replaced by what it yields.
+
+    Only the definitions of `preamble` are taken. A runaway macro yields one fault token. A macro
+    whose definition is not understood stays as it is written, so that the grammar stops at it.
+    Raises InputError if the text grows past its limit.
+    """
+    expander = _Expander(files)
+    expander.learn(preamble)
+    return expander.run(tokens)
 
 
 class _Expander:
-    def __init__(self, tokens: list[Token], fetch: Fetch) -> None:
-        self._source = tokens[::-1]
+    def __init__(self, files: Files) -> None:
+        self._source: list[Token] = []
         self._pushed: list[Token] = []
-        self._fetch = fetch
+        self._files = files
         self._macros: dict[str, _Macro] = {}
+        self._usual: dict[str, _Macro] = {}
         self._refused: dict[str, str] = {}
         self._size = 0
-        self._grow(len(tokens))
+        self._depth = 0  # of the files that are being read for their definitions
+        self._learn_usual(packages.ALWAYS)
 
-    def run(self) -> list[Token]:
+    def learn(self, tokens: Sequence[Token]) -> None:
+        """Carry out the definitions among `tokens`, and drop the rest."""
+        if self._depth > _DEEPEST_PACKAGE:
+            return
+        waiting = self._source, self._pushed
+        self._source, self._pushed = list(tokens[::-1]), []
+        self._grow(len(tokens))
+        self._depth += 1
+        while self._pushed or self._source:
+            if (token := self._next()).text not in (r"\begin", r"\end"):
+                self._obey(token)
+        self._depth -= 1
+        self._source, self._pushed = waiting
+
+    def _learn_usual(self, definitions: str) -> None:
+        before = dict(self._macros)
+        self.learn(tokenize(definitions))
+        self._usual |= {n: macro for n, macro in self._macros.items() if before.get(n) is not macro}
+
+    def run(self, tokens: Sequence[Token]) -> list[Token]:
+        self._source = list(tokens[::-1])
+        self._grow(len(tokens))
         result: list[Token] = []
         origin, mark, spent = Token(""), 0, 0
         while self._pushed or self._source:
@@ -170,9 +206,18 @@ class _Expander:
         self._grow(len(result) + 1)
         return len(result) + 1
 
-    def _define(self, name: str, macro: _Macro) -> None:
-        if name.startswith("\\") and name not in (r"\begin", r"\end", r"\[", r"\]"):
-            self._refused.pop(name, None)
+    def _define(self, name: str, macro: _Macro | None, refusal: str = "") -> None:
+        """A name whose definition is None, or is not understood, has its usual meaning if any."""
+        if not name.startswith("\\") or _FIXED.fullmatch(name):
+            return
+        if macro and not name.startswith((r"\begin{", r"\end{")):
+            body = boxes.meaning(macro.body, len(macro.parameters), self._macros)
+            macro = None if body is None else _Macro(body, macro.parameters)
+        self._refused.pop(name, None)
+        self._macros.pop(name, None)
+        if refusal:
+            self._refused[name] = f"the macro {name} has {refusal}"
+        elif macro := macro or self._usual.get(name):
             self._macros[name] = macro
 
     def _signature(self) -> list[_Parameter]:
@@ -189,9 +234,8 @@ class _Expander:
                 parameters.append(_Parameter(kind.lower(), default))
         if kind != "}":
             self._until("}")
-        self._define(name, _Macro(self._argument(), parameters))
-        if kind != "}":
-            self._refused[name] = f"the macro {name} has an argument of the kind {kind}"
+        refusal = "" if kind == "}" else f"an argument of the kind {kind}"
+        self._define(name, _Macro(self._argument(), parameters), refusal)
 
     def _branch(self, test: str, outcomes: str) -> None:
         r"""Carries out \IfValueTF or the like."""
@@ -205,20 +249,23 @@ class _Expander:
         if text in _COMMANDS:
             self._accept("*")
             name, parameters = spelled(self._argument()), self._signature()
-            self._define(name, _Macro(self._argument(), parameters))
+            macro = _Macro(self._argument(), parameters)
+            if text != r"\providecommand" or self._macros.get(name) is self._usual.get(name):
+                self._define(name, macro)
         elif _DOCUMENT_COMMAND.fullmatch(text):
             self._document_command()
         elif test := _TEST.fullmatch(text):
             self._branch(*test.groups())
         elif text in _DEFS:
             name, pattern = self._next().text, spelled(self._until("{")).replace(" ", "")
-            self._define(name, _Macro(self._until("}"), [_Parameter()] * pattern.count("#")))
-            if pattern != "#1#2#3#4#5#6#7#8#9"[: len(pattern)]:
-                self._refused[name] = f"the macro {name} has delimited arguments"
+            macro = _Macro(self._until("}"), [_Parameter()] * pattern.count("#"))
+            is_plain = "#1#2#3#4#5#6#7#8#9".startswith(pattern)
+            self._define(name, macro, "" if is_plain else "delimited arguments")
         elif text == r"\let":
             name, _, old = self._next().text, self._accept("="), self._next()
             # The mark keeps a later definition of the old name from reaching the new one.
-            self._define(name, self._macros.get(old.text, _Macro([old.saying(_KEPT + old.text)])))
+            macro = self._macros.get(old.text, _Macro([old.saying(_KEPT + old.text)]))
+            self._define(name, None if old.text in _NOTHING or "@" in old.text else macro)
         elif text == r"\DeclareMathOperator":
             self._accept("*")
             name = spelled(self._argument())
@@ -239,14 +286,31 @@ class _Expander:
             return self._environment(token)
         elif text == r"\iffalse":
             self._skip_false()
+        elif text in _USES:
+            self._use(token)
+        elif text in _INPUTS and self._depth:
+            self._consult(token, spelled(self._file_name()))
         elif text in _INPUTS:
-            included = self._fetch(token, spelled(self._file_name()), MAX_TEXT - self._size)
+            name = spelled(self._file_name())
+            included = self._files.included(token, name, MAX_TEXT - self._size)
             self._grow(len(included) + 1)
             self._source += self._pushed + included[::-1]
             self._pushed.clear()
         else:
             return False
         return True
+
+    def _use(self, token: Token) -> None:
+        self._optional()
+        suffix = ".cls" if token.text.lower().endswith("class") else ".sty"
+        for name in spelled(self._argument()).replace(" ", "").split(","):
+            if name in packages.ON_REQUEST:
+                self._learn_usual(packages.ON_REQUEST[name])
+            else:
+                self._consult(token, name + suffix)
+
+    def _consult(self, place: Token, name: str) -> None:
+        self.learn(self._files.consulted(place, name, MAX_TEXT - self._size))
 
     def _environment(self, token: Token) -> bool:
         r"""Makes one macro token of \begin{name} or \end{name}, if the name has been defined."""

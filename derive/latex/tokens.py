@@ -15,7 +15,7 @@ PARAGRAPH, COMMENT, FAULT = r"\par", "%%", "!!"
 MAX_TEXT = 1_500_000
 """The tokens of a whole manuscript, with all that its macros and included files add."""
 
-_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\n[ \t]*\n\s*|[^\S\n]+|.", re.DOTALL)
+_TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|\n[ \t]*\n\s*|[^\S\n]+|.", re.DOTALL)
 
 
 class Token(NamedTuple):

@@ -7,10 +7,9 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict
 
+from derive.documents.source import SUFFIXES
 from verify.manuscripts import check_manuscript
 from verify.papers.records import Record, plain
-
-SUFFIXES = (".tex", ".ltx", ".latex", ".md", ".markdown", ".rmd", ".qmd", ".txt")
 
 
 def is_manuscript(target: str) -> bool:
