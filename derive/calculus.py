@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from derive import terms
-from derive.terms import Call, Operation, Symbol, Term, apply, lift
+from derive.operators import OPERATORS
+from derive.terms import Call, Function, Operation, Symbol, Term, lift
 
 ZERO, ONE = lift(0), lift(1)
-_SLOPES: dict[str, Callable[[Term], Term]] = {
-    "exp": terms.exp,
-    "ln": lambda u: 1 / u,
-    "sqrt": lambda u: 1 / (2 * apply("sqrt", u)),
-    "sin": lambda u: apply("cos", u),
-    "cos": lambda u: -apply("sin", u),
-    "sinh": lambda u: apply("cosh", u),
-    "cosh": lambda u: apply("sinh", u),
-    "tanh": lambda u: apply("sech", u) ** 2,
-    "sech": lambda u: -apply("sech", u) * apply("tanh", u),
-}
+
+
+class _Delta(Function):
+    def __reduce__(self) -> str:
+        """It is known by its identity, so it is pickled by name."""
+        return "delta"
+
+
+delta: Function = _Delta("delta", r"\delta", (Symbol("x", meaning="an age or a time"),))
+"""Dirac's delta: a mass of 1 at zero."""
 
 
 def differentiate(term: Term, variable: Symbol) -> Term:
@@ -99,9 +98,9 @@ def _chain(name: str, arguments: tuple[Term, ...], slopes: list[Term]) -> Term:
             return times(v * u ** (v - 1), du)
         case "^":
             return u**v * _plus(times(v / u, du), times(terms.ln(u), dv))
-    if name not in _SLOPES:
+    if not (derivative := name in OPERATORS and OPERATORS[name].derivative):
         raise ValueError(f"there is no rule for the derivative of {name}")
-    return times(_SLOPES[name](u), du)
+    return times(derivative(u), du)
 
 
 def _plus(u: Term, v: Term) -> Term:

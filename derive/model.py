@@ -7,6 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from derive import renewal
+from derive.calculus import delta as delta
+from derive.dependencies import dependencies
+from derive.dependencies import functions_behind as functions_behind
+from derive.dependencies import symbols_behind as symbols_behind
 from derive.renewal import Renewal
 from derive.terms import (
     Function,
@@ -14,7 +18,6 @@ from derive.terms import (
     Symbol,
     Term,
     exp,
-    free_symbols,
     integral,
     lift,
 )
@@ -28,7 +31,6 @@ w = Symbol("w", meaning="the last age of life", sign=">")
 
 p = Function("p", "p", (x,), support=(lift(0), w))
 m = Function("m", "m", (x,), support=(alpha, beta))
-delta = Function("delta", r"\delta", (x,))
 AGES = (alpha > 0, alpha < beta, beta < w)
 
 
@@ -154,39 +156,6 @@ def paths_behind(term: Term) -> list[Function]:
     return list(dict.fromkeys(found))
 
 
-def symbols_behind(terms: Iterable[Term]) -> list[Symbol]:
-    """Every symbol that the terms rest on, each after those that it is computed from."""
-    return [found for found in _behind(terms) if isinstance(found, Symbol)]
-
-
-def functions_behind(terms: Iterable[Term]) -> list[Function]:
-    return [found for found in _behind(terms) if isinstance(found, Function)]
-
-
 def needs_population(terms: Iterable[Term]) -> bool:
-    return any(found is of for found in _behind(terms) for of in (p, m, alpha, beta, w))
-
-
-def _behind(terms: Iterable[Term]) -> list[Symbol | Function]:
-    found: list[Symbol | Function] = []
-    seen: set[object] = set()
-
-    def visit(term: Term, bound: tuple[Symbol, ...] = ()) -> None:
-        for symbol in free_symbols(term):
-            if symbol not in bound and symbol not in seen:
-                seen.add(symbol)
-                if source := symbol.definition or symbol.measure:
-                    visit(source)
-                found.append(symbol)
-        for function in term.called:
-            if function not in seen:
-                seen.add(function)
-                if function.body:
-                    visit(function.body, function.parameters)
-                if function.outcome:
-                    visit(function.outcome[1].stated)
-                found.append(function)
-
-    for term in terms:
-        visit(term)
-    return found
+    """Whether the terms rest on a population's survival, fertility or ages."""
+    return any(found is of for found in dependencies(terms) for of in (p, m, alpha, beta, w))

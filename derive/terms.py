@@ -1,7 +1,7 @@
 """Formulas as inert trees that keep the author's order and grouping.
 
 sympy rearranges what it is given, and collapses a false equation to `False`. So a formula is held
-as a Term, and `derive.proofs.reduction` takes it to sympy when there is algebra to do.
+as a Term, and is taken to sympy only when there is algebra to do.
 """
 
 from __future__ import annotations
@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, TypeAlias, TypeVar
+from functools import cached_property, partial
+from typing import Any, ClassVar, TypeAlias, TypeVar
 
 Operand: TypeAlias = "Term | int"
 _T = TypeVar("_T")
@@ -18,6 +18,9 @@ _T = TypeVar("_T")
 
 class Term:
     """Arithmetic on terms builds terms, and comparing them builds conditions."""
+
+    notebook_latex: ClassVar[Callable[[Term], str] | None] = None
+    """How a notebook shows a term. `derive.printing` supplies it."""
 
     def __add__(self, other: Operand) -> Term:
         return apply("+", self, other)
@@ -87,10 +90,9 @@ class Term:
         """Without what is cached, since a hash does not hold in another process."""
         return {name: vars(self)[name] for name in getattr(self, "__dataclass_fields__", ())}
 
-    def _repr_latex_(self) -> str:
-        from derive.printing import latex
-
-        return rf"$\displaystyle {latex(self)}$"
+    def _repr_latex_(self) -> str | None:
+        latex = Term.notebook_latex
+        return rf"$\displaystyle {latex(self)}$" if latex else None
 
 
 @dataclass(frozen=True)
@@ -187,6 +189,19 @@ class Function:
     def __call__(self, *arguments: Operand) -> Call:
         return Call(self, tuple(map(lift, arguments)))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A lambda cannot be pickled, so what each one makes takes its place."""
+        state = vars(self).copy()
+        if self.recurrence:
+            state["recurrence"] = partial(_ready_made, self.body)
+        if self.known:
+            state["known"] = partial(_ready_made, self.known(self))
+        return state
+
+
+def _ready_made(made: _T, function: Function) -> _T:
+    return made
+
 
 @dataclass(frozen=True)
 class Call(Term):
@@ -204,10 +219,9 @@ class Call(Term):
 
 @dataclass(frozen=True)
 class Operation(Term):
-    """One of + - * / ^ neg, or a function by its LaTeX name: exp, ln, sqrt, sin, Gamma, and so on.
+    """An operator of `derive.operators`, such as +, neg, exp or Gamma, with its arguments.
 
-    abs, factorial, binomial, floor, conj, Re and Im are functions too. `bracket` is the one that
-    the author opens around it, which only printing heeds.
+    `bracket` is the one that the author opens around it, which only printing heeds.
     """
 
     operator: str

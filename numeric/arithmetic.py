@@ -2,12 +2,17 @@
 
 Both hold their numbers in numpy arrays, so that one piece of code serves both. High-precision
 arrays hold python-flint balls, on which `np.exp`, `np.log`, `np.sqrt` and `np.sin` work as usual.
+
+python-flint and mpmath each keep one precision for the whole process. Only this module sets them,
+through `working_precision` and `mpmath_digits`, and it lets one thread at a time do so.
 """
 
 from __future__ import annotations
 
 import math
 import numbers
+import os
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
@@ -29,6 +34,60 @@ Real: TypeAlias = int | float | str | Fraction | Decimal
 MAX_DIGITS = MAX_EXPONENT = 1000
 _MOST_CHARACTERS = 4000
 _GUARD_BITS = 40
+
+
+class _Owner:
+    """The right to set a precision, and the settings to put back when that right is given up."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.saved: list[tuple[Any, int]] = []
+
+    @contextmanager
+    def setting(self, context: Any, bits: int) -> Iterator[None]:
+        with self.lock:
+            self.saved.append((context, context.prec))
+            try:
+                context.prec = bits
+                yield
+            finally:
+                context.prec = self.saved.pop()[1]
+
+    def after_fork(self) -> None:
+        """Another thread that held the lock does not exist in the child, and cannot release it."""
+        if self.lock.acquire(blocking=False):
+            self.lock.release()
+            return
+        for context, bits in reversed(self.saved):
+            context.prec = bits
+        self.lock, self.saved = threading.RLock(), []
+
+
+_OWNER = _Owner()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_OWNER.after_fork)
+
+
+def working_precision(bits: int) -> AbstractContextManager[None]:
+    """A block in which python-flint works to `bits` bits. Blocks may be nested.
+
+    Other threads wait at their own blocks until it ends, so it must not wait for one of them.
+
+    >>> with working_precision(100):
+    ...     (flint.arb(1) / 3).str(25, radius=False), current_bits()
+    ('0.3333333333333333333333333', 100)
+    """
+    return _OWNER.setting(flint.ctx, bits)
+
+
+def mpmath_digits(digits: int) -> AbstractContextManager[None]:
+    """The same as `working_precision`, for mpmath and in decimal digits."""
+    return _OWNER.setting(mpmath.mp, mpmath.libmp.dps_to_prec(digits))
+
+
+def current_bits() -> int:
+    """The precision of the `working_precision` block that the caller is in."""
+    return int(flint.ctx.prec)
 
 
 def exact(value: Real) -> Fraction:
@@ -73,6 +132,9 @@ class Arithmetic:
     def of(array: Array) -> Arithmetic:
         """The arithmetic that `array` is being computed in."""
         return Arithmetic(flint.ctx.prec) if np.asarray(array).dtype == object else FLOAT64
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Arithmetic, (self.bits,)
 
     @property
     def digits(self) -> int:
@@ -160,7 +222,7 @@ def floats(values: Any) -> NDArray[np.float64]:
 
 @contextmanager
 def _precision(bits: int) -> Iterator[None]:
-    with flint.ctx.workprec(bits), np.errstate(all="ignore"):
+    with working_precision(bits), np.errstate(all="ignore"):
         yield
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import flint
 import numpy as np
 
-from numeric.arithmetic import Arithmetic, Array, floats
+from numeric.arithmetic import Arithmetic, Array, floats, working_precision
 from numeric.errors import ToleranceError
 
 _BLOCK = 30_000  # points at a time, which bounds the memory
@@ -71,7 +71,7 @@ class Rule:
 
 @lru_cache(maxsize=64)
 def gauss(size: int, arithmetic: Arithmetic) -> Rule:
-    with flint.ctx.workprec(arithmetic.bits or 80):
+    with working_precision(arithmetic.bits or 80):
         pairs = [flint.arb.legendre_p_root(size, k, weight=True) for k in reversed(range(size))]
     nodes, weights = (arithmetic.array(v.mid() for v in part) for part in zip(*pairs, strict=True))
     return Rule(arithmetic, size, nodes, weights)

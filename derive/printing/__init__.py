@@ -3,15 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Protocol
 
-from derive.claims import Formula, Result
 from derive.printing.plain import Plain
 from derive.printing.tex import TeX, fenced
 from derive.terms import Condition, Term
 
 
-def text(term: Term) -> str:
+class Statement(Protocol):
+    """subject = printed, under the conditions `given`. A paper's `Formula` is one.
+
+    With a true attribute `less` or `approximate`, the sign is < or ≈.
     """
+
+    @property
+    def subject(self) -> Term: ...
+
+    @property
+    def printed(self) -> Term: ...
+
+    @property
+    def given(self) -> Sequence[Condition]: ...
+
+
+def text(term: Term) -> str:
+    """The term as one line of plain text.
+
     >>> from derive.model import R0, r
     >>> text((1 - 1 / R0) / r), latex((1 - 1 / R0) * r)
     ('(1 - 1/R0)/r', '\\\\left(1 - \\\\frac{1}{R_0}\\\\right) r')
@@ -20,7 +37,11 @@ def text(term: Term) -> str:
 
 
 def latex(term: Term) -> str:
+    """The term as LaTeX, for use in mathematics mode."""
     return TeX().write(term)
+
+
+Term.notebook_latex = latex
 
 
 def conditions(relations: Sequence[Condition], *, tex: bool = False) -> str:
@@ -28,7 +49,7 @@ def conditions(relations: Sequence[Condition], *, tex: bool = False) -> str:
     return (TeX() if tex else Plain()).conditions(relations)
 
 
-def display(claim: Formula) -> str:
+def display(claim: Statement) -> str:
     """The claim in LaTeX, with the conditions that it holds under."""
     return equation(claim, tex=True) + provided(claim.given)
 
@@ -38,11 +59,12 @@ def provided(relations: Sequence[Condition]) -> str:
     return rf" \qquad {fenced(conditions(relations, tex=True))}" if relations else ""
 
 
-def equation(claim: Formula, *, tex: bool = False) -> str:
+def equation(claim: Statement, *, tex: bool = False) -> str:
+    """The claim without its conditions, as plain text or as LaTeX."""
     sign = "="
-    if isinstance(claim, Result) and claim.less:
+    if getattr(claim, "less", False):
         sign = "<"
-    elif isinstance(claim, Result) and claim.approximate:
+    elif getattr(claim, "approximate", False):
         sign = r"\approx" if tex else "≈"
     write = latex if tex else text
     return f"{write(claim.subject)} {sign} {write(claim.printed)}"

@@ -7,20 +7,17 @@ from collections.abc import Sequence
 
 from derive import terms
 from derive.inexact import ANYWHERE
+from derive.operators import OPERATORS
 from derive.printing.boxes import GREEK, Row, matrix, parse, script, source
 from derive.printing.notation import Binding, Form, Notation, decimal, tidy
 from derive.terms import Condition, Number, Operation, Symbol, Term
 
 BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
-NAMED = re.compile(r"ln|log|exp|min|max|arg|det|(arc)?(sin|cos|tan)|(sin|cos|tan|cot)h|cot|sec|csc")
-"""The functions that LaTeX has a macro for."""
-_FENCES = {
-    "abs": ("|", "|"),
-    "floor": (r"\lfloor ", r"\rfloor"),
-    "ceil": (r"\lceil ", r"\rceil"),
-    "norm": (r"\|", r"\|"),
-    "dot": (r"\langle ", r"\rangle"),
-}
+NAMED = re.compile(
+    "|".join(["log", "arg", *(n for n, row in OPERATORS.items() if row.macro and n.islower())])
+)
+"""The functions that LaTeX has a macro for, and writes in upright letters."""
+_FENCES = {name: row.fences for name, row in OPERATORS.items() if row.fences}
 _TALL = re.compile(r"\\(frac|int|sum|prod|lim|binom|begin|left|sqrt)(?![a-z])")
 _SPARE_SPACE = re.compile(r"(\\[A-Za-z]+ (?=[A-Za-z])|\\ )| ")
 
@@ -119,9 +116,9 @@ class TeX(Notation):
                 sign = r"\mathcal{L}" + _script("_", write(frequency)) + "^{-1}"
                 inverse = sign + fenced(write(transform), BRACKETS[2])
                 return inverse + fenced(write(time)), Binding.POWER
-            case "ln" | "log", (Symbol() | Number() as value,):
+            case "ln", (Symbol() | Number() as value,):
                 return rf"\{name} {write(value, Binding.POWER)}", Binding.OPEN
-        known = NAMED.fullmatch(name) or GREEK.fullmatch(name)
+        known = name in OPERATORS and OPERATORS[name].macro
         macro = rf"\{name}" if known else rf"\operatorname{{{name}}}"
         return macro + fenced(", ".join(map(write, term.arguments))), Binding.POWER
 

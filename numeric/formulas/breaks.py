@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from derive import terms
 from derive.terms import Call, Function, Integral, Symbol, Term
 from numeric.arithmetic import Array, floats
-
-if TYPE_CHECKING:
-    from numeric.formulas.evaluation import Evaluator, Values
+from numeric.formulas.interface import Evaluates, Values
 
 
 class _Feature(NamedTuple):
@@ -28,7 +26,7 @@ class _Feature(NamedTuple):
 
 
 def breaks(
-    evaluator: Evaluator, term: Term, name: str, values: Values, shape: tuple[int, ...] = ()
+    evaluator: Evaluates, term: Term, name: str, values: Values, shape: tuple[int, ...] = ()
 ) -> Array:
     """Where in the letter `name` the term may not be smooth: rows of the values' shape."""
     arithmetic = evaluator.arithmetic
@@ -41,7 +39,7 @@ def breaks(
     return np.concatenate(found)
 
 
-def corners(evaluator: Evaluator, term: Term, name: str, values: Values) -> Iterator[Any]:
+def corners(evaluator: Evaluates, term: Term, name: str, values: Values) -> Iterator[Any]:
     """Those of the breaks at which one of the term's own cases ends."""
     for line, hidden, function, _ in _features(evaluator, term, name, values):
         if not function and (straight := _line(evaluator, line, name, _outside(values, hidden))):
@@ -49,7 +47,7 @@ def corners(evaluator: Evaluator, term: Term, name: str, values: Values) -> Iter
 
 
 def masses(
-    evaluator: Evaluator, term: Term, name: str, values: Values
+    evaluator: Evaluates, term: Term, name: str, values: Values
 ) -> Iterator[tuple[Call, Any, Any]]:
     """Each call in `term` that has a point mass, where in `name` it lies, and its weight."""
     for line, _, _, call in _features(evaluator, term, name, values):
@@ -63,7 +61,7 @@ def _outside(values: Values, hidden: tuple[str, ...]) -> Values:
     return {k: v for k, v in values.items() if k not in hidden} if hidden else values
 
 
-def _line(evaluator: Evaluator, term: Term, name: str, values: Values) -> tuple[Any, Any] | None:
+def _line(evaluator: Evaluates, term: Term, name: str, values: Values) -> tuple[Any, Any] | None:
     """The intercept and slope of a term that is linear in `name`, if it can be had."""
     if not all(
         s.name in values or s.name == name or s.definition for s in terms.free_symbols(term)
@@ -75,7 +73,7 @@ def _line(evaluator: Evaluator, term: Term, name: str, values: Values) -> tuple[
     return (start, end - start) if floats(end - start).all() else None
 
 
-def _features(evaluator: Evaluator, term: Term, name: str, values: Values) -> list[_Feature]:
+def _features(evaluator: Evaluates, term: Term, name: str, values: Values) -> list[_Feature]:
     letter = Symbol(name)
 
     def search(part: Term, hidden: tuple[str, ...]) -> Iterator[_Feature]:

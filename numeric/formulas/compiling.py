@@ -19,8 +19,9 @@ import flint
 import mpmath
 import numpy as np
 
-from derive import calculus, model, printing, terms
+from derive import calculus, printing, terms
 from derive.claims import Formula
+from derive.dependencies import symbols_behind
 from derive.errors import InputError
 from derive.terms import Call, Condition, Function, Operation, Symbol, Term
 from numeric.arithmetic import FLOAT64, MAX_DIGITS, Arithmetic, Array, Real, exact, floats
@@ -65,14 +66,14 @@ def _inputs(term: Term) -> list[Symbol]:
         for node in terms.walk(term)
         if isinstance(node, Call) and node.function.recurrence
     ]
-    hidden = (s for s in model.symbols_behind(recurrences) if not s.definition)
+    hidden = (s for s in symbols_behind(recurrences) if not s.definition)
     return list(dict.fromkeys([*terms.free_symbols(term), *hidden]))
 
 
 def _without_examples(term: Term) -> Term:
     """A function that stands for any function must come from the caller, not from its example."""
     term = terms.rebuild(term, _without_examples)
-    if not isinstance(term, Call) or term.function.recurrence or term.function is model.delta:
+    if not isinstance(term, Call) or term.function.recurrence or term.function is calculus.delta:
         return term
     if term.function.measure:
         return _without_examples(terms.inline(term.filled(term.function.measure)))

@@ -15,7 +15,8 @@ from typing import Any, TypeAlias
 
 from flint import acb, arb
 
-from derive import calculus, model, terms
+from derive import calculus, terms
+from derive.dependencies import symbols_behind
 from derive.tables import Step
 from derive.terms import Call, Function, Symbol, Term
 from numeric.formulas.operations import UNKNOWN, Ball, Operations, ball, whole
@@ -319,7 +320,7 @@ class Enclosure:
 
 @cache
 def _outer_letters(function: Function) -> set[str]:
-    return {s.name for s in model.symbols_behind([function(*[0] * len(function.parameters))])}
+    return {s.name for s in symbols_behind([function(*[0] * len(function.parameters))])}
 
 
 def _sign(value: Ball) -> int:

@@ -2,52 +2,30 @@
 
 from __future__ import annotations
 
-import math
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import count, islice
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from derive import calculus, model, terms
+from derive import calculus, terms
+from derive.dependencies import functions_behind, symbols_behind
 from derive.terms import Call, Condition, Function, Integral, Operation, Symbol, Term
 from numeric.arithmetic import Arithmetic, floats
 from numeric.errors import ToleranceError
 from numeric.formulas import limits
+from numeric.formulas.functions import FUNCTIONS
 from numeric.formulas.integrals import integral
+from numeric.formulas.interface import Curve as Curve
+from numeric.formulas.interface import Values as Values
 from numeric.roots import secant
 
-
-def _gamma(value: Any) -> Any:
-    if np.asarray(value).dtype == object:
-        return np.frompyfunc(lambda ball: ball.gamma(), 1, 1)(value)
-    return np.vectorize(math.gamma, otypes=[float])(value)[()]
-
-
-OPERATIONS: dict[str, Callable[..., Any]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "^": operator.pow, "neg": operator.neg, "abs": abs, "exp": np.exp, "ln": np.log,
-    "sqrt": np.sqrt, "sin": np.sin, "cos": np.cos, "tan": np.tan, "sinh": np.sinh,
-    "cosh": np.cosh, "tanh": np.tanh, "sech": lambda u: 1 / np.cosh(u), "Re": np.real,
-    "Im": np.imag, "floor": np.floor,
-    "conj": np.conj, "Gamma": _gamma, "factorial": lambda n: _gamma(n + 1),
-}  # fmt: skip
-Values = Mapping[str, Any]
 _MOST_TERMS = 5000
 _LARGEST_KEY = 16  # values of one letter
 _MOST_REMEMBERED = 100_000
-
-
-@dataclass(frozen=True)
-class Curve:
-    """A concrete function, with the points where it is not smooth, and its point masses."""
-
-    at: Callable[..., Any]
-    breaks: Sequence[Any] = ()
-    masses: Sequence[tuple[Any, Any]] = ()
 
 
 def _no_curve(function: Function) -> NoReturn:
@@ -131,10 +109,14 @@ class Evaluator:
         return None
 
     def curve_of(self, function: Function) -> Curve:
-        if function is model.delta:
+        if function is calculus.delta:
             zero, one = self.arithmetic.array([0, 1])
             return Curve(lambda u: 0 * u, [zero], [(zero, one)])
         return self.curve(function)
+
+    def fixing(self, call: Call, value: Any) -> Evaluator:
+        """An evaluator like this one, in which `call` has the given value."""
+        return replace(self, fixed=(call, value))
 
     def counts(self, term: Term, values: Values) -> tuple[Any, ...]:
         """A key for the lengths of the term's sums and its orders, which settle how it opens."""
@@ -142,14 +124,16 @@ class Evaluator:
 
     def _operation(self, term: Operation, values: Values) -> Any:
         name, right = term.operator, term.arguments[-1]
+        if (function := FUNCTIONS.get(name)) is None:
+            raise ToleranceError(f"{name} is not a function of numbers, so it has no value here")
         first = self.value(term.arguments[0], values)
         if len(term.arguments) == 1:
-            return OPERATIONS[name](first)
+            return function(first)
         if name == "^" and type(right) is terms.Number and _is_small_power(right):
             # A power of a ball that contains zero is undefined; a product is not.
             return reduce(operator.mul, [first] * int(right.value))
         last = self.value(right, values)
-        result = OPERATIONS[name](first, last)
+        result = function(first, last)
         if name == "*" and not self.arithmetic.bits and right.called and _undefined(result):
             # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
             return np.where(last == 0, 0, result)[()]
@@ -287,11 +271,11 @@ class _Behind(NamedTuple):
 def _behind(term: Term) -> _Behind:
     def found() -> _Behind:
         figures = [part.name for part in terms.walk(term) if isinstance(part, terms.Figure)]
-        symbols = model.symbols_behind([term])
+        symbols = symbols_behind([term])
         return _Behind(
             [*(symbol.name for symbol in symbols), *figures],
             [symbol.name for symbol in symbols if symbol.whole],
-            any(function.outcome for function in model.functions_behind([term])),
+            any(function.outcome for function in functions_behind([term])),
         )
 
     return terms.kept(term, "behind", found)

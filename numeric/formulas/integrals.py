@@ -6,28 +6,27 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from derive import model, terms
+from derive import terms
+from derive.dependencies import symbols_behind
 from derive.separation import Parts, separated
 from derive.terms import Integral, Term
 from numeric.arithmetic import FLOAT64, Arithmetic, Array, floats
 from numeric.errors import ToleranceError
 from numeric.formulas import limits
 from numeric.formulas.breaks import breaks, masses
+from numeric.formulas.interface import Evaluates, Values
 from numeric.legendre import integrate
-
-if TYPE_CHECKING:
-    from numeric.formulas.evaluation import Evaluator, Values
 
 _BLOCK = 256  # integrals at a time, which keeps nested ones in the processor's cache
 _MANY = 64  # integrals, from which it pays to share their work
 _WIDEST = 1e100  # of a factor outside an integral, past which the one inside may underflow
 
 
-def integral(evaluator: Evaluator, term: Integral, values: Values) -> Any:
+def integral(evaluator: Evaluates, term: Integral, values: Values) -> Any:
     varying = [s for s in terms.free_symbols(term) if getattr(values.get(s.name), "ndim", 0)]
     shape = np.broadcast_shapes(*(values[s.name].shape for s in varying)) if varying else ()
     size, smooth = math.prod(shape), None
@@ -47,7 +46,7 @@ def integral(evaluator: Evaluator, term: Integral, values: Values) -> Any:
     return smooth + _impulses(evaluator, term, values)
 
 
-def _each(evaluator: Evaluator, term: Integral, values: Values, shape: tuple[int, ...]) -> Any:
+def _each(evaluator: Evaluates, term: Integral, values: Values, shape: tuple[int, ...]) -> Any:
     """One quadrature for each set of values, without the point masses."""
     arithmetic, name = evaluator.arithmetic, term.variable.name
     inner = {k: v[..., None] if getattr(v, "ndim", 0) else v for k, v in values.items()}
@@ -80,7 +79,7 @@ def _each(evaluator: Evaluator, term: Integral, values: Values, shape: tuple[int
     return np.where(upper < lower, -total, total)[()]
 
 
-def _impulses(evaluator: Evaluator, term: Integral, values: Values) -> Any:
+def _impulses(evaluator: Evaluates, term: Integral, values: Values) -> Any:
     """What the point masses add."""
     total: Any = 0
     name, centres = term.variable.name, evaluator.arithmetic.centres
@@ -88,15 +87,13 @@ def _impulses(evaluator: Evaluator, term: Integral, values: Values) -> Any:
         lower = centres(evaluator.value(term.lower, values))
         upper = np.inf if term.upper == terms.oo else centres(evaluator.value(term.upper, values))
         here = {**values, name: age}
-        on, off = (
-            replace(evaluator, fixed=(call, v)).value(term.body, here) for v in (mass, 0 * mass)
-        )
+        on, off = (evaluator.fixing(call, v).value(term.body, here) for v in (mass, 0 * mass))
         forwards, backwards = (lower < age) & (age < upper), (upper < age) & (age < lower)
         total += np.where(forwards, on - off, np.where(backwards, off - on, 0))[()]
     return total
 
 
-def _factored(evaluator: Evaluator, term: Integral, values: Values) -> Array | None:
+def _factored(evaluator: Evaluates, term: Integral, values: Values) -> Array | None:
     """Many integrals for the price of a few, where the letters that vary come out as factors.
 
     None if they do not, if both limits vary, or if a factor is too large to be safe.
@@ -126,7 +123,7 @@ def _factored(evaluator: Evaluator, term: Integral, values: Values) -> Array | N
 
 
 def _parts(
-    evaluator: Evaluator, term: Integral, values: Values, arrays: frozenset[str]
+    evaluator: Evaluates, term: Integral, values: Values, arrays: frozenset[str]
 ) -> Parts | None:
     others = {terms.Symbol(name) for name in arrays} - {term.variable}
 
@@ -134,18 +131,18 @@ def _parts(
         """The parts are kept for other values, which match only in their whole letters."""
         counts = [part.lower, part.upper] if isinstance(part, terms.Sum | terms.Product) else []
         counts += [part.order] if isinstance(part, terms.Derivative) else []
-        whole = all(letter.whole for letter in model.symbols_behind(counts))
+        whole = all(letter.whole for letter in symbols_behind(counts))
         return evaluator.opened(part, values) if whole else None
 
     parts = separated(term.body, term.variable, others, opened)
     # A letter can also lie hidden in the definition of another, or of a function.
-    if parts and others.isdisjoint(model.symbols_behind(inside for inside, _ in parts)):
+    if parts and others.isdisjoint(symbols_behind(inside for inside, _ in parts)):
         return parts
     return None
 
 
 def _running(
-    evaluator: Evaluator, term: Integral, values: Values, starts: Array, end: Array, weights: Any
+    evaluator: Evaluates, term: Integral, values: Values, starts: Array, end: Array, weights: Any
 ) -> Array:
     """The integral of the body from each of `starts` to `end`, as running sums of its pieces.
 

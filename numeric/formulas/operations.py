@@ -10,6 +10,8 @@ from typing import Any, TypeAlias
 
 from flint import acb, arb, fmpq
 
+from derive.operators import OPERATORS, Kind, of_kind
+
 Ball: TypeAlias = Any
 
 UNKNOWN = acb(arb.nan(), arb.nan())
@@ -34,31 +36,28 @@ def _binomial(n: Ball, k: Ball) -> Ball:
     return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
 
 
-_MEROMORPHIC: dict[str, Callable[..., Ball]] = {
+ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "neg": operator.neg, "Gamma": acb.gamma, "factorial": lambda x: (x + 1).gamma(),
-    "binomial": _binomial,
-    **{name: getattr(acb, name) for name in
-       ["exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech",
-        "csch", "erf", "erfc"]},
+    "^": operator.pow, "neg": operator.neg,
+}  # fmt: skip
+"""Python's own operators, which serve balls and arrays alike."""
+_MEROMORPHIC: dict[str, Callable[..., Ball]] = {
+    **ARITHMETIC, "factorial": lambda x: (x + 1).gamma(), "binomial": _binomial,
+    **{row.name: getattr(acb, row.flint) for row in of_kind(Kind.MEROMORPHIC) if row.flint},
 }  # fmt: skip
 PIECEWISE: dict[str, Callable[..., Ball]] = {
-    "abs": acb.real_abs, "sgn": acb.real_sgn, "floor": acb.real_floor, "ceil": acb.real_ceil,
-    "min": acb.real_min, "max": acb.real_max,
-}  # fmt: skip
+    row.name: getattr(acb, row.flint) for row in of_kind(Kind.PIECEWISE)
+}
 _COMPLEX: dict[str, Callable[..., Ball]] = {
     "abs": lambda z: acb(abs(z)), "conj": acb.conjugate,
     "Re": lambda z: acb(z.real), "Im": lambda z: acb(z.imag),
 }  # fmt: skip
-_INVERSES: dict[str, tuple[Callable[[Ball], Ball], Callable[[Ball], bool]]] = {
-    "arcsin": (acb.asin, lambda z: abs(z.real) < 1),
-    "arccos": (acb.acos, lambda z: abs(z.real) < 1),
-    "artanh": (acb.atanh, lambda z: abs(z.real) < 1),
-    "arcosh": (acb.acosh, lambda z: z.real > 1),
-    "arctan": (acb.atan, lambda z: abs(z.imag) < 1),
-    "arsinh": (acb.asinh, lambda z: abs(z.imag) < 1),
-}  # fmt: skip
-"""Each with a test that a ball is clear of its branch cuts."""
+_CLEAR_OF_CUTS: dict[str, Callable[[Ball], bool]] = {
+    **dict.fromkeys(("arcsin", "arccos", "artanh"), lambda z: abs(z.real) < 1),
+    **dict.fromkeys(("arctan", "arsinh"), lambda z: abs(z.imag) < 1),
+    "arcosh": lambda z: z.real > 1,
+}
+"""For each inverse function, whether a ball is clear of its branch cuts."""
 
 
 @dataclass
@@ -73,14 +72,14 @@ class Operations:
     analytic: bool = False
 
     def __getitem__(self, name: str) -> Callable[..., Ball]:
-        if name in _MEROMORPHIC:
-            return _MEROMORPHIC[name]
         if name in ("^", "sqrt"):
             return self._power if name == "^" else lambda x: self._power(x, acb(0.5))
+        if name in _MEROMORPHIC:
+            return _MEROMORPHIC[name]
         if name == "ln":
             return lambda x: x.log(analytic=self.real or self.analytic)
-        if name in _INVERSES:
-            inverse, clear = _INVERSES[name]
+        if name in _CLEAR_OF_CUTS:
+            inverse, clear = getattr(acb, OPERATORS[name].flint), _CLEAR_OF_CUTS[name]
             return lambda x: (
                 inverse(x) if clear(x) or (not self.analytic and abs(x) == 1) else UNKNOWN
             )

@@ -12,10 +12,11 @@ from typing import Any
 import flint
 import numpy as np
 
-from derive import model, printing, terms
+from derive import printing, terms
+from derive.dependencies import functions_behind
 from derive.errors import InputError
 from derive.terms import Symbol, Term
-from numeric.arithmetic import Arithmetic
+from numeric.arithmetic import Arithmetic, current_bits, working_precision
 from numeric.formulas.enclosing import Enclosure, NoEnclosure
 from numeric.formulas.evaluation import Evaluator
 
@@ -71,7 +72,7 @@ class Pointwise:
         working = digits + length(point)
         for _ in range(4):
             arithmetic = Arithmetic.for_digits(working)
-            with arithmetic.active(), flint.ctx.workprec(flint.ctx.prec + self._spare_bits):
+            with arithmetic.active(), working_precision(current_bits() + self._spare_bits):
                 values = {name: arithmetic.number(value) for name, value in point.items()}
                 values |= self._tied(values, origin, arithmetic) if origin else {}
                 for ball in self._balls(values, arithmetic, digits):
@@ -112,7 +113,7 @@ class Pointwise:
 
     @cached_property
     def _is_complex(self) -> bool:
-        bodies = (f.body for f in model.functions_behind([self.term]) if f.body)
+        bodies = (f.body for f in functions_behind([self.term]) if f.body)
         return any(terms.imaginary in terms.walk(term) for term in (self.term, *bodies))
 
     @cached_property
@@ -129,7 +130,7 @@ class Pointwise:
         unstable = any(
             isinstance(node, terms.Sum)
             and node.upper == terms.oo
-            and any(function.recurrence for function in model.functions_behind([node]))
+            and any(function.recurrence for function in functions_behind([node]))
             for node in terms.walk(self.term)
         )
         return _SPARE_BITS if unstable else 0

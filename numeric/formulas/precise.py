@@ -13,10 +13,11 @@ from fractions import Fraction
 from itertools import accumulate, count
 from typing import TypeAlias
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, fmpq
 
 from derive import terms
 from derive.terms import Number, Operation, Term
+from numeric.arithmetic import current_bits
 from numeric.formulas import processes
 from numeric.formulas.operations import MAX_TERMS, PIECEWISE, UNKNOWN, Ball, Operations, ball, whole
 from numeric.formulas.processes import Curve
@@ -42,9 +43,10 @@ class Evaluator:
 
     In a term without the imaginary unit, the root or logarithm of a negative number has no value.
 
+    >>> from numeric.arithmetic import working_precision
     >>> x = terms.Symbol("x")
     >>> area = terms.integral(terms.exp(-x * x), x, -terms.oo, terms.oo)
-    >>> with ctx.workprec(160):
+    >>> with working_precision(160):
     ...     Evaluator().value(area * area, {}).real.str(15, radius=False)
     '3.14159265358979'
     """
@@ -79,7 +81,7 @@ class Evaluator:
         return run
 
     def _spend(self, size: int) -> None:
-        self.work -= size * (1 + ctx.prec // 512)
+        self.work -= size * (1 + current_bits() // 512)
         if self.work < 0:
             raise OutOfWork
 
@@ -312,5 +314,5 @@ def _centres(scope: Scope) -> Scope:
 
 
 def _loosened(value: Ball, scope: Scope) -> Ball:
-    spread = sum((v.rad() for v in scope.values()), arb(2) ** -ctx.prec)
+    spread = sum((v.rad() for v in scope.values()), arb(2) ** -current_bits())
     return processes.widened(value, (abs(value) + 1) * spread * 2**20)

@@ -12,8 +12,9 @@ from functools import cache
 from itertools import islice, pairwise
 from typing import TypeAlias
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
+from numeric.arithmetic import current_bits, working_precision
 from numeric.formulas.operations import UNKNOWN, Ball
 
 Curve: TypeAlias = Callable[[Ball], Ball]
@@ -25,7 +26,7 @@ _MOST_TERMS = 6000
 
 def tolerance() -> Ball:
     """The relative error that is aimed at. The other bits absorb cancellation."""
-    return arb(2) ** -(ctx.prec // 2)
+    return arb(2) ** -(current_bits() // 2)
 
 
 def widened(value: Ball, error: Ball) -> Ball:
@@ -47,7 +48,7 @@ def enclosure(integrand: Callable[[Ball, bool], Ball], lower: Ball, upper: Ball)
     scale = max(size.upper() for size in sizes) * abs(upper - lower).upper()
     floor = tolerance() * (min(scale, arb(1)) if scale > 0 else tolerance())
     value = acb.integral(
-        integrand, lower, upper, rel_tol=tolerance(), abs_tol=floor, eval_limit=40 * ctx.prec
+        integrand, lower, upper, rel_tol=tolerance(), abs_tol=floor, eval_limit=40 * current_bits()
     )
     return value if value.rad() < (abs(value).lower() + scale) * tolerance() ** 0.6 else UNKNOWN
 
@@ -62,8 +63,8 @@ def gauss(curve: Curve, lower: Ball, upper: Ball) -> Ball:
     """For a smooth integrand that is costly."""
     middle, half = (upper + lower) / 2, (upper - lower) / 2
     last = UNKNOWN
-    for count in (ctx.prec // 12, ctx.prec // 8 + 1, ctx.prec // 4):
-        values = [curve(middle + half * x) * w * half for x, w in _legendre(count, ctx.prec)]
+    for count in (current_bits() // 12, current_bits() // 8 + 1, current_bits() // 4):
+        values = [curve(middle + half * x) * w * half for x, w in _legendre(count, current_bits())]
         total = sum(values, acb(0))
         if not total.is_finite():
             break
@@ -162,8 +163,8 @@ def accumulated(partial: Iterator[Ball]) -> Ball:
 
 def approached(curve: Curve) -> Ball:
     """The limit of curve(h) as h falls to 0, read off at steps that are no round numbers."""
-    bits = ctx.prec
-    with ctx.workprec(16 * bits):
+    bits = current_bits()
+    with working_precision(16 * bits):
         far, near, nearest = (
             curve(acb(arb(2) ** -(bits * n // 4) * arb(odd).sqrt()).mid())
             for n, odd in ((2, 3), (4, 5), (6, 7))
@@ -176,8 +177,8 @@ def approached(curve: Curve) -> Ball:
 
 def slope(curve: Curve, point: Callable[[], Ball], order: int) -> Ball:
     """A derivative by central differences, with as many more bits as they lose."""
-    bits = ctx.prec // 4 + 8
-    with ctx.workprec(ctx.prec + 2 * bits * order):
+    bits = current_bits() // 4 + 8
+    with working_precision(current_bits() + 2 * bits * order):
         x = point().mid()
         size = min(abs(x).mid(), arb(1)) if not x.is_zero() else arb(1)
 

@@ -15,9 +15,11 @@ from typing import Any
 import numpy as np
 
 from derive import terms
+from derive.operators import OPERATORS
 from derive.terms import Operation, Symbol, Term
 from numeric.arithmetic import Array
-from numeric.formulas.evaluation import OPERATIONS, Evaluator
+from numeric.formulas.evaluation import Evaluator
+from numeric.formulas.functions import FUNCTIONS
 
 _OPAQUE = 64.0  # roundings allowed to an integral or a root
 _SHARED = 4.0  # A bound this small is used for every point, rather than worked out for each.
@@ -61,7 +63,7 @@ class Program:
 
     def _add(self, term: Term) -> int:
         if term not in self._slots:
-            if isinstance(term, Operation):
+            if isinstance(term, Operation) and term.operator in FUNCTIONS:
                 rule = _RULES.get(term.operator) or partial(_any_function, term.operator)
                 self._steps.append((rule, [self._add(part) for part in term.arguments]))
             else:
@@ -165,19 +167,26 @@ def _power(u: Tracked, v: Tracked) -> Tracked:
 
 
 def _tame(name: str, roundings: int, u: Tracked) -> Tracked:
-    return Tracked(OPERATIONS[name](u.value), u.fixed + roundings, u.varying)
+    return Tracked(FUNCTIONS[name](u.value), u.fixed + roundings, u.varying)
 
 
-def _any_function(name: str, u: Tracked) -> Tracked:
-    """Its condition number comes from a nearby value. Some work in float64 whatever they get."""
-    result, nudged = (OPERATIONS[name](value) for value in (u.value, u.value * (1 + 2**-26)))
-    coarser = float(np.finfo(float).eps / np.finfo(np.result_type(u.value)).eps)
-    return Tracked(result, 8 * coarser, u.bound(coarser) * (abs(nudged / result - 1) * 2**27 + 1))
+def _any_function(name: str, *parts: Tracked) -> Tracked:
+    """Its condition numbers come from nearby values. Some work in float64 whatever they get."""
+    function, values = FUNCTIONS[name], [part.value for part in parts]
+    result = function(*values)
+    coarser = float(np.finfo(float).eps / np.finfo(np.result_type(*values)).eps)
+    bound: Any = 0
+    for n, part in enumerate(parts):
+        # A jump may lie on either side.
+        for nudge in (2**-26,) if OPERATORS[name].is_smooth else (2**-26, -(2**-26)):
+            nearby = function(*values[:n], values[n] * (1 + nudge), *values[n + 1 :])
+            bound = bound + part.bound(coarser) * (abs(nearby / result - 1) * 2**27 + 1)
+    return Tracked(result, 8 * coarser, bound)
 
 
 _RULES: dict[str, Callable[..., Tracked]] = {
-    **{name: partial(_sum, OPERATIONS[name]) for name in "+-"},
-    **{name: partial(_product, OPERATIONS[name]) for name in "*/"},
+    **{name: partial(_sum, FUNCTIONS[name]) for name in "+-"},
+    **{name: partial(_product, FUNCTIONS[name]) for name in "*/"},
     **{name: partial(_tame, name, 0) for name in ("neg", "abs")},
     **{name: partial(_tame, name, 2) for name in ("sqrt", "tanh")},
     "^": _power,

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import flint
 import numpy as np
 
-from numeric.arithmetic import FLOAT64, Array, floats
+from numeric.arithmetic import FLOAT64, Array, current_bits, floats
 from numeric.errors import DataError, ToleranceError
 from numeric.laplace.balls import Ball, ball
 from numeric.laplace.transforms import laplace
@@ -66,7 +66,7 @@ def _newton(mixture: Mixture, root: Ball) -> Ball:
         # An endless schedule has no transform below about root − 1/mean.
         step = (gap if gap.real > -0.5 else ball("-0.5")) / mean
         root = (root + step).mid()
-        if gap.contains(0) or abs(gap) < flint.arb(2) ** (-3 * flint.ctx.prec // 5):
+        if gap.contains(0) or abs(gap) < flint.arb(2) ** (-3 * current_bits() // 5):
             return root
     raise ToleranceError("the search for a root of the characteristic equation did not converge")
 

@@ -10,7 +10,7 @@ from typing import Any
 import flint
 import numpy as np
 
-from numeric.arithmetic import FLOAT64, Arithmetic, Array
+from numeric.arithmetic import FLOAT64, Arithmetic, Array, current_bits
 from numeric.errors import DataError
 from numeric.laplace.balls import FLOAT_BITS, Ball, ball
 from numeric.schedules import Schedule
@@ -34,7 +34,7 @@ def laplace(schedule: Schedule, p: Ball, *, power: int = 0, start: Any = 0) -> B
             total += mass * age**power * (p * (origin - age)).exp()
     if schedule.polynomials is None:
         return total + _by_quadrature(schedule, p, power, origin)
-    for first, last, polynomial in _pieces(schedule, power, flint.ctx.prec):
+    for first, last, polynomial in _pieces(schedule, power, current_bits()):
         if last.real.mid() > origin.real.mid():
             lower, local = first, polynomial
             if first.real.mid() < origin.real.mid():
@@ -106,7 +106,7 @@ def _by_quadrature(schedule: Schedule, p: Ball, power: int, origin: Ball) -> Bal
 
 def _complex_integral(integral: Callable[[Arithmetic, bool], Any], p: Ball) -> Ball:
     """The two parts by quadrature, which is in float64 while the balls are little longer."""
-    arithmetic = FLOAT64 if flint.ctx.prec <= FLOAT_BITS else Arithmetic(flint.ctx.prec)
+    arithmetic = FLOAT64 if current_bits() <= FLOAT_BITS else Arithmetic(current_bits())
     is_real = p.imag.mid().is_zero()
     with arithmetic.active():
         parts = [integral(arithmetic, False), 0 if is_real else integral(arithmetic, True)]

@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-import flint
 import sympy
 
 from derive import model
@@ -20,7 +19,7 @@ from derive.methods.transformed import letters_of, phi_star
 from derive.paths import Path
 from derive.proofs.algebra import Expr
 from derive.terms import Term
-from numeric.arithmetic import Real, exact
+from numeric.arithmetic import Real, current_bits, exact
 from numeric.laplace.balls import Ball, at_each, ball
 from numeric.methods.change import Change
 from numeric.methods.values import balls_for
@@ -45,7 +44,7 @@ def exact_births(change: Change, times: Any, *, digits: int | None = None) -> An
         return stepped(change, horizon, numbers(), digits)[0]
 
     def births(time: Real) -> Ball:
-        at, jumps = exact(time), solved(flint.ctx.prec)
+        at, jumps = exact(time), solved(current_bits())
         return sum((jump(at - knot) for knot, jump in jumps.items() if knot <= at), ball(0))
 
     return at_each(times, births, digits)

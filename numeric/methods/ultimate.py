@@ -6,10 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import flint
-
 from derive.errors import InputError
-from numeric.arithmetic import Arithmetic
+from numeric.arithmetic import Arithmetic, current_bits
 from numeric.laplace.balls import Ball, accurately, ball, exported, real, working_bits
 from numeric.laplace.characteristic import first_roots
 from numeric.laplace.stable import Modes
@@ -99,7 +97,7 @@ def settle(
     spare = 3 if len(recurrence.equation.denominator) > 1 else 1
 
     def attempt() -> list[Ball]:
-        with Arithmetic(spare * flint.ctx.prec).active():
+        with Arithmetic(spare * current_bits()).active():
             return compute(make(), roots)
 
     return list(accurately(attempt, digits))

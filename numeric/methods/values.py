@@ -13,15 +13,17 @@ import sympy
 
 from derive.errors import InputError
 from derive.methods.transformed import phi_star
+from derive.operators import OPERATORS
 from derive.proofs.algebra import Applied, Expr
 from numeric.arithmetic import Arithmetic
+from numeric.formulas.operations import Operations
 from numeric.laplace.balls import Ball, ball, working_bits
 from numeric.laplace.characteristic import real_root
 from numeric.laplace.transforms import laplace, parents_laplace
 from numeric.methods.change import Change
 from numeric.paths import first_age, require_numbers
 
-_ELEMENTARY = ("exp", "log", "sin", "cos", "sinh", "cosh", "tanh", "sech")
+_OPERATORS = {row.sympy: name for name, row in OPERATORS.items() if row.is_scalar}
 
 
 def evaluate(expr: Expr, known: Mapping[str, Any]) -> Ball:
@@ -37,10 +39,8 @@ def evaluate(expr: Expr, known: Mapping[str, Any]) -> Ball:
         return values[0] ** (int(expr.exp) if expr.exp.is_Integer else values[1])
     if isinstance(expr, Applied):
         return known[expr.name](*values)
-    if (name := expr.func.__name__) in _ELEMENTARY:
-        return getattr(values[0], name)()
-    if name == "Abs":
-        return ball(abs(values[0]))
+    if name := _OPERATORS.get(expr.func.__name__):
+        return Operations(real=False)[name](*values)
     constants = {sympy.pi: flint.acb.pi(), sympy.E: ball(1).exp(), sympy.I: ball(1j)}
     if expr not in constants:
         raise InputError("the path has no finite real value; change it")
