@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import reduce
 
 from derive import terms
 from derive.operators import OPERATORS
 from derive.terms import Call, Function, Operation, Symbol, Term, lift
 
 ZERO, ONE = lift(0), lift(1)
+_ENDLESS = (terms.oo, -terms.oo)
 
 
 class _Delta(Function):
@@ -22,7 +24,9 @@ delta: Function = _Delta("delta", r"\delta", (Symbol("x", meaning="an age or a t
 
 
 def differentiate(term: Term, variable: Symbol) -> Term:
-    """Raises ValueError where a function has no formula to differentiate.
+    """The derivative of `term` by `variable`. Cases are differentiated one by one.
+
+    Raises ValueError where a function has no formula to differentiate, or there is no rule.
 
     >>> from derive.model import r, t
     >>> from derive.printing import text
@@ -41,8 +45,11 @@ def differentiate(term: Term, variable: Symbol) -> Term:
         case Operation(name, arguments):
             return _chain(name, arguments, [slope(part) for part in arguments])
         case Call(function, arguments):
-            if all(slope(part) == ZERO for part in arguments):
+            slopes = [(n, change) for n, u in enumerate(arguments) if (change := slope(u)) != ZERO]
+            if not slopes:
                 return ZERO
+            if by := function.partial:
+                return reduce(_plus, (times(by(function, n)(*arguments), du) for n, du in slopes))
             if term.body:
                 return slope(term.body)
             if function.outcome and function.outcome[0] == "births":
@@ -59,13 +66,35 @@ def differentiate(term: Term, variable: Symbol) -> Term:
             return _plus(
                 _minus(top, bottom), ZERO if within == ZERO else replace(term, body=within)
             )
-        case terms.Sum(body):
-            return ZERO if (within := slope(body)) == ZERO else replace(term, body=within)
+        case terms.Sum() | terms.Product() if not _limits_move(term, variable):
+            if term.variable == variable or (within := slope(term.body)) == ZERO:
+                return ZERO
+            if isinstance(term, terms.Sum):
+                return replace(term, body=within)
+            return term * terms.Sum(within / term.body, term.variable, term.lower, term.upper)
+        case terms.Bracket(lower=lower, upper=upper) if {lower, upper}.isdisjoint(_ENDLESS):
+            return _minus(slope(term.at(upper)), slope(term.at(lower)))
+        case terms.Root(body, unknown):
+            if unknown == variable or (within := slope(body)) == ZERO:
+                return ZERO
+            # The implicit function theorem.
+            return terms.substitute(-within / differentiate(body, unknown), {unknown: term})
         case terms.Derivative(order=terms.Number(order)):
             return slope(carried_out(term, int(order)))
     if variable in terms.free_symbols(term):
         raise ValueError(f"there is no rule for the derivative of a {type(term).__name__}")
     return ZERO
+
+
+def _limits_move(term: terms.Ranged, variable: Symbol) -> bool:
+    """Whether a limit depends on the variable, other than by steps between which it is constant."""
+
+    def moves(part: Term) -> bool:
+        if isinstance(part, Operation) and part.operator in ("floor", "ceil"):
+            return False
+        return part == variable or any(map(moves, terms.parts(part)))
+
+    return moves(term.lower) or moves(term.upper)
 
 
 def carried_out(term: terms.Derivative, order: int) -> Term:
@@ -98,6 +127,10 @@ def _chain(name: str, arguments: tuple[Term, ...], slopes: list[Term]) -> Term:
             return times(v * u ** (v - 1), du)
         case "^":
             return u**v * _plus(times(v / u, du), times(terms.ln(u), dv))
+        case "abs" if terms.imaginary not in terms.walk(u):
+            return times(terms.apply("sgn", u), du)
+        case "min" | "max":
+            return terms.cases((du, u <= v if name == "min" else u >= v), (dv, ()))
     if not (derivative := name in OPERATORS and OPERATORS[name].derivative):
         raise ValueError(f"there is no rule for the derivative of {name}")
     return times(derivative(u), du)
@@ -112,4 +145,5 @@ def _minus(u: Term, v: Term) -> Term:
 
 
 def times(u: Term, v: Term) -> Term:
+    """The product, without a factor of 0 or 1."""
     return ZERO if ZERO in (u, v) else v if u == ONE else u if v == ONE else u * v

@@ -6,10 +6,11 @@ as a Term, and is taken to sympy only when there is algebra to do.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, ClassVar, TypeAlias, TypeVar
 
 Operand: TypeAlias = "Term | int"
@@ -165,6 +166,7 @@ class Function:
 
     Two parts refer to the function itself, and so are made from it: `recurrence` gives its body,
     and `known` gives pairs of equal terms, such as (f(0), 1), that hold for any such function.
+    `partial` gives the function's derivative by its parameter of that index, from 0.
     """
 
     name: str
@@ -178,6 +180,7 @@ class Function:
     support: tuple[Term, Term] | None = None
     recurrence: Callable[[Function], Term] | None = None
     known: Callable[[Function], tuple[tuple[Term, Operand], ...]] | None = None
+    partial: Callable[[Function, int], Function] | None = None
 
     @cached_property
     def body(self) -> Term | None:
@@ -193,9 +196,9 @@ class Function:
         """A lambda cannot be pickled, so what each one makes takes its place."""
         state = vars(self).copy()
         if self.recurrence:
-            state["recurrence"] = partial(_ready_made, self.body)
+            state["recurrence"] = functools.partial(_ready_made, self.body)
         if self.known:
-            state["known"] = partial(_ready_made, self.known(self))
+            state["known"] = functools.partial(_ready_made, self.known(self))
         return state
 
 

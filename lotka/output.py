@@ -11,9 +11,21 @@ from contextlib import contextmanager
 from typing import Any
 
 SCHEMA = 1
+_FOR_PROGRAMS = ("csv", "json", "sarif")
+
+
+def prepare_standard_output(output_format: str | None = None) -> None:
+    """Makes standard output UTF-8 for a format that programs read, whatever the console's encoding.
+
+    Text for people keeps that encoding, with an escape for any character that it lacks.
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = "utf-8" if output_format in _FOR_PROGRAMS else None
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def note(message: str) -> None:
+    """Prints a remark on standard error, where it cannot spoil a result."""
     print(f"lotka: note: {printable(message)}", file=sys.stderr)
 
 
@@ -23,11 +35,12 @@ def printable(text: str) -> str:
 
 
 def as_json(**fields: Any) -> str:
+    """One JSON object of the schema's version and the fields. It is ASCII, and so also UTF-8."""
     return "".join(json_pieces(**fields))
 
 
 def json_pieces(**fields: Any) -> Iterator[str]:
-    """An array becomes a list only when its turn comes, and has null for NaN."""
+    """`as_json` in pieces. An array becomes a list only in its turn, and has null for NaN."""
 
     def listed(array: Any) -> list[Any]:
         return list(array) if array.ndim > 1 else [None if x != x else x for x in array.tolist()]
@@ -37,11 +50,12 @@ def json_pieces(**fields: Any) -> Iterator[str]:
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """A header and rows as CSV, with no line break after the last."""
     return "".join(csv_pieces(columns, rows))
 
 
 def csv_pieces(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str]:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """`as_csv` line by line. Text that a spreadsheet would run gets a leading apostrophe."""
 
     def inert(cell: Any) -> Any:
         runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))

@@ -4,12 +4,11 @@ One interpreter does the imports, and each case runs in a fork of it, so that no
 another. The caps are inherited by any worker that a case starts.
 """
 
-import importlib
+import importlib.util
 import itertools
 import json
 import math
 import os
-import resource
 import shlex
 import subprocess
 import sys
@@ -28,10 +27,14 @@ class Outcome(NamedTuple):
     megabytes: int
 
 
-def outcomes(cases, folder, *, seconds, file_size=resource.RLIM_INFINITY):
+def outcomes(cases, folder, *, seconds, file_size=None):
     """What comes of each case in `folder`. A case is a `lotka` command or a Python expression."""
+    if not (hasattr(os, "fork") and importlib.util.find_spec("resource")):
+        import pytest
+
+        pytest.skip("caps need fork and the resource module")
     run = subprocess.run(
-        [sys.executable, __file__],
+        [sys.executable, "-P", __file__],  # without -P, tests/verify would hide verify
         input=json.dumps([list(cases), seconds, file_size]),
         stdout=subprocess.PIPE,
         cwd=folder,
@@ -99,9 +102,11 @@ def _outcome(case, names, caps):
 
 
 if __name__ == "__main__":
+    import resource
+
     cases, seconds, file_size = json.load(sys.stdin)
     caps = {resource.RLIMIT_DATA: MEMORY, resource.RLIMIT_CPU: seconds, resource.RLIMIT_CORE: 0}
-    caps[resource.RLIMIT_FSIZE] = file_size
+    caps[resource.RLIMIT_FSIZE] = file_size or resource.RLIM_INFINITY
     names = _names()
     for case in cases:
         print(json.dumps(_outcome(case, names, caps)), flush=True)

@@ -12,7 +12,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import BinaryIO, TypeVar
 
 from verify.engine.verdicts import Inconsistent
 from verify.workers.children import Child
@@ -20,6 +20,14 @@ from verify.workers.children import Child
 T = TypeVar("T")
 _MOST_WORKERS = 8
 _SETTINGS = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "20000"}
+_READY = b"lotka worker ready\n"
+
+
+def usable_cores() -> int:
+    """How many cores this process may run on, which `taskset` or a scheduler can restrict."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def run_all(
@@ -32,7 +40,7 @@ def run_all(
     Tasks are pickled, so each is a partial of a module's function. One that raises is our fault,
     and raises Inconsistent here.
     """
-    workers = [_Worker() for _ in range(min(os.cpu_count() or 1, _MOST_WORKERS))]
+    workers = [_Worker() for _ in range(min(usable_cores(), _MOST_WORKERS))]
     # Neighbouring jobs share much of their work, so each worker starts with a run of them.
     size = -(-len(jobs) // len(workers))
     runs = [deque(range(len(jobs))[n * size : (n + 1) * size]) for n in range(len(workers))]
@@ -77,6 +85,7 @@ def serve() -> None:
     """The worker's side. Tasks and answers are pickled over its standard streams."""
     # Formulas are many small objects that last, so sweeping them often is wasted work.
     gc.set_threshold(100_000)
+    answers = _private_output()
     while True:
         try:
             task = pickle.load(sys.stdin.buffer)
@@ -88,8 +97,21 @@ def serve() -> None:
             answer = error
         except Exception as error:
             answer = Inconsistent(f"{type(error).__name__}: {error}")
-        pickle.dump(answer, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        sys.stdout.flush()
+        pickle.dump(answer, answers)
+        answers.flush()
+
+
+def _private_output() -> BinaryIO:
+    """Standard output, for answers alone. What is printed from now on goes to standard error."""
+    sys.stdout.flush()
+    # With standard error closed, its number is the first that a new file would get.
+    elsewhere = os.open(os.devnull, os.O_WRONLY) if sys.stderr is None else 2
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(elsewhere, 1)
+    answers.write(_READY)
+    answers.flush()
+    return answers
 
 
 class _Worker:
@@ -105,6 +127,7 @@ class _Worker:
         with self._lock:
             if self._retired:
                 return None
+            is_new = self._process is None
             process = self._process = self._process or _start()
         assert process.stdin
         assert process.stdout
@@ -117,6 +140,9 @@ class _Worker:
         timer = threading.Timer(time_limit, end)
         timer.start()
         try:
+            # Whatever Python printed as it started, from a sitecustomize.py say, is passed over.
+            if is_new and not any(line.endswith(_READY) for line in process.stdout):
+                raise EOFError
             pickle.dump(task, process.stdin)
             process.stdin.flush()
             answer: T | Inconsistent | None = pickle.load(process.stdout)
@@ -144,12 +170,10 @@ class _Worker:
 
 
 def _start() -> Child:
-    root = str(Path(__file__).resolve().parents[2])
-    paths = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
     return Child(
-        # -P keeps a user's own verify.py or numeric.py, in the working folder, from being run.
-        [sys.executable, "-P", "-c", "from verify.workers.pool import serve; serve()"],
+        # -P keeps the script's folder off the path, where its modules would hide others.
+        [sys.executable, "-P", str(Path(__file__).with_name("startup.py"))],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env={**os.environ, **_SETTINGS, "PYTHONPATH": paths},
+        env={**os.environ, **_SETTINGS},
     )
