@@ -19,7 +19,8 @@ import sympy
 from derive import model
 from derive.methods.conversion import to_sympy
 from derive.methods.errors import NoClosedForm
-from derive.proofs.algebra import Expr, shapes
+from derive.proofs.algebra import shapes
+from derive.to_sympy import Expr
 
 MAX_TERMS = 5000
 t = to_sympy(model.t)

@@ -20,7 +20,7 @@ from derive import model
 from derive.methods.conversion import to_sympy
 from derive.methods.errors import NoClosedForm
 from derive.methods.exponentials import ZERO, ExpPoly, Numbers, t
-from derive.proofs.algebra import Expr
+from derive.to_sympy import Expr
 
 MAX_COEFFICIENTS = 100_000
 

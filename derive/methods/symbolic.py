@@ -13,7 +13,7 @@ from functools import lru_cache, reduce
 import sympy
 
 from derive.methods.errors import NoClosedForm
-from derive.proofs.algebra import Expr
+from derive.to_sympy import Expr
 
 MAX_PRODUCTS = 5000
 _FEW = 8

@@ -18,12 +18,12 @@ from functools import cache
 import sympy
 
 from derive import model
-from derive.methods.conversion import times, to_sympy, to_term, total
+from derive.methods.conversion import to_sympy, to_term
 from derive.methods.errors import NoClosedForm
 from derive.methods.exponentials import ZERO, as_exponentials, modes, t
 from derive.paths import MEASURED, Path
-from derive.proofs.algebra import Expr
 from derive.terms import Function, Symbol, Term, lift
+from derive.to_sympy import Expr, times, total
 
 # No letter of a path can have this name.
 p = Symbol("_p", "p")

@@ -10,7 +10,7 @@ from itertools import count, pairwise
 import sympy
 
 from derive import model, printing, terms
-from derive.methods.conversion import times, to_sympy, to_term, total
+from derive.methods.conversion import to_sympy, to_term
 from derive.methods.exponentials import ZERO, ExpPoly, t
 from derive.methods.stepping import Jumps
 from derive.methods.symbolic import Expanded, Symbolic, parts
@@ -26,8 +26,8 @@ from derive.methods.transformed import (
 )
 from derive.model import R0, alpha, beta, r, x
 from derive.paths import Path, kappa, rational
-from derive.proofs.algebra import Expr
 from derive.terms import Call, Condition, Function, Symbol, Term, exp, integral, lift
+from derive.to_sympy import Expr, times, total
 
 psi, B, F, phi = (
     Function(name, spelling, (model.t,))

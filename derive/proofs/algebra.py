@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import product
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy
 
-Expr: TypeAlias = Any
+from derive.to_sympy import Applied, Expr
+
 Shape: TypeAlias = tuple[int, Expr, Expr]
 """(n, c, f) stands for xⁿ · exp(cx) · f."""
-OPERATIONS: dict[str, Callable[..., Expr]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "neg": operator.neg, "exp": sympy.exp, "ln": sympy.log, "sqrt": sympy.sqrt,
-}  # fmt: skip
-"""The operations of terms that every route takes to sympy alike."""
-Applied = sympy.core.function.AppliedUndef
 REMEMBERED = 50_000
 
 

@@ -11,13 +11,14 @@ import sympy
 
 from derive import model, terms
 from derive.claims import Result
-from derive.proofs.algebra import Expr, Undecided
+from derive.proofs.algebra import Undecided
 from derive.proofs.normal_forms import collected, is_zero
 from derive.proofs.reduction import Reducer
 from derive.proofs.residues import residue, transformed
 from derive.proofs.signs import Facts
 from derive.renewal import Renewal
 from derive.terms import Call, Cases, Integral, Term
+from derive.to_sympy import Expr
 
 _LONGEST_SHOWN = 300  # nodes
 

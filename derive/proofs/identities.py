@@ -7,25 +7,24 @@ and has limits on size instead, since the terms are a user's.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import sympy
 
 from derive import terms
-from derive.proofs.algebra import OPERATIONS, Expr, Undecided, antiderivative, shapes
+from derive.proofs.algebra import Undecided, antiderivative, shapes
 from derive.proofs.normal_forms import is_zero
 from derive.terms import Number, Operation, Term
+from derive.to_sympy import OPERATORS, Expr, ToSympy
 
 _MOST_NODES = 600
 _MOST_POWER = 24
 _MOST_TERMS = 40
-_RULES: dict[str, Callable[..., Expr]] = {
-    **OPERATIONS, "sin": sympy.sin, "cos": sympy.cos, "tan": lambda u: sympy.sin(u) / sympy.cos(u),
-    "cot": lambda u: sympy.cos(u) / sympy.sin(u), "sec": lambda u: 1 / sympy.cos(u),
-    "csc": lambda u: 1 / sympy.sin(u), "arctan": sympy.atan, "arcsin": sympy.asin,
-    **{name: lambda u, name=name: getattr(sympy, name)(u, evaluate=False).rewrite(sympy.exp)
-       for name in ("sinh", "cosh", "tanh", "coth", "sech", "csch")},
+_QUOTIENTS: dict[str, Callable[[Expr], Expr]] = {
+    "tan": lambda u: sympy.sin(u) / sympy.cos(u), "cot": lambda u: sympy.cos(u) / sympy.sin(u),
+    "sec": lambda u: 1 / sympy.cos(u), "csc": lambda u: 1 / sympy.sin(u),
 }  # fmt: skip
+_HYPERBOLIC = ("sinh", "cosh", "tanh", "coth", "sech", "csch")
+_AS_THEY_ARE = ("+", "-", "*", "/", "neg", "exp", "ln", "sqrt", "sin", "cos", "arctan", "arcsin")
 
 
 def proves(left: Term, right: Term) -> bool:
@@ -66,48 +65,53 @@ def _rational(expr: Expr) -> Expr:
     return expr.xreplace({part: sympy.Dummy() for part in others})
 
 
-class _Converter:
+class _Converter(ToSympy):
+    """Does each integral, sum, derivative and limit on the way, and assumes nothing of a symbol."""
+
     def __init__(self) -> None:
-        self._bound: dict[str, Expr] = {}
+        super().__init__()
         self._depth = 0
 
     def expr(self, term: Term) -> Expr:
         match term:
-            case Number(value):
-                return sympy.Rational(value.numerator, value.denominator)
-            case terms.Constant(name):
-                return sympy.pi if name == "pi" else sympy.I
             case terms.Symbol(name):
-                return self._bound.get(name, sympy.Symbol(name))
+                self.symbols.setdefault(name, sympy.Symbol(name))
             case Operation("^", (base, power)):
                 return _power(self.expr(base), self.expr(power))
-            case Operation(name, arguments) if name in _RULES:
-                return _RULES[name](*map(self.expr, arguments))
+            case Operation(name, (argument,)) if name in _QUOTIENTS:
+                return _QUOTIENTS[name](self.expr(argument))
+            case Operation(name, (argument,)) if name in _HYPERBOLIC:
+                return OPERATORS[name](self.expr(argument), evaluate=False).rewrite(sympy.exp)
+            case Operation("abs" | "sgn" | "floor" | "ceil"):
+                raise Undecided("a function has a kink")
+            case Operation(name) if name in _AS_THEY_ARE:
+                pass
             case Operation(name, arguments) | terms.Call(terms.Function(name), arguments):
-                if isinstance(term, Operation) and name in ("abs", "sgn", "floor", "ceil"):
-                    raise Undecided("a function has a kink")
                 return sympy.Function(f"{name} ")(*(sympy.expand(self.expr(a)) for a in arguments))
-            case terms.Integral() | terms.Sum() | terms.Product() | terms.Bracket():
+            case terms.Ranged():
                 return self._ranged(term)
             case terms.Derivative(at=at, order=Number(order)) if order <= 6:
-                body, x = self._body(term)
+                body, x = self.body(term)
                 return body.diff(x, int(order)).subs(x, self.expr(at))
             case terms.Limit(at=at):
-                return _limit(*self._body(term), self.expr(at))
-        raise Undecided("there is no rule for it")
+                return _limit(*self.body(term), self.expr(at))
+            case _ if not isinstance(term, Number | terms.Constant):
+                raise Undecided("there is no rule for it")
+        return super().expr(term)
 
-    def _body(self, term: Any) -> tuple[Expr, Expr]:
+    def variable(self, binder: terms.Binder) -> Expr:
         """Bound variables are named by their depth, so that equal integrals look alike."""
-        saved, self._depth = self._bound, self._depth + 1
-        x = sympy.Symbol(f"bound {self._depth}")
-        self._bound = {**saved, term.variable.name: x}
+        return sympy.Symbol(f"bound {self._depth}")
+
+    def body(self, binder: terms.Binder) -> tuple[Expr, Expr]:
+        self._depth += 1
         try:
-            return self.expr(term.body), x
+            return super().body(binder)
         finally:
-            self._bound, self._depth = saved, self._depth - 1
+            self._depth -= 1
 
     def _ranged(self, term: terms.Ranged) -> Expr:
-        (body, x), lower = self._body(term), self.expr(term.lower)
+        (body, x), lower = self.body(term), self.expr(term.lower)
         if isinstance(term, terms.Integral):
             upper = None if term.upper == terms.oo else self.expr(term.upper)
             return _integral(body, x, lower, upper)

@@ -12,15 +12,8 @@ from functools import lru_cache
 
 import sympy
 
-from derive.proofs.algebra import (
-    REMEMBERED,
-    Applied,
-    Expr,
-    Undecided,
-    antiderivative,
-    shapes,
-    slope,
-)
+from derive.proofs.algebra import REMEMBERED, Undecided, antiderivative, shapes, slope
+from derive.to_sympy import Applied, Expr
 
 Cumulative = sympy.Function("Cumulative")
 AGE = sympy.Symbol("u")

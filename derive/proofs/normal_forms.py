@@ -13,7 +13,8 @@ from typing import Any
 
 import sympy
 
-from derive.proofs.algebra import REMEMBERED, Applied, Expr, coefficients
+from derive.proofs.algebra import REMEMBERED, coefficients
+from derive.to_sympy import Applied, Expr
 
 _PRIME = 2**61 - 1
 

@@ -6,30 +6,26 @@ claim around it is split in two there.
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from fractions import Fraction
-from functools import reduce
 
 import sympy
 
 from derive import model, terms
 from derive.claims import Flat, Replace
-from derive.proofs.algebra import OPERATIONS, Applied, Expr, Undecided, slope
+from derive.proofs.algebra import Undecided, slope
 from derive.proofs.integration import AGE, Calculus, Cumulative, outermost
 from derive.proofs.normal_forms import is_zero
 from derive.proofs.residues import residue
 from derive.proofs.signs import Facts, Split, feasible, positive
 from derive.renewal import Renewal
 from derive.terms import Call, Cases, Condition, Function, Integral, Symbol, Term
+from derive.to_sympy import Applied, Expr, NoTerm, sympy_node, term_node
 
 _MOST_GENERATIONS = 3
 _MOST_CASES = 12
-_OPERATIONS: dict[str, Callable[..., Expr]] = {
-    **OPERATIONS, "^": operator.pow,
-    "sech": lambda u: 2 / (sympy.exp(u) + sympy.exp(-u)), "factorial": sympy.factorial,
-}  # fmt: skip
+_CLOSED = ("+", "-", "*", "/", "neg", "^", "exp", "ln", "sqrt", "factorial")
+"""The operators that the normal form and the rules of calculus here can deal with."""
 
 
 class Reducer:
@@ -84,10 +80,8 @@ class Reducer:
 
     def reduce(self, term: Term, facts: Facts) -> Expr:
         match term:
-            case terms.Number(value):
-                return sympy.Rational(value.numerator, value.denominator)
-            case terms.Infinity():
-                return sympy.oo
+            case terms.Number() | terms.Infinity():
+                return sympy_node(term, lambda part: self.reduce(part, facts))
             case Symbol(definition=Term() as definition):
                 return self.reduce(definition, facts)
             case Symbol(measure=Term() as measure) if _is_plain(measure):
@@ -98,8 +92,10 @@ class Reducer:
                 # Fertility comes last in a product, and where it is zero the rest need not exist.
                 last = self.reduce(right, facts)
                 return last if last == 0 else self.linear(_times(self.reduce(left, facts), last))
-            case terms.Operation(name, arguments) if name in _OPERATIONS:
-                return self.linear(_OPERATIONS[name](*(self.reduce(a, facts) for a in arguments)))
+            case terms.Operation("sech", (u,)):
+                return self.reduce(2 / (terms.exp(u) + terms.exp(-u)), facts)
+            case terms.Operation(name) if name in _CLOSED:
+                return self.linear(sympy_node(term, lambda part: self.reduce(part, facts)))
             case Cases(branches):
                 for branch, conditions in branches:
                     if all(positive(self.form(c, facts), facts) for c in conditions):
@@ -157,39 +153,19 @@ class Reducer:
 
     def marked_term(self, expr: Expr) -> Term:
         """The same, with the marks of sums left as letters."""
-        if expr.is_Rational:
-            return -self.marked_term(-expr) if expr < 0 else terms.Number(Fraction(expr.p, expr.q))
-        if expr == sympy.oo:
-            return terms.oo
         if expr.is_Symbol:
             return self.symbols.get(expr.name, Symbol(expr.name))
-        if expr.is_Add:
-            first, *rest = expr.as_ordered_terms()
-            total = self.marked_term(first)
-            for part in rest:
-                minus = part.could_extract_minus_sign()
-                total = total - self.marked_term(-part) if minus else total + self.marked_term(part)
-            return total
-        if expr.is_Mul and expr.as_coeff_Mul()[0] < 0:
-            return -self.marked_term(-expr)
-        if expr.is_Mul or (expr.is_Pow and expr.exp.is_negative):
-            factors = expr.as_ordered_factors()
-            below = [1 / f for f in factors if f.is_Pow and f.exp.is_negative]
-            above = [f for f in factors if not (f.is_Pow and f.exp.is_negative)]
-            top = reduce(operator.mul, map(self.marked_term, above or [sympy.S.One]))
-            whole: Term = top / reduce(operator.mul, map(self.marked_term, below)) if below else top
-            return whole
-        parts = [self.marked_term(part) for part in expr.args]
         if expr.func == Cumulative:
-            return Integral(parts[0], Symbol(AGE.name), parts[1], parts[2])
-        names = {sympy.Pow: "^", sympy.exp: "exp", sympy.log: "ln", sympy.factorial: "factorial"}
-        if expr.func in names:
-            return terms.apply(names[expr.func], *parts)
-        if expr == sympy.E:
-            return terms.exp(terms.lift(1))
-        if not isinstance(expr, Applied):
+            body, lower, upper = map(self.marked_term, expr.args)
+            return Integral(body, Symbol(AGE.name), lower, upper)
+        if isinstance(expr, Applied):
+            return self.functions[expr.name](*map(self.marked_term, expr.args))
+        if expr in (sympy.I, sympy.nan, sympy.zoo):
             raise Undecided("the derivation has no finite value")
-        return self.functions[expr.name](*parts)
+        try:
+            return term_node(expr, self.marked_term)
+        except NoTerm as error:
+            raise Undecided(f"the derivation cannot be written out: {error}") from None
 
     def _learn(self, left: Term, right: Term) -> bool:
         with suppress(Undecided):

@@ -8,7 +8,8 @@ from itertools import product
 
 import sympy
 
-from derive.proofs.algebra import REMEMBERED, Expr, Undecided, coefficients
+from derive.proofs.algebra import REMEMBERED, Undecided, coefficients
+from derive.to_sympy import Expr
 
 Facts = tuple[Expr, ...]
 """Linear forms known to be positive."""

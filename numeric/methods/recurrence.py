@@ -20,7 +20,7 @@ from derive.methods.conversion import to_sympy
 from derive.methods.exponentials import ZERO, t
 from derive.methods.transformed import Decays, Equation, H_star, p, transformed
 from derive.paths import Path
-from derive.proofs.algebra import Expr
+from derive.to_sympy import Expr
 from numeric.arithmetic import Arithmetic
 from numeric.errors import ToleranceError
 from numeric.laplace.balls import Ball, ball, working_bits

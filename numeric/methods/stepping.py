@@ -17,8 +17,8 @@ from derive.methods.stepping import Jumps, Kernel, Stream
 from derive.methods.symbolic import Symbolic
 from derive.methods.transformed import letters_of, phi_star
 from derive.paths import Path
-from derive.proofs.algebra import Expr
 from derive.terms import Term
+from derive.to_sympy import Expr
 from numeric.arithmetic import Real, current_bits, exact
 from numeric.laplace.balls import Ball, at_each, ball
 from numeric.methods.change import Change

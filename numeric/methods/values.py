@@ -14,7 +14,7 @@ import sympy
 from derive.errors import InputError
 from derive.methods.transformed import phi_star
 from derive.operators import OPERATORS
-from derive.proofs.algebra import Applied, Expr
+from derive.to_sympy import Applied, Expr
 from numeric.arithmetic import Arithmetic
 from numeric.formulas.operations import Operations
 from numeric.laplace.balls import Ball, ball, working_bits
