@@ -25,7 +25,7 @@ import sympy
 
 from derive import calculus, model, terms
 from derive.errors import InputError
-from derive.inexact import ANYWHERE, ORDER
+from derive.inexact import ANYWHERE
 from derive.terms import Call, Condition, Function, Operation, Symbol, Term, apply, lift
 
 Expr: TypeAlias = Any
@@ -39,7 +39,6 @@ OPERATORS: dict[str, Callable[..., Expr]] = {
     "conj": sympy.conjugate, "Re": sympy.re, "Im": sympy.im,
     "arcsin": sympy.asin, "arccos": sympy.acos, "arctan": sympy.atan,
     "arsinh": sympy.asinh, "arcosh": sympy.acosh, "artanh": sympy.atanh,
-    ORDER: sympy.Function(ORDER),  # sympy's own Order would swallow the terms beside it
     **{name: getattr(sympy, name) for name in
        ["exp", "sqrt", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth",
         "sech", "csch", "erf", "erfc", "factorial", "binomial", "floor"]},
@@ -85,7 +84,10 @@ def from_sympy(expr: Expr, names: Mapping[str, Symbol | Function] | None = None)
 def sympy_node(term: Term, part: Callable[[Term], Expr]) -> Expr:
     """Convert a number, a constant or an operation, with `part` converting its arguments."""
     if isinstance(term, Operation):
-        return OPERATORS[term.operator](*map(part, term.arguments))
+        # Matrices and moments stay unspecified, since a symbol here is a number. So does O(x),
+        # since sympy's own would swallow the terms beside it.
+        function = OPERATORS.get(term.operator) or sympy.Function(term.operator)
+        return function(*map(part, term.arguments))
     if isinstance(term, terms.Number):
         return sympy.Rational(term.value.numerator, term.value.denominator)
     return _CONSTANTS[term]
@@ -101,6 +103,7 @@ class ToSympy:
         self.symbols: dict[str, Expr] = {}
         self.functions: dict[str, Function] = {}
         self._bound: dict[str, Expr] = {}
+        self._nest: list[Expr] = []
 
     def expr(self, term: Term) -> Expr:
         match term:
@@ -112,10 +115,8 @@ class ToSympy:
                 return self.symbols[name]
             case Call(function, arguments):
                 return self.function(function)(*map(self.expr, arguments))
-            case terms.Cases(branches):
-                return sympy.Piecewise(
-                    *((self.expr(v), sympy.And(*map(self.condition, when))) for v, when in branches)
-                )
+            case terms.Cases():
+                return self._cases(term)
             case terms.Bracket(body, variable, lower, upper):
                 top, bottom = (
                     terms.limit(body, variable, end) if _is_infinite(end) else term.at(end)
@@ -163,10 +164,30 @@ class ToSympy:
         """The body of an integral, a sum or the like, and its variable."""
         outer, x = self._bound, self.variable(binder)
         self._bound = {**outer, binder.variable.name: x}
+        self._nest.append(x)
         try:
             return self.expr(binder.body), x
         finally:
             self._bound = outer
+            self._nest.pop()
+
+    def _cases(self, term: terms.Cases) -> Expr:
+        branches = [(self.expr(v), list(map(self.condition, when))) for v, when in term.branches]
+        if not any(c.has(*self._nest[1:]) for _, when in branches for c in when):
+            return sympy.Piecewise(*((value, sympy.And(*when)) for value, when in branches))
+        # An outer integral would pull a Piecewise out of an inner sum, and set its index free.
+        parts, left = [], sympy.S.One
+        for value, when in branches:
+            taken = sympy.Mul(*map(_indicator, when))
+            parts.append(value * left * taken)
+            left *= 1 - taken
+        return sympy.Add(*parts)
+
+
+def _indicator(condition: Expr) -> Expr:
+    if not condition.is_Relational:
+        return sympy.Integer(bool(condition))
+    return sympy.Heaviside(condition.gts - condition.lts, int("=" in condition.rel_op))
 
 
 def _assumptions(symbol: Symbol | terms.Figure) -> dict[str, bool]:

@@ -17,9 +17,11 @@ from numeric.errors import DataError, ToleranceError
 BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 3, 130
 COMMANDS = {
     "check": "verdicts on the papers or on your manuscript, with what is wrong first",
+    "list": "formulas by author, name or subject",
     "show": "one claim: printed form, derivation, evidence, correction",
     "eval": "the value of a formula",
     "latex": "formulas as LaTeX",
+    "code": "a closed form as a Python, R, Julia or C function",
     "report": "the findings as one web page",
     "derive": "the ultimate births under your own fertility path, derived and checked",
     "solve": "births and population over time",

@@ -68,10 +68,6 @@ def _rational(expr: Expr) -> Expr:
 class _Converter(ToSympy):
     """Does each integral, sum, derivative and limit on the way, and assumes nothing of a symbol."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._depth = 0
-
     def expr(self, term: Term) -> Expr:
         match term:
             case terms.Symbol(name):
@@ -101,14 +97,7 @@ class _Converter(ToSympy):
 
     def variable(self, binder: terms.Binder) -> Expr:
         """Bound variables are named by their depth, so that equal integrals look alike."""
-        return sympy.Symbol(f"bound {self._depth}")
-
-    def body(self, binder: terms.Binder) -> tuple[Expr, Expr]:
-        self._depth += 1
-        try:
-            return super().body(binder)
-        finally:
-            self._depth -= 1
+        return sympy.Symbol(f"bound {len(self._nest)}")
 
     def _ranged(self, term: terms.Ranged) -> Expr:
         (body, x), lower = self.body(term), self.expr(term.lower)
