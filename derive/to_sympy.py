@@ -1,8 +1,8 @@
 """The bridge between terms and sympy expressions, in both directions.
 
 `to_sympy` and `from_sympy` convert whole formulas. Algebra with rules of its own, such as closed
-forms for integrals, deals with its special cases and leaves the rest to `sympy_node` and
-`term_node`, which convert one node and call back for its parts.
+forms for integrals, extends `ToSympy`, or deals with its special cases and leaves the rest to
+`sympy_node` and `term_node`, which convert one node and call back for its parts.
 
 >>> from derive.model import R0, r
 >>> to_sympy((1 - 1 / R0) / r).diff(to_sympy(R0))
@@ -23,28 +23,23 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from derive import calculus, model, terms
+from derive import calculus, terms
 from derive.errors import InputError
 from derive.inexact import ANYWHERE
+from derive.operators import OPERATORS
 from derive.terms import Call, Condition, Function, Operation, Symbol, Term, apply, lift
 
 Expr: TypeAlias = Any
 Applied = sympy.core.function.AppliedUndef
 """The class of f(x), where f is an unspecified function."""
 
-OPERATORS: dict[str, Callable[..., Expr]] = {
+FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "neg": operator.neg, "^": sympy.Pow, "ln": sympy.log, "abs": sympy.Abs, "sgn": sympy.sign,
-    "ceil": sympy.ceiling, "min": sympy.Min, "max": sympy.Max, "Gamma": sympy.gamma,
-    "conj": sympy.conjugate, "Re": sympy.re, "Im": sympy.im,
-    "arcsin": sympy.asin, "arccos": sympy.acos, "arctan": sympy.atan,
-    "arsinh": sympy.asinh, "arcosh": sympy.acosh, "artanh": sympy.atanh,
-    **{name: getattr(sympy, name) for name in
-       ["exp", "sqrt", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth",
-        "sech", "csch", "erf", "erfc", "factorial", "binomial", "floor"]},
+    "neg": operator.neg, "^": sympy.Pow,
+    **{row.name: getattr(sympy, row.sympy) for row in OPERATORS.values() if row.sympy},
 }  # fmt: skip
-"""The sympy function for each operator of a term."""
-_NAMES = {function: name for name, function in OPERATORS.items()}
+"""The sympy function for each operator that takes numbers to a number."""
+_NAMES = {function: name for name, function in FUNCTIONS.items()}
 _RANGED = {terms.Integral: sympy.Integral, terms.Sum: sympy.Sum, terms.Product: sympy.Product}
 _CONSTANTS = {terms.pi: sympy.pi, terms.imaginary: sympy.I, terms.oo: sympy.oo}
 _SIGNS = {">": "positive", ">=": "nonnegative"}
@@ -86,7 +81,7 @@ def sympy_node(term: Term, part: Callable[[Term], Expr]) -> Expr:
     if isinstance(term, Operation):
         # Matrices and moments stay unspecified, since a symbol here is a number. So does O(x),
         # since sympy's own would swallow the terms beside it.
-        function = OPERATORS.get(term.operator) or sympy.Function(term.operator)
+        function = FUNCTIONS.get(term.operator) or sympy.Function(term.operator)
         return function(*map(part, term.arguments))
     if isinstance(term, terms.Number):
         return sympy.Rational(term.value.numerator, term.value.denominator)
@@ -146,7 +141,7 @@ class ToSympy:
 
     def function(self, function: Function) -> Expr:
         """Two functions that a paper gives one name, and different meanings, get two names."""
-        if function is model.delta:
+        if function is calculus.delta:
             return sympy.DiracDelta
         name = function.name
         while (other := self.functions.setdefault(name, function)) is not function and (
@@ -231,7 +226,7 @@ class FromSympy:
             case Applied():
                 return self.function(expr)(*map(self.term, expr.args))
             case sympy.DiracDelta() if len(expr.args) == 1:
-                return model.delta(self.term(expr.args[0]))
+                return calculus.delta(self.term(expr.args[0]))
             case sympy.Heaviside():
                 step, at_zero = map(self.term, expr.args)
                 return terms.cases((lift(0), step < 0), (lift(1), step > 0), (at_zero, ()))

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import io
 import os
 import sys
 from collections.abc import Iterable, Sequence
 from typing import NoReturn
 
 from derive.errors import InputError
-from lotka.output import printable
+from lotka.output import prepare_standard_output, printable
 from numeric.errors import DataError, ToleranceError
 
 BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 3, 130
@@ -75,7 +74,9 @@ def _run(arguments: Sequence[str]) -> tuple[Iterable[str], int]:
     module.arguments(parser)
     # Intermixed parsing lets a flag stand between positional arguments, but mishandles `--`.
     parse = parser.parse_args if "--" in arguments else parser.parse_intermixed_args
-    result = module.run(parse(arguments[1:]))
+    options = parse(arguments[1:])
+    prepare_standard_output(getattr(options, "format", None))
+    result = module.run(options)
     return result if isinstance(result, tuple) else (result, 0)
 
 
@@ -91,8 +92,7 @@ def _print(text: Iterable[str]) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    prepare_standard_output()
     try:
         text, status = _run(sys.argv[1:] if arguments is None else list(arguments))
         if text:

@@ -11,7 +11,7 @@ from derive.errors import InputError
 from derive.model import R0
 from derive.paths import MAX_EXPONENT
 from derive.terms import Function, Operation, Symbol, Term
-from derive.to_sympy import OPERATORS, Expr, FromSympy, NoTerm, ToSympy, is_negative
+from derive.to_sympy import FUNCTIONS, Expr, FromSympy, NoTerm, ToSympy, is_negative
 
 _MOST_BITS = 10_000
 _TOO_LARGE = f"a number in the path is past the limit of {_MOST_BITS} bits"
@@ -47,7 +47,7 @@ class _Bounded(ToSympy):
         grows = name in ("exp", "sinh", "cosh", "sech") and last.is_number
         if grows and abs(last) > _MOST_BITS * math.log(2):
             raise InputError(_TOO_LARGE)
-        value = OPERATORS[name](*arguments)
+        value = FUNCTIONS[name](*arguments)
         if name in ("/", "^", "ln") and value.has(sympy.zoo, sympy.nan):
             raise InputError("the path has no finite value; change it")
         numbers = value.atoms(sympy.Rational) if name == "^" else ()

@@ -13,7 +13,7 @@ from derive import model, terms
 from derive.claims import Result
 from derive.proofs.algebra import Undecided
 from derive.proofs.normal_forms import collected, is_zero
-from derive.proofs.reduction import Reducer
+from derive.proofs.renewals import ModelReducer
 from derive.proofs.residues import residue, transformed
 from derive.proofs.signs import Facts
 from derive.renewal import Renewal
@@ -38,7 +38,7 @@ class Derivation:
 def derivation(claim: Result) -> Derivation:
     """Raises Undecided where the rules do not reach."""
     start = claim.premise or claim.subject
-    reducer = Reducer([claim.printed, start], claim.given, claim.using)
+    reducer = ModelReducer([claim.printed, start], claim.given, claim.using)
 
     def work(facts: Facts) -> tuple[Expr, bool]:
         subject, printed = (reducer.reduce(side, facts) for side in (start, claim.printed))
@@ -67,13 +67,15 @@ def _is_long(expr: Expr) -> bool:
     return next(islice(sympy.preorder_traversal(expr), _LONGEST_SHOWN, None), None) is not None
 
 
-def _compared(reducer: Reducer, subject: Expr, printed: Expr, facts: Facts) -> tuple[Expr, bool]:
+def _compared(
+    reducer: ModelReducer, subject: Expr, printed: Expr, facts: Facts
+) -> tuple[Expr, bool]:
     """The subject in its most telling form, and whether it is shown to equal the printed one."""
     if is_zero(subject - printed):
         return subject, True
     derived = subject
     if reducer.outcomes(subject - printed, "births"):
-        derived, printed = (reducer.renewed(side, facts) for side in (subject, printed))
+        derived, printed = (reducer.differentiable(side, facts) for side in (subject, printed))
         if is_zero(derived - printed):
             return derived, True
     for atom, renewal in reducer.outcomes(subject - printed, "transform"):
@@ -92,7 +94,7 @@ def _compared(reducer: Reducer, subject: Expr, printed: Expr, facts: Facts) -> t
     return derived, False
 
 
-def _same_growth(reducer: Reducer, first: Expr, second: Expr, facts: Facts) -> bool:
+def _same_growth(reducer: ModelReducer, first: Expr, second: Expr, facts: Facts) -> bool:
     """Whether two functions of time start equal, and have a constant difference or ratio."""
     t, calculus = sympy.Symbol(model.t.name), reducer.calculus
     bounded = any(fact != t and fact.has(t) for fact in facts)
@@ -101,13 +103,13 @@ def _same_growth(reducer: Reducer, first: Expr, second: Expr, facts: Facts) -> b
     start = [calculus.at(side, t, sympy.S.Zero) for side in (first, second)]
     if not is_zero(start[0] - start[1]):
         return False
-    slopes = [reducer.renewed(calculus.slope(side, t), facts) for side in (first, second)]
+    slopes = [reducer.differentiable(calculus.slope(side, t), facts) for side in (first, second)]
     return is_zero(slopes[0] - slopes[1]) or (
         not is_zero(start[0]) and is_zero(slopes[0] * second - first * slopes[1])
     )
 
 
-def _stages(reducer: Reducer, start: Term) -> Iterator[tuple[str, Term]]:
+def _stages(reducer: ModelReducer, start: Term) -> Iterator[tuple[str, Term]]:
     reasons: list[str] = []
 
     def unfolded(term: Term) -> Term:

@@ -6,23 +6,19 @@ and has limits on size instead, since the terms are a user's.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import sympy
 
 from derive import terms
+from derive.operators import OPERATORS
 from derive.proofs.algebra import Undecided, antiderivative, shapes
 from derive.proofs.normal_forms import is_zero
 from derive.terms import Number, Operation, Term
-from derive.to_sympy import OPERATORS, Expr, ToSympy
+from derive.to_sympy import FUNCTIONS, Expr, ToSympy
 
 _MOST_NODES = 600
 _MOST_POWER = 24
 _MOST_TERMS = 40
-_QUOTIENTS: dict[str, Callable[[Expr], Expr]] = {
-    "tan": lambda u: sympy.sin(u) / sympy.cos(u), "cot": lambda u: sympy.cos(u) / sympy.sin(u),
-    "sec": lambda u: 1 / sympy.cos(u), "csc": lambda u: 1 / sympy.sin(u),
-}  # fmt: skip
+_QUOTIENTS = ("tan", "cot", "sec", "csc")
 _HYPERBOLIC = ("sinh", "cosh", "tanh", "coth", "sech", "csch")
 _AS_THEY_ARE = ("+", "-", "*", "/", "neg", "exp", "ln", "sqrt", "sin", "cos", "arctan", "arcsin")
 
@@ -74,10 +70,10 @@ class _Converter(ToSympy):
                 self.symbols.setdefault(name, sympy.Symbol(name))
             case Operation("^", (base, power)):
                 return _power(self.expr(base), self.expr(power))
-            case Operation(name, (argument,)) if name in _QUOTIENTS:
-                return _QUOTIENTS[name](self.expr(argument))
+            case Operation(name, (u,)) if name in _QUOTIENTS and (by := OPERATORS[name].formula):
+                return self.expr(by(u))
             case Operation(name, (argument,)) if name in _HYPERBOLIC:
-                return OPERATORS[name](self.expr(argument), evaluate=False).rewrite(sympy.exp)
+                return FUNCTIONS[name](self.expr(argument), evaluate=False).rewrite(sympy.exp)
             case Operation("abs" | "sgn" | "floor" | "ceil"):
                 raise Undecided("a function has a kink")
             case Operation(name) if name in _AS_THEY_ARE:

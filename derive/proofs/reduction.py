@@ -1,4 +1,4 @@
-"""Takes terms to sympy and back, with the schedules left abstract.
+"""Does the integrals, sums, derivatives and limits of a term, with its functions left abstract.
 
 Where the form of a term depends on a sign that the conditions leave open, the integral or the
 claim around it is split in two there.
@@ -11,48 +11,51 @@ from contextlib import contextmanager, suppress
 
 import sympy
 
-from derive import model, terms
+from derive import terms
+from derive.calculus import delta
 from derive.claims import Flat, Replace
+from derive.dependencies import functions_behind, symbols_behind
 from derive.proofs.algebra import Undecided, slope
-from derive.proofs.integration import AGE, Calculus, Cumulative, outermost
+from derive.proofs.integration import AGE, Calculus, Cumulative
 from derive.proofs.normal_forms import is_zero
-from derive.proofs.residues import residue
 from derive.proofs.signs import Facts, Split, feasible, positive
-from derive.renewal import Renewal
 from derive.terms import Call, Cases, Condition, Function, Integral, Symbol, Term
 from derive.to_sympy import Applied, Expr, NoTerm, sympy_node, term_node
 
-_MOST_GENERATIONS = 3
 _MOST_CASES = 12
 _CLOSED = ("+", "-", "*", "/", "neg", "^", "exp", "ln", "sqrt", "factorial")
 """The operators that the normal form and the rules of calculus here can deal with."""
 
 
 class Reducer:
-    """Knows the letters behind the `stated` terms, the conditions, and any approximations."""
+    """Knows the symbols behind the `stated` terms, the conditions, and any approximations.
+
+    A function that `using` calls flat is so up to `flat_until`.
+    """
 
     def __init__(
-        self, stated: Sequence[Term], given: Sequence[Condition], using: Sequence[Replace | Flat]
+        self,
+        stated: Sequence[Term],
+        given: Sequence[Condition],
+        using: Sequence[Replace | Flat],
+        flat_until: Symbol,
     ) -> None:
-        ages = model.AGES if model.needs_population(stated) else ()
-        if model.p in model.functions_behind(stated) and using:
-            stated = [*stated, model.R0, model.r, model.e0]
-        stated = [*stated, *(c.upper - c.lower for c in (*ages, *given))]
-        behind = model.symbols_behind(stated)
+        stated = [*stated, *(c.upper - c.lower for c in given)]
+        behind = symbols_behind(stated)
         self.symbols = {symbol.name: symbol for symbol in behind}
         self.functions: dict[str, Function] = {}
-        self.calculus = Calculus(self._primed, sympy.Symbol(model.beta.name))
+        self.calculus = Calculus(self._primed, sympy.Symbol(flat_until.name))
         self._names: dict[Function, str] = {}
         self._calls: dict[object, Expr] = {}
         self._primes: dict[Function, Function] = {}
         self.sums: dict[tuple[Expr, Expr], tuple[Expr, Symbol]] = {}
-        self._generation = self._depth = 0
+        self._depth = 0
         signs = [symbol > 0 for symbol in behind if symbol.sign and not symbol.definition]
         self.facts: Facts = ()
-        for condition in (*ages, *signs, *given):
+        for condition in (*signs, *given):
             with suppress(Undecided):
                 self.facts += (self.form(condition, self.facts),)
-        for function in model.functions_behind(stated):
+        for function in functions_behind(stated):
             for left, right in function.known(function) if function.known else ():
                 self._learn(left, terms.lift(right))
         # Twice, since a mean can name its integral only once the total has been named.
@@ -118,20 +121,9 @@ class Reducer:
         kind = getattr(term, "operator", type(term).__name__.lower())
         raise Undecided(f"there is no closed rule for the {kind} in it")
 
-    def outcomes(self, expr: Expr, kind: str) -> list[tuple[Expr, Renewal]]:
-        """The births, or their transforms, that stand in `expr` outside any integral."""
-        calls = ((atom, self.functions.get(atom.name)) for atom in outermost(expr))
-        found = [(a, f.outcome[1]) for a, f in calls if f and f.outcome and f.outcome[0] == kind]
-        return sorted(found, key=lambda pair: str(pair[0])) if len(found) > 1 else found
-
-    def renewed(self, expr: Expr, facts: Facts) -> Expr:
-        """`expr` with its births written as the right side of their equation."""
-        found = self.outcomes(expr, "births")
-        for atom, renewal in found:
-            if (atom, facts) not in self._calls:
-                equation = renewal.by_time_of_birth(self.term(atom.args[0]))
-                self._calls[atom, facts] = self.reduce(equation, facts)
-        return expr.xreplace({atom: self._calls[atom, facts] for atom, _ in found})
+    def differentiable(self, expr: Expr, facts: Facts) -> Expr:
+        """`expr` in the form in which to differentiate it. A model may know more of a function."""
+        return expr
 
     def linear(self, expr: Expr) -> Expr:
         """`expr`, provided that no sum in it multiplies another or lies inside a function."""
@@ -152,7 +144,7 @@ class Reducer:
         return self.marked_term(expr)
 
     def marked_term(self, expr: Expr) -> Term:
-        """The same, with the marks of sums left as letters."""
+        """The same, with the marks of sums left as symbols."""
         if expr.is_Symbol:
             return self.symbols.get(expr.name, Symbol(expr.name))
         if expr.func == Cumulative:
@@ -187,7 +179,7 @@ class Reducer:
 
     def _call(self, call: Call, facts: Facts) -> Expr:
         function = call.function
-        if function is model.delta or function.recurrence:
+        if function is delta or function.recurrence:
             raise Undecided(f"there is no closed rule for {function.name}")
         arguments = [sympy.expand(self.reduce(part, facts)) for part in call.arguments]
         if function.support:
@@ -199,14 +191,13 @@ class Reducer:
             if key not in self._calls:
                 self._calls[key] = self.reduce(call.filled(body), facts)
             return self._calls[key]
-        match function.outcome:
-            case "limit" | "amplitude", _:
-                return self.reduce(residue(self, call), facts)
-            case "births", renewal if not positive(arguments[0], facts):
-                return self.reduce(renewal.before(call.arguments[0]), facts)
-            case "births", renewal if renewal.stepped:
-                return self._generations(renewal, call.arguments[0], facts)
-        return self._abstract(function, arguments)
+        return self._without_body(call, arguments, facts)
+
+    def _without_body(self, call: Call, arguments: Sequence[Expr], facts: Facts) -> Expr:
+        return self._abstract(call.function, arguments)
+
+    def _may_have_pole(self, expr: Expr) -> bool:
+        return False
 
     def _abstract(self, function: Function, arguments: Sequence[Expr]) -> Expr:
         name = self._names.setdefault(function, f"{function.name}_{len(self._names):02}")
@@ -224,17 +215,6 @@ class Reducer:
                 f"{f.name}_prime", f"{f.latex}'", f.parameters, example=example
             )
         return self._abstract(self._primes[f], atom.args)
-
-    def _generations(self, renewal: Renewal, time: Term, facts: Facts) -> Expr:
-        if self._generation >= _MOST_GENERATIONS:
-            raise Undecided(f"it spans more than {_MOST_GENERATIONS} generations")
-        self._generation += 1
-        try:
-            age = Symbol(f"_age{self._generation}")
-            births = model.fertile(renewal.B(time - age) * renewal.at(age, time), age)
-            return self.reduce(births, facts)
-        finally:
-            self._generation -= 1
 
     def _series(self, term: terms.Sum | terms.Product, facts: Facts) -> Expr:
         """A sum of unknown length is a mark times its general term, which holds by linearity."""
@@ -266,11 +246,11 @@ class Reducer:
         with self._variable() as (near, x):
             while True:
                 try:
-                    expr = self.renewed(
+                    expr = self.differentiable(
                         self.reduce(terms.substitute(body, {variable: near}), facts), facts
                     )
                     for _ in range(order):
-                        expr = self.renewed(self.calculus.slope(expr, x), facts)
+                        expr = self.differentiable(self.calculus.slope(expr, x), facts)
                     return self.calculus.at(expr, x, at)
                 except Split as split:
                     if not split.form.has(x):
@@ -282,7 +262,7 @@ class Reducer:
         """By l'Hôpital's rule."""
         with self._variable() as (near, x):
             expr = self.reduce(terms.substitute(body, {variable: near}), facts)
-            if self.outcomes(expr, "transform"):
+            if self._may_have_pole(expr):
                 raise Undecided("the limit is taken at a pole")
             sides = sympy.fraction(sympy.together(expr))
             for _ in range(3):

@@ -5,18 +5,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import sympy
 
 from derive import model, terms
 from derive.proofs.algebra import Undecided, shapes
 from derive.proofs.normal_forms import is_zero
+from derive.proofs.reduction import Reducer
 from derive.renewal import Renewal
 from derive.terms import Call, Symbol, Term
-
-if TYPE_CHECKING:
-    from derive.proofs.reduction import Reducer
 
 
 def transformed(reducer: Reducer, renewal: Renewal, p: Term) -> tuple[Term, dict[Term, Term]]:

@@ -11,12 +11,14 @@ import mpmath
 import numpy as np
 import sympy
 
-from derive import model, printing, terms
+from derive import printing, terms
 from derive.catalogue import Entry, find, warn_if_refuted
 from derive.claims import Formula, Result
+from derive.dependencies import functions_behind, symbols_behind
 from derive.errors import InputError
 from derive.terms import Call, Function, Symbol, Term
 from derive.to_sympy import Applied, Expr, ToSympy
+from numeric.arithmetic import mpmath_digits
 from numeric.formulas.compiling import compile_formula
 from numeric.formulas.lambdified import as_mpmath, lambdified
 from numeric.schedules import Schedule
@@ -117,7 +119,7 @@ class Expression:
 
     @cached_property
     def meanings(self) -> dict[str, str]:
-        known = {s.name: s.meaning for s in model.symbols_behind([self._claim.printed])}
+        known = {s.name: s.meaning for s in symbols_behind([self._claim.printed])}
         return {name: known.get(name, "") for name in self.symbols}
 
     def lambdify(self, module: str = "numpy", **functions: Any) -> Callable[..., Any]:
@@ -138,7 +140,7 @@ class Expression:
         """
         if not isinstance(module, str) or module not in MODULES:
             raise InputError(f'the module is "numpy" or "mpmath"; got {module!r:.40}')
-        known = {f.name for f in model.functions_behind([self._claim.printed])} | {*self.functions}
+        known = {f.name for f in functions_behind([self._claim.printed])} | {*self.functions}
         for name, function in functions.items():
             if name not in known or not callable(function):
                 wanted = ", ".join(self.functions) or "none"
@@ -159,8 +161,8 @@ class Expression:
 
     def _through_sympy(self, functions: Mapping[str, Callable[..., Any]]) -> Callable[..., Any]:
         value = self._converter.lambdified(self.expr, list(self.symbols.values()), functions)
-        signs = [s > 0 for s in model.symbols_behind([self._claim.printed]) if s.sign == ">"]
-        signs += [s >= 0 for s in model.symbols_behind([self._claim.printed]) if s.sign == ">="]
+        signs = [s > 0 for s in symbols_behind([self._claim.printed]) if s.sign == ">"]
+        signs += [s >= 0 for s in symbols_behind([self._claim.printed]) if s.sign == ">="]
         conditions = [
             *(self._converter.condition(c, evaluate=False) for c in signs),
             *self.conditions,
@@ -179,7 +181,7 @@ class Expression:
                     f"the formula takes {', '.join(self.symbols) or 'no parameters'}; got "
                     f"{', '.join(values) or 'none'}"
                 )
-            with mpmath.extradps(_GUARD_DIGITS):
+            with mpmath_digits(mpmath.mp.dps + _GUARD_DIGITS):
                 point = {name: as_mpmath(number) for name, number in values.items()}
                 for condition, letters, gap in tests:
                     if all(s.name in point for s in letters):
@@ -208,7 +210,7 @@ class Expression:
 
 def _over_arrays(precise: Callable[..., Any]) -> Callable[..., Any]:
     def at_one_point(**values: Any) -> float | complex:
-        with mpmath.workdps(17):
+        with mpmath_digits(17):
             value = precise(**values)
         return complex(value) if value.imag else float(value.real)
 
@@ -278,4 +280,4 @@ class WithRecurrences(ToSympy):
 
 def _hidden(function: Function) -> list[Symbol]:
     call = function(*[0] * len(function.parameters))
-    return [symbol for symbol in model.symbols_behind([call]) if not symbol.definition]
+    return [symbol for symbol in symbols_behind([call]) if not symbol.definition]

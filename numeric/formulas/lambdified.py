@@ -19,7 +19,7 @@ from sympy.printing.pycode import MpmathPrinter
 
 from derive.errors import InputError
 from derive.to_sympy import Applied, Expr
-from numeric.arithmetic import exact
+from numeric.arithmetic import exact, mpmath_digits
 from numeric.errors import ToleranceError
 
 MAX_TERMS = 20_000
@@ -234,7 +234,7 @@ def _limit(body: Callable[[Any], Any], at: Any, side: int) -> Any:
         points = [mpmath.fadd(at, side * mpmath.mpf(2) ** (-n * bits), exact=True) for n in (1, 2)]
     last = math.nan
     for point in points:
-        with mpmath.workprec(bits if mpmath.isinf(at) else 10 * bits):
+        with mpmath_digits(mpmath.mp.dps * (1 if mpmath.isinf(at) else 10)):
             value = body(point)
         if mpmath.almosteq(value, last, mpmath.eps**0.9):
             return +value

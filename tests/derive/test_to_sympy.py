@@ -8,7 +8,8 @@ import sympy
 from derive import model, printing, terms
 from derive.catalogue import select
 from derive.claims import Formula
-from derive.to_sympy import OPERATORS, FromSympy, NoTerm, ToSympy, from_sympy, to_sympy
+from derive.operators import OPERATORS
+from derive.to_sympy import FUNCTIONS, Applied, FromSympy, NoTerm, ToSympy, from_sympy, to_sympy
 
 x, y = sympy.symbols("x y", real=True)
 n, k = sympy.symbols("n k", integer=True)
@@ -18,7 +19,7 @@ f = sympy.Function("f")
 @pytest.mark.parametrize(
     "expr",
     [
-        *(f(x) for name, f in OPERATORS.items() if name.isalpha() and name not in
+        *(f(x) for name, f in FUNCTIONS.items() if name.isalpha() and name not in
           ("min", "max", "binomial", "Re", "Im", "conj")),
         sympy.Max(x, y, 1) - sympy.binomial(n, k) / 3,
         sympy.pi * sympy.I * sympy.E - x ** sympy.Rational(-2, 3),
@@ -35,6 +36,14 @@ f = sympy.Function("f")
 )  # fmt: skip
 def test_an_expression_comes_back_as_it_went(expr):
     assert to_sympy(from_sympy(expr)) == expr
+
+
+def test_every_scalar_operator_goes_there_and_back():
+    for row in filter(lambda row: row.is_scalar, OPERATORS.values()):
+        names = {name: terms.Symbol(name, definition=terms.imaginary) for name in "uv"}
+        term = terms.apply(row.name, *list(names.values())[: row.arity])
+        assert to_sympy(from_sympy(to_sympy(term), names)) == to_sympy(term)
+        assert not to_sympy(term).atoms(Applied), row.name
 
 
 def test_every_side_of_every_formula_goes_both_ways():

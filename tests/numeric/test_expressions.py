@@ -88,7 +88,7 @@ def test_unspecified_functions_are_given_as_schedules_or_as_functions():
 @pytest.mark.parametrize(
     ("expr", "at", "expected"),
     [
-        (sympy.Integral(sympy.Piecewise((1, (k >= x) & (k <= 45)), (0, True)), (k, 0, 100)), 15, 30),
+        (sympy.Integral(sympy.Piecewise((1, (k >= x) & (k < 45)), (0, True)), (k, 0, 99)), 15, 30),
         (sympy.Piecewise((1 / x, x > 0), (7, True)), 0, 7),
         (sympy.Integral(k**2 * sympy.DiracDelta(2 * k - x), (k, 0, 9)), 6, 4.5),
         (sympy.Product(k, (k, 1, x)), 5, 120),
