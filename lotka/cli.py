@@ -16,8 +16,8 @@ from numeric.errors import DataError, ToleranceError
 BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 3, 130
 COMMANDS = {
     "check": "verdicts on the papers or on your manuscript, with what is wrong first",
-    "list": "formulas by author, name or subject",
     "show": "one claim: printed form, derivation, evidence, correction",
+    "list": "formulas by author, name or subject",
     "eval": "the value of a formula",
     "latex": "formulas as LaTeX",
     "code": "a closed form as a Python, R, Julia or C function",

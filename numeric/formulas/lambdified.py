@@ -145,7 +145,7 @@ class _Printer(MpmathPrinter):  # type: ignore[misc]
 
     def _print_Root(self, expr: Expr) -> str:
         equation, *near = expr.args
-        return self._call("_root", self._lambda(*equation.variables, equation.expr), *near)
+        return self._call("_root", self._lambda(equation.variables[0], equation.expr), *near)
 
     def _print_Piecewise(self, expr: Expr) -> str:
         cases = (
