@@ -2,64 +2,38 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from derive import terms
 from derive.inexact import ANYWHERE
 from derive.latex.cursor import bracket_end, split
-from derive.latex.names import ACCENTS, FONTS, sequences
-from derive.latex.spelling import BRACKETS, WORD, is_letter
+from derive.latex.display import Display as Display
+from derive.latex.names import ACCENTS, FONTS, Name
+from derive.latex.reader import Differential, Reader
+from derive.latex.series import series
+from derive.latex.spelling import BRACKETS, TEXT, WORD, is_letter
+from derive.latex.superscripts import STARS
 from derive.latex.tokens import Token, Unreadable, argument, spelled
 from derive.terms import Derivative, Number, Symbol, Term
-
-if TYPE_CHECKING:
-    from derive.latex.grammar import Parser
 
 NOTHING = Number(Fraction(1))
 """What a differential leaves behind as a factor."""
 _MARKS = ("d", r"\partial")
-_TIME = Symbol("t", "t")
 _DEPENDENT = {"x": list("uvwy"), "t": list("uvwxyz")}
 
 
-@dataclass(frozen=True)
-class Display:
-    """What a whole display says about its letters."""
-
-    sequences: frozenset[str]
-    integrated: frozenset[str]
-    transposes: bool
-
-    @staticmethod
-    def of(tokens: Sequence[Token]) -> Display:
-        pairs = [(first.text, second.text) for first, second in pairwise(tokens)]
-        written = "".join(token.text for token in tokens if len(token.text) == 1)
-        return Display(
-            sequences(tokens),
-            frozenset(second.lstrip("\\") for first, second in pairs if first == "d"),
-            "T" not in re.sub(r"(?<!=.\})\^(T|\{T\})", "", written),
-        )
-
-
-@dataclass
-class Differential:
-    variable: Symbol | None = None
-
-
-def operator(parser: Parser) -> Term:
+def operator(parser: Reader) -> Term:
     sign = parser.next().text
     below, above = _limits(parser)
     if sign == r"\int":
         return _integral(parser, below, above)
-    return _limit(parser, below) if sign == r"\lim" else _series(parser, sign, below, above)
+    return _limit(parser, below) if sign == r"\lim" else series(parser, sign, below, above)
 
 
-def _limits(parser: Parser) -> tuple[list[Token], list[Token]]:
+def _limits(parser: Reader) -> tuple[list[Token], list[Token]]:
     found: dict[str, list[Token]] = {}
     while parser.peek() in ("_", "^") and parser.peek() not in found:
         mark = parser.next().text
@@ -67,11 +41,7 @@ def _limits(parser: Parser) -> tuple[list[Token], list[Token]]:
     return found.get("_", []), found.get("^", [])
 
 
-def _variable(parser: Parser, tokens: Sequence[Token]) -> Symbol:
-    return parser.vocabulary.symbol(parser.within(tokens, parser.name))
-
-
-def at_differential(parser: Parser) -> bool:
+def at_differential(parser: Reader) -> bool:
     if not (parser.integrals and parser.peek() == "d"):
         return False
     following = parser.peek(1)
@@ -81,24 +51,25 @@ def at_differential(parser: Parser) -> bool:
     return named and following != "d" and parser.integrals[-1].variable is None
 
 
-def _differential(parser: Parser) -> None:
+def _differential(parser: Reader) -> None:
     parser.next()
     name = parser.name()
     is_called = (parser.peek(), parser.peek(2)) == ("(", ")")
     if is_called and name.text in parser.vocabulary.usage.called:
         parser.fail("integrals against a measure are not read")
-    parser.integrals[-1].variable = parser.vocabulary.symbol(name)
+    parser.integrals[-1].variable = parser.running(name)
 
 
-def with_differential(parser: Parser, term: Term) -> Term:
+def with_differential(parser: Reader, term: Term) -> Term:
     """`term`, having taken any differential after it, as in the numerator x dx."""
     if at_differential(parser):
         _differential(parser)
     return term
 
 
-def _integral(parser: Parser, below: list[Token], above: list[Token]) -> Term:
+def _integral(parser: Reader, below: list[Token], above: list[Token]) -> Term:
     parser.integrals.append(frame := Differential())
+    parser.integrating += 1
     try:
         body = parser.product() if at_differential(parser) or parser.peek() != "-" else None
         # A differential inside the first term, as in dx/x, ends the integrand with that term.
@@ -116,6 +87,7 @@ def _integral(parser: Parser, below: list[Token], above: list[Token]) -> Term:
                 _differential(parser)
     finally:
         parser.integrals.pop()
+        parser.integrating -= 1
     assert body
     assert frame.variable
     variable = frame.variable
@@ -128,23 +100,31 @@ def _integral(parser: Parser, below: list[Token], above: list[Token]) -> Term:
     if not (below and above):
         raise Unreadable("an integral over a region, or with one limit, is not read")
     lower, upper = (parser.inner(split(end, "=")[-1]) for end in (below, above))
+    named = parser.variable(halves[0]) if len(halves := split(below, "=")) == 2 else None
     if trailing and isinstance(body, terms.Integral) and body.lower != ANYWHERE:
         # Some authors list the differentials in the order of the integral signs.
         ends = terms.free_symbols(body.lower + body.upper)
-        if variable not in ends and parser.choices.choose("order of differentials"):
+        matters = variable not in ends and (lower, upper) != (body.lower, body.upper)
+        if named == body.variable or (
+            matters and not named and parser.choices.choose("order of differentials")
+        ):
             body, variable = replace(body, variable=variable), body.variable
+    if named and named != variable and not parser.integrating:
+        parser.doubt(f"its limits are those of {named.name}, but it has d{variable.name}")
+    _check_variable(parser, body, variable)
     return terms.Integral(body, variable, lower, upper)
 
 
-def _body(parser: Parser, variable: Symbol) -> Term:
-    parser.bound.append(variable.name)
-    try:
-        return -parser.product(of=variable) if parser.accept("-") else parser.product(of=variable)
-    finally:
-        parser.bound.pop()
+def _check_variable(parser: Reader, body: Term, variable: Symbol) -> None:
+    """Doubts a body that has x_i as an entry of a sequence, while x_i or x_1 is the variable."""
+    for function in body.called:
+        stem = function.name.removesuffix("_")
+        rest = variable.name.removeprefix(stem)
+        if stem != function.name and rest != variable.name and rest[:1] in list("_0123456789"):
+            parser.doubt(f"{variable.latex} is both a variable and an entry", grave=True)
 
 
-def ends_body(parser: Parser, variable: Symbol, dividing: bool) -> bool:
+def ends_body(parser: Reader, variable: Symbol, dividing: bool) -> bool:
     """Whether the operator that comes next stands beside the one over `variable`, not inside."""
     ahead = [
         token.text.lstrip("\\") for token in split(parser.tokens[parser.position :], "+", "-")[0]
@@ -155,36 +135,7 @@ def ends_body(parser: Parser, variable: Symbol, dividing: bool) -> bool:
     )
 
 
-def _series(parser: Parser, sign: str, below: list[Token], above: list[Token]) -> Term:
-    upper = parser.inner(split(above, "=")[-1]) if above else None
-    if len(ends := split(below, "=")) == 2 and upper:
-        variable, lower = _variable(parser, ends[0]), parser.inner(ends[1])
-    elif len(ends := split(below, r"\ge", ">")) == 2:
-        variable, lower = _variable(parser, ends[0]), parser.inner(ends[1])
-        lower, upper = lower + 1 if below[len(ends[0])].text == ">" else lower, upper or terms.oo
-    elif len(ends := split(below, r"\le", "<")) == 3:
-        variable, lower, upper = _variable(parser, ends[1]), *map(parser.inner, ends[::2])
-        lower = lower + 1 if below[len(ends[0])].text == "<" else lower
-        upper = upper - 1 if below[-len(ends[2]) - 1].text == "<" else upper
-    elif len(below) == 1:
-        variable, lower = _variable(parser, below), terms.lift(1)
-        upper = upper or Symbol(f"{variable.name}_max", variable.latex + r"_{\max}")
-        parser.doubt(f"the range of {variable.name} is not given")
-    else:
-        raise Unreadable(f"a {sign} needs an index with both its limits")
-    if sign == r"\prod" and variable.name == "p":
-        parser.doubt("p may run over the primes")
-    body = _body(parser, variable)
-    kind = terms.Sum if sign == r"\sum" else terms.Product
-    match body:
-        case terms.Operation("*" | "/" as times, (first, last)) if kind is terms.Product:
-            beside = variable not in terms.free_symbols(last)
-            if beside and parser.choices.choose("factor after a product"):
-                return terms.apply(times, kind(first, variable, lower, upper), last)
-    return kind(body, variable, lower, upper)
-
-
-def _limit(parser: Parser, below: list[Token]) -> Term:
+def _limit(parser: Reader, below: list[Token]) -> Term:
     arrows = {r"\to": "", r"\downarrow": "+", r"\searrow": "+", r"\uparrow": "-", r"\nearrow": "-"}
     if len(halves := split(below, *arrows)) != 2 or not halves[1]:
         raise Unreadable(r"a limit needs a subscript such as x \to 0")
@@ -193,11 +144,11 @@ def _limit(parser: Parser, below: list[Token]) -> Term:
         if "".join(token.text for token in goal).endswith(ending):
             side, goal = ending.strip("^{}"), goal[: -len(ending)]
             break
-    variable = _variable(parser, halves[0])
-    return terms.Limit(_body(parser, variable), variable, parser.inner(goal), side)
+    variable = parser.variable(halves[0])
+    return terms.Limit(parser.body(variable), variable, parser.inner(goal), side)
 
 
-def joined(parser: Parser, sign: str, total: Term, term: Term) -> Term:
+def joined(parser: Reader, sign: str, total: Term, term: Term) -> Term:
     """A term that uses the index of the sum or limit before it belongs to that one's body."""
     if (
         isinstance(total, terms.Sum | terms.Limit)
@@ -208,16 +159,14 @@ def joined(parser: Parser, sign: str, total: Term, term: Term) -> Term:
     return terms.apply(sign, total, term)
 
 
-def derivative(parser: Parser) -> Term | None:
+def derivative(parser: Reader) -> Term | None:
     """A derivative in any notation but primes, or a differential, if one starts here."""
     if at_differential(parser):
         _differential(parser)
         return NOTHING
-    if parser.peek() in (r"\dot", r"\ddot") and not _at_annuity(parser):
-        return _dotted(parser)
     if parser.peek() == r"\partial" and parser.peek(1) == "_":
         parser.position += 2
-        variable = _variable(parser, parser.argument())
+        variable = parser.variable(parser.argument())
         order = parser.inner(parser.argument()) if parser.accept("^") else terms.lift(1)
         return _derived(parser, parser.factor(), [(variable, order)])
     start = parser.position
@@ -227,23 +176,7 @@ def derivative(parser: Parser) -> Term | None:
     return None
 
 
-def _at_annuity(parser: Parser) -> bool:
-    """Two dots on a subscripted a or s are the actuaries' mark of payment in advance."""
-    return bool(re.match(r"\\ddot\{?[as]\}?[_^]", "".join(map(parser.peek, range(5)))))
-
-
-def _dotted(parser: Parser) -> Term:
-    order = 1 if parser.next().text == r"\dot" else 2
-    dotted, start = parser.argument(), parser.position
-    if parser.accept("_"):
-        parser.argument()
-    if parser.peek() == "(" and parser.peek(2) == ")":
-        parser.position += 3
-    body = parser.inner([*dotted, *parser.tokens[start : parser.position]])
-    return _derived(parser, body, [(_TIME, terms.lift(order))])
-
-
-def _quotient(parser: Parser) -> Sequence[Sequence[Token]] | None:
+def _quotient(parser: Reader) -> Sequence[Sequence[Token]] | None:
     """The top and the bottom of what starts here, if it is written as a derivative may be."""
     start, text = parser.position, parser.peek()
     if parser.accept(r"\frac"):
@@ -254,11 +187,31 @@ def _quotient(parser: Parser) -> Sequence[Sequence[Token]] | None:
             return halves
         halves = split(inside, "/")
         return halves if len(halves) == 2 and len(halves[0]) == 1 else None  # as in (d/dx)
-    if text in _MARKS and (is_letter(parser.peek(1)) or parser.peek(1) in BRACKETS):
-        slash = bracket_end(parser.tokens, start + 1)
-        parser.position = slash
-        if parser.accept("/") and parser.accept(text) and is_letter(parser.next().text):
+    if text in _MARKS and (slash := _slash(parser)):
+        parser.position = slash + 1
+        with suppress(Unreadable):
+            _denominator(parser, text)
             return parser.tokens[start:slash], parser.tokens[slash + 1 : parser.position]
+    return None
+
+
+def _slash(parser: Reader) -> int | None:
+    """Where the slash of d ln b/dr is, if one name or bracket, or its logarithm, comes first."""
+    tokens, mark = parser.tokens, parser.peek()
+    position, names = parser.position + 1, 0
+    while position + 2 < len(tokens) and names < 2:
+        text = tokens[position].text
+        if text == "/":
+            return position if tokens[position + 1].text == mark else None
+        if text in ("_", "^"):
+            position = argument(tokens, position + 1)[1]
+        elif text in (*BRACKETS, "{"):
+            position = bracket_end(tokens, position)
+        elif is_letter(text) or text in (WORD, TEXT, "'", r"\ln", r"\log", *ACCENTS, *FONTS):
+            names += is_letter(text)
+            position += 1
+        else:
+            break
     return None
 
 
@@ -268,7 +221,7 @@ def _unbraced(tokens: Sequence[Token]) -> Sequence[Token]:
     return tokens
 
 
-def _leibniz(parser: Parser, top: Sequence[Token], bottom: Sequence[Token]) -> Term | None:
+def _leibniz(parser: Reader, top: Sequence[Token], bottom: Sequence[Token]) -> Term | None:
     """The derivative that a quotient is, if it is one."""
     mark = top[0].text if top else ""
     if mark not in _MARKS or not bottom[1:] or bottom[0].text != mark:
@@ -287,18 +240,28 @@ def _leibniz(parser: Parser, top: Sequence[Token], bottom: Sequence[Token]) -> T
     return _derived(parser, body, variables)
 
 
-def _denominator(parser: Parser, mark: str) -> list[tuple[Symbol, Term]]:
+def _denominator(parser: Reader, mark: str) -> list[tuple[Symbol, Term]]:
     variables = []
     while parser.accept(mark):
-        name = parser.head()
-        if parser.accept("_"):
-            name = name.subscripted(parser.argument())
+        name = _differentiated(parser)
         order = parser.inner(parser.argument()) if parser.accept("^") else terms.lift(1)
-        variables.append((parser.vocabulary.symbol(name), order))
+        variables.append((parser.running(name), order))
     return variables
 
 
-def _operand(parser: Parser) -> Term:
+def _differentiated(parser: Reader) -> Name:
+    """The name after the d of a denominator. A star belongs to it, and a power does not."""
+    if parser.peek() == "(":
+        return parser.within(parser.bracketed(), parser.name)
+    name = parser.name(raised=True)
+    start = parser.position
+    if parser.accept("^") and spelled(script := parser.argument()) in STARS:
+        return name.marked(script)
+    parser.position = start
+    return name
+
+
+def _operand(parser: Reader) -> Term:
     """d/dx takes the product after it, or only a bracket that comes first."""
     start, bracket = parser.position, parser.peek() in ("(", "[", r"\{")
     first = parser.factor()
@@ -313,16 +276,17 @@ def _operand(parser: Parser) -> Term:
     return whole
 
 
-def _derived(parser: Parser, body: Term, variables: list[tuple[Symbol, Term]]) -> Term:
+def _derived(parser: Reader, body: Term, variables: list[tuple[Symbol, Term]]) -> Term:
     if isinstance(body, Symbol):
         varying = parser.choices.usage.varying.setdefault(body.name, set())
         varying.update(variable.name for variable, _ in variables if variable != body)
     for variable, order in reversed(variables):
+        _check_variable(parser, body, variable)
         body = Derivative(body, variable, variable, order)
     return body
 
 
-def primed(parser: Parser, body: Term) -> Term:
+def primed(parser: Reader, body: Term) -> Term:
     order = 0
     while parser.accept("'"):
         order += 1
@@ -332,7 +296,7 @@ def primed(parser: Parser, body: Term) -> Term:
     return Derivative(body, variable, variable, terms.lift(order))
 
 
-def at_limits(parser: Parser, ahead: int = 0) -> bool:
+def at_limits(parser: Reader, ahead: int = 0) -> bool:
     """Whether ^b_a comes next, with the upper limit first."""
     if parser.peek(ahead) != "^":
         return False
@@ -342,23 +306,23 @@ def at_limits(parser: Parser, ahead: int = 0) -> bool:
     )
 
 
-def at_bar(parser: Parser) -> bool:
+def at_bar(parser: Reader) -> bool:
     return at_limits(parser, 1)
 
 
-def bar(parser: Parser, body: Term) -> Term:
+def bar(parser: Reader, body: Term) -> Term:
     parser.next()
     return evaluated(parser, body)
 
 
-def evaluated(parser: Parser, body: Term) -> Term:
+def evaluated(parser: Reader, body: Term) -> Term:
     """The body between the limits that come next, or at the one point that they give."""
     below, above = _limits(parser)
     halves = split(below, "=")
     if not below or not (above or len(halves) == 2):
         parser.fail("a bar or a subscripted bracket needs limits, or a point such as x = 0")
     ends = [parser.inner(split(end, "=")[-1]) for end in (below, above) if end]
-    variable = _variable(parser, halves[0]) if halves[1:] else _running(parser, body, ends)
+    variable = parser.variable(halves[0]) if halves[1:] else _running(parser, body, ends)
     if above:
         return terms.Bracket(body, variable, *ends)
     if isinstance(body, Derivative) and body.at == variable:
@@ -366,7 +330,7 @@ def evaluated(parser: Parser, body: Term) -> Term:
     return terms.substitute(body, {variable: ends[0]})
 
 
-def _running(parser: Parser, body: Term, ends: list[Term]) -> Symbol:
+def _running(parser: Reader, body: Term, ends: list[Term]) -> Symbol:
     """The variable that the notation leaves out."""
     letters = terms.free_symbols(body)
     fixed = [symbol for end in ends for symbol in terms.free_symbols(end)]

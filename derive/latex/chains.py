@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from derive.latex.choices import Doubt
 from derive.latex.cursor import bracket_end, split
+from derive.latex.names import ACCENTS
 from derive.latex.spelling import CLOSING, OPENING, RELATIONS, TEXT, WORD, is_digit
 from derive.latex.tokens import TIGHT, WIDE, Token, Unreadable, spelled
 
@@ -61,7 +62,8 @@ class Chain:
 
     @property
     def is_open(self) -> bool:
-        return not self.members[-1] or self.members[-1][-1].text in _OPERATORS
+        last = [token.text for token in self.members[-1][-2:]]
+        return not last or (last[-1] in _OPERATORS and last[0] not in ("^", "_"))
 
 
 @dataclass
@@ -201,7 +203,7 @@ def _rows(tokens: Sequence[Token], one_line: bool) -> list[list[Token]]:
 
 def _unlabelled(row: list[Token]) -> list[Token]:
     """Without punctuation at the end, braces around it all, or a typed equation number."""
-    while row and row[-1].text in (*_PAUSES, *_LAYOUT):
+    while row and row[-1].text in (*_PAUSES, *_LAYOUT, "?"):
         row = row[:-1]
     if row and (row[0].text, row[-1].text) == ("{", "}"):
         with suppress(Unreadable):
@@ -278,7 +280,10 @@ def _is_name(token: Token, before: str, after: str) -> bool:
     if _CONDITION.match(token.words) or _CONNECTIVE.match(token.words):
         return False
     if not re.fullmatch(r"\w[\w .-]*", token.words):
-        return False
+        return before in _OPERATORS  # it is an operand, so the formula does not end here
+    is_acronym = bool(re.fullmatch("[A-Z]{2,}", token.words)) and not is_digit(before)
+    if after == "_" or is_acronym or before in ACCENTS | _OPERATORS:
+        return True
     return (not before or before in _JOINS) and (
         after in _JOINS or after in ("_", "^") or (bool(before) and after in ("", ",", "("))
     )

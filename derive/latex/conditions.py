@@ -6,16 +6,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from derive import terms
 from derive.latex.cursor import split
+from derive.latex.reader import Reader
 from derive.latex.spelling import RELATIONS, TEXT, WORD
 from derive.latex.tokens import Token, Unreadable, spelled
 from derive.terms import Condition, Number, Symbol, Term
-
-if TYPE_CHECKING:
-    from derive.latex.grammar import Parser
 
 _JOINERS = re.compile(r"\W*((for|if|when|whenever|where|with|and|all|any|every|each|provided)\W*)*")
 KINDS = re.compile(r"(?:(?:is|are) )?(?:an? )?(?:(?:positive )?(?:integers?|real)|positive)")
@@ -43,7 +40,7 @@ class Domain:
         )
 
 
-def domain(parser: Parser, tokens: Sequence[Token]) -> Domain:
+def domain(parser: Reader, tokens: Sequence[Token]) -> Domain:
     """A list such as `a, b > 0, x \\in [0, 1], n = 1, 2, \\dots`."""
     marked = [
         token.saying(",") if token.text == TEXT and _JOINERS.fullmatch(token.words) else token
@@ -80,7 +77,7 @@ def domain(parser: Parser, tokens: Sequence[Token]) -> Domain:
     return found
 
 
-def _chain(parser: Parser, run: list[Token]) -> Domain:
+def _chain(parser: Reader, run: list[Token]) -> Domain:
     sides = split(run, *RELATIONS)
     found, position = Domain(), -1
     for (left, right), before in zip(pairwise(map(parser.read, sides)), sides, strict=False):
@@ -99,7 +96,7 @@ def _chain(parser: Parser, run: list[Token]) -> Domain:
     return found
 
 
-def _listed(parser: Parser, subject: Term, listed: list[list[Token]]) -> Domain:
+def _listed(parser: Reader, subject: Term, listed: list[list[Token]]) -> Domain:
     """n = 1, 2, …, N"""
     if not isinstance(subject, Symbol):
         raise Unreadable("a list of values needs a letter before it")
@@ -114,7 +111,7 @@ def _listed(parser: Parser, subject: Term, listed: list[list[Token]]) -> Domain:
     return Domain(tuple(bounds), whole=(subject,))
 
 
-def _member(parser: Parser, subject: Term, where: list[Token]) -> Domain:
+def _member(parser: Reader, subject: Term, where: list[Token]) -> Domain:
     name = "".join(t.text for t in where if t.text not in (r"\mathbb", r"\mathbf", "{", "}"))
     if name in _SETS and isinstance(subject, Symbol):
         whole, least = _SETS[name]
@@ -131,7 +128,7 @@ def _member(parser: Parser, subject: Term, where: list[Token]) -> Domain:
     raise Unreadable(f"the set `{spelled(where)}` is not read")
 
 
-def _worded(parser: Parser, run: list[Token]) -> Domain:
+def _worded(parser: Reader, run: list[Token]) -> Domain:
     """`for all x` limits nothing, and `n integer` does."""
     words = " ".join(t.words for t in run if t.text in (TEXT, WORD))
     subject = parser.read([t for t in run if t.text not in (TEXT, WORD)])
@@ -141,7 +138,7 @@ def _worded(parser: Parser, run: list[Token]) -> Domain:
     return Domain(bounds, whole=(subject,) * ("integer" in words), real=(subject,))
 
 
-def cases(parser: Parser) -> Term:
+def cases(parser: Reader) -> Term:
     kind = parser.token().words
     if (
         kind in ("bmatrix", "pmatrix")

@@ -9,6 +9,7 @@ from typing import NoReturn, TypeVar
 
 from derive.inexact import Printed
 from derive.latex.choices import Choices, Doubt
+from derive.latex.names import ACCENTS, FONTS
 from derive.latex.spelling import CLOSING, MAX_NESTING, OPENING, is_digit
 from derive.latex.tokens import TIGHT, Token, Unreadable, argument, spelled
 from derive.terms import Number
@@ -68,6 +69,36 @@ class Cursor:
     def argument(self) -> list[Token]:
         inside, self.position = argument(self.tokens, self.position)
         return inside
+
+    def script(self) -> list[Token]:
+        """TeX raises one digit of x^10, but whoever types that means both."""
+        is_number = is_digit(self.peek())
+        script = self.limit()
+        while is_number and is_digit(self.peek()) and self.token().gap == TIGHT:
+            if self.choices.choose("unbraced digits"):
+                break
+            script.append(self.next())
+        return script
+
+    def limit(self) -> list[Token]:
+        r"""What follows _ or ^: a token, a group, or a command such as \frac with its arguments."""
+        start, text = self.position, self.peek()
+        if text not in ACCENTS | FONTS and text not in (r"\frac", r"\sqrt"):
+            return self.argument()
+        self.next()
+        for _ in range(1 + (text == r"\frac")):
+            self.deeper(self.limit)
+        return list(self.tokens[start : self.position])
+
+    def sign(self) -> str:
+        """Takes any signs that come next, and gives + or -."""
+        minus = False
+        while self.peek() in ("+", "-", r"\pm", r"\mp"):
+            text = self.next().text
+            minus ^= text in ("-", r"\mp")
+            if len(text) > 1:
+                self.doubt("± stands for two statements", grave=True)
+        return "-" if minus else "+"
 
     def bracketed(self) -> list[Token]:
         """What stands inside the bracket that opens here."""

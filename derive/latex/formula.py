@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from derive import terms
 from derive.inexact import Printed
-from derive.latex.calculus import Display
 from derive.latex.choices import Choices, every_reading
 from derive.latex.cursor import bracket_end, split
+from derive.latex.display import Display
 from derive.latex.grammar import Parser
 from derive.latex.names import Vocabulary
 from derive.latex.spelling import CLOSING, RELATIONS, WORD, is_letter, plain

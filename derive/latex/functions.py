@@ -5,16 +5,14 @@ from __future__ import annotations
 import re
 from functools import reduce
 from operator import mul
-from typing import TYPE_CHECKING
 
 from derive import terms
 from derive.latex import calculus
-from derive.latex.spelling import BRACKETS, FUNCTIONS, OPERATORS, WORD, is_letter
+from derive.latex.cursor import bracket_end
+from derive.latex.reader import Reader
+from derive.latex.spelling import BRACKETS, FUNCTIONS, OPENING, OPERATORS, WORD, is_letter
 from derive.latex.tokens import TYPESET, Token, spelled
 from derive.terms import Term, apply
-
-if TYPE_CHECKING:
-    from derive.latex.grammar import Parser
 
 _ANGLES = ("t", "x", r"\theta", r"\phi", r"\pi")
 _ANGULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
@@ -22,7 +20,7 @@ _INVERSES = {"sin": "arcsin", "cos": "arccos", "tan": "arctan",
              "sinh": "arsinh", "cosh": "arcosh", "tanh": "artanh"}  # fmt: skip
 
 
-def applied(parser: Parser) -> Term:
+def applied(parser: Reader) -> Term:
     """A known function, with its base, its power and its argument."""
     token = parser.next()
     name = token.words if token.text == WORD else token.text[1:]
@@ -38,7 +36,10 @@ def applied(parser: Parser) -> Term:
     if spelled(power) == "-1" and name in _INVERSES and not parser.choices.choose("inverse"):
         name, power = _INVERSES[name], []
     if name in ("min", "max", "binomial"):
-        if parser.peek() not in BRACKETS or len(listed := parser.listed(parser.bracketed())) < 2:
+        inside = parser.bracketed() if parser.peek() in (*BRACKETS, "{") else []
+        while inside and inside[0].text in OPENING and bracket_end(inside, 0) == len(inside):
+            inside = inside[1:-1]
+        if not inside or len(listed := parser.listed(inside)) < 2:
             parser.fail(f"{name} is read only of a list of values")
         value = reduce(lambda first, second: apply(name, first, second), listed)
     elif name in ("log", "lg"):
@@ -66,7 +67,7 @@ def _from_degrees(angle: Term) -> Term:
     return terms.rebuild(angle, _from_degrees) if is_sum else angle
 
 
-def _operand(parser: Parser, name: str) -> Term:
+def _operand(parser: Reader, name: str) -> Term:
     """The argument of a function, which needs no brackets in sin 2x or ln x²."""
     start = parser.position
     if parser.peek() in (*BRACKETS, "{"):

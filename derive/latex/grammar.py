@@ -9,10 +9,12 @@ from operator import mul
 
 from derive import terms
 from derive.inexact import ELLIPSIS, Printed
-from derive.latex import calculus, conditions, functions, opaque, variables
+from derive.latex import calculus, conditions, functions, opaque, variables, words
 from derive.latex.choices import Choices
-from derive.latex.cursor import Cursor, bracket_end, split
+from derive.latex.cursor import bracket_end, split
+from derive.latex.display import Display, letters
 from derive.latex.names import ACCENTS, FONTS, Name, Vocabulary
+from derive.latex.reader import Reader
 from derive.latex.spelling import (
     BRACKETS,
     FUNCTIONS,
@@ -31,25 +33,22 @@ MAX_HEIGHT = 120
 
 _FENCES = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
 _TIMES = (r"\cdot", r"\times", "*", ".")
-_STARTS = {*BRACKETS, *_FENCES, "{", "{}", r"\left.", TEXT, WORD} | ACCENTS | FONTS | FUNCTIONS
-_STARTS |= OPERATORS | commands("frac sqrt binom infty dot begin partial dots langle")
+_STARTS = {*BRACKETS, *_FENCES, "{", "{}", "_", r"\left.", TEXT, WORD} | ACCENTS | FONTS | FUNCTIONS
+_STARTS |= OPERATORS | commands("frac sqrt binom infty begin partial dots langle")
 _SPELLED_OUT = ("abs", "conj", "floor", "ceil", "sqrt", "Gamma", "binomial", "factorial")
 
 
-class Parser(Cursor):
+class Parser(Reader):
     """Reads one expression. `display` is what the whole display says about its variables."""
 
-    def __init__(self, vocabulary: Vocabulary, choices: Choices, display: calculus.Display) -> None:
-        super().__init__((), choices)
-        self.vocabulary, self.display = vocabulary, display
-        self.integrals: list[calculus.Differential] = []
-        self.bound: list[str] = []
+    def __init__(self, vocabulary: Vocabulary, choices: Choices, display: Display) -> None:
+        super().__init__(vocabulary, choices, display)
         self._in_bars = False
 
     def read(self, tokens: Sequence[Token]) -> Term:
         if len(tokens) > MAX_TOKENS:
             raise Unreadable(f"it is past the limit of {MAX_TOKENS} tokens")
-        term = self.inner(tokens)
+        term = self.inner(words.joined(self, tokens))
         level = [term]
         for _ in range(MAX_HEIGHT):
             level = [part for whole in level for part in terms.parts(whole)]
@@ -63,6 +62,9 @@ class Parser(Cursor):
         saved = self.integrals, self._in_bars
         self.integrals, self._in_bars = self.integrals if same_integral else [], False
         try:
+            if len(halves := split(tokens, r"\over")) == 2:
+                fraction = [Token("{"), *halves[0], Token(r"\over"), *halves[1], Token("}")]
+                return self.within(fraction, self.factor)
             return self.within(tokens, lambda: calculus.with_differential(self, self.sum()))
         finally:
             self.integrals, self._in_bars = saved
@@ -84,17 +86,7 @@ class Parser(Cursor):
                     total = total * self.product()
         return total
 
-    def sign(self) -> str:
-        minus = False
-        while self.peek() in ("+", "-", r"\pm", r"\mp"):
-            text = self.next().text
-            minus ^= text in ("-", r"\mp")
-            if len(text) > 1:
-                self.doubt("± stands for two statements", grave=True)
-        return "-" if minus else "+"
-
-    def product(self, *, of: Symbol | None = None) -> Term:
-        """`of` is the variable of the sum, product or limit whose body this is."""
+    def product(self, *, of: Sequence[Symbol] = ()) -> Term:
         result = self.factor()
         while True:
             start = self.position
@@ -103,7 +95,8 @@ class Parser(Cursor):
             dividing = not written and self.accept("/")
             if not (written or dividing or self.at_factor()):
                 return result
-            if self.peek() in OPERATORS and of and calculus.ends_body(self, of, dividing):
+            is_beside = (calculus.ends_body(self, variable, dividing) for variable in of)
+            if self.peek() in OPERATORS and of and all(is_beside):
                 self.position = start
                 return result
             if written and calculus.at_differential(self):
@@ -146,7 +139,7 @@ class Parser(Cursor):
         text = self.peek()
         if text == "|":
             return not self._in_bars and self.peek(1) != "_" and not calculus.at_bar(self)
-        if calculus.at_differential(self):
+        if calculus.at_differential(self) or (text == "_" and self.token().gap == TIGHT):
             return False
         return is_letter(text) or self.at_number() or text in _STARTS
 
@@ -182,28 +175,10 @@ class Parser(Cursor):
             return apply("conj", base)
         if len(script) == 3 and written.startswith("("):
             self.doubt(f"the raised {written} may be the order of a derivative")
-        if written == "T" and self.display.transposes:
+        if written == "T" and "T" not in self.display.standing:
             self.doubt("the raised T may be a transpose")
-        return base ** self.inner(script)
-
-    def script(self) -> list[Token]:
-        """TeX raises one digit of x^10, but whoever types that means both."""
-        is_number = is_digit(self.peek())
-        script = self.limit()
-        while is_number and is_digit(self.peek()) and self.token().gap == TIGHT:
-            if self.choices.choose("unbraced digits"):
-                break
-            script.append(self.next())
-        return script
-
-    def limit(self) -> list[Token]:
-        r"""What follows _ or ^: a token, a group, or a command such as \frac with its arguments."""
-        start, text = self.position, self.peek()
-        if text not in ACCENTS | FONTS and text not in (r"\frac", r"\sqrt"):
-            return self.argument()
-        for _ in range(2 + (text == r"\frac")):
-            self.argument()
-        return list(self.tokens[start : self.position])
+        may_label = isinstance(base, Symbol | terms.Call) and len(letters(script)) == len(script)
+        return base ** (self.index(script, "^") if may_label else self.inner(script))
 
     def _atom(self) -> Term:
         text = self.peek()
@@ -251,6 +226,9 @@ class Parser(Cursor):
         if self.accept(r"\overline", r"\bar"):
             self.doubt("a bar over a formula may be a conjugate or a mean")
             return apply("conj", self.inner(self.argument()))
+        if self.accept(r"\dot"):
+            time = variables.TIME
+            return terms.derivative(self.inner(self.argument()), time)
         if not self.accept(r"\infty", r"\dots"):
             unknown = text[1:].isalpha()
             self.fail(f"{text} is not read" if unknown else "a number, name or bracket is needed")
@@ -311,11 +289,5 @@ class Parser(Cursor):
             self.fail("a | is never closed")
         return apply("abs", body)
 
-    def listed(self, tokens: Sequence[Token]) -> list[Term]:
-        return [self.inner(run) for run in split(tokens, ",", ";")]
-
-    def name(self) -> Name:
-        return variables.read_name(self)
-
-    def head(self) -> Name:
-        return variables.head(self)
+    def name(self, *, raised: bool = False) -> Name:
+        return variables.read_name(self, raised=raised)

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from derive.latex.spelling import OPERATORS, TEXT, WORD, commands, is_digit, is_letter
 from derive.latex.tokens import Token, Unreadable, argument, spelled
 from derive.terms import Function, Symbol, Term
 
-ACCENTS = commands("bar overline hat tilde check breve mathring underline vec ddot")
+ACCENTS = commands("bar overline hat tilde check breve mathring underline vec dot ddot acute")
 FONTS = commands("mathbf mathcal mathbb mathfrak")
-_IN_SCRIPTS = frozenset("+-,()*'/_^{}.|:=<>") | commands("infty min max circ dagger top pm ln")
+_IN_SCRIPTS = frozenset("+-,()*'/_^{}.|:=<>") | commands(
+    "infty min max circ dagger ddagger top pm ln"
+)
 _NOT_LABELS = OPERATORS | commands("frac sqrt binom begin end")
 _ARGUMENTS = {r"\frac": 2, r"\binom": 2} | dict.fromkeys(
-    (*ACCENTS, *FONTS, r"\dot", r"\sqrt", "_", "^", "{"), 1
+    (*ACCENTS, *FONTS, r"\sqrt", "_", "^", "{"), 1
 )
-_MARKS = {"*": "star", "'": "prime", r"\circ": "o", "+": "plus", "-": "minus"}
+_MARKS = {"*": "star", "'": "prime", r"\circ": "o", "+": "plus", "-": "minus",
+          r"\dagger": "dagger", r"\ddagger": "ddagger"}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -89,10 +92,25 @@ def check_structure(tokens: Sequence[Token]) -> None:
             check_structure(inside)
 
 
+def without_spare_braces(tokens: Sequence[Token]) -> list[Token]:
+    """The tokens without the braces that are no argument of a command or a script."""
+    kept: list[Token] = []
+    needed: list[bool] = []
+    for token in tokens:
+        if token.text == "{":
+            before = kept[-1].text if kept else ""
+            needed.append(before == "}" or (before in _ARGUMENTS and before != "{"))
+        if token.text not in ("{", "}") or not needed or needed[-1]:
+            kept.append(token)
+        if token.text == "}" and needed:
+            needed.pop()
+    return kept
+
+
 def _script(script: Sequence[Token]) -> tuple[str, str]:
     check_structure(script)
     pieces = []
-    for token in script:
+    for token in without_spare_braces(script):
         text = token.text
         if text in (TEXT, WORD):
             pieces.append((Name.of(token).text, Name.of(token).head))
@@ -111,21 +129,32 @@ def _script(script: Sequence[Token]) -> tuple[str, str]:
 
 @dataclass
 class Usage:
-    """How names are used. `declared` functions are so on the author's word."""
+    """How a document uses its names. `declared` functions are so on the author's word."""
 
     declared: set[str] = field(default_factory=set)
     called: Counter[str] = field(default_factory=Counter)
     bare: Counter[str] = field(default_factory=Counter)
     last: set[str] = field(default_factory=set)  # seen with no factor after it, so no operator
+    alone: set[str] = field(default_factory=set)  # seen as a whole side, or alone in the prose
     varying: dict[str, set[str]] = field(default_factory=dict)  # y: {x}, from dy/dx
     letters: set[str] = field(default_factory=set)  # e or pi, where it is not the constant
+    signatures: dict[str, set[tuple[str, ...]]] = field(default_factory=dict)  # u: {(x, t)}
+    indexed: dict[str, set[int]] = field(default_factory=dict)  # m: {2}, from a sum over m_{ij}
+    shifted: set[str] = field(default_factory=set)  # indexed other than by a sum, as N_{t+1} is
+    indices: set[str] = field(default_factory=set)  # the letters that serve as indices
+    running: set[str] = field(default_factory=set)  # x1, from dx_1
+    decorated: set[str] = field(default_factory=set)  # i and i_sup(m), from i^{(m)}
+    runs: dict[str, set[str]] = field(default_factory=dict)  # R: {R, TFR}, from R(t) and TFR
 
     def add(self, other: Usage) -> None:
-        self.called.update(other.called)
-        self.bare.update(other.bare)
-        self.last |= other.last
-        for name, variables in other.varying.items():
-            self.varying.setdefault(name, set()).update(variables)
+        """Takes in what was noted of another formula."""
+        for name, theirs in vars(other).items():
+            ours = getattr(self, name)
+            if type(theirs) is dict:
+                for key, members in theirs.items():
+                    ours.setdefault(key, set()).update(members)
+            else:
+                ours.update(theirs)
 
 
 @dataclass
@@ -142,41 +171,7 @@ class Vocabulary:
         return whole if isinstance(whole, Symbol) else self.symbols.get(name.text, name.symbol)
 
     def function(self, name: Name, arity: int) -> Function:
+        """The function of this name. Its LaTeX may place the arguments, as N_{#1}(#2) does."""
         parameters = tuple(Symbol(f"#{n}") for n in range(arity))
-        return self.functions.setdefault(
-            (name.text, arity), Function(name.text, name.latex, parameters)
-        )
-
-
-def sequences(tokens: Sequence[Token]) -> frozenset[str]:
-    """The letters whose subscripts are indices here, as a is in a_{n+1} or in a sum over a_k."""
-    indices: set[str] = set()
-    scripts: list[tuple[str, list[str]]] = []
-    uses = Counter(token.text for token in tokens)
-    for position, token in enumerate(tokens[1:-1], 1):
-        if token.text != "_":
-            continue
-        base = next(
-            (t.text for t in reversed(tokens[max(0, position - 3) : position]) if t.text != "}"), ""
-        )
-        script = [t.text for t in argument(tokens, position + 1)[0]]
-        if base in (r"\sum", r"\prod", r"\lim"):
-            indices.update(_letters(script)[:1])
-        elif is_letter(base):
-            scripts.append((base, script))
-            uses.subtract(script)
-    indices |= {letter for letter in "jkmnt" if uses[letter] > 0}
-    return frozenset(
-        base
-        for base, script in scripts
-        if (indices & set(script) and not _is_word(script, indices))
-        or (len(script) > 2 and {"+", "-"} & set(script[1:-1]))
-    )
-
-
-def _letters(texts: Iterable[str]) -> list[str]:
-    return [text for text in texts if is_letter(text)]
-
-
-def _is_word(script: Sequence[str], indices: set[str]) -> bool:
-    return len(script) > 1 and all(map(is_letter, script)) and not set(script) <= indices
+        latex = name.latex if arity < 10 or "#" not in name.latex else ""
+        return self.functions.setdefault((name.text, arity), Function(name.text, latex, parameters))

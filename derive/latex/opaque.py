@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from derive.latex.cursor import bracket_end, split
 from derive.latex.names import ACCENTS, FONTS, Name, check_structure
+from derive.latex.reader import Reader
 from derive.latex.spelling import (
     BRACKETS,
     FUNCTIONS,
@@ -24,15 +24,12 @@ from derive.latex.spelling import (
 from derive.latex.tokens import Token, Unreadable
 from derive.terms import Symbol
 
-if TYPE_CHECKING:
-    from derive.latex.grammar import Parser
-
 _STATISTICS = ("E", "P", "V", "Pr", "Prob", "Var", "var", "VAR", "Cov", "cov", "Corr")
 _TRANSFORMS = ("L_cal", "F_cal", "Z_cal")
 _EVENTS = (*RELATIONS, *commands("in notin cap cup"))
 _KNOWN = {*ACCENTS, *FONTS, *FUNCTIONS, *OPERATORS, *_EVENTS, *"0123456789+-*/=<>()[]{}^_|,.;:!'"}
 _KNOWN |= commands(
-    "frac sqrt partial infty cdot times dots dot ddot dagger langle rangle lvert rvert { } "
+    "frac sqrt partial infty cdot times dots dagger langle rangle lvert rvert { } "
     "neg lnot land lor wedge vee setminus to binom lfloor rfloor"
 )
 _SIGNS = {"(": "[", ")": "]", r"\{": "[", r"\}": "]", r"\mathbb": "", r"\langle": "<",
@@ -41,13 +38,15 @@ _SIGNS = {"(": "[", ")": "]", r"\{": "[", r"\}": "]", r"\mathbb": "", r"\langle"
 """In plain text. A round bracket in a name would mark it as a function."""
 
 
-def takes_bracket(parser: Parser, name: Name) -> bool:
+def takes_bracket(parser: Reader, name: Name) -> bool:
     """Whether the bracket after a name holds an event, or what is averaged or transformed."""
     if parser.peek() not in BRACKETS:
         return False
     inside = parser.tokens[parser.position + 1 : bracket_end(parser.tokens, parser.position) - 1]
-    if len(split(inside, *_EVENTS)) > 1 or len(split(inside, "|")) == 2:
+    if len(split(inside, *_EVENTS)) > 1:
         return True
+    if len(split(inside, "|")) == 2:
+        return name.text.split("_")[0] in _STATISTICS or parser.peek() != "("
     if name.text in _TRANSFORMS:
         return parser.peek() != "("
     letter, *rest = name.text.split("_")
@@ -57,7 +56,7 @@ def takes_bracket(parser: Parser, name: Name) -> bool:
     )
 
 
-def quantity(parser: Parser, tokens: Sequence[Token]) -> Symbol:
+def quantity(parser: Reader, tokens: Sequence[Token]) -> Symbol:
     """The one name that these tokens spell, whichever brackets they use."""
     check_structure(tokens)
     pieces, latex = [], ""

@@ -62,6 +62,8 @@ _SAME = {
         r"\tilde": "widetilde", r"\hat": "widehat", r"\mathbf": "boldsymbol bm bf pmb",
         r"\mathcal": "mathscr cal", r"\arsinh": "arcsinh asinh", r"\arcosh": "arccosh acosh",
         r"\artanh": "arctanh atanh", r"\sgn": "sign", "\\\\": "cr newline", "i": "imath",
+        r"\top": "intercal", r"\dagger": "dag", r"\Delta": "triangle", ":": "colon",
+        r"\|": "Vert parallel", r"\vec": "overrightarrow", r"\mathbb": "Bbb mathds mathbbm",
     }.items()
     for old in olds.split()
 }  # fmt: skip
@@ -72,7 +74,7 @@ _SIGNS = {
     "∞": r"\infty", "∫": r"\int", "∑": r"\sum", "∏": r"\prod", "∂": r"\partial", "→": r"\to",
     "∈": r"\in", "±": r"\pm", "…": r"\dots", "′": "'", "’": "'", "ℓ": r"\ell", "°": r"^\circ",
     "⇒": r"\implies", "ħ": r"\hbar", "ℏ": r"\hbar", "∗": "*", "″": "''", "⟨": r"\langle",
-    "⟩": r"\rangle",
+    "⟩": r"\rangle", "†": r"\dagger", "∝": r"\propto", "‖": r"\|", "⊤": r"\top", "⋯": r"\dots",
 }  # fmt: skip
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻₀₁₂₃₄₅₆₇₈₉", "0123456789-0123456789")
 _SPACES = commands(", ; : > thinspace medspace thickspace enspace space") | {"\\ ", "~"}
@@ -82,15 +84,31 @@ _SILENT = {PARAGRAPH, COMMENT} | commands(
     allowbreak displaybreak qedhere middle protect hline negthinspace small footnotesize it
     mathop ensuremath smash lefteqn mathit mathnormal xspace big Big bigg
     Bigg bigm Bigm biggm Biggm $ pounds euro negmedspace negthickspace large Large normalsize
-    scriptsize qed blacksquare footnotemark MoveEqLeft IEEEnonumber IEEEyesnumber fl"""
+    scriptsize qed blacksquare footnotemark MoveEqLeft IEEEnonumber IEEEyesnumber fl hfil hss
+    hidewidth null checkmark tiny LARGE huge Huge nobreak noindent centering boldmath unboldmath
+    pause onslide"""
 )
-_DROPPED = commands("label tag phantom hphantom vphantom vspace color noalign")
+_DROPPED = commands("label tag phantom hphantom vphantom vspace color noalign index footnote")
 _UNWRAPPED = commands(
     """boxed Aboxed shoveleft shoveright mathclap smashoperator mathrel mathbin mathord cancel
-    bcancel xcancel"""
+    bcancel xcancel tcboxmath tcbhighmath alert only uncover visible mathllap mathrlap"""
 )
-_PROSE = commands("text textrm textit textbf textsf textnormal textup mbox hbox fbox emph")
-_BOXES = {r"\resizebox": 2, r"\scalebox": 1, r"\colorbox": 1}  # the arguments before the content
+_PROSE = commands(
+    "text textrm textit textbf textsf textsc texttt textnormal textup mbox hbox fbox emph"
+)
+_DRAWING = commands("vbox vtop hrule vrule rule raisebox ding rotatebox includegraphics")
+_SLIDES = commands("alert only uncover visible onslide")
+_PENALTIES = commands("penalty postdisplaypenalty predisplaypenalty")
+_STATISTICS = {r"\E": "E", r"\Pr": "Pr", r"\P": "Pr", r"\Prob": "Pr", r"\Var": "Var",
+               r"\VAR": "Var", r"\var": "Var", r"\Cov": "Cov", r"\COV": "Cov", r"\cov": "Cov",
+               r"\deg": "deg", r"\dim": "dim"}  # fmt: skip
+"""Commands for words, which LaTeX or a journal's class defines."""
+_BOXES = {
+    r"\resizebox": 2,
+    r"\scalebox": 1,
+    r"\colorbox": 1,
+    r"\raisebox": 1,
+}  # the arguments before the content
 _GAPS = commands("hspace mspace")
 _NARROW = re.compile(r"-.*|0?\.[0-2]\d*cm|0?\.\d+e[mx]|[0-2](\.\d*)?mm|\d(\.\d*)?(pt|mu)")
 _KERNS = commands("kern mkern hskip mskip")
@@ -182,6 +200,8 @@ class _Cleaner:
             self.tokens[-1] = last.saying(r"\dots")
         elif token.text == "}" and last.text == "{" and self._is_spare(len(self.tokens) - 1):
             self.tokens[-1] = last.saying("{}")
+        elif token.text == "}" and [t.text for t in self.tokens[-2:]] in (["^", "{"], ["_", "{"]):
+            del self.tokens[-2:]
         elif token.text == "}" and [t.text for t in self.tokens[-2:]] == ["{", "d"]:
             self.tokens[-2:] = [self.tokens[-2].saying("d", last.words)]  # as in {\rm d}x
         else:
@@ -211,8 +231,21 @@ class _Cleaner:
             raise Unreadable(token.words)
         if text.startswith("\\") and ahead[len(token.text) :][:1] == "*":
             position += text in {*_DROPPED, *_GAPS, *_ROMAN, *_DERIVATIVES} or token.text == "\\\\"
+        if text in _SLIDES and ahead[len(text) :][:1] == "<":
+            position = group_end(tokens, position, "<", ">")
         if text in _SPACES:
             self._spaced = True
+        elif text in _PENALTIES:
+            number = re.match(
+                r"=?-?\d*", "".join(t.text[0] for t in tokens[position : position + 9])
+            )
+            position += number.end() if number else 0
+        elif text == r"\root":
+            degree, position = position, group_end(tokens, start, text, r"\of")
+            self.take([*tokenize(r"\sqrt["), *tokens[degree : position - 1], Token("]")], depth + 1)
+        elif re.match(r"\{[-+=]_", ahead):  # MathType sets a left subscript on the sign before it
+            inside, position = argument(tokens, start)
+            self.take(inside, depth + 1)
         elif text == '"':
             self.take([token.saying("'")] * 2, depth)
         elif primes := re.match(r"\^'|\^\{'+\}", ahead.replace(r"\prime", "'")):
@@ -234,7 +267,7 @@ class _Cleaner:
         elif text == r"\because":
             self._put(token.saying(TEXT, "since"))
         elif text in _UNWRAPPED or text in (r"\textcolor", r"\underbrace", r"\overbrace"):
-            return self._unwrap(tokens, start, depth)
+            return self._unwrap(token, tokens, position, depth)
         elif text in (r"\eqno", r"\leqno"):
             position = len(tokens)
         elif text in _KERNS:
@@ -244,8 +277,8 @@ class _Cleaner:
                 position = argument(tokens, position)[1]
             inside, position = argument(tokens, position)
             self._prose(token, inside, depth)
-        elif text in (r"\Pr", r"\P"):
-            self._put(token.saying(WORD, "Pr"))
+        elif text in _STATISTICS:
+            self._put(token.saying(WORD, _STATISTICS[text]))
         elif text in _ROMAN:
             inside, position = argument(tokens, position)
             self._roman(token, inside, depth)
@@ -285,8 +318,7 @@ class _Cleaner:
             self._put(token.saying(text, token.words))
         return position
 
-    def _unwrap(self, tokens: Sequence[Token], start: int, depth: int) -> int:
-        token, position = tokens[start], start + 1
+    def _unwrap(self, token: Token, tokens: Sequence[Token], position: int, depth: int) -> int:
         if token.text == r"\textcolor":
             position = argument(tokens, position)[1]
         inside, position = argument(tokens, position)
@@ -322,8 +354,15 @@ class _Cleaner:
     def _prose(self, token: Token, inside: list[Token], depth: int) -> None:
         """Prose, with any formulas in it taken as formulas."""
         runs: list[list[Token]] = [[]]
-        for part in inside:
-            if part.text in ("$", r"\(", r"\)"):
+        position = 0
+        while position < len(inside):
+            part, position = inside[position], position + 1
+            if part.text in _DRAWING and token.text not in _ASIDES:
+                raise Unreadable(f"a symbol drawn with {part.text} is not read")
+            if part.text == r"\ensuremath" and len(runs) % 2:
+                formula, position = argument(inside, position)
+                runs += [formula, []]
+            elif part.text in ("$", r"\(", r"\)"):
                 runs.append([])
             else:
                 runs[-1].append(part)
@@ -331,7 +370,7 @@ class _Cleaner:
             runs = runs[:1]
             self._put(token.saying("\\\\"))
         for number, run in enumerate(runs):
-            words = spelled(t for t in run if t.text not in _SPACES)
+            words = spelled(t for t in run if t.text not in _SPACES and t.text not in _SILENT)
             if number % 2:
                 self.take(run, depth + 1)
             elif words in ("d", "e", "i"):

@@ -1,34 +1,60 @@
-"""The grammar of names: their scripts, and whether a bracket after one makes a call."""
+"""The grammar of names: their accents and scripts, and whether a bracket after one makes a call."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import re
+from dataclasses import dataclass, field, replace
 
 from derive import terms
 from derive.inexact import ORDER
-from derive.latex import opaque
+from derive.latex import opaque, subscripts, superscripts
 from derive.latex.cursor import bracket_end, split
+from derive.latex.display import letters
 from derive.latex.names import ACCENTS, FONTS, Name
-from derive.latex.spelling import BRACKETS, TEXT, UPRIGHT, WORD, is_letter
-from derive.latex.tokens import TYPESET, Token, Unreadable, spelled
-from derive.terms import Symbol, Term, apply
+from derive.latex.reader import Reader
+from derive.latex.spelling import BRACKETS, TEXT, UPRIGHT, WORD, is_digit, is_letter
+from derive.latex.subscripts import Scripted
+from derive.latex.tokens import TIGHT, TYPESET, Token, Unreadable, argument, spelled
+from derive.terms import Call, Derivative, Symbol, Term, apply
 
-if TYPE_CHECKING:
-    from derive.latex.grammar import Parser
-
-_STARS = {"*", "'", r"\prime", r"\circ", r"\dagger", r"\top"}
+TIME = Symbol("t", "t")
+_RATES = (r"\dot", r"\ddot", r"\acute")
+_LEFT_SUBSCRIPTED = frozenset("pqdLmMaAEe")
 _OPERATOR_LETTERS = ("d", "D", "delta", "Delta", "E", "P", "L", "E_bb", "P_bb", "L_cal", "F_cal")
 _CONSTANTS = {
     "e": terms.exp(terms.lift(1)), "pi": terms.pi, "i": terms.imaginary, "j": terms.imaginary,
 }  # fmt: skip
 
 
-def at_name(parser: Parser) -> bool:
+@dataclass
+class Written:
+    """A name as it is written. `rates` are its dots and acutes, and `power` may yet be a label."""
+
+    stem: Name
+    left: list[Token] = field(default_factory=list)
+    below: list[Token] = field(default_factory=list)
+    marks: list[Token] = field(default_factory=list)
+    power: list[Token] = field(default_factory=list)
+    primes: int = 0
+    rates: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> Name:
+        """With every script and accent taken as part of the name."""
+        stem = self.stem
+        for rate in self.rates:
+            stem = stem.accented(rate)
+        name = subscripts.labelled(stem, self.left, self.below, self.marks)
+        return name.marked([Token("'")] * self.primes) if self.primes else name
+
+
+def at_name(parser: Reader) -> bool:
+    """Whether a name starts here."""
     text = parser.peek()
     if text in ACCENTS | FONTS or text == "{":
         start = parser.position
         try:
-            head(parser)
+            _head(parser)
         except Unreadable:
             return False
         finally:
@@ -37,190 +63,331 @@ def at_name(parser: Parser) -> bool:
     return is_letter(text) or text in (TEXT, WORD, "{}", "_")
 
 
-def head(parser: Parser) -> Name:
-    """A name, up to its scripts."""
+def read_name(parser: Reader, *, raised: bool = False) -> Name:
+    """The name that starts here, scripts and all. With `raised`, it ends before a power."""
+    return _whole(parser, raised=raised).name
+
+
+def _whole(parser: Reader, *, raised: bool = False) -> Written:
+    written = _scripted(parser, _head(parser), raised=raised)
+    if written.power:
+        parser.fail("a name is needed")
+    return written
+
+
+def _head(parser: Reader) -> Written:
+    """A name up to the scripts that follow it."""
     token = parser.next()
     if token.text in ACCENTS | FONTS:
-        inside = parser.argument()
+        inside = parser.limit()
         if token.text in FONTS and len(word := spelled(inside)) > 1 and word.isalpha():
             inside = [token.saying(WORD, word)]
-        return parser.within(inside, lambda: read_name(parser)).accented(token.text)
+        written = parser.within(inside, lambda: _whole(parser))
+        # Two dots on a subscripted a or s are the actuaries' mark of payment in advance.
+        has_script = written.below or parser.peek() in ("_", "^")
+        in_advance = token.text == r"\ddot" and written.stem.text in ("a", "s") and has_script
+        if token.text in _RATES and not in_advance:
+            return replace(written, rates=[*written.rates, token.text])
+        return replace(written, stem=written.stem.accented(token.text))
     if token.text == "{":
         parser.position -= 1
-        return parser.within(parser.argument(), lambda: read_name(parser))
+        return parser.within(parser.argument(), lambda: _whole(parser))
     if token.text == "_" or (token.text == "{}" and parser.accept("_")):
-        prefix = Name("", "{}").subscripted(parser.argument())
-        return parser.deeper(lambda: head(parser)).prefixed(prefix, "")
-    if token.text == r"\Delta" and is_letter(parser.peek()) and parser.token().gap != TYPESET:
-        return parser.deeper(lambda: head(parser)).prefixed(Name.of(token))
+        left = parser.argument()
+        if parser.peek() == "|":
+            left.append(parser.next())
+            left += parser.argument() if parser.accept("_") else []
+        return replace(parser.deeper(lambda: _head(parser)), left=left)
+    if token.text == r"\Delta" and (prefix := _increment(parser, Name.of(token))):
+        written = parser.deeper(lambda: _head(parser))
+        return replace(written, stem=written.stem.prefixed(prefix))
     if not (is_letter(token.text) or token.text in (TEXT, WORD)):
         parser.position -= 1
         parser.fail("a name is needed")
-    return Name.of(token)
+    if not Name.of(token).text:
+        raise Unreadable(f"`{spelled([token])}` is no name")
+    return Written(Name.of(token))
 
 
-def read_name(parser: Parser) -> Name:
-    name, indices, primes, power = _decorated(parser, indexed=False)
-    if indices or power:
-        parser.fail("a name is needed")
-    return name.marked([Token("'")] * primes) if primes else name
+def _increment(parser: Reader, delta: Name) -> Name | None:
+    """The Δ or Δ_S just read, if it is part of the name after it."""
+    start = parser.position
+    if parser.accept("_") and letters(label := parser.argument()):
+        delta = delta.subscripted(label)
+    elif parser.position > start:
+        parser.position = start
+    named = is_letter(parser.peek()) or parser.peek() in (*ACCENTS, *FONTS, WORD)
+    joins = named and parser.token().gap != TYPESET
+    if joins and not (delta.below and parser.choices.choose(f"increment {delta.text}")):
+        return delta
+    parser.position = start
+    return None
 
 
-def _decorated(parser: Parser, *, indexed: bool) -> tuple[Name, list[Term], int, list[Token]]:
-    """A name with its indices, its number of primes, and any raised tokens that are no mark."""
-    name = head(parser)
-    indexed = (
-        indexed and parser.peek(-2 if parser.peek(-1) == "}" else -1) in parser.display.sequences
-    )
-    below: list[Token] = []
-    marks: list[Token] = []
-    power: list[Token] = []
-    primes = 0
+def _scripted(parser: Reader, written: Written, *, raised: bool = False) -> Written:
+    """The name with the primes and scripts that come next."""
+    seen = ""
     while True:
+        if parser.peek() == "{}" and not written.below and not _at_left_subscript(parser):
+            parser.next()
         if parser.accept("'"):
-            primes += 1
-        elif not below and parser.accept("_"):
-            below = parser.script()
-        elif not power and parser.accept("^"):
-            power = parser.script()
-            while power and power[0].text in _STARS:
-                mark = power.pop(0)
+            written.primes += 1
+        elif parser.peek() == "_" and "_" not in seen and not _at_left_subscript(parser):
+            seen += parser.next().text
+            if written.below:
+                written = Written(written.name)
+            written.below = parser.script()
+        elif "^" not in seen and not raised and parser.accept("^"):
+            written.power = parser.script()
+            while written.power and written.power[0].text in superscripts.STARS:
+                mark = written.power.pop(0)
                 if mark.text in ("'", r"\prime"):
-                    primes += 1
+                    written.primes += 1
                 else:
-                    marks.append(mark)
+                    written.marks.append(mark)
+            seen += "^" * bool(written.power)
         else:
             break
-    written = "".join(token.text for token in power)
-    is_word = written in (TEXT, WORD) and power[0].words not in parser.vocabulary.wholes
-    if is_word or written in ("+", "-") or (below and written in ("0", "o")):
-        marks, power = marks + power, []
-    elif written[:1] == "(" and bracket_end(power, 0) == len(power) and parser.peek() != "(":
-        is_mark = len(power) == 3 or parser.choices.choose("bracketed superscript")
-        marks, power = (marks + power, []) if is_mark else (marks, power)
-    indices: list[Term] = []
-    if (
-        below
-        and indexed
-        and not {TEXT, WORD, "("} & {token.text for token in (below[0], below[-1])}
-    ):
-        each = len(below) > 1 and all(is_letter(token.text) for token in below)
-        try:
-            indices = [parser.inner([t]) for t in below] if each else parser.listed(below)
-            name = Name(name.text + "_", name.head, name.below, name.above)
-        except Unreadable:
-            parser.doubt(f"the subscript {spelled(below)} is taken as a label")
-    if below and not indices:
-        name = name.subscripted(below)
-    return name.marked(marks) if marks else name, indices, primes, power
+    power = written.power
+    if power and superscripts.is_label(parser, written.stem, power, written.below):
+        written.marks, written.power = written.marks + power, []
+    return written
 
 
-def named(parser: Parser) -> Term:
+def _at_left_subscript(parser: Reader) -> bool:
+    """Whether the script that comes next belongs to the name after it, as in v^t {}_tp_x."""
+    empty = parser.peek() == "{}"
+    if parser.peek(empty) != "_" or not parser.peek(empty + 1):
+        return False
+    ahead = argument(parser.tokens, parser.position + empty + 1)[1] - parser.position
+    after = parser.token(ahead)
+    if empty:
+        return is_letter(after.text) or after.text in (*ACCENTS, *FONTS, "{", "|", TEXT, WORD)
+    apart = parser.token().gap != TIGHT and after.gap == TIGHT
+    return apart and after.text in _LEFT_SUBSCRIPTED and parser.peek(ahead + 1) == "_"
+
+
+def named(parser: Reader) -> Term:
+    """The symbol, constant or call that starts here, with its derivatives and its power."""
     first, start = parser.token(), parser.position
-    name, indices, primes, power = _decorated(parser, indexed=True)
-    usage = parser.vocabulary.usage
+    written = _scripted(parser, _head(parser))
+    found = subscripts.scripted(parser, written.stem, written.left, written.below, written.marks)
+    name, power, primes = found.name, written.power, written.primes
     if opaque.takes_bracket(parser, name):
         parser.bracketed()
         return opaque.quantity(parser, parser.tokens[start : parser.position])
-    if any(mark in name.head for mark in (r"\mathbf", r"\vec", r"\underline")):
-        parser.doubt(f"{name.latex} may be a vector or a matrix", grave=True)
-    if r"\top" in name.above or r"\dagger" in name.above:
-        parser.doubt("it has a transpose", grave=True)
-    if name.text == "e" and power and not primes and _is_constant(parser, name, first):
+    if written.marks:
+        parser.choices.usage.decorated.add(written.stem.marked(written.marks).text)
+        if not found.indices and set(letters(written.marks)) & set(parser.bound):
+            parser.doubt(f"the superscript of {name.latex} is taken as a label", grave=True)
+    is_plain = not (primes or written.rates)
+    if name.text == "e" and power and is_plain and _is_constant(parser, name, first):
         return terms.exp(parser.inner(power))
     if name.text in ("O", "o", "O_cal") and parser.peek() == "(":
         return apply(ORDER, parser.inner(parser.bracketed()))
     if name.text in ("Theta", "Omega") and parser.peek() == "(":
         parser.doubt(f"{name.latex} may be an order of growth")
-    counted = "".join(token.text for token in power)[:1] == "("
-    if parser.peek() in BRACKETS and _is_call(
-        parser, name, primes or counted, bool(power) and not counted
-    ):
-        return _call(parser, name, indices, primes, power)
-    if primes:
-        name = name.marked([Token("'")] * primes)
-    term = _constant(parser, name, first) or parser.vocabulary.symbol(name)
-    if indices:
-        term = parser.vocabulary.function(name, len(indices))(*indices)
-    elif parser.position - start < len(parser.tokens) or parser.depth > 2:
-        if parser.peek() not in BRACKETS:
-            parser.choices.usage.bare[name.text] += 1
-        if power or not parser.at_factor():
-            parser.choices.usage.last.add(name.text)
-        elif (name.text in _OPERATOR_LETTERS or first.text == WORD) and name.text not in usage.last:
-            parser.doubt(f"{name.latex} may be an operator", grave=True)
+    if parser.peek() in BRACKETS and _is_call(parser, found, written, start):
+        term, power = _call(parser, found, primes, power)
+    else:
+        term = _uncalled(parser, found, written, first, start)
+    for rate in written.rates:
+        term = _rate(parser, term, rate)
     return parser.raised(term, power) if power else term
 
 
-def _is_constant(parser: Parser, name: Name, token: Token) -> bool:
+def _uncalled(parser: Reader, found: Scripted, written: Written, first: Token, start: int) -> Term:
+    name, noted = found.name, parser.choices.usage
+    if written.primes:
+        stem = replace(name, text=name.text.removesuffix("_") if found.indices else name.text)
+        name = stem.marked([Token("'")] * written.primes)
+        name = replace(name, text=name.text + "_" * bool(found.indices))
+    keys = [name.text, found.family] if found.family and not written.primes else [name.text]
+    if parser.position - start == len(parser.tokens) and parser.depth <= 2:
+        noted.alone.add(name.text)
+    elif not (parser.in_script or name.text in parser.bound):
+        if parser.peek() not in BRACKETS:
+            noted.bare.update(keys)
+        if written.power or not parser.at_factor():
+            noted.last.add(name.text)
+        elif _may_operate(parser, name, first) and not written.rates:
+            parser.doubt(f"{name.latex} may be an operator", grave=True)
+    if found.indices:
+        return parser.vocabulary.function(name, len(found.indices))(*found.indices)
+    constant = None if written.rates else _constant(parser, name, first)
+    return constant or parser.vocabulary.symbol(name)
+
+
+def _may_operate(parser: Reader, name: Name, first: Token) -> bool:
+    """Whether a name that is only ever seen before a factor may act on that factor."""
+    usage = parser.vocabulary.usage
+    if name.text == "delta" and parser.peek() in ("t", "n") and parser.depth > 2:
+        return name.text not in usage.alone | usage.last  # the force of interest, or an increment
+    is_word = first.text == WORD and not first.words.isupper()
+    return (name.text in _OPERATOR_LETTERS or is_word) and name.text not in usage.last
+
+
+def _rate(parser: Reader, term: Term, accent: str) -> Term:
+    """The derivative by time that a dot marks, or the relative one that an acute marks."""
+    body, at = term, TIME
+    if isinstance(term, Symbol):
+        parser.choices.usage.varying.setdefault(term.name, set()).add(TIME.name)
+    elif isinstance(term, Call) and (place := _place_of_time(parser, term)) is not None:
+        arguments = list(term.arguments)
+        at, arguments[place] = arguments[place], TIME  # type: ignore[assignment]
+        body = term.function(*arguments)
+    slope = Derivative(body, TIME, at, terms.lift(1 + (accent == r"\ddot")))
+    return slope / term if accent == r"\acute" else slope
+
+
+def _place_of_time(parser: Reader, call: Call) -> int | None:
+    """Which argument gives the time, in a dotted call with no t, such as x(0) beside x(t)."""
+    usage, name = parser.vocabulary.usage, call.function.name
+    if TIME in terms.free_symbols(call):
+        return None
+    signatures = [s for s in usage.signatures.get(name, ()) if len(s) == len(call.arguments)]
+    if places := {s.index(TIME.name) for s in signatures if TIME.name in s}:
+        return min(places)
+    is_point = len(call.arguments) == 1 and isinstance(call.arguments[0], terms.Number)
+    return 0 if is_point and not signatures and not name.endswith("_") else None
+
+
+def _is_constant(parser: Reader, name: Name, token: Token) -> bool:
     if name.text in parser.bound:
         return False
     letter = name.text in parser.vocabulary.usage.letters and token.words != UPRIGHT
     return not letter or not parser.choices.choose(f"constant {name.text}")
 
 
-def _constant(parser: Parser, name: Name, token: Token) -> Term | None:
+def _constant(parser: Reader, name: Name, token: Token) -> Term | None:
     usage = parser.vocabulary.usage
     if name.text in parser.bound or name.text in parser.vocabulary.symbols:
         return None
     if name.text not in _CONSTANTS:
         return None
     likely = token.words == UPRIGHT or name.text not in usage.letters | {"j"}
+    if name.text in ("i", "j"):
+        is_used = name.text in usage.decorated or name.text in usage.called
+        is_index = name.text in parser.display.indices or (
+            name.text == "j" and "j" in usage.indices
+        )
+        if parser.in_script == "_" or (not likely and (is_used or is_index)):
+            return None
     certain = likely and name.text in ("e", "pi")
     is_constant = certain or likely != bool(parser.choices.choose(f"lone {name.text}"))
     return _CONSTANTS[name.text] if is_constant else None
 
 
-def _is_call(parser: Parser, name: Name, certain: int, raised: bool) -> bool:
+def _arguments(inside: list[Token]) -> list[list[Token]]:
+    """The arguments in a bracket. One bar parts them as a comma does, as in S(x | z)."""
+    return split(inside, ",", ";", *["|"] * (len(split(inside, "|")) == 2))
+
+
+def _is_call(parser: Reader, found: Scripted, written: Written, start: int) -> bool:
     """Decides between f(x + y) and a(x + y) by how the document uses the name."""
-    usage, key = parser.vocabulary.usage, name.text
-    inside = parser.tokens[parser.position + 1 : bracket_end(parser.tokens, parser.position) - 1]
+    usage, key = parser.vocabulary.usage, found.name.text
+    end = bracket_end(parser.tokens, parser.position)
+    inside = list(parser.tokens[parser.position + 1 : end - 1])
     round_bracket = parser.peek() == "("
+    is_order = spelled(written.power[:1]) == "("
+    certain = is_order or bool(written.primes and not written.marks)
+    raised = bool(written.power) and not is_order
     if not inside or key in parser.bound or key in parser.vocabulary.symbols:
         return False
-    if len(split(inside, ",", ";")) > 1 or (key in usage.declared and round_bracket):
-        parser.choices.usage.called[key] += 1
+    keys = [key, found.family] if found.family else [key]
+    if len(_arguments(inside)) > 1 or (key in usage.declared and round_bracket):
+        parser.choices.usage.called.update(keys)
         return True
     if key in _CONSTANTS and key not in usage.called and len(inside) > 1:
         return False
-    simple = len(split(inside, "+", "-", "/", r"\frac", "^")) == 1 and (
-        len(inside) == 1 or inside[1:2] == [t for t in inside[1:2] if t.text == "_"]
-    )
-    if round_bracket and (simple or certain) and not raised:
-        parser.choices.usage.called[key] += 1
+    if _has_itself(parser, inside, start) and not certain:
+        return False
+    is_lone = _is_lone(inside)
+    is_year = bool(re.fullmatch(r"(1[6-9]|2[01])\d\d", spelled(inside)))
+    lone_letter = is_lone and is_letter(inside[0].text)
+    is_side = not start and end == len(parser.tokens) and parser.depth <= 2
+    simple = is_lone or (is_side and all(is_digit(token.text) for token in inside))
+    if round_bracket and (certain or lone_letter or (simple and not raised)):
+        parser.choices.usage.called.update(keys)
     known = key in usage.called or key in usage.declared or key == "Gamma"
+    if round_bracket and (
+        lone_letter or (simple and is_side and not raised) or (is_year and known)
+    ):
+        return True
     if key in usage.bare and not known and not simple:
         return False
     if round_bracket and key not in usage.bare and (known or simple or certain):
         return not (raised and not known)
-    if not round_bracket and not known:
+    if not round_bracket and (not known or found.indices):
         return False
     if round_bracket and simple and not raised and inside[0].text not in list("23456789"):
         return True
+    if round_bracket and usage.varying.get(key, set()) & set(letters(inside)[:1]) and known:
+        return True  # S(t + τ), in a document that has both S(t) and dS/dt
     likely = round_bracket and (certain or usage.called[key] > usage.bare[key])
     return bool(likely) != bool(parser.choices.choose(f"call {key}"))
 
 
-def _call(parser: Parser, name: Name, indices: list[Term], primes: int, power: list[Token]) -> Term:
-    arguments = parser.listed(parser.bracketed())
+def _is_lone(inside: list[Token]) -> bool:
+    """Whether a bracket holds one digit or name, which no author would bracket as a factor."""
+    end = 1
+    while end + 1 < len(inside) and (mark := inside[end].text) in ("_", "^"):
+        script, end = argument(inside, end + 1)
+        text = spelled(script)
+        if mark == "^" and text not in superscripts.STARS and not re.fullmatch("[A-MO-SU-Z]", text):
+            return False
+    return end == len(inside)
+
+
+def _has_itself(parser: Reader, inside: list[Token], start: int) -> bool:
+    """Whether the bracket holds the name before it as a number, as p_t(1 - p_t) does."""
+    name = [(token.text, token.words) for token in parser.tokens[start : parser.position]]
+    texts = [("", ""), *((token.text, token.words) for token in inside), ("", "")]
+    return any(
+        texts[n : n + len(name)] == name
+        and texts[n + len(name)][0] not in ("(", "_", "^", "'", "}")
+        and texts[n - 1][0] not in ("_", "^", *ACCENTS, *FONTS)
+        for n in range(1, len(texts) - len(name))
+    )
+
+
+def _call(
+    parser: Reader, found: Scripted, primes: int, power: list[Token]
+) -> tuple[Term, list[Token]]:
+    """The call, with any derivative taken, and the power that is left to raise it to."""
+    name, indices = found.name, found.indices
+    runs = _arguments(inside := parser.bracketed())
+    arguments = [parser.inner(run) for run in runs]
     order: Term | None = terms.lift(primes) if primes else None
     written = "".join(token.text for token in power)
     if written[:1] == "(" and parser.choices.choose("order of derivative") == 0:
         order, power = parser.inner(power), []
     elif written[:1] == "(" or written == "-1":
-        name, power = name.marked(power), []
-    value: Term
+        marked = replace(name, text=name.text.removesuffix("_")).marked(power)
+        name, power = replace(marked, text=marked.text + "_" * bool(indices)), []
     if name.text == "Gamma" and len(arguments) == 1 and not order:
-        value = apply("Gamma", *arguments)
-    else:
-        function = parser.vocabulary.function(name, len(indices) + len(arguments))
-        value = function(*indices, *arguments)
-        if order:
-            if len(arguments) > 1:
-                parser.doubt("a prime does not say which argument varies")
-            at = arguments[0]
-            plain = isinstance(at, Symbol) and at not in (*indices, *arguments[1:])
-            variable = at if plain and isinstance(at, Symbol) else Symbol("u_", "u")
-            body = function(*indices, variable, *arguments[1:])
-            value = terms.Derivative(body, variable, at, order)
-    return value ** parser.inner(power) if power else value
+        return apply("Gamma", *arguments), power
+    if all(isinstance(each, Symbol) for each in arguments):
+        signature = tuple(s.name if isinstance(s, Symbol) else "" for s in (*indices, *arguments))
+        parser.choices.usage.signatures.setdefault(name.text, set()).add(signature)
+    function = parser.vocabulary.function(
+        _with_places(name, len(indices), runs, inside), len(indices) + len(arguments)
+    )
+    if not order:
+        return function(*indices, *arguments), power
+    if len(arguments) > 1:
+        parser.doubt("a prime does not say which argument varies")
+    at = arguments[0]
+    plain = isinstance(at, Symbol) and at not in (*indices, *arguments[1:])
+    variable = at if plain and isinstance(at, Symbol) else Symbol("u_", "u")
+    return Derivative(function(*indices, variable, *arguments[1:]), variable, at, order), power
+
+
+def _with_places(name: Name, taken: int, runs: list[list[Token]], inside: list[Token]) -> Name:
+    """The name with LaTeX that places the arguments, if they are more than a list after it."""
+    places, position = f"#{taken + 1}", len(runs[0])
+    for number, run in enumerate(runs[1:], taken + 2):
+        places += {"|": r" \mid", ";": ";"}.get(inside[position].text, ",") + f" #{number}"
+        position += len(run) + 1
+    is_list = not taken and places.count(",") == len(runs) - 1
+    return name if is_list else Name(name.text, f"{name.latex}({places})")

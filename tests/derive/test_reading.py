@@ -47,7 +47,7 @@ from verify.manuscripts.outlines import outline
         (r"\langle x^2 \rangle - \left< x \right>^2", "<x^2> - <x>^2"),
         (r"\Pr(T > t) + P(A \mid B) + \mathbb{E}[X] V[Y]", "Pr[T>t] + P[A|B] + E[X]*V[Y]"),
         (r"\left(\frac{ab}{b}\right)_V + (a)_{k}", "[frac{ab}{b}]_V + [a]_k"),
-        (r"v^t \, _tp_x \ddot{a}_x + M_\odot", "v^t*_t_p_x*a_ddot_x + M_odot"),
+        (r"v^t \, _tp_x \ddot{a}_x + M_\odot", "v^t*_p_(t, x)*a_ddot_(x) + M_odot"),
         (r"\int_\mathbb{R} x dx + (x^2)^{'}", "integral(x, x=-oo..oo) + derivative(x^2, x)"),
         (r"\int x\,dx + csch(x)", "integral(x, x) + csch(x)"),
         (r"α²β − x₁", "alpha^2*beta - x1"),

@@ -1,0 +1,112 @@
+"""Names of several letters, such as TFR, which TeX sets exactly as it sets a product."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from derive.latex.names import ACCENTS, FONTS
+from derive.latex.reader import Reader
+from derive.latex.spelling import BRACKETS, OPERATORS, TEXT, WORD, is_letter
+from derive.latex.tokens import TIGHT, Token, argument
+
+_USUAL = re.compile(
+    "TFR|CFR|GFR|NRR|GRR|CBR|CDR|IMR|SMR|SRB|MAC|MAB|ASFR|ASDR|APV|EPV|NPV|GDP|MSE|CV|PV|SD"
+)
+_OPERATOR = re.compile(r"(?:Var|Cov|Corr?|Prob|Pr|Tr|logit)$|^(?:var|cov|det|tr)$")
+_COLUMNS = ("lx", "nLx", "nqx", "nMx")
+_CAPITALS = re.compile("[A-Z]{2,}")
+_SPOKEN = re.compile(r"(?i:(?:[^aeiou]{0,3}[aeiouy]{1,2})+[^aeiou]{0,4})")
+_LONGEST = 24
+_TAKES = {r"\frac": 2, r"\binom": 2} | dict.fromkeys((*ACCENTS, *FONTS, r"\sqrt", "^"), 1)
+
+
+def joined(parser: Reader, tokens: Sequence[Token]) -> list[Token]:
+    """The tokens, with one token for each name of several letters.
+
+    A run of letters is a name if it is a usual one, or if the document does not use its letters
+    apart. Which letters stand where is noted in the parser's choices.
+    """
+    noted = parser.choices.usage
+    found = list(_candidates(tokens))
+    for start, end, word in found:
+        for letter in word:
+            noted.runs.setdefault(letter, set()).add(word)
+        if len(word) > 1 and not start and _is_all(tokens, end):
+            noted.alone.add(word)
+    noted.alone.update(token.words for token in tokens if token.text in (TEXT, WORD))
+    result = list(tokens)
+    for start, end, word in reversed(found):
+        if len(word) > 1 and _is_name(parser, word):
+            result[start:end] = [tokens[start].saying(WORD, word)]
+    return result
+
+
+def _candidates(tokens: Sequence[Token]) -> Iterator[tuple[int, int, str]]:
+    """The start, end and spelling of each run that may be a name, and of every other letter."""
+    for start, end in _runs(tokens):
+        run = "".join(token.text for token in tokens[start:end])
+        following = tokens[end].text if end < len(tokens) else ""
+        spans = [found.span() for found in _CAPITALS.finditer(run)]
+        if following in BRACKETS and (operator := _OPERATOR.search(run)):
+            spans = [operator.span()]
+        elif run in _COLUMNS or (_is_spoken(run) and run[-1] + following != "e^"):
+            spans = [(0, len(run))]
+        singles = [n for n in range(len(run)) if not any(a <= n < b for a, b in spans)]
+        for first, last in sorted([*spans, *((n, n + 1) for n in singles)]):
+            yield start + first, start + last, run[first:last]
+
+
+def _runs(tokens: Sequence[Token]) -> Iterator[tuple[int, int]]:
+    """The spans of Latin letters with no blank between them, outside the subscripts of names."""
+    position = taken = 0  # `taken` is the end of the arguments that have no braces
+    while position < len(tokens):
+        text, start = tokens[position].text, position
+        position += 1
+        if text == "_" and position < len(tokens) and tokens[start - 1].text not in OPERATORS:
+            position = argument(tokens, position)[1]
+        elif text in _TAKES:
+            taken = position + _TAKES[text]
+        elif text == "{":
+            taken = 0
+        elif _is_latin(text):
+            while taken <= start and position < min(len(tokens), start + _LONGEST):
+                if not _is_latin(tokens[position].text) or tokens[position].gap != TIGHT:
+                    break
+                position += 1
+            yield start, position
+
+
+def _is_latin(text: str) -> bool:
+    return len(text) == 1 and is_letter(text)
+
+
+def _is_spoken(run: str) -> bool:
+    """Whether letters look like a word, as `births` does and `abcd` and `nxdx` do not."""
+    if len(run) < 4 or not run[1:].islower() or list(run) == sorted(run):
+        return False
+    return bool(_SPOKEN.fullmatch(run)) and not re.search("d[a-z]$|[xz].|[qj]", run[1:])
+
+
+def _is_all(tokens: Sequence[Token], end: int) -> bool:
+    """Whether nothing comes after `end` but a subscript, or a short list of arguments."""
+    if end + 1 < len(tokens) and tokens[end].text == "_":
+        end = argument(tokens, end + 1)[1]
+    rest = "".join(token.text[-1] for token in tokens[end : end + 8])
+    return bool(re.fullmatch(r"(\^\*)?(\(\w(,\w)?\))?", rest))
+
+
+def _is_name(parser: Reader, word: str) -> bool:
+    usages = parser.vocabulary.usage, parser.choices.usage
+    if _OPERATOR.fullmatch(word) or word in usages[0].declared:
+        return True
+    own = 0  # how many of its letters are found nowhere else
+    for letter in set(word):
+        others = {run for usage in usages for run in usage.runs.get(letter, ())} - {word}
+        own += letter not in parser.vocabulary.symbols and all(map(_USUAL.fullmatch, others))
+    is_alone = any(word in usage.alone for usage in usages)
+    if word in _COLUMNS:
+        return is_alone
+    if _USUAL.fullmatch(word):
+        return len(word) > 2 or own > 0 or is_alone != bool(parser.choices.choose(f"name {word}"))
+    return own >= 2 or (is_alone and len(word) > 2 and (own > 0 or not word.isupper()))
