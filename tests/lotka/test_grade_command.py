@@ -47,6 +47,25 @@ def test_the_solver_in_R_takes_point_masses(run):
     assert "exact" in text
 
 
+@needs_R
+def test_a_life_table_in_R_for_one_width(run):
+    program = f"Rscript {SOLVER.with_name('life_table.R')}"
+    status, text, _ = run(f"grade --quantity e0 --steps 5 --format json -- {program}")
+    assert status == 0
+    for grade in json.loads(text)["grades"]:
+        assert grade["order"] is None
+        assert grade["errors"][0]["error"] < grade["allowed"]
+
+
+def test_stable_ages_in_awk_that_forget_growth(run):
+    program = """NR > 1 { L[NR] = $4; e0 += $4 }
+        END { for (i = 2; i <= NR; i++) printf "%.17g\\n", L[i] / e0 }"""
+    status, text, _ = run(f"grade --quantity stable-ages -- awk -F, {shlex.quote(program)}")
+    assert status == 1
+    assert "these are the stationary ages" in text
+    assert "1 of 4 passed" in text
+
+
 def test_a_projection_in_awk(run):
     # The births still owed to the women alive, over the mean age, times the life expectancy.
     program = """NR > 1 {
@@ -124,6 +143,7 @@ def test_the_request_is_version_1(run, tmp_path):
         (f"grade -- {shlex.quote(__file__)}", "put a script's interpreter first"),
         ("grade --timeout 0 -- true", "--timeout"),
         ("grade --steps fine -- true", "--steps"),
+        ("grade --quantity r --life-table -- true", "not allowed with"),
         ("grade --problem nothing -- true", "choose from"),
     ],
 )

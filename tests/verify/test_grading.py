@@ -2,6 +2,7 @@
 
 import math
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 
 from derive.errors import InputError
 from numeric.renewal import abrupt, solve
-from verify.testing import exact_problems, grade_projection, grade_solver
+from verify.testing import exact_problems, grade_life_table, grade_projection, grade_solver
 from verify.testing.life_tables import momentum_problems
 
 EXAMPLE = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "test_my_code.py"))
@@ -71,7 +72,8 @@ def test_a_faulty_solver_fails(spoil, said):
 @pytest.mark.parametrize(
     ("options", "said"),
     [
-        ({"steps": [1]}, "two different steps"),
+        ({"steps": []}, "at least one step"),
+        ({"steps": 5}, "a list of numbers"),
         ({"steps": [2, 1]}, "divide 5"),
         ({"steps": [1, 0]}, "divide 5"),
         ({"steps": [1, math.nan]}, "divide 5"),
@@ -79,7 +81,7 @@ def test_a_faulty_solver_fails(spoil, said):
         ({"problems": []}, "choose from"),
     ],
 )
-@pytest.mark.parametrize("grade", [grade_solver, grade_projection])
+@pytest.mark.parametrize("grade", [grade_solver, grade_projection, grade_life_table])
 def test_bad_settings(grade, options, said):
     with pytest.raises(InputError, match=said):
         grade(trapezoid, **options)
@@ -140,9 +142,37 @@ def test_a_leslie_projection_has_order_2(project):
     ],
 )
 def test_a_planted_bug_is_described(bug, said):
-    for grade in grade_projection(lambda table: matrix_projection(table, **bug)):
+    def project(table):
+        return matrix_projection(table, **bug)
+
+    for grade in grade_projection(project):
         assert not grade.passed
         assert said in grade.note
+    assert said in grade_projection(project, steps=[5])[0].note
+
+
+@pytest.mark.parametrize("steps", [[5], [5, 2.5, 1.25]])
+def test_a_projection_that_survives_women_by_lx(steps):
+    def project(table):
+        return leslie(replace(table, nLx=table.lx * table.step, lx=table.lx / table.lx[0]))
+
+    assert "lx is used for nLx" in grade_projection(project, steps=steps)[0].note
+
+
+def test_one_step_is_held_against_a_second_order_method():
+    def rectangles(problem, step):
+        t = np.linspace(0, problem.horizon, round(problem.horizon / step) + 1)
+        births = problem.forcing(t)
+        for n in range(1, len(t)):
+            births[n] += step * problem.kernel(t[1 : n + 1], t[n]) @ births[:n][::-1]
+        return t, births
+
+    for grade in (*grade_solver(trapezoid, steps=[1]), *grade_projection(leslie, steps=[5])):
+        assert grade.passed
+        assert max(grade.errors.values()) < grade.allowed
+    (grade,) = grade_solver(rectangles, problems="malthusian", steps=[1])
+    assert not grade.passed
+    assert "where a second-order method at step 1 is within" in grade.note
 
 
 def test_an_unknown_bug_is_given_no_cause():

@@ -1,4 +1,4 @@
-"""Someone's program, as a solver or a projection that can be graded."""
+"""Someone's program, as a function that can be graded."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from verify.testing import protocol
 from verify.testing.grades import Fault, Unrunnable
 from verify.testing.life_tables import LifeTable
 from verify.testing.problem import ExactProblem
+from verify.testing.quantities import Quantity
 from verify.workers.children import Child
 
 MAX_OUTPUT = 32 * 2**20
@@ -39,10 +40,16 @@ class Program:
         return np.transpose(protocol.read_reply(reply, ("a time", "its births")))
 
     def project(self, table: LifeTable) -> float:
-        rows = protocol.read_reply(self._run(protocol.table_request(table)), ("the ultimate size",))
+        reply = self._run(protocol.table_request(vars(table)))
+        rows = protocol.read_reply(reply, ("the ultimate size",))
         if len(rows) > 1:
             raise Fault(f"it printed {len(rows)} numbers; print the ultimate size only")
         return float(rows[0, 0])
+
+    def compute(self, quantity: Quantity, age: Array, *rates: Array) -> Array:
+        columns = dict(zip(quantity.columns, (age, *rates), strict=True))
+        reply = self._run(protocol.table_request({"step": age[1] - age[0], **columns}))
+        return protocol.read_reply(reply, ("one number",))
 
     def _run(self, request: str) -> str:
         if self._runaway:

@@ -5,20 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from numeric.arithmetic import Array
+from verify.testing import textbook
 from verify.testing.grades import (
-    ENOUGH_DIGITS,
     Fault,
     Grade,
+    allowances,
     called,
     chosen,
     graded,
-    observed_order,
     real_number,
+    shown,
     shrinking,
 )
 from verify.testing.life_tables import LifeTable, Momentum, momentum_problems
@@ -27,7 +29,6 @@ Projection: TypeAlias = Callable[[LifeTable], Any]
 Remedy: TypeAlias = Callable[[LifeTable], LifeTable]
 
 STEPS = (5, 2.5, 1.25, 0.625)
-_SECOND_ORDER = 1.6
 
 
 def grade_projection(
@@ -40,18 +41,28 @@ def grade_projection(
 
     `project(table)` returns the ultimate number of women for each one at time 0. It passes at order
     2, that of the cohort-component method, because to be out by one age group is to have order 1.
+    The rest is as for `grade_life_table`.
     """
     sizes = shrinking(steps)
     cases = momentum_problems() if problems is None else chosen(momentum_problems(), problems)
     grades = [_grade(project, case, sizes) for case in cases]
     wrong = {c: g for c, g in zip(cases, grades, strict=True) if g.errors and not g.passed}
 
-    def cures(remedy: Remedy, case: Momentum) -> bool:
-        cured = _grade(lambda table: project(remedy(table)), case, sizes[-3:])
-        return cured.passed and cured.digits > max(3, wrong[case].digits + 0.5)
+    def cures(remedy: Remedy) -> bool:
+        tried = (
+            (grade, _grade(lambda table: project(remedy(table)), case, sizes[-3:]))
+            for case, grade in reversed(wrong.items())
+        )
+        if len(sizes) > 1:
+            return any(new.passed and new.digits > max(3, old.digits + 0.5) for old, new in tried)
+        # At one step a remedy may cure one problem by chance, so it must also help the others.
+        pairs = list(tried)
+        return any(new.passed for _, new in pairs) and all(
+            new.digits > old.digits + 0.5 for old, new in pairs
+        )
 
     for cause, remedy in _FAULTS.items():
-        if any(cures(remedy, case) for case in reversed(wrong)):
+        if cures(remedy):
             return [
                 replace(grade, note=f"{cause}; {grade.note}") if case in wrong else grade
                 for case, grade in zip(cases, grades, strict=True)
@@ -60,24 +71,16 @@ def grade_projection(
 
 
 def _grade(project: Projection, case: Momentum, steps: Sequence[float]) -> Grade:
-    def error_at(step: float) -> float:
-        result = called(project, case.table(step))
-        if not math.isfinite(size := real_number(result)):
-            raise Fault(f"it gave {' '.join(repr(result).split())[:60]}, not one finite number")
-        return abs(size / case.ultimate_size - 1)
+    allowed = allowances(momentum_problems(), (textbook.cohort_component, textbook.keyfitz), _error)
+    error = partial(_error, project, case)
+    return graded(case.name, False, error, steps, partial(allowed, case), 2)
 
-    grade = graded(case.name, False, error_at, steps)
-    if not grade.passed or grade.digits >= ENOUGH_DIGITS:
-        return grade
-    # An error that changes sign can fall steeply over one pair of steps, but not over two.
-    earlier = observed_order(dict(list(grade.errors.items())[: max(2, len(steps) - 1)]))
-    if (order := min(grade.order, earlier)) >= _SECOND_ORDER:
-        return grade
-    note = (
-        f"its order is below 2, and it is out by {grade.errors[steps[0]]:.1%} with "
-        f"{steps[0]:g}-year groups"
-    )
-    return replace(grade, passed=False, order=order, note=note)
+
+def _error(project: Projection, case: Momentum, step: float) -> float:
+    result = called(project, case.table(step))
+    if not math.isfinite(size := real_number(result)):
+        raise Fault(f"it gave {shown(result)}, not one finite number")
+    return abs(size / case.ultimate_size - 1)
 
 
 def _fertility(change: Callable[[Array, LifeTable], Array]) -> Remedy:
@@ -119,5 +122,6 @@ _FAULTS: dict[str, Remedy] = {
     ),
     "fertility is shifted by one age group, to older ages": _fertility(lambda f, _: _younger(f)),
     "fertility is shifted by one age group, to younger ages": _fertility(lambda f, _: _older(f)),
+    "lx is used for nLx": lambda table: replace(table, lx=table.nLx / table.step),
     "the radix is taken to be 100,000, where it is lx[0]": _survival(lambda column: column * 1e5),
 }

@@ -8,20 +8,22 @@ from __future__ import annotations
 import math
 import re
 from array import array
-from collections.abc import Iterable, Iterator
-from dataclasses import fields
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain, cycle, islice
 from typing import Any
 
 import mpmath
 import numpy as np
+from numpy.typing import ArrayLike
 
-from numeric.arithmetic import Array
+from numeric.arithmetic import Array, floats
+from numeric.errors import ToleranceError
 from verify.testing.grades import Fault
-from verify.testing.life_tables import LifeTable
 from verify.testing.pieces import Piece
 from verify.testing.problem import DIGITS, ExactProblem
+from verify.testing.quantities import Problem, Quantity
+from verify.testing.vital_rates import BALLS
 
 VERSION = 1
 COLUMNS = ("version", "problem", "item", "value", "power", "rate", "start", "end")
@@ -67,11 +69,44 @@ def request(problem: ExactProblem, step: float) -> str:
     return _lines([COLUMNS, _row(problem, "step", step), *_input_rows(problem)])
 
 
-def table_request(table: LifeTable) -> str:
-    names = [field.name for field in fields(table)]
-    columns = np.broadcast_arrays(*(getattr(table, name) for name in names))
-    rows = ([VERSION, *row] for row in np.transpose(columns).tolist())
-    return _lines([["version", *names], *rows])
+def table_request(columns: Mapping[str, ArrayLike]) -> str:
+    """A row for each age group. A column that is one number is repeated."""
+    cells = np.transpose(np.broadcast_arrays(*columns.values())).tolist()
+    return _lines([["version", *columns], *([VERSION, *row] for row in cells)])
+
+
+def grouped_record(quantity: Quantity, problem: Problem, steps: Iterable[float]) -> dict[str, Any]:
+    """A problem's columns and its answer at each step, for JSON."""
+
+    def table(step: float) -> dict[str, Any]:
+        age, *inputs, answer = _grouped_columns(quantity, problem, step)
+        columns = dict(zip(quantity.columns[1:], ([*map(str, c)] for c in inputs), strict=True))
+        texts = [*map(str, answer)]
+        return {"step": step, "age": age, **columns, "answer": texts if texts[1:] else texts[0]}
+
+    return {"name": problem.name, "says": problem.says, "tables": [*map(table, steps)]}
+
+
+def grouped_header(quantity: Quantity) -> tuple[str, ...]:
+    return ("version", "problem", "step", *quantity.columns, "answer")
+
+
+def grouped_rows(quantity: Quantity, problem: Problem, step: float) -> Iterator[list[Any]]:
+    """The same under `grouped_header`. An answer that is one number is repeated."""
+    *inputs, answer = _grouped_columns(quantity, problem, step)
+    return ([VERSION, problem.name, step, *row] for row in zip(*inputs, cycle(answer)))
+
+
+def _grouped_columns(quantity: Quantity, problem: Problem, step: float) -> list[list[Any]]:
+    grouped = problem.grouped(step, BALLS)
+
+    def decimals(name: str, digits: int) -> list[Decimal]:
+        if any(ball.rel_accuracy_bits() < digits * math.log2(10) for ball in grouped[name]):
+            raise ToleranceError(f"{name} of {problem.name} is not certain to {digits} digits")
+        return [_decimal(value, digits) for value in BALLS.export(grouped[name])]
+
+    inputs = (decimals(name, _INPUT_DIGITS) for name in quantity.columns[1:])
+    return [floats(grouped["age"]).tolist(), *inputs, decimals(quantity.name, DIGITS)]
 
 
 def read_reply(text: str, wanted: tuple[str, ...]) -> Array:

@@ -10,7 +10,18 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from numeric.arithmetic import Array
-from verify.testing.grades import GRID, Fault, Grade, called, chosen, graded, shrinking
+from verify.testing import textbook
+from verify.testing.grades import (
+    GRID,
+    Fault,
+    Grade,
+    allowances,
+    called,
+    chosen,
+    graded,
+    shown,
+    shrinking,
+)
 from verify.testing.problem import ExactProblem
 from verify.testing.problems import exact_problems
 
@@ -25,13 +36,15 @@ def grade_solver(
     """A grade for each problem, from the times and births that `solver(problem, step)` returns.
 
     A problem with point masses, which `problem.kernel` cannot show, is set only if it is named.
+    The rest is as for `grade_life_table`.
     """
     sizes = shrinking(steps)
     if problems is None:
         problems = [problem.name for problem in exact_problems() if not problem.masses]
+    allowed = allowances(exact_problems(), [textbook.trapezoid], _error)
     grades = [
-        graded(problem.name, problem.smooth, partial(_error, solver, problem), sizes)
-        for problem in chosen(exact_problems(), problems)
+        graded(p.name, p.smooth, partial(_error, solver, p), sizes, partial(allowed, p), 1)
+        for p in chosen(exact_problems(), problems)
     ]
     on_smooth = min((g.order for g in grades if g.smooth and g.passed), default=0)
     return [
@@ -67,9 +80,8 @@ def _checked(result: Any) -> tuple[Array, Array]:
         # By way of objects, a complex number is refused, and does not lose its imaginary part.
         times, births = (part.astype(object).astype(float) for part in (times, births))
     except (TypeError, ValueError, OverflowError):
-        shown = " ".join(repr(result).split())[:60]
         raise Fault(
-            f"it gave {shown}, not times and births as two arrays of real numbers"
+            f"it gave {shown(result)}, not times and births as two arrays of real numbers"
         ) from None
     if times.shape != births.shape:
         raise Fault(f"its times have the shape {times.shape}, but its births {births.shape}")
