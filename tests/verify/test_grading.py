@@ -148,7 +148,8 @@ def test_a_planted_bug_is_described(bug, said):
     for grade in grade_projection(project):
         assert not grade.passed
         assert said in grade.note
-    assert said in grade_projection(project, steps=[5])[0].note
+    at_one_width = grade_projection(project, steps=[5])[0].note
+    assert at_one_width.startswith("it is out by") if "lag" in bug else said in at_one_width
 
 
 @pytest.mark.parametrize("steps", [[5], [5, 2.5, 1.25]])

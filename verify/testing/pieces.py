@@ -1,6 +1,6 @@
 """The one form that every input of an exact problem takes, so that any language can read it.
 
-A function is a sum of pieces. Its numbers are mpmath's, so work on them under `mpmath.workdps`.
+A function is a sum of pieces. Its numbers are mpmath's, so work on them under `mpmath_digits`.
 """
 
 from __future__ import annotations

@@ -17,7 +17,7 @@ import mpmath
 import numpy as np
 
 from derive.catalogue import find
-from numeric.arithmetic import Real, constant, exact
+from numeric.arithmetic import Real, constant, exact, mpmath_digits
 from numeric.formulas import compile_formula
 from numeric.schedules import Schedule
 from verify.testing.life_tables import SETTLED, below_replacement, survey
@@ -35,7 +35,7 @@ _SURVEY = "the survey schedule of Yadava, Yadava and Singh (1998)"
 @cache
 def exact_problems() -> tuple[ExactProblem, ...]:
     """Renewal equations with exact answers. The answers are worked out when first asked for."""
-    with mpmath.workdps(WORKING_DIGITS):
+    with mpmath_digits(WORKING_DIGITS):
         growing, shrinking = _histogram(survey()), _histogram(below_replacement())
         delta = _Start(Schedule.points({25: 2}), (), (Mass(2, 25),))
         return (
@@ -129,7 +129,7 @@ def _stable() -> ExactProblem:
 
     def births(t: Fraction) -> Any:
         """Nothing changes, so the births are on their ultimate exponential from the start."""
-        with mpmath.workdps(WORKING_DIGITS):
+        with mpmath_digits(WORKING_DIGITS):
             return ultimate().births * mpmath.exp(ultimate().growth * _number(t))
 
     says = f"Net maternity is {height} x^2 exp(-{decay} x), and never changes."

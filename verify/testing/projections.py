@@ -55,11 +55,8 @@ def grade_projection(
         )
         if len(sizes) > 1:
             return any(new.passed and new.digits > max(3, old.digits + 0.5) for old, new in tried)
-        # At one step a remedy may cure one problem by chance, so it must also help the others.
-        pairs = list(tried)
-        return any(new.passed for _, new in pairs) and all(
-            new.digits > old.digits + 0.5 for old, new in pairs
-        )
+        # At one step, shifts of survival and of fertility look alike on any one problem.
+        return len(wrong) > 1 and all(new.passed for _, new in tried)
 
     for cause, remedy in _FAULTS.items():
         if cures(remedy):
