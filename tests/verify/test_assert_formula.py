@@ -7,14 +7,17 @@ from math import exp, expm1, factorial, log, nan
 
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given, settings
 
+import lotka
 from derive.catalogue import find
 from derive.errors import InputError
 from numeric.formulas import compile_formula
 from verify.testing import assert_formula, strategies
 
 LINEAR = "yadava2014:7"
+x = sympy.Symbol("x")
 quick = settings(max_examples=15, derandomize=True, deadline=None, database=None)
 
 
@@ -170,6 +173,51 @@ def test_a_condition_that_reads_a_function():
     assert_formula(lambda Q, r, t: Q * exp(r * t), "cerone1979:3.51/first", edges=False)
 
 
+def test_a_sympy_expression_is_the_truth():
+    a, b = sympy.symbols("a b", positive=True)
+    gompertz, ranges = a / b * (sympy.exp(b * x) - 1), {a: (0, 1e-3), b: (0, 0.15), "x": (0, 100)}
+    assert_formula(lambda a, b, x: a / b * expm1(b * x), gompertz, ranges=ranges, rtol=1e-13)
+    assert "→ 0: cancellation" in failure(lambda a, b, x: a / b * (exp(b * x) - 1), gompertz)
+    assert "wrong formula" in failure(lambda a, b, x: a / b * exp(b * x), gompertz, ranges=ranges)
+
+
+def test_every_case_of_an_expression_is_reached():
+    capped = sympy.Piecewise((x, x < 40), (40, True))
+    assert_formula(lambda x: min(x, 40), capped)
+    assert "x → 40" in failure(lambda x: x, capped)
+
+
+def test_an_expression_in_r_is_tried_on_stable_populations():
+    expression = lotka.formula(LINEAR).expr
+    assert_formula(kulkarni, expression, rtol=1e-12)
+    assert "below replacement" in failure(lambda r, **p: kulkarni(r=abs(r), **p), expression)
+
+
+def test_a_formula_object_stands_for_its_id():
+    assert "known misprint" in failure(m2_as_printed, lotka.formula("yadava2014:M2"), edges=False)
+    with pytest.warns(lotka.RefutedWarning):
+        printed = lotka.formula("yadava2014:M2", as_printed=True)
+    assert_formula(m2_as_printed, printed, edges=False, rtol=1e-8)
+
+
+def test_a_derived_result_is_the_truth():
+    def births(R0, kappa, r, D, alpha):
+        assert 0 <= D <= alpha
+        return kulkarni(b=1, e0=1, mu=kappa, r=r, R0=R0, A=D)
+
+    derived = lotka.derive_path("linear:D", time_limit=None)
+    assert_formula(births, derived, rtol=1e-12)
+    assert "wrong formula" in failure(lambda D, **p: births(D=D / 2, alpha=15, **p), derived)
+
+
+def test_a_transform_in_a_derived_result_is_an_input():
+    def births(R0, kappa, r, lam, phi_star_lam, B_star_lam):
+        later = (1 - phi_star_lam) / (lam - r) + phi_star_lam * B_star_lam
+        return (R0 - 1) / (R0 * kappa) * (1 / r + later)
+
+    assert_formula(births, lotka.derive_path("gradual:lam", time_limit=None), edges=False)
+
+
 def test_limits_are_asked_for_only_on_request():
     assert "ZeroDivisionError" in failure(kulkarni, LINEAR, limits=True)
 
@@ -210,6 +258,20 @@ def test_an_optional_bound_is_passed_to_a_function_that_names_it():
         (LINEAR, kulkarni, {}, "function first"),
         (kulkarni, LINEAR, {"rtol": nan}, "rtol must be"),
         (kulkarni, LINEAR, {"where": lambda p: False}, "leaves no point"),
+        (lambda **p: 1, "cerone1979:4.1/r", {}, "a constant would pass; it states a condition"),
+        (lambda **p: 1, LINEAR, {"rtol": 0.9}, "a constant would pass"),
+        (kulkarni, LINEAR, {"where": lambda p: p["R0"] == 1.6869}, "a constant would pass"),
+        (lambda x: 1, sympy.sin(x) ** 2 + sympy.cos(x) ** 2, {}, "a constant would pass"),
+        (lambda: 1, sympy.Integer(1), {}, "a constant would pass"),
+        (exp, exp, {}, "a sympy expression or a result of derive_path"),
+        (exp, "exp(x)", {}, "no paper or claim is called"),
+        (lambda x: x, sympy.besselj(0, x), {}, "no counterpart"),
+        (lambda x: x, sympy.log(-1 - x**2), {}, "cannot be tested on numbers"),
+        (lambda y: y, x, {}, "take the keywords x"),
+        (lambda x: x, x, {"ranges": {"y": (0, 1)}}, "the formula has x"),
+        (lambda x: x, x, {"ranges": {"x": (1, 0)}}, "two numbers"),
+        (lambda x: x, x, {"ranges": {"x": 5}}, "two numbers"),
+        (kulkarni, LINEAR, {"ranges": {"A": (0, 1)}}, "ranges of its own"),
     ],
 )
 def test_misuse_is_never_a_pass(function, id, options, said):

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
+from typing import Any
 
 from derive import terms
-from derive.catalogue import Entry
+from derive.catalogue import find
 from derive.claims import Formula, Result
 from derive.errors import InputError
 from derive.terms import Call
@@ -19,12 +21,41 @@ from verify.testing.domain import Domain, Point, calls
 _RANGE = 1e100
 
 
-def computable(entry: Entry) -> tuple[Compiled, Domain]:
+@dataclass(frozen=True)
+class Truth:
+    """The right form of a formula. `printed` is a paper's wrong form, and `misprint` its fault."""
+
+    name: str
+    formula: Formula
+    printed: tuple[Formula, ...] = ()
+    misprint: str = ""
+
+
+def truth_of(source: object, ranges: Mapping[Any, tuple[float, float]] | None = None) -> Truth:
+    """From an id, a result of `lotka.formula` or `derive_path`, or a sympy expression."""
+    id = getattr(source, "id", source)
+    if not isinstance(id, str):
+        # Imported here, so that testing against a paper does not wait for sympy.
+        from verify.testing.own_formulas import own_formula
+
+        return Truth("the formula", own_formula(source, ranges or {}))
+    if ranges:
+        raise InputError(f"{id} has ranges of its own; narrow them with `where`")
+    entry = find(id)
+    claim, right = entry.claim, entry.formula(corrected=True)
+    if not (isinstance(claim, Result) and claim.correction) or _obstacle(claim):
+        return Truth(entry.id, right)
+    printed = replace(claim, correction=None)
+    if not getattr(source, "corrected", True):
+        return Truth(f"{entry.id} as printed", printed)
+    return Truth(entry.id, right, (printed,), claim.correction.says)
+
+
+def computable(truth: Truth) -> tuple[Compiled, Domain]:
     """The right form of a formula and its domain, or an InputError that says why there is none."""
-    formula = entry.formula(corrected=True)
-    reason = _obstacle(formula)
+    reason = _obstacle(truth.formula)
     if reason is None:
-        right, domain = _compiled(formula), Domain(formula, *_misprint(entry))
+        right, domain = compiled(truth.formula), Domain(truth.formula, *truth.printed)
         reason = "no sample lies inside its conditions"
         for point in map(domain.point, islice(domain.scenes(), 8)):
             if unknown := [name for name in right.parameters if math.isnan(point[name])]:
@@ -37,14 +68,9 @@ def computable(entry: Entry) -> tuple[Compiled, Domain]:
             else:
                 return right, domain
     raise InputError(
-        f"{entry.id} cannot be tested on numbers: {reason}; choose a closed form, or test a "
+        f"{truth.name} cannot be tested on numbers: {reason}; choose a closed form, or test a "
         "numerical method with grade_solver"
     )
-
-
-def misprints(entry: Entry) -> list[Compiled]:
-    """The wrong forms that code may have been copied from."""
-    return [_compiled(printed) for printed in _misprint(entry)]
 
 
 def _obstacle(formula: Formula) -> str | None:
@@ -58,18 +84,10 @@ def _obstacle(formula: Formula) -> str | None:
     return None
 
 
-def _compiled(formula: Formula) -> Compiled:
+def compiled(formula: Formula) -> Compiled:
     """Without the conditions that read a function, as t ≤ b(1) does: a point cannot show those."""
     checkable = (c for c in formula.given if not calls(terms.inline(c.upper - c.lower)))
     return compile_formula(replace(formula, given=tuple(checkable)))
-
-
-def _misprint(entry: Entry) -> list[Formula]:
-    """The printed form, if it was corrected and has a value that code could match."""
-    claim = entry.claim
-    return (
-        [claim] if isinstance(claim, Result) and claim.correction and not _obstacle(claim) else []
-    )
 
 
 def _value(formula: Compiled, point: Point) -> float:

@@ -7,17 +7,15 @@ import math
 import random
 import statistics
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from derive.catalogue import Entry, find
-from derive.claims import Result
 from derive.errors import InputError
-from verify.testing.answers import computable, misprints, value_if_any
+from verify.testing.answers import Truth, compiled, computable, truth_of, value_if_any
 from verify.testing.domain import Edge, Point
 from verify.testing.grades import real_number
 
@@ -32,19 +30,27 @@ _WRONG, _NO_VALUE, _CANCELLATION = KINDS = ("wrong formula", "no value", "cancel
 
 def assert_formula(
     function: Callable[..., Any],
-    id: str,
+    id: object,
     *,
     rtol: float = 1e-10,
     edges: bool = True,
     limits: bool = False,
     where: Callable[[Point], bool] | None = None,
+    ranges: Mapping[Any, tuple[float, float]] | None = None,
 ) -> None:
-    """Raise AssertionError unless `function` computes the formula `id`, as corrected.
+    """Raise AssertionError unless `function` computes a formula.
 
-    It is called with the formula's letters as keywords, at ordinary points and then, with
+    `id` is the id of a paper's formula, which is taken as corrected. It may also be your own
+    formula: a sympy expression, or a result of `derive_path`. `ranges` then gives the least and
+    greatest value of any symbol, as in `ranges={"x": (0, 100)}`.
+
+    `function` is called with the formula's symbols as keywords, at ordinary points and then, with
     `edges`, ever nearer to each edge of the domain. With `limits` it must also give the limit where
     the formula is 0/0. `where` keeps only the points that it accepts. An error passes if it is
     within `rtol`, plus what four roundings of each input would do to the exact value.
+
+    Raises InputError if numbers alone do not settle the formula, or if the test would be empty
+    because a constant would pass it.
 
     >>> from math import expm1
     >>> def kulkarni(b, e0, mu, r, R0, A):
@@ -56,7 +62,7 @@ def assert_formula(
         raise InputError('give your function first, as in assert_formula(f, "yadava2014:7")')
     if not _EPSILON <= rtol < 1:
         raise InputError(f"rtol must be from {_EPSILON:.1e}, one rounding, up to 1; got {rtol}")
-    trial = _Trial(function, find(id), rtol, where or (lambda point: True))
+    trial = _Trial(function, truth_of(id, ranges), rtol, where or (lambda point: True))
     failures = trial.ordinary_failures()
     if edges:
         failures += trial.edge_failures((*_DISTANCES, 0.0) if limits else _DISTANCES)
@@ -100,23 +106,37 @@ class _Trial:
     def __init__(
         self,
         function: Callable[..., Any],
-        entry: Entry,
+        truth: Truth,
         rtol: float,
         where: Callable[[Point], bool],
     ) -> None:
-        self.function, self.entry, self.rtol, self.where = function, entry, rtol, where
+        self.function, self.truth, self.rtol, self.where = function, truth, rtol, where
         self.name = getattr(function, "__name__", "").replace("<lambda>", "") or "function"
-        self.right, self.domain = computable(entry)
-        self.misprints = misprints(entry)
+        self.right, self.domain = computable(truth)
+        self.misprints = [compiled(form) for form in truth.printed]
         tried = [(scene, self.domain.point(scene)) for scene in self.domain.scenes()]
         self.arguments = self._arguments(tried[0][1])
         self.ordinary = [(scene, s) for scene, point in tried if (s := self._sample(point))]
         if not self.ordinary:
-            raise InputError(f"`where` leaves no point of {entry.id} to try; let it accept more")
+            raise InputError(f"`where` leaves no point of {truth.name} to try; let it accept more")
+        self._refuse_if_constant()
         self.failed = [sample for _, sample in self.ordinary if self._fails(sample)]
 
+    def _refuse_if_constant(self) -> None:
+        values = [sample.exact for _, sample in self.ordinary]
+        low, high = min(values), max(values)
+        if high - low > self.rtol * (abs(low) + abs(high)):
+            return
+        if not self.right.parameters:
+            fix = "it states a condition and computes nothing, so choose a formula with parameters"
+        else:
+            fix = "choose a formula that varies, let `where` accept more, or lower rtol"
+        raise InputError(
+            f"{self.truth.name} is {low:.6g} at every point tried, so a constant would pass; {fix}"
+        )
+
     def _arguments(self, point: Point) -> list[str]:
-        """The formula's parameters, and those other letters that the function asks for."""
+        """The formula's parameters, and those other symbols that the function asks for."""
         names = list(self.right.parameters)
         try:
             signature = inspect.signature(self.function)
@@ -129,7 +149,7 @@ class _Trial:
             signature.bind(**dict.fromkeys(names))
         except TypeError as error:
             raise InputError(
-                f"{self.name}{signature} does not fit {self.entry.id} ({error}); let it take the "
+                f"{self.name}{signature} does not fit {self.truth.name} ({error}); let it take the "
                 f"keywords {', '.join(self.right.parameters) or '(none)'}"
             ) from None
         return [name for name in dict.fromkeys([*(p.name for p in named), *names]) if name in names]
@@ -221,7 +241,7 @@ class _Trial:
             else f"at {len(self.failed)} of {len(self.ordinary)} ordinary points"
         )
         lines = [
-            f"{self.name} fails {self.entry.id} {place}: {failure.kind}",
+            f"{self.name} fails {self.truth.name} {place}: {failure.kind}",
             f"{self.name}({', '.join(f'{n}={first.point[n]!r}' for n in self.arguments)})",
             f"  yours  {first.shown}",
             f"  exact  {first.exact!r}",
@@ -240,7 +260,6 @@ class _Trial:
         return "\n  ".join(lines)
 
     def _advice(self, failure: _Failure) -> Iterator[str]:
-        claim = self.entry.claim
         failed = [sample for sample in self.failed if math.isfinite(sample.got)]
         if failure.kind == _CANCELLATION:
             yield (
@@ -251,9 +270,9 @@ class _Trial:
             yield "the formula is finite there, and the function must return one real number"
         elif failure.edge:
             yield "the error is no rounding noise: look at any special case, cut-off or series"
-        elif isinstance(claim, Result) and claim.correction and self._as_printed(failed):
-            yield f"it matches the formula as printed, a known misprint: {claim.correction.says}"
-            yield f"see: lotka show {self.entry.id}"
+        elif self._as_printed(failed):
+            yield f"it matches the formula as printed, a known misprint: {self.truth.misprint}"
+            yield f"see: lotka show {self.truth.name}"
         elif len(failed) > 2 and _constant(ratios := [s.got / (s.exact or 1) for s in failed]):
             yield f"it is always {ratios[0]:.6g} times the exact value"
         elif all((s in self.failed) == (s.point.get("r", 0) < 0) for _, s in self.ordinary):

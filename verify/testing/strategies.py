@@ -13,10 +13,9 @@ except ModuleNotFoundError as error:
         name=error.name,
     ) from None
 
-from derive.catalogue import find
 from numeric.schedules import Schedule
 from verify.engine.populations import OTHERS
-from verify.testing.answers import computable, value_if_any
+from verify.testing.answers import computable, truth_of, value_if_any
 from verify.testing.domain import Point
 from verify.testing.grades import GRID, on_grid
 from verify.testing.life_tables import LAST_AGE, LifeTable, Momentum, by_groups
@@ -31,7 +30,7 @@ def parameters(id: str) -> st.SearchStrategy[Point]:
 
     r, R0, b, e0, mu and their like are read off one population, to four digits.
     """
-    right, domain = computable(find(id))
+    right, domain = computable(truth_of(id))
 
     def point(population: int, per_mille: int, seed: int) -> Point | None:
         scene = domain.scene(OTHERS[population], per_mille / 1000, str(seed))
