@@ -96,6 +96,8 @@ def exact(value: Real) -> Fraction:
     >>> exact(0.1), exact("1/3")
     (Fraction(1, 10), Fraction(1, 3))
     """
+    if type(value) is int:
+        return Fraction(value)
     if isinstance(value, Fraction):
         return value
     if isinstance(value, float) and math.isfinite(value):
@@ -131,7 +133,7 @@ class Arithmetic:
     @staticmethod
     def of(array: Array) -> Arithmetic:
         """The arithmetic that `array` is being computed in."""
-        return Arithmetic(flint.ctx.prec) if np.asarray(array).dtype == object else FLOAT64
+        return Arithmetic(flint.ctx.prec) if np.asarray(array).dtype.hasobject else FLOAT64
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Arithmetic, (self.bits,)
@@ -168,6 +170,8 @@ class Arithmetic:
     def ratios(self, numerators: Iterable[int], denominator: int) -> Array:
         """The nearest number to each fraction, without a radius."""
         if self.bits is None:
+            if type(run := numerators) is range and max(-run.start, run.stop, denominator) < 2**53:
+                return np.arange(run.start, run.stop, run.step, float) / denominator
             return np.array([n / denominator for n in numerators])
         return np.array([flint.arb(flint.fmpq(n, denominator)).mid() for n in numerators], object)
 
@@ -193,7 +197,7 @@ class Arithmetic:
     def product(self, left: Array, right: Array) -> Array:
         """left @ right, where `left` may be a stack of matrices."""
         if self.bits is None or not left.size:
-            return np.asarray(left @ right)
+            return np.asarray(left.dot(right) if left.ndim == right.ndim == 2 else left @ right)
         return _unpacked(_packed(left.reshape(-1, len(right))) * _packed(right)).reshape(
             *left.shape[:-1], -1
         )
@@ -217,6 +221,7 @@ def constant(value: Real, like: Array) -> Any:
 
 
 def floats(values: Any) -> NDArray[np.float64]:
+    """Numbers of either arithmetic as an array of float64."""
     return np.asarray(values, dtype=float)
 
 

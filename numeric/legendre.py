@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -14,6 +15,7 @@ from numeric.arithmetic import Arithmetic, Array, floats, working_precision
 from numeric.errors import ToleranceError
 
 _BLOCK = 30_000  # points at a time, which bounds the memory
+_CACHED = 30_000  # numbers that stay in the processor's cache
 _MOST_BISECTIONS = 8
 
 
@@ -25,6 +27,9 @@ class Rule:
     size: int
     nodes: Array
     weights: Array
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return gauss, (self.size, self.arithmetic)
 
     def on(self, lower: Array, upper: Array) -> tuple[Array, Array]:
         """Nodes and weights for each interval, along a new last axis."""
@@ -155,14 +160,35 @@ class Series:
 
     def __call__(self, points: Array) -> Array:
         """Values at any points; at an edge, the value just after it."""
-        flat, block = np.ravel(points), _BLOCK // (30 if self.rule.arithmetic.bits else 1)
+        flat = (points := np.asarray(points)).ravel()
+        block = _BLOCK // 30 if self.rule.arithmetic.bits else _BLOCK
+        block = _CACHED // self.rule.size if self._is_one_in_float64 else block
         blocks = [self._values(flat[n : n + block]) for n in range(0, max(len(flat), 1), block)]
-        return _joined(blocks).reshape((*self.values.shape[:-2], *np.shape(points)))
+        return _joined(blocks).reshape((*self.values.shape[:-2], *points.shape))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Balls cannot be pickled, so their centres travel as mpmath numbers."""
+        export = self.rule.arithmetic.export
+        return _restored, (self.rule, export(self.edges), export(self.values))
+
+    @property
+    def _is_one_in_float64(self) -> bool:
+        return self.values.ndim == 2 and not self.rule.arithmetic.bits
 
     def _values(self, points: Array) -> Array:
         panel = self.edges[1:-1].searchsorted(self.rule.arithmetic.centres(points), side="right")
-        lower, upper = self.edges[panel], self.edges[panel + 1]
-        basis = self.rule.basis(((points - lower) - (upper - points)) / (upper - lower))
+        lower, upper = self.edges.take(panel), self.edges[1:].take(panel)
+        local = ((points - lower) - (upper - points)) / (upper - lower)
+        if self._is_one_in_float64:
+            # The barycentric formula with the points along the rows, where numpy's loops are long.
+            terms = local - self.rule.nodes[:, None]
+            np.divide(self.rule._barycentric[:, None], terms, out=terms)
+            total = self.rule._ones[:, 0].dot(terms)
+            terms *= self.values.take(panel, axis=0).T
+            found: Array = self.rule._ones[:, 0].dot(terms) / total
+            if math.isfinite(found.sum()):  # It is not if a point lies on a node.
+                return found
+        basis = self.rule.basis(local)
         if self.values.ndim == 2:
             return np.asarray(np.einsum("ij,ij->i", basis, self.values[panel]))
         values, order = np.empty((len(points), len(self.values))), panel.argsort()
@@ -188,6 +214,13 @@ class Series:
         later = np.flip(np.cumsum(np.flip(wholes, -2), -2), -2) - wholes
         within = half * arithmetic.product(self.values, _tail_integrals(self.rule))
         return Series(gauss(self.rule.size + 1, arithmetic), self.edges, within + later)
+
+
+def _restored(rule: Rule, edges: Array, values: Array) -> Series:
+    arithmetic = rule.arithmetic
+    with arithmetic.active():
+        edges, values = (arithmetic.centres(arithmetic.full(a.shape, a)) for a in (edges, values))
+    return Series(rule, edges, values)
 
 
 @lru_cache(maxsize=16)

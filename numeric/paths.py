@@ -47,18 +47,8 @@ def path_problem(
     require_numbers(path)
     if not np.all(schedule.total() > 0):
         raise InputError("a path needs a schedule with some births; give it one")
-    value, starts = _valuer(schedule), piece_starts(path, schedule, digits)
-
-    def multiplier(t: Array) -> Array:
-        arithmetic = Arithmetic.of(t)
-        changes = arithmetic.centres(arithmetic.array(starts[1:]))
-        which = np.searchsorted(changes, arithmetic.centres(t), side="right")
-        values = arithmetic.full((*schedule.batch, *t.shape), 0)
-        for index, piece in enumerate(path.pieces):
-            if (here := which == index).any():
-                values[..., here] = value(piece.shape, t[here])
-        return values
-
+    starts = piece_starts(path, schedule, digits)
+    multiplier = _Multiplier(path, schedule, starts)
     _require_feasible(multiplier, [*starts, max(starts[-1] + 1, exact(horizon))])
     return Problem(
         schedule,
@@ -67,6 +57,27 @@ def path_problem(
         jumps=[*starts[1:], *kinks(path)],
         settled=None if path.settled is None else starts[-1],
     )
+
+
+class _Multiplier:
+    """A path as a function of times. Unlike a closure, it can be pickled."""
+
+    def __init__(self, path: Path, schedule: Schedule, starts: list[Fraction]) -> None:
+        self._path, self._schedule, self._starts = path, schedule, starts
+        self._value = _valuer(schedule)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Multiplier, (self._path, self._schedule, self._starts)
+
+    def __call__(self, t: Array) -> Array:
+        arithmetic = Arithmetic.of(t)
+        changes = arithmetic.centres(arithmetic.array(self._starts[1:]))
+        which = np.searchsorted(changes, arithmetic.centres(t), side="right")
+        values = arithmetic.full((*self._schedule.batch, *t.shape), 0)
+        for index, piece in enumerate(self._path.pieces):
+            if (here := which == index).any():
+                values[..., here] = self._value(piece.shape, t[here])
+        return values
 
 
 def require_not_negative(multiplier: OfTime, times: Array = LATER) -> None:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice, pairwise, zip_longest
 from typing import Any
 
@@ -42,6 +43,7 @@ class Schedule:
     batch: tuple[int, ...] = ()
     polynomials: tuple[tuple[Fraction, ...], ...] | None = None
     _rates: dict[Arithmetic, Any] = field(default_factory=dict, init=False, repr=False)
+    _totals: dict[Arithmetic, Any] = field(default_factory=dict, init=False, repr=False)
     _measures: dict[Arithmetic, Any] = field(default_factory=dict, init=False, repr=False)
 
     @staticmethod
@@ -85,13 +87,7 @@ class Schedule:
             )
         if not (sound := (np.isfinite(sums) & (sums >= 0)).all(axis=1)).all():
             raise DataError(f"totals must be finite and not negative; see row {sound.argmin()}")
-        heights = sums / np.diff(at.like(sums))
-
-        def density(x: Array) -> Array:
-            if Arithmetic.of(x).bits:
-                raise DataError("a batch works in float64 only; for digits, take one at a time")
-            return heights.take(at.piece(x), axis=1)
-
+        density = partial(_batch_density, at, sums / np.diff(at.like(sums)))
         return Schedule(tuple(at.exact), density, batch=(len(sums),))
 
     @staticmethod
@@ -132,24 +128,31 @@ class Schedule:
         top, rate = exact(height), exact(decay)
         if top <= 0 or rate <= 0:
             raise DataError(f"height and decay must be above 0; got {height} and {decay}")
-        return Schedule.from_function(
-            lambda x: constant(top, x) * np.exp(-constant(rate, x) * x), [0], endless=True
-        )
+        return Schedule.from_function(partial(_decaying, top, rate), [0], endless=True)
 
     def __call__(self, ages: Any) -> Array:
         """The density at each age, without the point masses."""
         ages = np.asarray(ages)
-        arithmetic = Arithmetic.of(ages)
-        values = arithmetic.full((*self.batch, *ages.shape), 0)
-        if self.density is not None:
-            at, edges = arithmetic.centres(ages), self._edges.given(arithmetic)
-            inside = (at >= edges[0]) if self.endless else (at >= edges[0]) & (at < edges[-1])
-            ages = ages if arithmetic.bits else floats(ages)
-            if inside.all():
-                values.reshape(*self.batch, -1)[...] = self.density(ages.ravel())
-            else:
-                values[..., inside] = self.density(ages[inside])
+        arithmetic, shape = Arithmetic.of(ages), (*self.batch, *ages.shape)
+        if self.density is None:
+            return arithmetic.full(shape, 0)
+        at = arithmetic.centres(ages)
+        if not arithmetic.bits:
+            at = ages = floats(ages)
+            if type(self.density) is _Polynomials and self.density.ages is self.edges:
+                return np.asarray(self.density(ages))
+        edges = self._edges.given(arithmetic)
+        inside = (at >= edges[0]) if self.endless else (at >= edges[0]) & (at < edges[-1])
+        values = arithmetic.full(shape, 0)
+        if inside.all():
+            values.reshape(*self.batch, -1)[...] = self.density(ages.ravel())
+        else:
+            values[..., inside] = self.density(ages[inside])
         return values
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is cached, since balls cannot be pickled."""
+        return {**vars(self), "_rates": {}, "_totals": {}, "_measures": {}}
 
     def total(self, *, digits: int | None = None) -> Any:
         """The integral over all ages: R₀ for net maternity, e₀ for survivorship."""
@@ -165,6 +168,16 @@ class Schedule:
     @cached_property
     def _edges(self) -> _Numbers:
         return _Numbers(self.edges)
+
+    @cached_property
+    def _breaks(self) -> tuple[Fraction, ...]:
+        """Its edges and the ages of its point masses, in order."""
+        return tuple(sorted([*self.edges, *(age for age, _ in self.masses)]))
+
+    @cached_property
+    def _step(self) -> Fraction:
+        """The longest step that all of those are multiples of."""
+        return common_divisor(self._breaks)
 
     @cached_property
     def _degree(self) -> float:
@@ -190,11 +203,14 @@ class Schedule:
         return amounts @ ages / self._positive_total(arithmetic, "mean age")
 
     def _positive_total(self, arithmetic: Arithmetic, wanted: str) -> Any:
+        if arithmetic in self._totals:
+            return self._totals[arithmetic]
         total = self._total(arithmetic)
         if not (sound := floats(total) > 0).all():
             which = f"row {sound.argmin()} of the batch" if self.batch else "the schedule"
             fault = "is zero at every age" if not floats(total).all() else "has no positive total"
             raise DataError(f"{which} {fault}, so it has no {wanted}")
+        self._totals[arithmetic] = total
         return total
 
     def _growth_rate(self, arithmetic: Arithmetic) -> Any:
@@ -302,29 +318,58 @@ class _Numbers:
     def like(self, array: Array) -> Array:
         return self.given(Arithmetic.of(array))
 
-    def piece(self, ages: Array) -> Array:
-        """Which of the intervals between the numbers each age is in."""
-        arithmetic = Arithmetic.of(ages)
-        return self.given(arithmetic)[1:-1].searchsorted(arithmetic.centres(ages), side="right")
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Numbers, (self.exact,)
 
 
 _PROBES = _Numbers([Fraction(n << k, 8) for k in range(_MOST_DOUBLINGS) for n in range(8, 16)])
 
 
+class _Polynomials:
+    """A density that is a polynomial between each pair of edges, and zero outside them."""
+
+    def __init__(
+        self, ages: tuple[Fraction, ...], polynomials: tuple[tuple[Fraction, ...], ...]
+    ) -> None:
+        self.ages = ages
+        self._edges, self._starts = _Numbers(ages), _Numbers((ages[0], *ages))
+        powers = zip_longest((), *polynomials, (), fillvalue=Fraction(0))
+        self._highest, *self._lower = reversed([_Numbers(power) for power in powers])
+
+    def __call__(self, ages: Array) -> Any:
+        arithmetic = Arithmetic.of(ages)
+        edges = self._edges.given(arithmetic)
+        piece = edges.searchsorted(arithmetic.centres(ages), side="right")
+        value = self._highest.given(arithmetic).take(piece)
+        if self._lower:
+            if not arithmetic.bits:  # Zero times an infinite age would have no value.
+                ages = np.fmin(np.fmax(ages, edges[0]), edges[-1])
+            past = ages - self._starts.given(arithmetic).take(piece)
+            for coefficients in self._lower:
+                value = value * past + coefficients.given(arithmetic).take(piece)
+        return value
+
+
 def _piecewise(
     ages: tuple[Fraction, ...], polynomials: tuple[tuple[Fraction, ...], ...]
 ) -> Schedule:
-    edges = _Numbers(ages)
-    *lower, highest = map(_Numbers, zip_longest(*polynomials, fillvalue=Fraction(0)))
+    return Schedule(ages, _Polynomials(ages, polynomials), polynomials=polynomials)
 
-    def density(x: Array) -> Any:
-        piece = edges.piece(x)
-        value = highest.like(x)[piece]
-        for coefficients in reversed(lower):
-            value = value * (x - edges.like(x)[piece]) + coefficients.like(x)[piece]
-        return value
 
-    return Schedule(ages, density, polynomials=polynomials)
+def _batch_density(edges: _Numbers, heights: Array, ages: Array) -> Array:
+    if Arithmetic.of(ages).bits:
+        raise DataError("a batch works in float64 only; for digits, take one at a time")
+    return heights.take(edges.like(ages)[1:-1].searchsorted(ages, side="right"), axis=1)
+
+
+def _decaying(height: Fraction, decay: Fraction, ages: Array) -> Any:
+    return constant(height, ages) * np.exp(-constant(decay, ages) * ages)
+
+
+def common_divisor(values: Sequence[Fraction]) -> Fraction:
+    """The largest number that every value is a whole multiple of, or 0 if all are 0."""
+    top = math.gcd(*(value.numerator for value in values))
+    return Fraction(top, math.lcm(*(value.denominator for value in values)))
 
 
 def _exported(compute: Callable[[Arithmetic], Any], digits: int | None) -> Any:

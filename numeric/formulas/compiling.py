@@ -106,6 +106,11 @@ class Compiled:
     _schedules: Mapping[str, Schedule]
     _programs: dict[type, Program] = field(default_factory=dict, init=False, repr=False)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without its programs, which are made again when they are needed."""
+        given = self._term, self.parameters, self._accepted, self._conditions, self._schedules
+        return Compiled, given
+
     def accepts(self, name: str) -> bool:
         """Whether `name` is a parameter, or an optional bound such as alpha in A ≤ alpha."""
         return name in self._accepted

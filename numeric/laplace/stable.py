@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -88,17 +89,18 @@ def past_births(population: Schedule, survival: Schedule) -> Schedule:
         raise DataError("the population and survival must be spread over ages; use histograms")
     first, last = population.edges[0], population.edges[-1]
     within = [e for e in survival.edges if first < e and (population.endless or e < last)]
-
-    def density(ages: Array) -> Array:
-        women, alive = population(ages), survival(ages)
-        empty = floats(alive) <= 0
-        if (impossible := empty & (floats(women) > 0)).any():
-            age = floats(ages)[impossible][0]
-            raise DataError(f"there are women of age {age:.3g} but no survivors; extend survival")
-        return np.asarray(women / np.where(empty, 1, alive))
-
     edges = sorted({*population.edges, *within})
+    density = partial(_born, population, survival)
     return Schedule.from_function(density, edges, endless=population.endless)
+
+
+def _born(population: Schedule, survival: Schedule, ages: Array) -> Array:
+    women, alive = population(ages), survival(ages)
+    empty = floats(alive) <= 0
+    if (impossible := empty & (floats(women) > 0)).any():
+        age = floats(ages)[impossible][0]
+        raise DataError(f"there are women of age {age:.3g} but no survivors; extend survival")
+    return np.asarray(women / np.where(empty, 1, alive))
 
 
 def stable_equivalent(

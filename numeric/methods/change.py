@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise, product
+
+import numpy as np
 
 from derive.errors import InputError
 from derive.paths import Path, parse_path
+from numeric.arithmetic import Array
 from numeric.paths import path_problem
 from numeric.schedules import Schedule
 
@@ -128,5 +132,9 @@ def _net(fertility: Schedule, survival: Schedule) -> Schedule:
     within = (e for e in survival.edges if first < e and (fertility.endless or e < last))
     edges = sorted({*fertility.edges, *within})
     return Schedule.from_function(
-        lambda x: fertility(x) * survival(x), edges, endless=fertility.endless
+        partial(_times, fertility, survival), edges, endless=fertility.endless
     )
+
+
+def _times(fertility: Schedule, survival: Schedule, ages: Array) -> Array:
+    return np.asarray(fertility(ages) * survival(ages))

@@ -16,7 +16,7 @@ import numpy as np
 
 from numeric.arithmetic import Arithmetic, Array, floats
 from numeric.legendre import Rule, gauss
-from numeric.renewal.mesh import Mesh, within_work
+from numeric.renewal.mesh import Mesh, whole_steps, within_work
 from numeric.renewal.resolution import Inputs
 from numeric.schedules import Schedule
 
@@ -26,6 +26,7 @@ MAX_WORK = 20_000_000_000
 """Multiplications that one pass may need in float64; high precision gets a fiftieth."""
 _MOST_BALLS = 1_000_000  # in the tables, for the sake of memory
 _LONGEST_STRIDE = 8
+_MOST_ENTRIES = 20_000  # of a matrix that does a whole step, past which its factors are quicker
 
 
 def march(
@@ -52,9 +53,14 @@ def march(
         for schedule, coefficients in zip(schedules, series, strict=True)
     ]
     # Periods that are closer together than the first fertile age can be found at once.
-    delay = min(_first_age(schedule) for schedule in schedules) // width
+    delay = min([whole_steps(s._breaks[0], width) for s in schedules if s._breaks])
     stride = 1 if batch else min(max(delay, 1), _LONGEST_STRIDE)
     window = memory + stride - max(delay, 1)
+    is_plain = delay and not (batch or arithmetic.bits or shares[1:]) and inputs.cohorts[0] is None
+    if is_plain and stride * window * size**2 <= _MOST_ENTRIES:
+        past = shares[0][:, : window - stride + 1]
+        _march_by_one_matrix(past, tables, stride, inputs, births, memory)
+        return
 
     def by_period(values: Array | None) -> Array | None:
         return None if values is None else values.reshape(*values.shape[:-2], -1, size)
@@ -90,8 +96,35 @@ def march(
             now[..., 0, :] = arithmetic.solve(matrix, now[..., 0, :])
 
 
-def _first_age(schedule: Schedule) -> Fraction:
-    return min([*schedule.edges[:1], *(age for age, _ in schedule.masses[:1])])
+def _march_by_one_matrix(
+    shares: Array, tables: Array, stride: int, inputs: Inputs, births: Array, memory: int
+) -> None:
+    """For one small kernel in float64, where a call to numpy costs more than its arithmetic.
+
+    The mixing and the tables become one matrix, from a window of the births to the next stride.
+    """
+    size, reach = tables.shape[-1], shares.shape[1] * tables.shape[-1]
+    step, flat = stride * size, births.reshape(-1)
+    block = shares.T.dot(tables.reshape(len(tables), -1)).reshape(reach, size).T
+    matrix = np.zeros((step, reach + step - size))
+    for n in range(0, step, size):
+        matrix[n : n + size, n : n + reach] = block
+    future = flat[memory * size :]
+    count, spare = divmod(len(future), step)
+    whole, window = count * step, matrix.shape[1]
+    levels = np.ones(len(future)) if (path := inputs.paths[0]) is None else path.reshape(-1)
+    pasts = np.ndarray((count, window), float, flat, 0, (step * flat.itemsize, flat.itemsize))
+    rows = levels[:whole].reshape(count, step), future[:whole].reshape(count, step)
+    children = matrix.dot
+    if inputs.forcing is None:
+        for past, level, now in zip(pasts, *rows, strict=True):
+            np.multiply(children(past), level, now)
+    else:
+        for past, level, now in zip(pasts, *rows, strict=True):
+            now += children(past) * level
+    if spare:
+        past = flat[whole : whole + window - step + spare]
+        future[whole:] += matrix[:spare, : len(past)].dot(past) * levels[whole:]
 
 
 def _coefficients(
@@ -101,7 +134,7 @@ def _coefficients(
     arithmetic, known = rule.arithmetic, schedule._degree < rule.size
     rule = gauss(int(schedule._degree) + 1, arithmetic) if known else rule
     period = arithmetic.number(width)
-    ages = period * (arithmetic.ratios(range(1, 2 * count, 2), 2)[:, None] + rule.nodes / 2)
+    ages = (arithmetic.ratios(range(1, 2 * count, 2), 1)[:, None] + rule.nodes) * (period / 2)
     series = arithmetic.product(schedule(ages), rule.to_series.T * period)
     if known:
         return series

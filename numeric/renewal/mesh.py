@@ -10,37 +10,37 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
 from numeric.arithmetic import Arithmetic, Array
 from numeric.errors import ToleranceError
+from numeric.schedules import Schedule, common_divisor
 
 MAX_PANELS = 200_000
 _FINEST_STEP = 128
 
 
-@dataclass(frozen=True)
 class Mesh:
-    """Edges at exactly ticks / scale. If it is periodic, `period` panels make up one repeat."""
+    """Edges at exactly ticks / scale. If it is periodic, `period` panels make up one repeat.
 
-    ticks: Sequence[int]
-    scale: int
-    period: int | None = None
+    `start` is the number of panels before time 0.
+    """
+
+    def __init__(self, ticks: Sequence[int], scale: int, period: int | None = None) -> None:
+        self.ticks, self.scale, self.period = ticks, scale, period
+        self.start = bisect_left(ticks, 0)
+        self._edges: dict[int | None, Array] = {}
 
     @staticmethod
     def through(edges: Iterable[Fraction]) -> Mesh:
         ticks, scale = _in_ticks(list(edges))
         return Mesh(sorted(set(ticks)), scale)
 
-    @property
-    def start(self) -> int:
-        """The number of panels before time 0."""
-        return bisect_left(self.ticks, 0)
-
     def edges(self, arithmetic: Arithmetic) -> Array:
-        return arithmetic.ratios(self.ticks, self.scale)
+        if arithmetic.bits not in self._edges:
+            self._edges[arithmetic.bits] = arithmetic.ratios(self.ticks, self.scale)
+        return self._edges[arithmetic.bits]
 
     def __getitem__(self, edges: slice) -> Mesh:
         return Mesh(self.ticks[edges], self.scale)
@@ -60,21 +60,31 @@ class Mesh:
         return Mesh([*inner, self.ticks[-1] * parts], self.scale * parts, period)
 
 
-def common_step(ages: Sequence[Fraction]) -> Fraction | None:
-    """The step that all ages are multiples of, unless it is too fine to be worth using."""
-    ticks, scale = _in_ticks(ages)
-    step = math.gcd(*ticks)
+def common_step(schedules: Sequence[Schedule]) -> Fraction | None:
+    """The step that all their ages are multiples of, unless it is too fine to be worth using."""
+    step = common_divisor([s._step for s in schedules]) if schedules[1:] else schedules[0]._step
+    breaks = [schedule._breaks for schedule in schedules if schedule._breaks]
+    steps = max(whole_steps(ages[-1], step) for ages in breaks) if step else 0
     # A schedule that lists every step gains nothing from a mesh with fewer.
-    return Fraction(step, scale) if step * max(_FINEST_STEP, 4 * len(ages)) >= max(ticks) else None
+    return step if steps <= max(_FINEST_STEP, 4 * sum(map(len, breaks))) else None
+
+
+def whole_steps(length: Fraction, step: Fraction) -> int:
+    """length // step, in a fraction of the time."""
+    (a, b), (c, d) = length.as_integer_ratio(), step.as_integer_ratio()
+    return a * d // (b * c)
 
 
 def periodic(seeds: Iterable[Fraction], step: Fraction, reach: Fraction, horizon: Fraction) -> Mesh:
+    """The mesh from before −`reach` to past `horizon` with each seed's edge in every step."""
     (width, *ticks), scale = _in_ticks([step, *seeds])
     offsets = sorted({tick % width for tick in ticks})
-    first, last = -reach // step, horizon // step + 1
+    first, last = whole_steps(-reach, step), whole_steps(horizon, step) + 1
     within_limit((last - first) * len(offsets))
-    edges = [n + offset for n in range(first * width, last * width, width) for offset in offsets]
-    return Mesh([*edges, last * width], scale, len(offsets))
+    starts = range(first * width, (last + 1) * width, width)
+    if offsets == [0]:
+        return Mesh(starts, scale, 1)
+    return Mesh([*(n + o for n in starts[:-1] for o in offsets), starts[-1]], scale, len(offsets))
 
 
 def echoes(
@@ -134,5 +144,5 @@ def within_work(share: float) -> None:
 def _in_ticks(values: Sequence[Fraction]) -> tuple[list[int], int]:
     """The values as whole multiples of 1 / scale, and that scale."""
     ratios = [value.as_integer_ratio() for value in values]
-    scale = math.lcm(*(denominator for _, denominator in ratios))
+    scale = math.lcm(*[denominator for _, denominator in ratios])
     return [numerator * (scale // denominator) for numerator, denominator in ratios], scale

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -84,40 +85,36 @@ def level(function: OfTime | None, times: Array) -> Array:
 
 def stable_history(schedule: Schedule) -> OfTime:
     """Past births exp(rt) of the stable population of `schedule`, at any precision."""
-    return lambda t: np.exp(np.multiply.outer(schedule._growth_rate(Arithmetic.of(t)), t))
+    return partial(_stable_births, schedule)
+
+
+def _stable_births(schedule: Schedule, t: Array) -> Any:
+    rate = schedule._growth_rate(Arithmetic.of(t))
+    return np.exp(np.multiply.outer(rate, t) if schedule.batch else rate * t)
 
 
 def abrupt(schedule: Schedule) -> Problem:
     """A stable population whose fertility falls to replacement at once."""
-    return _to_replacement(schedule, lambda t, final: final, until=0)
+    return _to_replacement(schedule, _at_once, until=0)
 
 
 def linear(schedule: Schedule, years: Real) -> Problem:
     """A stable population whose fertility falls to replacement in a straight line."""
-    return _to_replacement(
-        schedule, lambda t, final: 1 - (1 - final) * t / constant(years, t), until=years
-    )
+    return _to_replacement(schedule, partial(_straight, years), until=years)
 
 
 def gradual(schedule: Schedule, rate: Real) -> Problem:
     """A stable population whose fertility nears replacement as exp(−rate · t): Cerone's (4.15)."""
     if exact(rate) <= 0:
         raise DataError(f"fertility never nears replacement at rate {rate}; give a rate above 0")
-    speed = exact(rate)
-
-    def shape(t: Array, final: Any) -> Any:
-        values = (1 - final) * np.exp(-constant(speed, t) * t)
-        values += final
-        return values
-
-    return _to_replacement(schedule, shape, until=None)
+    return _to_replacement(schedule, partial(_exponential, exact(rate)), until=None)
 
 
 def transition(
     schedule: Schedule, path: Callable[[Array, Any], Any], *, until: Real | None = None
 ) -> Problem:
     """A stable population whose fertility is multiplied by path(t, R0), and 1/R0 from `until`."""
-    return _to_replacement(schedule, lambda t, final: path(t, 1 / final), until)
+    return _to_replacement(schedule, partial(_of_R0, path), until)
 
 
 def _to_replacement(
@@ -125,21 +122,43 @@ def _to_replacement(
 ) -> Problem:
     if until is not None and exact(until) < 0:
         raise DataError(f"a transition cannot last {until} years; give 0 or more")
-    end = None if until is None else exact(until)
+    path = _ToReplacement(schedule, shape, None if until is None else exact(until))
+    return Problem(schedule, path=path, history=stable_history(schedule), settled=until)
 
-    finals: dict[Arithmetic, Any] = {}
 
-    def path(t: Array) -> Any:
-        arithmetic = Arithmetic.of(t)
-        if arithmetic not in finals:
-            total = schedule._positive_total(arithmetic, "replacement level")
-            finals[arithmetic] = 1 / (total[:, None] if schedule.batch else total)
-        final = finals[arithmetic]
-        if end is None:
-            return shape(t, final)
+@dataclass(frozen=True, eq=False)
+class _ToReplacement:
+    """The multiplier shape(t, 1/R0), and 1/R0 from `end`. Unlike a closure, it can be pickled."""
+
+    schedule: Schedule
+    shape: Callable[[Array, Any], Any]
+    end: Fraction | None
+
+    def __call__(self, t: Array) -> Any:
+        arithmetic, schedule = Arithmetic.of(t), self.schedule
+        total = schedule._positive_total(arithmetic, "replacement level")
+        final = 1 / (total[:, None] if schedule.batch else total)
+        if self.end is None:
+            return self.shape(t, final)
         values = arithmetic.full((*schedule.batch, *t.shape), final)
-        if (changing := t < constant(end, t)).any():
-            values[..., changing] = shape(t[changing], final)
+        if np.count_nonzero(changing := t < arithmetic.number(self.end)):
+            values[..., changing] = self.shape(t[changing], final)
         return values
 
-    return Problem(schedule, path=path, history=stable_history(schedule), settled=until)
+
+def _at_once(t: Array, final: Any) -> Any:
+    return final
+
+
+def _straight(years: Real, t: Array, final: Any) -> Any:
+    return 1 - (1 - final) * t / constant(years, t)
+
+
+def _exponential(rate: Fraction, t: Array, final: Any) -> Any:
+    values = (1 - final) * np.exp(-constant(rate, t) * t)
+    values += final
+    return values
+
+
+def _of_R0(path: Callable[[Array, Any], Any], t: Array, final: Any) -> Any:
+    return path(t, 1 / final)

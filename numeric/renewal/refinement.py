@@ -13,12 +13,13 @@ from numeric.legendre import Rule, Series, gauss
 from numeric.renewal import collocation, convolution, mesh
 from numeric.renewal.mesh import Mesh
 from numeric.renewal.problem import OfTime, Problem
-from numeric.renewal.resolution import Inputs, distance, sample, truncation
+from numeric.renewal.resolution import Inputs, Sampler, distance, truncation
 from numeric.schedules import Schedule
 
 MAX_VALUES = 12_000_000
 """Values of the births that one solve may hold in float64; high precision gets a thirtieth."""
 _REFINEMENTS = 6
+_START = Fraction(0)
 
 
 def refine(
@@ -78,12 +79,12 @@ class _Plan:
         self.endless = any(schedule.endless for schedule in self.schedules)
         self.masses = [age for schedule in self.schedules for age, _ in schedule.masses]
         self.ages = [age for schedule in self.schedules for age in schedule.edges]
-        weight = partial(_births_behind, problem, horizon)
-        negligible = tolerance / (1000 + float(horizon))
+        weight, years = partial(_births_behind, problem, horizon), float(horizon)
+        negligible = tolerance / (1000 + years)
         self.supports = [s._cut_edges(weight, rule.arithmetic, negligible) for s in self.schedules]
         self.reach = max([*self.masses, *(edges[-1] for edges in self.supports if edges)])
-        self.step = mesh.common_step([*self.ages, *self.masses])
-        if self.step == 0:
+        self.step = mesh.common_step(self.schedules)
+        if self.step is not None and not self.step:
             self.step = self.reach
         if self.batch and (problem.factor or not self.step or rule.arithmetic.bits):
             raise DataError(
@@ -91,7 +92,7 @@ class _Plan:
                 "its schedules one at a time"
             )
         # Rounding errors add up over the generations.
-        rounding = float(rule.arithmetic.epsilon) * (64 + 4 * float(horizon / self.reach))
+        rounding = float(rule.arithmetic.epsilon) * (64 + 4 * years / (float(self.reach) or 1e-300))
         if tolerance < 2 * rounding:
             raise ToleranceError(
                 f"rounding alone comes to about {rounding:.0e}, too near the tolerance of "
@@ -101,9 +102,9 @@ class _Plan:
         exactly = all(schedule._degree < rule.size for schedule in self.schedules)
         self.allowance = rounding + (0 if exactly else tolerance / 20)
         declared = [*problem.jumps, *([] if problem.settled is None else [problem.settled])]
-        self.seeds = {Fraction(0)} | {
-            t for t in map(exact, declared) if -self.reach < t <= horizon + self.reach
-        }
+        self.seeds = [_START] + [
+            t for t in map(exact, declared) if t and -self.reach < t <= horizon + self.reach
+        ]
         self.width = self.step or self.reach / 8
         for schedule, edges in zip(self.schedules, self.supports, strict=True):
             if edges:
@@ -124,10 +125,10 @@ class _Plan:
             return schedule(x) * self.problem._factor(x, t)
 
         pieces = Mesh.through(ends).subdivided(8 if schedule.endless else 1)
-        shift = float(time) if factor else 0
-        knots = sample(kernel, pieces, rule, self.tolerance / 4, "age", shift).knots
-        if knots or schedule.endless:
-            self._narrow(min(knots.values(), default=edges[-1] / 8))
+        sampler = Sampler(pieces, rule, self.tolerance / 4, "age", float(time) if factor else 0)
+        sampler.sample(kernel)
+        if sampler.knots or schedule.endless:
+            self._narrow(min(sampler.knots.values(), default=edges[-1] / 8))
 
     def _narrow(self, at_most: Fraction) -> None:
         while self.width > at_most:
@@ -138,7 +139,7 @@ class _Plan:
             # The knots would repeat all along a long kernel, where even panels cost less.
             self._narrow(max(min(knots.values()), self.reach / 512))
             knots = {knot: width for knot, width in knots.items() if width < self.width}
-        self.seeds.update(knots)
+        self.seeds += knots
 
     def mesh(self, generations: int) -> Mesh:
         if self.step:
@@ -161,31 +162,30 @@ class _Plan:
                 + ("split the batch" if self.batch else "ask for fewer digits")
             )
 
-        knots: dict[Fraction, Fraction] = {}
-        misfits = [0.0]
+        sampler = Sampler(grid, rule, self.tolerance / 4, "time")
 
-        def on(span: Mesh, function: OfTime | None, shift: float = 0) -> Array | None:
+        def on(panels: slice, function: OfTime | None) -> Array | None:
             if function is None:
                 return None
-            found = sample(function, span, rule, self.tolerance / 4, "time", shift)
-            if found.values.shape[:-2] not in ((), self.batch):
+            values = sampler.sample(function, panels)
+            if values.shape[:-2] not in ((), self.batch):
                 raise DataError(
                     "a function of time must give one value for each point, or a row of them for "
-                    f"each schedule of a batch; got rows of shape {found.values.shape[:-2]}"
+                    f"each schedule of a batch; got rows of shape {values.shape[:-2]}"
                 )
-            knots.update(found.knots)
-            misfits.append(found.misfit)
-            return found.values
+            return values
 
-        future = grid[start:]
         if problem.factor:
             age = self.reach * Fraction(7, 11)
-            span = future.cut(seed + age for seed in self.seeds)
-            on(span, partial(problem._factor, rule.arithmetic.number(age)), float(age))
-        history, forcing = on(grid[: start + 1], problem.history), on(future, problem.forcing)
+            span = grid[start:].cut(seed + age for seed in self.seeds)
+            at_age = Sampler(span, rule, self.tolerance / 4, "time", float(age))
+            at_age.sample(partial(problem._factor, rule.arithmetic.number(age)))
+            sampler.misfit, sampler.knots = at_age.misfit, at_age.knots
+        future = slice(start, None)
+        history, forcing = on(slice(start), problem.history), on(future, problem.forcing)
         paths = [on(future, part.path) for part in problem._parts]
-        cohorts = [on(grid, part.cohort) for part in problem._parts]
-        return Inputs(history, forcing, paths, cohorts, max(misfits), knots)
+        cohorts = [on(slice(None), part.cohort) for part in problem._parts]
+        return Inputs(history, forcing, paths, cohorts, sampler.misfit, sampler.knots)
 
     def march(self, grid: Mesh, rule: Rule, inputs: Inputs) -> Series:
         # A batch runs along the last axis in memory, so that numpy's inner loops are long.

@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -58,7 +57,7 @@ class Solution:
         """B(t), for a time or a sequence of times. At a jump, the value just after it."""
         arithmetic = self._series.rule.arithmetic
         with arithmetic.active():
-            return arithmetic.export(self._births(self._times(times)))
+            return arithmetic.export(self._series(self._times(times)))
 
     def population(self, times: Any, survival: Schedule) -> Any:
         """N(t) = ∫ B(t−x) survival(x) dx, counting those born before time 0 from the history."""
@@ -77,13 +76,19 @@ class Solution:
                 sizes[..., n] = size(t)
             return arithmetic.export(sizes.reshape((*batch, *at.shape)))
 
-    @cached_property
+    @property
     def limit(self) -> Any:
         """B(∞), to the same tolerance: inf or 0 unless the kernel settles at replacement.
 
         Where point masses make the births cycle for ever, it is their long-run average. The solver
         runs on past the horizon if the kernel has not settled by then.
         """
+        # Not cached_property, whose lock in Python 3.11 could deadlock with that on the precision.
+        if "_limit" not in vars(self):
+            vars(self)["_limit"] = self._find_limit()
+        return vars(self)["_limit"]
+
+    def _find_limit(self) -> Any:
         arithmetic, problem = self._series.rule.arithmetic, self.problem
         with arithmetic.active():
             settled = settling_time(problem, self.tolerance, arithmetic)
