@@ -17,6 +17,7 @@ MAX_NEIGHBOURS = 300
 """The .tex files of one folder that are searched for the one that includes a chapter."""
 MAX_FOLDERS_UP = 2
 
+_IN_PARTS = "check it in parts"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -27,15 +28,15 @@ _INCLUSION = re.compile(r"\\[^A-Za-z]|%.*|\\(?:input|include|subfile)\b\s*\{?\s*
 _CLASS = re.compile(r"^[^%\n]*\\documentclass\b(?!(\[.*\])?\{subfiles\})", re.MULTILINE)
 
 
-def bytes_of(path: Path, most: int = MAX_BYTES) -> bytes:
+def bytes_of(path: Path, most: int, advice: str = _IN_PARTS) -> bytes:
     """Return the content of a file. Raises InputError if there is none, or more than `most`."""
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
-        advice = "give a LaTeX, Markdown, notebook or Word file"
-        raise InputError(f"cannot read {path}: {cause}; {advice}") from None
+        kinds = "a LaTeX, Markdown, notebook or Word file"
+        raise InputError(f"cannot read {path}: {cause}; give {kinds}") from None
     if data.startswith(b"%PDF"):
         raise InputError(
             f"{path} is a PDF, which is not text and keeps only the look of its formulas; give the "
@@ -43,15 +44,15 @@ def bytes_of(path: Path, most: int = MAX_BYTES) -> bytes:
             "convert it to Markdown with an OCR program for mathematics, and proofread the result"
         )
     if len(data) > most:
-        raise InputError(f"{path} is past the limit of {most} bytes; check it in parts")
+        raise InputError(f"{path} is past the limit of {most} bytes; {advice}")
     return data
 
 
-def text_of(path: Path, most: int = MAX_BYTES) -> str:
+def text_of(path: Path, most: int = MAX_BYTES, advice: str = _IN_PARTS) -> str:
     """Return the text of a file, in any encoding. Raises InputError if it is not text."""
-    text = _decoded(bytes_of(path, most))
-    if "\0" in text:
-        raise InputError(f"{path} is not text; give the LaTeX or Markdown source, or a .docx file")
+    text = _decoded(bytes_of(path, most, advice))
+    if "\0" in text or text.startswith(r"{\rtf"):
+        raise InputError(f"{path} is not text; give the LaTeX or Markdown, or save it as .docx")
     return tidied(text)
 
 

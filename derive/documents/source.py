@@ -8,6 +8,8 @@ from pathlib import Path
 
 from derive.documents import files
 from derive.documents.markdown import COMPUTED, blanked, markdown_tokens
+from derive.documents.notebooks import is_notebook, notebook_tokens
+from derive.documents.word import is_word, word_tokens
 from derive.errors import InputError
 from derive.latex.macros import expanded
 from derive.latex.tokens import MAX_TEXT, Token, tokenize
@@ -17,7 +19,7 @@ MISSING = "??"
 """The token that stands for a file that could not be taken in."""
 
 LATEX = (".tex", ".ltx", ".latex", ".rnw", ".snw", ".rtex")
-SUFFIXES = (*LATEX, ".md", ".markdown", ".rmd", ".qmd", ".txt")
+SUFFIXES = (*LATEX, ".md", ".markdown", ".rmd", ".qmd", ".txt", ".ipynb", ".docx")
 """The endings of the files that are taken for manuscripts, in small letters."""
 
 _CHUNK = re.compile(r"^[ \t]*<<.*>>=.*(?s:.*?)(?:^[ \t]*@(?!\w).*|\Z)", re.MULTILINE)
@@ -60,8 +62,12 @@ class _Source:
         self.parents = {str(path): ""}  # of each file, the one that named it
 
     def tokens(self) -> list[Token]:
-        path, text = self._path, files.text_of(self._path)
-        suffix = path.suffix.lower()
+        path = self._path
+        if is_notebook(path):
+            return expanded(notebook_tokens(path), self)
+        if is_word(path):
+            return expanded(word_tokens(path, MISSING), self)
+        text, suffix = files.text_of(path), path.suffix.lower()
         if suffix not in LATEX and not (suffix == ".txt" and r"\begin{document}" in text):
             return expanded(markdown_tokens(text, str(path)), self)
         preamble: list[Token] = []

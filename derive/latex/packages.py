@@ -11,7 +11,7 @@ ALWAYS = r"""
 \def\eqalign#1{\begin{aligned}#1\end{aligned}} \let\eqalignno\eqalign \let\displaylines\eqalign
 \newenvironment{empheq}[2][]{\begin{align}}{\end{align}}
 \let\widebar\overline \let\overbar\overline \let\underbar\underline \let\lcroof\angl
-\newcommand\tcboxmath[2][]{\boxed{#2}}
+\newcommand\tcboxmath[2][]{\boxed{#2}} \def\prescript#1#2#3{{}_{#2}^{#1}#3}
 """
 """In force in every manuscript. An author's own definition replaces one of these."""
 
@@ -27,5 +27,13 @@ _ACTUARIAL = r"""
 \def\endow#1#2{#1:\angl{#2}} \def\endowxn{x:\angl n} \def\anglk{\angl k} \def\anglr{\angl r}
 """
 
-ON_REQUEST = {"actuarialsymbol": _ACTUARIAL}
+_LIFE_CONTINGENCIES = r"""
+\def\lcterm#1#2#3{{#1}_{#2:\angl{#3}}^{1}} \def\lcend#1#2#3{{#1}_{#2:\angl{#3}}^{\text{pure}}}
+\def\termins{\lcterm A} \def\terminsc{\lcterm{\bar A}} \def\pureend{\lcend A}
+\def\pureendc#1#2{{}_{#2}E_{#1}} \def\insend#1#2{A_{#1:\angl{#2}}} \def\annimm#1#2{a_{#1:\angl{#2}}}
+\def\anndue#1#2{\ddot{a}_{#1:\angl{#2}}} \def\anncon#1#2{\bar{a}_{#1:\angl{#2}}}
+\def\insendc#1#2{\bar{A}_{#1:\angl{#2}}}
+"""
+
+ON_REQUEST = {"actuarialsymbol": _ACTUARIAL, "lifecon": _LIFE_CONTINGENCIES}
 r"""In force after \usepackage, since other authors give the same names other meanings."""

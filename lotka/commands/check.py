@@ -2,35 +2,93 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+import re
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 
-from lotka import manuscripts, rendering
+from derive.errors import InputError
+from lotka import diagnostics, manuscripts, rendering, typesetting
 from lotka.commands import target_arguments
-from lotka.output import as_json, progress_bar
+from lotka.output import as_json, note, progress_bar
 from verify.manuscripts import records as steps
 from verify.papers import records
+from verify.papers.records import Record
 from verify.report import targets
 
-REFUTED = 1
+FAULTY = 1
+"""The exit status if a step of a manuscript is refuted or, with --strict, warned of."""
 
 
 def arguments(parser: ArgumentParser) -> None:
     target_arguments(parser)
-    parser.add_argument("--format", choices=("text", "json"), default="text")
+    parser.add_argument(
+        "--format",
+        choices=("text", "json", "concise", "sarif"),
+        default="text",
+        help="concise is one line for each refutation or warning, as editors read it",
+    )
+    parser.add_argument(
+        "--lines",
+        type=_span,
+        metavar="A-B",
+        help="judge only these lines of one manuscript, with all of it as context; "
+        "in a notebook they are cells, and in Word paragraphs",
+    )
+    parser.add_argument("--strict", action="store_true", help="a warning also gives exit status 1")
+
+
+def _span(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"\s*(\d{1,9})(?:\s*[-–:]\s*(\d{1,9}))?\s*", text)
+    if not found or not 0 < int(found[1]) <= int(found[2] or found[1]):
+        raise ArgumentTypeError(f"give the first and last line, such as 120-180, and not {text!r}")
+    return int(found[1]), int(found[2] or found[1])
 
 
 def run(options: Namespace) -> tuple[str, int]:
     files = targets.manuscripts(options.targets)
     named = [target for target in options.targets if target not in files]
-    claims: list[records.Record] = []
+    if options.lines and (named or len(files) != 1):
+        raise InputError("--lines needs exactly one manuscript, and no paper or claim")
+    claims: list[Record] = []
     if named or not files:
         with progress_bar("Checking claims") as progress:
             claims = records.checked(*named, progress=progress)
-    texts, status = [rendering.summary(claims)] if claims else [], 0
+    checked = {}
     for file in files:
         with progress_bar("Checking steps") as progress:
-            found = steps.checked(file, progress)
-        claims += found
-        texts.append(manuscripts.findings(file, found))
-        status = REFUTED if any(record["verdict"] == "refuted" for record in found) else status
-    return as_json(claims=claims) if options.format == "json" else "\n\n".join(texts), status
+            checked[file] = steps.checked(file, progress, options.lines)
+    fails = any(
+        record["verdict"] == "refuted" or (options.strict and record["warnings"])
+        for found in checked.values()
+        for record in found
+    )
+    return _written(options, claims, checked), FAULTY if fails else 0
+
+
+def _written(options: Namespace, claims: list[Record], checked: dict[str, list[Record]]) -> str:
+    if options.format == "json":
+        return as_json(claims=claims + [record for found in checked.values() for record in found])
+    span = ", lines {}-{}".format(*options.lines) if options.lines else ""
+    if options.format == "text":
+        reports = [
+            manuscripts.findings(file + span, found, _respelling(file))
+            for file, found in checked.items()
+        ]
+        return "\n\n".join([rendering.summary(claims), *reports] if claims else reports)
+    faults = list(diagnostics.diagnostics(claims))
+    summary = []
+    for file, found in checked.items():
+        faults += diagnostics.diagnostics(found, _respelling(file))
+        summary.append(" ".join(manuscripts.counts(file + span, found)))
+    if options.format == "sarif":
+        return diagnostics.sarif(faults, summary)
+    for line in summary:
+        note(line)
+    return diagnostics.concise(faults)
+
+
+def _respelling(file: str) -> Callable[[str], str]:
+    """Names stay plain where the output cannot hold Unicode."""
+    is_unicode = (sys.stdout.encoding or "utf-8").lower().startswith("utf")
+    return typesetting.respelling(steps.names_in(file)) if is_unicode else str

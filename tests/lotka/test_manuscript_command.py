@@ -38,7 +38,8 @@ def test_a_sound_manuscript_exits_0_and_counts_what_was_not_checked(run, tmp_pat
     status, out, _ = run(f"check {tmp_path}/paper.md")
     assert status == 0
     assert "needs, but does not state: r != 0" in out
-    assert out.endswith("4 steps: 1 proved, 1 definition, 2 unchecked.\nUnchecked: 2 not read.\n")
+    counts = "Checked 1 of 3 results.\nUnchecked: 2 not read.\n"
+    assert out.endswith("4 steps: 1 proved, 1 definition, 2 unchecked.\n" + counts)
     assert "\x1b" not in out
 
 
