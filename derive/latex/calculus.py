@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from derive import terms
 from derive.inexact import ANYWHERE
+from derive.latex import matrices
 from derive.latex.cursor import bracket_end, split
 from derive.latex.display import Display as Display
 from derive.latex.names import ACCENTS, FONTS, Name
@@ -290,6 +291,8 @@ def primed(parser: Reader, body: Term) -> Term:
     order = 0
     while parser.accept("'"):
         order += 1
+    if order == 1 and matrices.shape(body) and not parser.choices.choose("prime as transpose"):
+        return terms.apply("transpose", body)
     if len(terms.free_symbols(body)) > 1:
         parser.doubt("a prime does not say which letter varies")
     variable = _running(parser, body, [])

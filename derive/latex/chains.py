@@ -165,10 +165,14 @@ def _flattened(tokens: Sequence[Token]) -> list[Token]:
     """Without the environments that only stack rows, and the layout inside brackets."""
     result: list[Token] = []
     kept: list[bool] = []
-    for token in tokens:
+    for position, token in enumerate(tokens):
         if token.text == r"\begin":
             leads = not result or result[-1].text in (ROW, ",", ";", r"\quad", TEXT, r"\implies")
-            stacks = _STACKS.fullmatch(token.words) or (leads and token.words in ("array", "cases"))
+            stacks = bool(_STACKS.fullmatch(token.words))
+            stacks |= leads and token.words in ("array", "cases")
+            if leads and token.words == "matrix":
+                inside = tokens[position : bracket_end(tokens, position)]
+                stacks = any(part.text in RELATIONS for part in inside)
             kept.append(not stacks)
             if stacks:
                 continue

@@ -138,15 +138,21 @@ def _worded(parser: Reader, run: list[Token]) -> Domain:
     return Domain(bounds, whole=(subject,) * ("integer" in words), real=(subject,))
 
 
+def _parity(parser: Reader, when: Sequence[Token]) -> Condition | None:
+    """The condition `if n is odd`, as one on the remainder of n."""
+    words = " ".join(token.words for token in when if token.text in (TEXT, WORD))
+    said = re.fullmatch(r"\W*(?:(?:if|for|when) ?)?(?:([a-z]) )?(?:is )?(odd|even)\W*", words)
+    rest = [token for token in when if token.text not in (TEXT, WORD, "&", ",", ".", r"\quad")]
+    if not said or bool(rest) == bool(said[1]):
+        return None
+    number = parser.inner(rest or [Token(said[1])])
+    remainder = number - 2 * terms.apply("floor", number / 2)
+    return remainder >= 1 if said[2] == "odd" else remainder < 1
+
+
 def cases(parser: Reader) -> Term:
+    """The cases that start here. Raises Unreadable unless each has a condition that is read."""
     kind = parser.token().words
-    if (
-        kind in ("bmatrix", "pmatrix")
-        and len(split(inside := parser.bracketed(), "&", "\\\\")) == 1
-    ):
-        return parser.inner(inside)
-    if "matrix" in kind:
-        raise Unreadable("matrices are not read")
     if kind not in ("cases", "dcases", "array"):
         parser.fail(f"{kind} is not read here")
     branches: list[tuple[Term, tuple[Condition, ...]]] = []
@@ -158,6 +164,9 @@ def cases(parser: Reader) -> Term:
         when = row[next(n for n, t in enumerate(row) if t is cells[0][-1]) + 1 :]
         if any(re.match(r"\W*(otherwise|else)", token.words) for token in when):
             branches.append((value, ()))
+            continue
+        if (parity := _parity(parser, when)) is not None:
+            branches.append((value, (parity,)))
             continue
         found = domain(parser, when)
         bounds = found.bounds + tuple(c for a, b in found.equal for c in (a <= b, a >= b))

@@ -10,6 +10,8 @@ from itertools import pairwise
 from derive.latex.spelling import OPERATORS, is_digit, is_letter
 from derive.latex.tokens import Token, Unreadable, argument
 
+_COUNTS = {*"ijklmnpqrstxJKLMNT", "ell", "omega", "tau"}
+
 
 @dataclass(frozen=True)
 class Display:
@@ -36,7 +38,7 @@ class Display:
             if tokens[position].text == "^":
                 if texts not in (["0"], ["1"]):
                     raised.add(base.lstrip("\\"))
-                if len(script) == 1 and is_letter(base) and base != "e":
+                if len(script) == 1 and (is_letter(base) or texts == ["T"]) and base != "e":
                     hidden.update(range(position, end))
             elif base in OPERATORS:
                 indices.update(letters(script)[: base != r"\int"])
@@ -49,6 +51,10 @@ class Display:
                     indices.update(letters(script))
                 elif base == "{}" and [t.text for t in tokens[end + 1 : end + 2]] == ["_"]:
                     indices.update(letters(tokens[end + 2 : end + 4])[:1])  # the x of {}_np_x
+        if any(token.text == r"\dots" for token in tokens):  # as in x_1 + … + x_n
+            counted = {base for base, inside in subscripts if not inside or inside & indices}
+            lasts = (inside for base, inside in subscripts if base in counted and len(inside) == 1)
+            indices.update(*(inside & _COUNTS for inside in lasts))
         return Display(
             frozenset(indices),
             frozenset(base for base, inside in subscripts if inside & indices),

@@ -9,7 +9,7 @@ from operator import mul
 
 from derive import terms
 from derive.inexact import ELLIPSIS, Printed
-from derive.latex import calculus, conditions, functions, opaque, variables, words
+from derive.latex import calculus, conditions, dots, functions, matrices, opaque, variables, words
 from derive.latex.choices import Choices
 from derive.latex.cursor import bracket_end, split
 from derive.latex.display import Display, letters
@@ -31,10 +31,11 @@ from derive.terms import Number, Symbol, Term, apply
 MAX_TOKENS = 5000
 MAX_HEIGHT = 120
 
-_FENCES = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
+_FENCES = {r"\lfloor": "floor", r"\lceil": "ceil"}
 _TIMES = (r"\cdot", r"\times", "*", ".")
-_STARTS = {*BRACKETS, *_FENCES, "{", "{}", "_", r"\left.", TEXT, WORD} | ACCENTS | FONTS | FUNCTIONS
-_STARTS |= OPERATORS | commands("frac sqrt binom infty begin partial dots langle")
+_STARTS = {*BRACKETS, *_FENCES, "{", "{}", "_", r"\left.", TEXT, WORD} | ACCENTS | FONTS
+_STARTS |= commands("frac sqrt binom infty begin partial dots langle lvert lVert")
+_STARTS |= FUNCTIONS | OPERATORS
 _SPELLED_OUT = ("abs", "conj", "floor", "ceil", "sqrt", "Gamma", "binomial", "factorial")
 
 
@@ -71,27 +72,44 @@ class Parser(Reader):
 
     def sum(self) -> Term:
         total: Term | None = None
+        signed: list[Term] | None = []  # None once the terms are more than a list
         while total is None or self.peek() in ("+", "-", r"\pm", r"\mp"):
             sign = self.sign()
             term = self.product()
+            if signed is not None:
+                signed.append(-term if sign == "-" else term)
             if total is None:
                 total = -term if sign == "-" else term
             elif self.peek() == "|" and not self._in_bars and self.choices.choose("scope of bar"):
-                total = apply(sign, total, calculus.bar(self, term))
+                total, signed = apply(sign, total, calculus.bar(self, term)), None
             else:
                 total = calculus.joined(self, sign, total, term)
             while self.peek() == "|" and not self._in_bars:
-                total = calculus.bar(self, total)
+                total, signed = calculus.bar(self, total), None
                 if self.at_factor():
                     total = total * self.product()
-        return total
+        filled = self._without_dots(terms.Sum, signed or [])
+        return reduce(_added, filled) if filled else total
+
+    def _without_dots(self, kind: type[terms.Ranged], written: list[Term]) -> list[Term] | None:
+        if any(isinstance(term, terms.Sum | terms.Limit) for term in written):
+            return None
+        return dots.filled(kind, written, {*self.bound, *self.display.standing})
 
     def product(self, *, of: Sequence[Symbol] = ()) -> Term:
+        start = self.position
+        result = self._factors(of)
+        if all(token.text != r"\dots" for token in self.tokens[start : self.position]):
+            return result
+        filled = self._without_dots(terms.Product, _factors_of(result))
+        return reduce(mul, filled) if filled and not matrices.shape(result) else result
+
+    def _factors(self, of: Sequence[Symbol]) -> Term:
         result = self.factor()
         while True:
             start = self.position
             written = self.peek() in _TIMES and not (self.at_number() and self.token().gap)
-            self.position += written
+            sign = self.next().text if written else ""
             dividing = not written and self.accept("/")
             if not (written or dividing or self.at_factor()):
                 return result
@@ -106,10 +124,10 @@ class Parser(Reader):
             elif written and self.peek() in ("-", "+"):
                 result = result * (-self.factor() if self.sign() == "-" else self.factor())
             else:
-                result = self._multiplied(result, written)
+                result = self._multiplied(result, sign)
 
-    def _multiplied(self, left: Term, written: bool) -> Term:
-        after_digit = not written and is_digit(self.peek(-1)) and isinstance(left, Number)
+    def _multiplied(self, left: Term, sign: str) -> Term:
+        after_digit = not sign and is_digit(self.peek(-1)) and isinstance(left, Number)
         if after_digit and self.at_number():
             self.doubt("two numbers stand side by side")
         right = self.factor()
@@ -117,7 +135,9 @@ class Parser(Reader):
             case terms.Operation("/", (Number(top), Number(bottom))) if after_digit:
                 if top < bottom and self.choices.choose("mixed number"):
                     return left + right
-        return right if left is calculus.NOTHING else left * right
+        if right is calculus.NOTHING:
+            return left
+        return right if left is calculus.NOTHING else matrices.times(self, sign, left, right)
 
     def _divided(self, top: Term) -> Term:
         """a/bc is a/(bc) to most authors, and (a/b)c to some."""
@@ -157,7 +177,7 @@ class Parser(Reader):
                 if type(term) is Number:
                     term = Printed(term.value, Fraction(1))
                 term = term if self.choices.choose("%") else term / 100
-            elif self.peek() == "_" and isinstance(term, terms.Call):
+            elif self.peek() == "_" and isinstance(term, terms.Call) and not self.at_factor():
                 term = calculus.evaluated(self, term)
             elif self.peek() == "'":
                 term = calculus.primed(self, term)
@@ -175,9 +195,10 @@ class Parser(Reader):
             return apply("conj", base)
         if len(script) == 3 and written.startswith("("):
             self.doubt(f"the raised {written} may be the order of a derivative")
-        if written == "T" and "T" not in self.display.standing:
-            self.doubt("the raised T may be a transpose")
-        may_label = isinstance(base, Symbol | terms.Call) and len(letters(script)) == len(script)
+        if matrices.is_transpose(self, base, script):
+            return apply("transpose", base)
+        is_name = isinstance(base, Symbol | terms.Call) or written == "T"
+        may_label = is_name and len(letters(script)) == len(script)
         return base ** (self.index(script, "^") if may_label else self.inner(script))
 
     def _atom(self) -> Term:
@@ -202,13 +223,16 @@ class Parser(Reader):
         if text in (*BRACKETS, "{", r"\left."):
             return self._group()
         if text == r"\langle":
-            start = self.position
-            self.bracketed()
-            return opaque.quantity(self, self.tokens[start : self.position])
+            return self._angled()
+        if text == r"\lVert":
+            return matrices.norm(self)
+        if text == r"\lvert":
+            return matrices.magnitude(self.inner(self.bracketed()))
         if text in _FENCES:
             return apply(_FENCES[text], self.inner(self.bracketed()))
         if text == r"\begin":
-            return conditions.cases(self)
+            is_matrix = "matrix" in self.token().words
+            return matrices.written_out(self) if is_matrix else conditions.cases(self)
         if text == "|":
             return self._bars()
         if self.accept(r"\frac"):
@@ -226,6 +250,10 @@ class Parser(Reader):
         if self.accept(r"\overline", r"\bar"):
             self.doubt("a bar over a formula may be a conjugate or a mean")
             return apply("conj", self.inner(self.argument()))
+        if self.accept(r"\vec", r"\mathbf"):
+            if isinstance(zero := self.inner(self.argument()), Number) and not zero.value:
+                return zero
+            self.fail("an arrow or bold type is read only on a name")
         if self.accept(r"\dot"):
             time = variables.TIME
             return terms.derivative(self.inner(self.argument()), time)
@@ -268,7 +296,10 @@ class Parser(Reader):
     def _group(self) -> Term:
         opening = self.peek()
         inside = self.bracketed()
-        for mark, operator in ((r"\over", "/"), (r"\choose", "binomial")):
+        if (vector := matrices.listed(self, opening, inside)) is not None:
+            return vector
+        stacked = [(r"\atop", "binomial")] * (opening == "(")
+        for mark, operator in ((r"\over", "/"), (r"\choose", "binomial"), *stacked):
             if len(halves := split(inside, mark)) == 2:
                 top = self.inner(halves[0], same_integral=True)
                 return apply(operator, top, self.inner(halves[1]))
@@ -282,12 +313,37 @@ class Parser(Reader):
 
     def _bars(self) -> Term:
         self.next()
+        is_double = self.peek() == "|"
         saved, self._in_bars = self._in_bars, True
         body = self.deeper(self.sum)
         self._in_bars = saved
         if not self.accept("|"):
             self.fail("a | is never closed")
-        return apply("abs", body)
+        return matrices.magnitude(body, is_double)
+
+    def _angled(self) -> Term:
+        """A mean, an inner product, or a vector."""
+        start, inside = self.position, self.bracketed()
+        if opaque.is_event(inside) or len(split(inside, "|")) > 1 or self.peek() == "_":
+            if self.accept("_"):
+                self.argument()
+            return opaque.quantity(self, self.tokens[start : self.position])
+        return matrices.listed(self, r"\langle", inside) or apply("E", self.inner(inside))
 
     def name(self, *, raised: bool = False) -> Name:
         return variables.read_name(self, raised=raised)
+
+
+def _added(total: Term, term: Term) -> Term:
+    match term:
+        case terms.Operation("neg", (size,)):
+            return total - size
+    return total + term
+
+
+def _factors_of(term: Term) -> list[Term]:
+    factors = []
+    while isinstance(term, terms.Operation) and term.operator == "*":
+        term, last = term.arguments
+        factors.append(last)
+    return [term, *factors[::-1]]

@@ -144,6 +144,7 @@ class Usage:
     indices: set[str] = field(default_factory=set)  # the letters that serve as indices
     running: set[str] = field(default_factory=set)  # x1, from dx_1
     decorated: set[str] = field(default_factory=set)  # i and i_sup(m), from i^{(m)}
+    transposed: set[str] = field(default_factory=set)
     runs: dict[str, set[str]] = field(default_factory=dict)  # R: {R, TFR}, from R(t) and TFR
 
     def add(self, other: Usage) -> None:

@@ -1,4 +1,4 @@
-r"""Notation that is taken whole, as the name of a quantity: P(X > t), E[X], \langle x \rangle.
+r"""Notation that is taken whole, as the name of a quantity: P(X > t), E[X | Y], E_t[X].
 
 Such a name hides the letters in it, so a step that has one may be confirmed, but never refuted.
 """
@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 
 from derive.latex.cursor import bracket_end, split
-from derive.latex.names import ACCENTS, FONTS, Name, check_structure
+from derive.latex.names import ACCENTS, FONTS, Name, check_structure, without_spare_braces
 from derive.latex.reader import Reader
 from derive.latex.spelling import (
     BRACKETS,
@@ -38,6 +38,11 @@ _SIGNS = {"(": "[", ")": "]", r"\{": "[", r"\}": "]", r"\mathbb": "", r"\langle"
 """In plain text. A round bracket in a name would mark it as a function."""
 
 
+def is_event(inside: Sequence[Token]) -> bool:
+    """Whether a bracket holds a relation, or a condition after a bar."""
+    return len(split(inside, *_EVENTS)) > 1 or len(split(inside, "|")) == 2
+
+
 def takes_bracket(parser: Reader, name: Name) -> bool:
     """Whether the bracket after a name holds an event, or what is averaged or transformed."""
     if parser.peek() not in BRACKETS:
@@ -45,7 +50,7 @@ def takes_bracket(parser: Reader, name: Name) -> bool:
     inside = parser.tokens[parser.position + 1 : bracket_end(parser.tokens, parser.position) - 1]
     if len(split(inside, *_EVENTS)) > 1:
         return True
-    if len(split(inside, "|")) == 2:
+    if is_event(inside):
         return name.text.split("_")[0] in _STATISTICS or parser.peek() != "("
     if name.text in _TRANSFORMS:
         return parser.peek() != "("
@@ -60,7 +65,7 @@ def quantity(parser: Reader, tokens: Sequence[Token]) -> Symbol:
     """The one name that these tokens spell, whichever brackets they use."""
     check_structure(tokens)
     pieces, latex = [], ""
-    for token in tokens:
+    for token in without_spare_braces(tokens):
         if token.text in (TEXT, WORD):
             name = Name.of(token)
             pieces.append(name.text)

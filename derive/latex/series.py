@@ -20,7 +20,6 @@ LAST = Symbol("n_max", r"n_{\max}")
 """The upper limit of every sum and product that states none."""
 MAX_INDICES = 4
 _LIKELIEST = "ijkxtnaml"
-_ROW = "\\\\"
 
 
 @dataclass
@@ -38,8 +37,6 @@ def series(parser: Reader, sign: str, below: list[Token], above: list[Token]) ->
     r"""The \sum or \prod whose limits have just been read. Raises Unreadable for other ranges."""
     kind = terms.Sum if sign == r"\sum" else terms.Product
     below = without_spare_braces(below)
-    if spelled(below[:1]) == r"\substack":
-        below = without_spare_braces(below[1:])
     if (listed := _over_labels(parser, kind, below)) is not None:
         return listed
     upper = parser.inner(split(above, "=")[-1]) if above else None
@@ -123,9 +120,10 @@ def _ranges(parser: Reader, sign: str, below: list[Token], upper: Term | None) -
     if len(below) <= 3 and len(letters(below)) == len(below):
         return [_Range(parser.variable([token]), None, upper) for token in below]
     ranges: list[_Range] = []
-    for row in split(below, _ROW, r"\atop", ";", ":"):
+    for row in split(below, r"\atop", ";", ":"):
         waiting: list[Symbol] = []  # as i does for the limits of j, in i, j = 1
-        runs = [row] if r"\dots" in [token.text for token in row] else split(row, ",")
+        is_whole = r"\dots" in [t.text for t in row] or len(split(row, "<", r"\le")) > 2
+        runs = [row] if is_whole else split(row, ",")
         for run in filter(None, runs):
             if _is_parity(parser, run, ranges, upper):
                 continue

@@ -36,13 +36,14 @@ GREEK = commands(
 )
 FUNCTIONS = commands(
     """exp ln log lg sin cos tan cot sec csc sinh cosh tanh coth sech csch arcsin arccos arctan
-    arsinh arcosh artanh erf erfc sgn Re Im min max"""
+    arsinh arcosh artanh erf erfc sgn Re Im min max det trace"""
 )
 OPERATORS = commands("int sum prod lim")
 RELATIONS = frozenset("=<>") | commands("approx sim le ge ne equiv coloneqq eqqcolon propto")
 OPENING = {
     "(": ")", "[": "]", "{": "}", r"\{": r"\}", r"\lvert": r"\rvert", r"\lfloor": r"\rfloor",
     r"\lceil": r"\rceil", r"\langle": r"\rangle", r"\begin": r"\end", r"\left.": r"\right|",
+    r"\lVert": r"\rVert",
 }  # fmt: skip
 CLOSING = frozenset(OPENING.values())
 BRACKETS = ("(", "[", r"\{")
@@ -51,7 +52,7 @@ _SAME = {
     "\\" + old: new
     for new, olds in {
         r"\frac": "dfrac tfrac cfrac nicefrac sfrac flatfrac", r"\binom": "dbinom tbinom",
-        r"\left": "mleft", r"\right": "mright", r"\int": "intop", r"\cdot": "centerdot",
+        r"\left": "mleft", r"\right": "mright", r"\int": "intop", r"\cdot": "centerdot bullet",
         r"\le": "leq leqslant leqq", r"\ge": "geq geqslant geqq", r"\ne": "neq", "<": "lt",
         ">": "gt", r"\approx": "simeq cong approxeq doteq thickapprox", "*": "ast star",
         r"\coloneqq": "triangleq coloneq defeq", r"\to": "rightarrow longrightarrow",
@@ -62,7 +63,8 @@ _SAME = {
         r"\tilde": "widetilde", r"\hat": "widehat", r"\mathbf": "boldsymbol bm bf pmb",
         r"\mathcal": "mathscr cal", r"\arsinh": "arcsinh asinh", r"\arcosh": "arccosh acosh",
         r"\artanh": "arctanh atanh", r"\sgn": "sign", "\\\\": "cr newline", "i": "imath",
-        r"\top": "intercal", r"\dagger": "dag", r"\Delta": "triangle", ":": "colon",
+        r"\trace": "tr Tr", r"\top": "intercal", r"\dagger": "dag",
+        r"\Delta": "triangle", ":": "colon",
         r"\|": "Vert parallel", r"\vec": "overrightarrow", r"\mathbb": "Bbb mathds mathbbm",
     }.items()
     for old in olds.split()
@@ -170,12 +172,16 @@ def _from_unicode(tokens: Sequence[Token]) -> list[Token]:
 def _wrapped_operator(tokens: Sequence[Token], start: int) -> int | None:
     r"""The end of a group such as {\sin^2} or {\lim}, which word processors write."""
     texts = [token.text for token in tokens[start + 1 : start + 3]]
-    if texts[1:] == ["}"] and texts[0] in OPERATORS:
+    if texts[1:] == ["}"] and texts[0] in OPERATORS | FUNCTIONS and not _is_script(tokens, start):
         return start + 3
     if len(texts) == 2 and texts[0] in FUNCTIONS and texts[1] in ("^", "_"):
         end = argument(tokens, start + 3)[1]
         return end + 1 if spelled(tokens[end : end + 1]) == "}" else None
     return None
+
+
+def _is_script(tokens: Sequence[Token], start: int) -> bool:
+    return start > 0 and tokens[start - 1].text in ("_", "^")
 
 
 def _past_length(tokens: Sequence[Token], start: int) -> int:
@@ -190,10 +196,15 @@ class _Cleaner:
     def __init__(self) -> None:
         self.tokens: list[Token] = []
         self._spaced = False
+        self._norms = 0  # how many double bars are open
         self._lefts: list[tuple[str, int]] = []
 
     def _put(self, token: Token) -> None:
         last = self.tokens[-1] if self.tokens else Token("")
+        if token.text == r"\|":
+            closes = self._norms and last.text not in (*OPENING, "+", "-", r"\cdot", "/")
+            self._norms += -1 if closes else 1
+            token = token.saying(r"\rVert" if closes else r"\lVert")
         if (last.text, token.text) in _PAIRS:
             self.tokens[-1] = last.saying(_PAIRS[last.text, token.text])
         elif token.text == "." and last.text in (".", r"\dots"):
@@ -240,6 +251,10 @@ class _Cleaner:
                 r"=?-?\d*", "".join(t.text[0] for t in tokens[position : position + 9])
             )
             position += number.end() if number else 0
+        elif text == r"\substack":
+            rows, position = argument(tokens, position)
+            listed = [part.saying(";") if part.text == "\\\\" else part for part in rows]
+            self.take([Token("{"), *listed, Token("}")], depth + 1)
         elif text == r"\root":
             degree, position = position, group_end(tokens, start, text, r"\of")
             self.take([*tokenize(r"\sqrt["), *tokens[degree : position - 1], Token("]")], depth + 1)
@@ -279,6 +294,9 @@ class _Cleaner:
             self._prose(token, inside, depth)
         elif text in _STATISTICS:
             self._put(token.saying(WORD, _STATISTICS[text]))
+        elif text == r"\mathbf" and token.text != r"\bf" and ahead[len(token.text) :][:1] == "{":
+            inside, position = argument(tokens, position)
+            self._bold(token.saying(text), inside, depth)
         elif text in _ROMAN:
             inside, position = argument(tokens, position)
             self._roman(token, inside, depth)
@@ -294,7 +312,10 @@ class _Cleaner:
             return self._delimiter(tokens, start)
         elif text in (r"\begin", r"\end"):
             name, position = argument(tokens, position)
-            self._put(token.saying(text, kind := spelled(name).rstrip("*")))
+            kind = spelled(name).rstrip("*")
+            before = next((t.text for t in self.tokens[:-4:-1] if t.text != "{"), "")
+            is_matrix = kind == "array" and before in ("(", "[", "|", r"\lvert")
+            self._put(token.saying(text, "pmatrix" if is_matrix else kind))
             if text == r"\begin":
                 if re.match(r"\[[tbc]\]", "".join(t.text for t in tokens[position : position + 3])):
                     position += 3
@@ -306,6 +327,15 @@ class _Cleaner:
                 r"\[-?[\d.]+ ?(pt|e[mx]|[mc]m|in|\\\w+)\]", spelled(tokens[position : position + 9])
             ):
                 position = group_end(tokens, position, "[", "]")
+        elif re.match(r"\{[-+]\}", ahead) and not _is_script(tokens, start):
+            self._put(tokens[position])
+            position += 2
+        elif text == r"\genfrac" and ahead.startswith(r"\genfrac{}{}{0"):  # two lines, with no rule
+            for _ in range(4):
+                position = argument(tokens, position)[1]
+            top, position = argument(tokens, position)
+            bottom, position = argument(tokens, position)
+            self.take([Token("{"), *top, Token(r"\atop"), *bottom, Token("}")], depth + 1)
         elif re.match(r"\{[,.]\}|\{=\}", ahead):
             self._put(tokens[position].saying(ahead[1], "braced"))
             position += 2
@@ -357,6 +387,8 @@ class _Cleaner:
         position = 0
         while position < len(inside):
             part, position = inside[position], position + 1
+            if part.text == r"\includegraphics" and token.text == r"\raisebox":
+                return  # a figure beside the formula
             if part.text in _DRAWING and token.text not in _ASIDES:
                 raise Unreadable(f"a symbol drawn with {part.text} is not read")
             if part.text == r"\ensuremath" and len(runs) % 2:
@@ -373,16 +405,19 @@ class _Cleaner:
             words = spelled(t for t in run if t.text not in _SPACES and t.text not in _SILENT)
             if number % 2:
                 self.take(run, depth + 1)
-            elif words in ("d", "e", "i"):
+            elif words in ("d", "e", "i") or (words == "T" and self._is_raised()):
                 self._put(token.saying(words, UPRIGHT))
             elif words in (",", ".", ";"):
                 self._put(token.saying(words))
-            elif "\\" + words in FUNCTIONS:
-                self._put(token.saying("\\" + words))
+            elif (name := _SAME.get("\\" + words, "\\" + words)) in FUNCTIONS:
+                self._put(token.saying(name))
             elif words:
                 self._words(token, words)
         if token.text in _ASIDES:
             self._put(token.saying("\\\\"))
+
+    def _is_raised(self) -> bool:
+        return "^" in [token.text for token in self.tokens[-2:]]
 
     def _words(self, token: Token, words: str) -> None:
         """A bracket that the words leave open is matched in the formula, so it is put there."""
@@ -401,11 +436,33 @@ class _Cleaner:
         if name in FUNCTIONS:
             self._put(token.saying(name))
         elif is_letter(word):
-            self._put(token.saying(word, UPRIGHT))
+            is_operator = token.text == r"\operatorname" and word == "E"
+            self._put(token.saying(WORD, word) if is_operator else token.saying(word, UPRIGHT))
         elif word.isalnum() and word[0].isalpha() and not re.fullmatch("d[a-z]", word):
             self._put(token.saying(WORD, word))
         else:
             self.take(inside, depth + 1)
+
+    def _bold(self, token: Token, inside: Sequence[Token], depth: int) -> None:
+        """Each letter of a bold formula is bold, as in Ax = b. A bold word is one name."""
+        cleaner = _Cleaner()
+        cleaner.take(inside, depth + 1)
+        parts, position = cleaner.tokens, 0
+        word = "".join(part.text for part in parts)
+        if re.fullmatch("[A-Za-z][a-z]{2,}", word):
+            self._put(token.saying(WORD, word))
+        elif word == "1":
+            for part in (token, Token("{"), token.saying(WORD, "one"), Token("}")):
+                self._put(part)
+        else:
+            while position < len(parts):
+                part, end = parts[position], position + 1
+                if part.text in ("_", "^") and end < len(parts):
+                    end = argument(parts, end)[1]
+                bold = [token, Token("{"), part, Token("}")] if is_letter(part.text) else []
+                for each in bold or parts[position:end]:
+                    self._put(each)
+                position = end
 
     def _stacked(self, token: Token, note: list[Token], base: list[Token], depth: int) -> None:
         """A note may change the meaning of a relation, mark a letter, or be an operator's limit."""
@@ -446,6 +503,8 @@ class _Cleaner:
             ):
                 # A brace that gathers rows, and brackets nothing.
                 del self.tokens[where : where + (left != ".")]
+                if self.tokens[where].words == "matrix":
+                    self.tokens[where] = self.tokens[where].saying(r"\begin", "cases")
                 mark = "."
             mark = r"\rvert" if mark == "|" and left != "." else mark
         if mark != ".":

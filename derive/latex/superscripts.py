@@ -19,6 +19,8 @@ def is_label(parser: Reader, stem: Name, script: list[Token], below: list[Token]
     script, subscripted = without_spare_braces(script), bool(below)
     written = "".join(token.text for token in script)
     called = parser.vocabulary.usage.called
+    if written == "T":
+        return False
     if written in (TEXT, WORD):
         return script[0].words not in parser.vocabulary.wholes
     if written in ("+", "-", r"\max", r"\min") or (subscripted and written in ("0", "o")):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from derive import terms
 from derive.inexact import ORDER
-from derive.latex import opaque, subscripts, superscripts
+from derive.latex import matrices, moments, opaque, subscripts, superscripts, transforms
 from derive.latex.cursor import bracket_end, split
 from derive.latex.display import letters
 from derive.latex.names import ACCENTS, FONTS, Name
@@ -19,6 +19,8 @@ from derive.terms import Call, Derivative, Symbol, Term, apply
 
 TIME = Symbol("t", "t")
 _RATES = (r"\dot", r"\ddot", r"\acute")
+_ARGUMENTS = ("t", "x", "a", "s")
+_COEFFICIENTS = (*"abckmnrAC", "alpha", "beta", "lambda")
 _LEFT_SUBSCRIPTED = frozenset("pqdLmMaAEe")
 _OPERATOR_LETTERS = ("d", "D", "delta", "Delta", "E", "P", "L", "E_bb", "P_bb", "L_cal", "F_cal")
 _CONSTANTS = {
@@ -171,6 +173,8 @@ def named(parser: Reader) -> Term:
     """The symbol, constant or call that starts here, with its derivatives and its power."""
     first, start = parser.token(), parser.position
     written = _scripted(parser, _head(parser))
+    if (operated := _operated(parser, written, first)) is not None:
+        return operated
     found = subscripts.scripted(parser, written.stem, written.left, written.below, written.marks)
     name, power, primes = found.name, written.power, written.primes
     if opaque.takes_bracket(parser, name):
@@ -196,8 +200,24 @@ def named(parser: Reader) -> Term:
     return parser.raised(term, power) if power else term
 
 
+def _operated(parser: Reader, written: Written, first: Token) -> Term | None:
+    """The moment or the transform that the name just read starts, if it starts one."""
+    if written.left or written.marks or written.primes or written.rates:
+        return None
+    if written.stem.text == "L_cal":
+        return transforms.laplace(parser, written.below, written.power)
+    if written.below or letters(written.power):
+        return None
+    moment = moments.moment(parser, written.stem, first)
+    return parser.raised(moment, written.power) if moment and written.power else moment
+
+
 def _uncalled(parser: Reader, found: Scripted, written: Written, first: Token, start: int) -> Term:
     name, noted = found.name, parser.choices.usage
+    may_transpose = written.primes == 1 and matrices.shape(name.symbol) and parser.at_factor()
+    if may_transpose and not parser.choices.choose("prime as transpose"):
+        unprimed = _uncalled(parser, found, replace(written, primes=0), first, start)
+        return apply("transpose", unprimed)
     if written.primes:
         stem = replace(name, text=name.text.removesuffix("_") if found.indices else name.text)
         name = stem.marked([Token("'")] * written.primes)
@@ -294,6 +314,9 @@ def _is_call(parser: Reader, found: Scripted, written: Written, start: int) -> b
     raised = bool(written.power) and not is_order
     if not inside or key in parser.bound or key in parser.vocabulary.symbols:
         return False
+    is_transposed = spelled(written.power) in ("T", r"\top")
+    if inside[0].text == r"\begin" or (is_transposed and not _is_lone(inside)):
+        return False
     keys = [key, found.family] if found.family else [key]
     if len(_arguments(inside)) > 1 or (key in usage.declared and round_bracket):
         parser.choices.usage.called.update(keys)
@@ -324,7 +347,9 @@ def _is_call(parser: Reader, found: Scripted, written: Written, start: int) -> b
         return True
     if round_bracket and usage.varying.get(key, set()) & set(letters(inside)[:1]) and known:
         return True  # S(t + τ), in a document that has both S(t) and dS/dt
-    likely = round_bracket and (certain or usage.called[key] > usage.bare[key])
+    is_shift = inside[0].text in _ARGUMENTS and len(split(inside, "+", "-")) == 2
+    is_usual = is_shift and key not in usage.bare and key not in _COEFFICIENTS
+    likely = round_bracket and (certain or is_usual or usage.called[key] > usage.bare[key])
     return bool(likely) != bool(parser.choices.choose(f"call {key}"))
 
 
@@ -362,7 +387,7 @@ def _call(
     written = "".join(token.text for token in power)
     if written[:1] == "(" and parser.choices.choose("order of derivative") == 0:
         order, power = parser.inner(power), []
-    elif written[:1] == "(" or written == "-1":
+    elif written[:1] == "(" or (written == "-1" and not matrices.shape(name.symbol)):
         marked = replace(name, text=name.text.removesuffix("_")).marked(power)
         name, power = replace(marked, text=marked.text + "_" * bool(indices)), []
     if name.text == "Gamma" and len(arguments) == 1 and not order:

@@ -8,13 +8,14 @@ from collections.abc import Iterator, Sequence
 from derive.latex.names import ACCENTS, FONTS
 from derive.latex.reader import Reader
 from derive.latex.spelling import BRACKETS, OPERATORS, TEXT, WORD, is_letter
-from derive.latex.tokens import TIGHT, Token, argument
+from derive.latex.tokens import TIGHT, Token, argument, spelled
 
 _USUAL = re.compile(
     "TFR|CFR|GFR|NRR|GRR|CBR|CDR|IMR|SMR|SRB|MAC|MAB|ASFR|ASDR|APV|EPV|NPV|GDP|MSE|CV|PV|SD"
 )
 _OPERATOR = re.compile(r"(?:Var|Cov|Corr?|Prob|Pr|Tr|logit)$|^(?:var|cov|det|tr)$")
 _COLUMNS = ("lx", "nLx", "nqx", "nMx")
+_FUNCTIONS = {"det": (r"\det", ""), "tr": (r"\trace", ""), "Tr": (r"\trace", "")}
 _CAPITALS = re.compile("[A-Z]{2,}")
 _SPOKEN = re.compile(r"(?i:(?:[^aeiou]{0,3}[aeiouy]{1,2})+[^aeiou]{0,4})")
 _LONGEST = 24
@@ -38,7 +39,7 @@ def joined(parser: Reader, tokens: Sequence[Token]) -> list[Token]:
     result = list(tokens)
     for start, end, word in reversed(found):
         if len(word) > 1 and _is_name(parser, word):
-            result[start:end] = [tokens[start].saying(WORD, word)]
+            result[start:end] = [tokens[start].saying(*_FUNCTIONS.get(word, (WORD, word)))]
     return result
 
 
@@ -48,8 +49,9 @@ def _candidates(tokens: Sequence[Token]) -> Iterator[tuple[int, int, str]]:
         run = "".join(token.text for token in tokens[start:end])
         following = tokens[end].text if end < len(tokens) else ""
         spans = [found.span() for found in _CAPITALS.finditer(run)]
-        if following in BRACKETS and (operator := _OPERATOR.search(run)):
-            spans = [operator.span()]
+        if following in (*BRACKETS, "_") and (operator := _OPERATOR.search(run)):
+            is_trace = run == "tr" and spelled(tokens[end + 1 : end + 2]).islower()
+            spans = [] if is_trace or (following == "_" and len(run) < 3) else [operator.span()]
         elif run in _COLUMNS or (_is_spoken(run) and run[-1] + following != "e^"):
             spans = [(0, len(run))]
         singles = [n for n in range(len(run)) if not any(a <= n < b for a, b in spans)]
