@@ -12,6 +12,7 @@ from derive.inexact import ANYWHERE
 from derive.latex import matrices
 from derive.latex.cursor import bracket_end, split
 from derive.latex.display import Display as Display
+from derive.latex.display import letters
 from derive.latex.names import ACCENTS, FONTS, Name
 from derive.latex.reader import Differential, Reader
 from derive.latex.series import series
@@ -127,13 +128,18 @@ def _check_variable(parser: Reader, body: Term, variable: Symbol) -> None:
 
 def ends_body(parser: Reader, variable: Symbol, dividing: bool) -> bool:
     """Whether the operator that comes next stands beside the one over `variable`, not inside."""
-    ahead = [
-        token.text.lstrip("\\") for token in split(parser.tokens[parser.position :], "+", "-")[0]
-    ]
-    rebinds = ahead[1:5] == ["_", "{", variable.name, "="] or ahead[3:5] == [variable.name, "to"]
-    return (
-        rebinds or variable.name not in ahead or (dividing and not parser.choices.choose("ratio"))
-    )
+    ahead = split(parser.tokens[parser.position :], "+", "-")[0]
+    below = argument(ahead, 2)[0] if spelled(ahead[1:2]) == "_" and ahead[2:] else []
+    if ahead[0].text == r"\int":
+        rebinds = False
+    elif named := letters(split(below, *RELATIONS, r"\to")[0]):
+        is_range = len(split(below, *RELATIONS)) > 2 or spelled(below[:1]).isdigit()
+        rebinds = named == [variable.name] and not is_range and r"\ne" not in spelled(below)
+    else:  # it names no index, and so has this one unless its subscripts show another
+        scripts = [argument(ahead, n + 1)[0] for n, t in enumerate(ahead[:-1]) if t.text == "_"]
+        rebinds = {letter for script in scripts for letter in letters(script)} <= {*parser.bound}
+    is_used = variable.name in letters(ahead)
+    return rebinds or not is_used or (dividing and not parser.choices.choose("ratio"))
 
 
 def _limit(parser: Reader, below: list[Token]) -> Term:
@@ -151,13 +157,19 @@ def _limit(parser: Reader, below: list[Token]) -> Term:
 
 def joined(parser: Reader, sign: str, total: Term, term: Term) -> Term:
     """A term that uses the index of the sum or limit before it belongs to that one's body."""
-    if (
-        isinstance(total, terms.Sum | terms.Limit)
-        and total.variable in terms.free_symbols(term)
-        and not parser.choices.choose(f"scope of {total.variable.name}")
-    ):
-        return replace(total, body=terms.apply(sign, total.body, term))
-    return terms.apply(sign, total, term)
+    return _taken_in(parser, sign, total, term) or terms.apply(sign, total, term)
+
+
+def _taken_in(parser: Reader, sign: str, total: Term, term: Term) -> Term | None:
+    match total:
+        case terms.Operation("+" | "-" | "*" as operator, (first, last)):
+            whole = _taken_in(parser, sign, last, term)
+            return whole and terms.apply(operator, first, whole)
+        case terms.Sum(body, variable) | terms.Limit(body, variable):
+            is_used = variable in terms.free_symbols(term) and variable.name not in parser.bound
+            if is_used and not parser.choices.choose(f"scope of {variable.name}"):
+                return replace(total, body=terms.apply(sign, body, term))
+    return None
 
 
 def derivative(parser: Reader) -> Term | None:
@@ -232,6 +244,8 @@ def _leibniz(parser: Reader, top: Sequence[Token], bottom: Sequence[Token]) -> T
     except Unreadable:
         return None
     rest = top[argument(top, 2)[1] :] if spelled(top[1:2]) == "^" else top[1:]
+    if rest and (called := _called(parser, rest, variables)):
+        return called
     body = parser.inner(rest) if rest else _operand(parser)
     inside = [symbol.name for symbol in terms.free_symbols(body)]
     running = variables[0][0].name
@@ -239,6 +253,43 @@ def _leibniz(parser: Reader, top: Sequence[Token], bottom: Sequence[Token]) -> T
     if mark == "d" and usual and running in inside:
         parser.doubt(f"{usual[0]} may depend on {running}")
     return _derived(parser, body, variables)
+
+
+def _called(
+    parser: Reader, top: Sequence[Token], variables: list[tuple[Symbol, Term]]
+) -> Term | None:
+    """The derivative at the point that follows it, as in dP/dt(0) and ∂u/∂x(0, t)."""
+    if parser.peek() != "(" or top[-1].text == ")":
+        return None
+    start, points = parser.position, split(parser.bracketed(), ",")
+    is_lone = len(points[0]) == 1 and (is_letter(points[0][0].text) or points[0][0].text in "01")
+    is_name = (
+        len(split(top, "+", "-", "(", "[")) == 1 and len(letters(split(top, "_", "^")[0])) == 1
+    )
+    if not (is_name and (points[1:] or is_lone)):
+        parser.position = start
+        return None
+    stem = parser.within(split(top, "_", "^")[0], parser.name).text
+    given = [parser.inner(point) for point in points]
+    signatures = parser.vocabulary.usage.signatures.get(stem, ())
+    usual = min((each for each in signatures if len(each) == len(given)), default=())
+    running = list(given)
+    for variable, _ in variables:
+        if variable not in running:
+            if given[1:] and variable.name not in usual:
+                parser.fail(f"it is not said which argument is {variable.name}")
+            running[usual.index(variable.name) if given[1:] else 0] = variable
+    listed = [token for point in points for token in (Token(","), *point)][1:]
+    call = parser.inner([*top, Token("("), *listed, Token(")")])
+    if not isinstance(call, terms.Call):
+        parser.position = start
+        return None
+    body: Term = call.function(*call.arguments[: -len(given)], *running)
+    for number, (variable, order) in reversed(list(enumerate(variables))):
+        is_last = all(variable != other for other, _ in variables[:number])
+        at = given[running.index(variable)] if is_last and variable in running else variable
+        body = Derivative(body, variable, at, order)
+    return body
 
 
 def _denominator(parser: Reader, mark: str) -> list[tuple[Symbol, Term]]:

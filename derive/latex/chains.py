@@ -224,7 +224,8 @@ def _unlabelled(row: list[Token]) -> list[Token]:
 def _doubt_labels(row: Sequence[Token], current: Sequence[Chain]) -> None:
     """A bracket set off at either end of a row may be a factor, or the equation's number."""
     written = "".join(" " * token.gap + token.text for token in row).strip()
-    if current and (label := _LAST_LABEL.search(written[-40:])):
+    is_argument = re.search(r"\\(sin|cos|tan|exp|ln|log)h? *\(\w+\)$| \(\d+[i-z]\)$", written[-40:])
+    if current and not is_argument and (label := _LAST_LABEL.search(written[-40:])):
         current[-1].doubt(f"{label['label']} may be the number of the equation")
     if current and (label := _FIRST_LABEL.match(written)):
         current[0].doubts[0] = Doubt(f"{label['label']} may be the number of the equation")

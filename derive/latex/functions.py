@@ -59,7 +59,7 @@ def applied(parser: Reader) -> Term:
 
 def _from_degrees(angle: Term) -> Term:
     """In radians, if its terms that have only numbers, one past a whole turn, are in degrees."""
-    leaves = [part for part in terms.walk(angle) if not terms.parts(part)]
+    leaves = [p for p in terms.walk(angle) if isinstance(p, terms.Call) or not terms.parts(p)]
     values = [leaf.value for leaf in leaves if isinstance(leaf, terms.Number)]
     if len(values) == len(leaves):
         return angle * terms.pi / 180 if max(values) > 7 else angle

@@ -77,7 +77,9 @@ class Parser(Reader):
             sign = self.sign()
             term = self.product()
             if signed is not None:
-                signed.append(-term if sign == "-" else term)
+                first, *rest = _factors_of(term)  # a sign may be missing after the dots
+                pieces = [first, reduce(mul, rest)] if first == ELLIPSIS and rest else [term]
+                signed += [-piece if sign == "-" else piece for piece in pieces]
             if total is None:
                 total = -term if sign == "-" else term
             elif self.peek() == "|" and not self._in_bars and self.choices.choose("scope of bar"):
@@ -130,6 +132,9 @@ class Parser(Reader):
         after_digit = not sign and is_digit(self.peek(-1)) and isinstance(left, Number)
         if after_digit and self.at_number():
             self.doubt("two numbers stand side by side")
+        is_applied = not sign and self.peek(-1) in (")", "]") and self._at_arguments(left)
+        if is_applied:
+            self.doubt("a bracket of functions may be taken at the point after it", grave=True)
         right = self.factor()
         match right:
             case terms.Operation("/", (Number(top), Number(bottom))) if after_digit:
@@ -138,6 +143,15 @@ class Parser(Reader):
         if right is calculus.NOTHING:
             return left
         return right if left is calculus.NOTHING else matrices.times(self, sign, left, right)
+
+    def _at_arguments(self, left: Term) -> bool:
+        """Whether what comes next is the (x) of (f + g)(x), rather than a factor."""
+        if self.peek() != "(" or self.peek(2) not in (")", ",") or not is_letter(self.peek(1)):
+            return False
+        last = _factors_of(left)[-1]
+        names = {symbol.name for symbol in terms.free_symbols(last)}
+        is_known = bool(names & {"f", "g", *self.vocabulary.usage.called})
+        return is_known and not isinstance(last, terms.Call) and self.peek(1) not in names
 
     def _divided(self, top: Term) -> Term:
         """a/bc is a/(bc) to most authors, and (a/b)c to some."""

@@ -73,7 +73,9 @@ def listed(parser: Reader, opening: str, inside: list[Token]) -> Term | None:
     if opening == "[" and len(entries) == 2 and not is_row:
         raise Unreadable(f"the interval or commutator [{spelled(inside[:12])}] is not read")
     is_numeric = not any(token.text.isalpha() for token in inside)
-    if opening == r"\langle" and len(entries) == 2 and (not is_numeric or inside[0].text == "("):
+    is_pair = opening == r"\langle" and len(entries) == 2
+    is_numeric &= bool(inside) and inside[0].text != "("
+    if is_pair and (not is_numeric or parser.choices.choose("inner product")):
         return _inner_product(parser, *map(parser.inner, entries))
     return _matrix(parser, [entries] if is_row else [[entry] for entry in entries])
 

@@ -142,6 +142,8 @@ class Usage:
     indexed: dict[str, set[int]] = field(default_factory=dict)  # m: {2}, from a sum over m_{ij}
     shifted: set[str] = field(default_factory=set)  # indexed other than by a sum, as N_{t+1} is
     indices: set[str] = field(default_factory=set)  # the letters that serve as indices
+    steps: set[str] = field(default_factory=set)  # t, from N_{t+1}
+    lettered: dict[str, set[str]] = field(default_factory=dict)  # q: {t}, from q_t
     running: set[str] = field(default_factory=set)  # x1, from dx_1
     decorated: set[str] = field(default_factory=set)  # i and i_sup(m), from i^{(m)}
     transposed: set[str] = field(default_factory=set)

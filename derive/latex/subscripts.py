@@ -19,6 +19,7 @@ from derive.latex.tokens import Token, Unreadable, argument, spelled
 from derive.terms import Term
 
 _COUNTERS = frozenset("ijkn")
+_STEPS = frozenset("ijkntx")
 _LIFE_TABLE = frozenset(("l", "ell", "L", "T", "d", "q", "p", "m", "e", "mu"))
 _NO_INDEX = {TEXT, WORD, "|", ":", "*", "'", r"\to", r"\times", r"\bar", r"\overline", *RELATIONS}
 
@@ -55,6 +56,8 @@ def scripted(
     except Unreadable:
         parser.doubt(f"the subscript {spelled(below or left)} is taken as a label", grave=True)
         found = Scripted(stem)
+    if not found.indices and any(token.text in RELATIONS for token in below):
+        parser.doubt(f"the subscript {spelled(below)} is taken as a label", grave=True)
     return found if found.indices else replace(found, name=labelled(stem, left, below, marks))
 
 
@@ -80,6 +83,8 @@ def _indexed(
     name = found.name.marked(marks) if marks and not upper else found.name
     key = name.text + "_sup" * bool(upper)
     count = sum(map(bool, roles))
+    if len(below) == 1 and letters(below) and not _is_partial(parser, stem, letters(below)[0]):
+        parser.choices.usage.lettered.setdefault(key, set()).update(letters(below))
     if _Role.INDEX in roles:
         _note(parser, key, [part for part, role in zip(parts, roles, strict=True) if role])
     elif not (found.indices or upper or _follows_document(parser, stem, key, count, below)):
@@ -214,6 +219,7 @@ def _note(parser: Reader, key: str, parts: list[list[Token]]) -> None:
     usage.indexed.setdefault(key, set()).add(len(parts))
     inside = {letter for part in parts for letter in letters(part)}
     usage.indices |= inside
+    usage.steps.update(*(letters(part)[:1] for part in parts if is_shifted(part)))
     if any(map(is_shifted, parts)) or not inside <= set(parser.bound):
         usage.shifted.add(key)
 
@@ -223,9 +229,12 @@ def _follows_document(parser: Reader, stem: Name, key: str, count: int, below: l
     usage, display = parser.vocabulary.usage, parser.display
     keys = (key, stem.text) if letters(below) else (key,)  # N*_t follows N_t, but R*_0 does not
     count = 1 if spelled(below) == "xy" else count
-    if not any(count in usage.indexed.get(each, ()) for each in keys):
+    stepped = usage.lettered.get(key, set()) & usage.steps & _STEPS  # q_t, beside p_{t+1}
+    if "x" in stepped and stem.text not in _LIFE_TABLE and not stem.text[0].isupper():
+        stepped.remove("x")
+    if not (stepped and count == 1) and all(count not in usage.indexed.get(k, ()) for k in keys):
         return False
-    if spelled(below) == "0" and parser.peek() == "(" and key not in usage.shifted:
+    if spelled(below) == "0" and parser.peek() == "(" and key not in usage.shifted and not stepped:
         return False  # a baseline, as μ_0(x) is among the μ_i(x)
     if Name(key, "").subscripted(below).text in {"R0", *usage.running}:
         return key in display.sequences and key not in display.integrated

@@ -88,4 +88,6 @@ def _is_lettered_label(parser: Reader, stem: Name, script: list[Token], subscrip
     if strangers == inside:
         return not parser.choices.choose(question)
     doubtful = letter not in parser.display.standing and (subscripted or letter.isupper())
-    return doubtful and bool(parser.choices.choose(question))
+    labels = parser.vocabulary.usage.lettered.values()
+    likely = subscripted and letter not in "ijm" and any(letter in each for each in labels)
+    return doubtful and likely != bool(parser.choices.choose(question))

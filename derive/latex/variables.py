@@ -94,6 +94,10 @@ def _head(parser: Reader) -> Written:
     if token.text == "{":
         parser.position -= 1
         return parser.within(parser.argument(), lambda: _whole(parser))
+    if token.text == "{}" and parser.accept("^"):
+        prefix = Name("", "{}").marked(parser.argument())
+        written = parser.deeper(lambda: _head(parser))
+        return replace(written, stem=written.stem.prefixed(prefix, ""))
     if token.text == "_" or (token.text == "{}" and parser.accept("_")):
         left = parser.argument()
         if parser.peek() == "|":
@@ -130,8 +134,8 @@ def _scripted(parser: Reader, written: Written, *, raised: bool = False) -> Writ
     """The name with the primes and scripts that come next."""
     seen = ""
     while True:
-        if parser.peek() == "{}" and not written.below and not _at_left_subscript(parser):
-            parser.next()
+        if (parser.peek(), parser.peek(1)) == ("{}", "_") and not written.below:
+            parser.position += not _at_left_subscript(parser)
         if parser.accept("'"):
             written.primes += 1
         elif parser.peek() == "_" and "_" not in seen and not _at_left_subscript(parser):
@@ -183,7 +187,7 @@ def named(parser: Reader) -> Term:
     if written.marks:
         parser.choices.usage.decorated.add(written.stem.marked(written.marks).text)
         if not found.indices and set(letters(written.marks)) & set(parser.bound):
-            parser.doubt(f"the superscript of {name.latex} is taken as a label", grave=True)
+            parser.doubt(f"the superscript of {written.stem.latex} is taken as a label", grave=True)
     is_plain = not (primes or written.rates)
     if name.text == "e" and power and is_plain and _is_constant(parser, name, first):
         return terms.exp(parser.inner(power))
@@ -231,7 +235,7 @@ def _uncalled(parser: Reader, found: Scripted, written: Written, first: Token, s
         if written.power or not parser.at_factor():
             noted.last.add(name.text)
         elif _may_operate(parser, name, first) and not written.rates:
-            parser.doubt(f"{name.latex} may be an operator", grave=True)
+            parser.doubt(f"{written.stem.latex} may be an operator", grave=True)
     if found.indices:
         return parser.vocabulary.function(name, len(found.indices))(*found.indices)
     constant = None if written.rates else _constant(parser, name, first)
@@ -293,7 +297,9 @@ def _constant(parser: Reader, name: Name, token: Token) -> Term | None:
         )
         if parser.in_script == "_" or (not likely and (is_used or is_index)):
             return None
-    certain = likely and name.text in ("e", "pi")
+    is_name = name.text in usage.called or name.text in usage.lettered or name.text in usage.indexed
+    is_open = is_name and token.words != UPRIGHT and name.text not in parser.display.raised
+    certain = likely and name.text in ("e", "pi") and not is_open
     is_constant = certain or likely != bool(parser.choices.choose(f"lone {name.text}"))
     return _CONSTANTS[name.text] if is_constant else None
 
@@ -329,7 +335,12 @@ def _is_call(parser: Reader, found: Scripted, written: Written, start: int) -> b
     is_year = bool(re.fullmatch(r"(1[6-9]|2[01])\d\d", spelled(inside)))
     lone_letter = is_lone and is_letter(inside[0].text)
     is_side = not start and end == len(parser.tokens) and parser.depth <= 2
-    simple = is_lone or (is_side and all(is_digit(token.text) for token in inside))
+    is_increment = inside[0].text == r"\Delta" and len(inside) == 2
+    simple = (
+        is_lone
+        or (is_increment and key not in usage.bare)
+        or (is_side and all(is_digit(token.text) for token in inside))
+    )
     if round_bracket and (certain or lone_letter or (simple and not raised)):
         parser.choices.usage.called.update(keys)
     known = key in usage.called or key in usage.declared or key == "Gamma"
@@ -355,7 +366,7 @@ def _is_call(parser: Reader, found: Scripted, written: Written, start: int) -> b
 
 def _is_lone(inside: list[Token]) -> bool:
     """Whether a bracket holds one digit or name, which no author would bracket as a factor."""
-    end = 1
+    end = argument(inside, 1)[1] if inside[0].text in ACCENTS and inside[1:] else 1
     while end + 1 < len(inside) and (mark := inside[end].text) in ("_", "^"):
         script, end = argument(inside, end + 1)
         text = spelled(script)
