@@ -16,7 +16,7 @@ from derive.latex.display import letters
 from derive.latex.names import ACCENTS, FONTS, Name
 from derive.latex.reader import Differential, Reader
 from derive.latex.series import series
-from derive.latex.spelling import BRACKETS, TEXT, WORD, is_letter
+from derive.latex.spelling import BRACKETS, RELATIONS, TEXT, WORD, is_letter
 from derive.latex.superscripts import STARS
 from derive.latex.tokens import Token, Unreadable, argument, spelled
 from derive.terms import Derivative, Number, Symbol, Term
