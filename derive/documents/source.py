@@ -24,7 +24,7 @@ SUFFIXES = (*LATEX, ".md", ".markdown", ".rmd", ".qmd", ".txt", ".ipynb", ".docx
 
 _CHUNK = re.compile(r"^[ \t]*<<.*>>=.*(?s:.*?)(?:^[ \t]*@(?!\w).*|\Z)", re.MULTILINE)
 _TEX_ASIDES = re.compile(
-    r"\\(?:verb\*?|lstinline(?:\[[^]\n]*\])?)(?P<mark>[^\w\s{]).{0,200}?(?P=mark)"
+    r"\\(?:verb\*?|lstinline(?:\[[^]\n]{0,100}\])?)(?P<mark>[^\w\s{]).{0,200}?(?P=mark)"
     r"|\\(?:url|href)\{[^{}\n]*\}"
     r"|(?<![{\w])(?<!command\*)\\(?:code|lstinline|mintinline\{\w+\})\{(?:[^{}\n]|\{[^{}\n]*\})*\}"
     r"|(?P<computed>\\Sexpr\{(?:[^{}]|\{[^{}]*\})*\})"

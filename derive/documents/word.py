@@ -13,12 +13,23 @@ import subprocess
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from derive.documents import files
 from derive.errors import InputError
-from derive.latex.tokens import COMMENT, MAX_TEXT, PARAGRAPH, Token, tokenize
+from derive.latex.tokens import (
+    COMMENT,
+    MAX_TEXT,
+    PARAGRAPH,
+    Token,
+    Unreadable,
+    argument,
+    group_end,
+    spelled,
+    tokenize,
+)
 
 MAX_BYTES = 50_000_000
 MAX_XML = 10_000_000
@@ -44,6 +55,7 @@ _STACK = re.compile(
 _EDGE = re.compile(r"\\(begin|end)\{")
 _LONE_FORMULA = re.compile(rf"\s*\$+(?P<formula>[^$]+)\$+[\s.,;]*(?:{_NUMBER}[\s.]*)?")
 _SPECIAL = str.maketrans({"\\": " ", "{": "(", "}": ")", "$": r"\$", "%": r"\%", "#": r"\#"})
+_LARGE_OPERATORS = (r"\int", r"\sum", r"\prod")
 _PARAGRAPHS = ("Para", "Plain", "Header")
 _UNREAD = ("CodeBlock", "Code", "RawBlock", "RawInline", "Image")
 
@@ -66,7 +78,7 @@ def word_tokens(path: Path, missing: str) -> list[Token]:
             if line.startswith("%"):
                 tokens.append(place.saying(COMMENT, line[1:]))
                 continue
-            for token in tokenize(_displayed(line), str(path), number):
+            for token in _ungrouped(tokenize(_displayed(line), str(path), number)):
                 if token.text == _PICTURE:
                     token = token.saying(
                         missing,
@@ -117,7 +129,7 @@ def _prepared(path: Path) -> bytes:
                         f"{path} unpacks past the limit of {MAX_XML} bytes; check it in parts"
                     )
                 new.writestr(name, _marked(content.decode("latin-1")).encode("latin-1"))
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError, OSError):
         raise InputError(
             f"{path} is not a Word document that can be opened; save it as .docx, with no password"
         ) from None
@@ -196,8 +208,10 @@ def _words(node: Any) -> str:
 
 def _formula(latex: str) -> str:
     """Word stacks the rows of a display as it does those of a matrix, and numbers one after a #."""
-    latex = " ".join(latex.replace("^{}", "").replace("_{}", "").split())
+    latex = " ".join(re.sub(r"[_^]\{\}|[\u2061-\u2064]", "", latex).split())
     latex = re.sub(rf"\{{{_NO_BASE}\}}|{_NO_BASE}", "{}", latex)
+    latex = re.sub(r"\\prime(?![a-z]) ?", "'", latex)
+    latex = re.sub(r"\\mathbb\{([dei])\}", r"\\mathrm{\1}", latex)  # Word's own d, e and i
     latex = _NUMBERED_ROW.sub(lambda found: _tag(found["number"] or found["bare"]), latex)
     while (stack := _STACK.fullmatch(latex)) and _is_balanced(stack["rows"]):
         rows = stack["rows"].strip().removesuffix(r"\\").strip()
@@ -205,6 +219,22 @@ def _formula(latex: str) -> str:
             return rf"\begin{{aligned}}{rows}\end{{aligned}}"
         latex = rows
     return latex
+
+
+def _ungrouped(tokens: list[Token]) -> list[Token]:
+    """Drop the braces that pandoc puts around what follows an integral or a sum.
+
+    Word's box for the integrand is not printed, and authors often end it too soon.
+    """
+    dropped: set[int] = set()
+    for start in (n for n, token in enumerate(tokens) if token.text in _LARGE_OPERATORS):
+        with suppress(Unreadable):
+            position = start + 1
+            while spelled(tokens[position : position + 1]) in ("_", "^"):
+                position = argument(tokens, position + 1)[1]
+            if spelled(tokens[position : position + 1]) == "{":
+                dropped |= {position, group_end(tokens, position) - 1}
+    return [token for position, token in enumerate(tokens) if position not in dropped]
 
 
 def _is_balanced(latex: str) -> bool:

@@ -265,6 +265,7 @@ class _Expander:
             name, _, old = self._next().text, self._accept("="), self._next()
             # The mark keeps a later definition of the old name from reaching the new one.
             macro = self._macros.get(old.text, _Macro([old.saying(_KEPT + old.text)]))
+            self._grow(len(macro.body))
             self._define(name, None if old.text in _NOTHING or "@" in old.text else macro)
         elif text == r"\DeclareMathOperator":
             self._accept("*")

@@ -207,9 +207,10 @@ OLD = '<w:r><w:object><o:OLEObject Type="Embed" ProgID="Equation.DSMT4"/></w:obj
         ("$a = b$, (2.1)", r"$$a=b\tag{2.1}$$"),
         ("| | |\n|-|-|\n| $a = b$ | (3) |", r"$$a=b\tag{3}$$"),
         ("Let *r* be [small]{.deletion author=A}[large]{.insertion author=A}", "Let$r$belarge"),
+        (r"$$\int_0^1 {f'}(x) ⅆx$$", r"$$\int_{0}^{1}f'(x)\mathrm{d}x$$"),
         (raw(OLD), "??"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_the_ways_of_word(tmp_path, markdown, latex):
     tokens = tokens_of(document(tmp_path / "a.docx", markdown))
