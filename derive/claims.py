@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal, TypeAlias
 
+from derive.printing import display
 from derive.terms import Condition, Symbol, Term
 
 Cause: TypeAlias = Literal["derivation", "misprint", "scan"]
+"""An error of reasoning or calculation, a slip that goes no further, or scanning damage."""
 
 
 @dataclass(frozen=True)
@@ -52,14 +54,31 @@ class Correction:
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """`reading` says how damaged or ambiguous text was read. `rests_on` cites earlier claims."""
+    """One thing that a paper states. `reading` says how damaged or ambiguous text was read.
+
+    A `paraphrase` is our formula for what the paper says in words, or writes in another form.
+    `rests_on` cites the faulty claims that this one builds on. `repeats` cites the claim whose
+    mistake is this one's too, so that the two count as one.
+    """
 
     label: str
     says: str
     _: KW_ONLY
     aliases: tuple[str, ...] = ()
     reading: str = ""
+    paraphrase: bool = False
     rests_on: tuple[Claim, ...] = ()
+    repeats: Claim | None = None
+
+    @property
+    def cited(self) -> tuple[Claim, ...]:
+        """The claims that it repeats or rests on."""
+        return (self.repeats, *self.rests_on) if self.repeats else self.rests_on
+
+    @property
+    def source(self) -> Claim:
+        """The claim in which its mistake first appears: itself, unless it repeats another."""
+        return self.repeats.source if self.repeats else self
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +91,6 @@ class Formula(Claim):
     given: tuple[Condition, ...] = ()
 
     def _repr_latex_(self) -> str:
-        from derive.printing import display
-
         return rf"$\displaystyle {display(self)}$"
 
 
@@ -87,13 +104,15 @@ class Result(Formula):
     """An assertion about `subject`, which is stated in the model's terms and never in the answer's.
 
     The derivation starts from `premise` where there is one, and from the subject otherwise. With
-    `using` or `order` the assertion is approximate. With `less` it is subject < printed.
+    `using` or `order` the assertion is approximate. With `less` it is subject < printed. An `axiom`
+    states a rule that the proofs themselves apply, so it is tested by numbers alone.
     """
 
     premise: Term | None = None
     using: tuple[Replace | Flat, ...] = ()
     order: Order | None = None
     less: bool = False
+    axiom: bool = False
     correction: Correction | None = None
 
     @property
@@ -127,10 +146,14 @@ class Data:
 
 @dataclass(frozen=True, eq=False)
 class Paper:
-    """`figures` are the parameter values of the paper's own illustration."""
+    """`figures` are the parameter values of the paper's own illustration.
+
+    `assumed` names those among them that the paper does not give, and that we chose.
+    """
 
     key: str
     citation: str
     claims: tuple[Claim, ...]
     data: Data | None = None
     figures: Mapping[str, str] = field(default_factory=dict)
+    assumed: tuple[str, ...] = ()

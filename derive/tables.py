@@ -13,7 +13,7 @@ from operator import add
 from typing import Any
 
 from derive.claims import Cause, Claim
-from derive.terms import Figure, Term, number
+from derive.terms import Figure, Term, apply, number
 
 ILLEGIBLE = "?"
 
@@ -60,6 +60,9 @@ class Cell:
 
     A "?" in `printed` marks what cannot be read. `cause` overrides the table's, and `corrected`
     is the number that the figures around it show. It is checked like the printed one.
+
+    `assuming` names an input or a method that the formula needs and the paper does not give. Such
+    a cell is worked out, but is left unchecked if it does not reproduce.
     """
 
     name: str
@@ -68,14 +71,20 @@ class Cell:
     _: KW_ONLY
     cause: Cause | None = None
     corrected: str | None = None
+    assuming: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Table(Claim):
-    """Printed numbers. `cause` is the kind of fault that a cell would be if it failed."""
+    """Printed numbers. `cause` is the kind of fault that a cell would be if it failed.
+
+    `fault` explains the cells that fail, where they have one explanation. It is shown if any do.
+    """
 
     cells: tuple[Cell, ...]
     cause: Cause = "misprint"
+    _: KW_ONLY
+    fault: str = ""
 
 
 class Grid:
@@ -146,6 +155,7 @@ class Missing(Table):
 
 
 def missing(label: str, says: str, what: str = "equation") -> Missing:
+    """Return the claim for an equation, or for `what` else, that the transcription has lost."""
     return Missing(label, says, (Cell(what, ILLEGIBLE, "it is missing from the transcription"),))
 
 
@@ -160,9 +170,16 @@ def half_unit(printed: str) -> float:
 
 
 def rounded(name: str, printed: str) -> Figure:
+    """Return a printed number as an input that may be out by half its last place."""
     value, slack = float(decimal(printed)), half_unit(printed)
     return Figure(name, value, value - slack, value + slack)
 
 
+def cut_short(value: Term, places: int) -> Term:
+    """A value whose later decimal places are dropped, and not rounded."""
+    return apply("floor", value * 10**places) / 10**places
+
+
 def total(parts: Iterable[Term]) -> Term:
+    """Return the sum of one or more terms."""
     return reduce(add, parts)

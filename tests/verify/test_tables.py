@@ -1,9 +1,13 @@
 """The table checker, on tables made for it."""
 
+import math
+import random
+from dataclasses import replace
+
 import pytest
 
 from derive.tables import Bound, Cell, Grid, Routine, Step, Table, rounded
-from derive.terms import lift, ln, number
+from derive.terms import exp, lift, ln, number
 from verify.engine.verdicts import Inconsistent
 from verify.papers.tables import judge_table
 
@@ -102,3 +106,51 @@ def test_a_computed_correction_is_written_like_its_cell(printed, value, correcte
 def test_a_grid_names_a_row_that_is_short_or_repeated(rows):
     with pytest.raises(ValueError, match="counts: the row 'x'"):
         Grid(f"counts  a  b\n{rows}")
+
+
+def test_a_cell_that_needs_an_unprinted_input_can_pass_but_is_never_accused():
+    cells = (Cell("", printed, TEN, assuming="k is ours") for printed in ("10.0", "12.0"))
+    judgement = judged(*cells)
+    assert [cell.verdict for cell in judgement.cells] == ["confirmed", "unchecked"]
+    assert (judgement.cells[1].value, judgement.cells[1].reason) == (10, "k is ours")
+
+
+def growth_table(size, rate, spoiled=()):
+    """Sizes worked out from these values, in a table whose stated inputs are 100 and 0.02."""
+    stated = rounded("size", "100.00"), rounded("rate", "0.02000")
+    return [
+        Cell(
+            str(years),
+            f"{size * math.exp(rate * years) * (1 + years / 100 * (years in spoiled)):.2f}",
+            stated[0] * exp(stated[1] * years),
+        )
+        for years in range(5, 60, 5)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("size", "rate", "changes"),
+    [
+        (100, 0.03, {"rate": 0.03}),
+        (10, 0.02, {"size": 10}),
+        (90, 0.025, {"size": 90, "rate": 0.025}),
+    ],
+)
+def test_the_fewest_changed_inputs_are_found_among_stray_cells(size, rate, changes):
+    fit = judged(*growth_table(size, rate, spoiled=(10, 45))).fit
+    assert {change.name: change.fitted for change in fit.inputs} == pytest.approx(changes, rel=1e-3)
+    assert (len(fit.cells), fit.out_of) == (9, 11)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_scattered_errors_get_no_fit(seed):
+    draw = random.Random(seed)
+    cells = [
+        replace(cell, printed=f"{float(cell.printed) * draw.uniform(0.8, 1.2):.2f}")
+        for cell in growth_table(100, 0.02)
+    ]
+    assert judged(*cells).fit is None
+
+
+def test_scanning_damage_gets_no_fit():
+    assert judged(*growth_table(100, 0.03), cause="scan").fit is None

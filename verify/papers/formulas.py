@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,13 +13,13 @@ from derive.claims import Flat, Formula, Paper, Result
 from derive.errors import InputError
 from derive.proofs.algebra import Undecided
 from derive.proofs.derivation import Derivation, derivation
-from derive.terms import Term
 from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
 from verify.engine.certifying import apart, below
 from verify.engine.populations import OTHERS, Population, from_data
 from verify.engine.scenes import Scene
-from verify.engine.verdicts import Accuracy, Counterexample, Inconsistent, Judgement
+from verify.engine.verdicts import Counterexample, Inconsistent, Judgement
+from verify.papers.approximations import accuracy, idealised, judge_order
 from verify.papers.sampling import Sampler
 from verify.papers.steps import outcome, steps
 
@@ -32,6 +32,10 @@ _PAPERS_OWN = "the paper's illustration"
 
 
 def judge_result(claim: Result, paper: Paper, *, symbolic: bool = True) -> Judgement:
+    """Judge one of the paper's formulas and, if it is refuted, its correction.
+
+    Without `symbolic` no proof is tried. Raises Inconsistent if the two routes disagree.
+    """
     try:
         judgement = _Trial(claim, paper, symbolic).judge()
     except ToleranceError as error:
@@ -69,7 +73,9 @@ class _Trial:
         self.claim, self.paper = claim, paper
         self.derivation: Derivation | None = None
         self.undecided = "the symbolic route ran out of time"
-        if symbolic and not (claim.order or claim.less):
+        if claim.axiom:
+            self.undecided = "the proofs take this as a rule, so only numbers can test it"
+        elif symbolic and not (claim.order or claim.less):
             try:
                 self.derivation = derivation(claim)
             except Undecided as why:
@@ -87,35 +93,14 @@ class _Trial:
         self.sampler = Sampler(claim, self.symbols)
 
     def judge(self) -> Judgement:
-        judgement = self._by_order() if self.claim.order else self._by_equality()
+        claim, sampler = self.claim, self.sampler
+        if claim.order:
+            judgement = judge_order(claim, sampler, self.populations, self._counterexample)
+        else:
+            judgement = self._by_equality()
         if judgement.verdict != "approximation":
             return judgement
-        scene = max(self._own_scenes(), key=self._error)
-        accuracy = Accuracy(scene.name, self._error(scene), scene.chosen)
-        if (order := self.claim.order) and not self.claim.premise:
-            measured = self._order(scene, self.claim.subject)
-            accuracy = replace(accuracy, order=round(measured, 1) + 0.0, small=order.small.name)
-        return replace(judgement, accuracy=accuracy)
-
-    def _own_scenes(self) -> Iterator[Scene]:
-        return self.sampler.spread([self.own], 12)
-
-    def _error(self, scene: Scene) -> float:
-        return float(abs(scene.value(self.claim.printed) / scene.value(self.claim.subject) - 1))
-
-    def _idealised(self, scene: Scene) -> Scene:
-        """A scene like this one in which the claim's stated approximations are exact."""
-        for assumption in self.claim.using:
-            if isinstance(assumption, Flat) and scene.population:
-                flat = scene.population.shaped(
-                    scene.value(assumption.discount), scene.value(model.r)
-                )
-                scene = Scene(flat, self.symbols, scene.chosen)
-        for assumption in self.claim.using:
-            if not isinstance(assumption, Flat):
-                symbol, value = assumption.exact_with
-                scene = scene.but(symbol.name, scene.value(value))
-        return scene
+        return replace(judgement, accuracy=accuracy(claim, sampler, self.own))
 
     def _by_equality(self) -> Judgement:
         claim, found, sampler = self.claim, self.derivation, self.sampler
@@ -160,7 +145,7 @@ class _Trial:
     def _samples(self, scenes: Iterable[Scene]) -> tuple[list[_Sample], ToleranceError | None]:
         """Also why a scene had no value, if one had none. Another may yet refute the claim."""
         samples, failure = [], None
-        for scene in map(self._idealised, scenes):
+        for scene in (idealised(self.claim, scene) for scene in scenes):
             try:
                 samples.append(self._sample(scene))
             except ToleranceError as error:
@@ -200,47 +185,6 @@ class _Trial:
                 if _gap(printed, derived) > DIFFER:
                     return self._counterexample(scene, printed, derived)
         return None
-
-    def _by_order(self) -> Judgement:
-        """The error must vanish at the stated order, and stay below a factor of two throughout."""
-        claim = self.claim
-        assert claim.order
-        start = claim.premise or claim.subject
-        own = list(self._own_scenes())
-        if not own:
-            return Judgement("unchecked", reason="no sample lies inside its conditions")
-        for scene in [*own, *self.sampler.shrunk(own[0])]:
-            printed, truth = scene.value(claim.printed), scene.value(start)
-            if not _gap(printed, truth) < 0.5:
-                witness = self._counterexample(scene, printed, truth)
-                return Judgement(
-                    "refuted", "it is out by more than a factor of two", counterexample=witness
-                )
-        scenes = [own[0], *self.sampler.spread(self.populations[1:], 1)]
-        for scene in scenes:
-            if not (order := self._order(scene, start)) > claim.order.power - 0.25:
-                witness = self._counterexample(
-                    scene, scene.value(claim.printed), scene.value(start)
-                )
-                reason = (
-                    f"its error is of order {order:.1f} in {claim.order.small.name}, not "
-                    f"{claim.order.power}"
-                )
-                return Judgement("refuted", reason, counterexample=witness)
-        return Judgement("approximation", samples=len(scenes))
-
-    def _order(self, scene: Scene, truth: Term) -> float:
-        """The power of the small parameter in the error, from two small values of it."""
-        assert self.claim.order
-        small, gaps = self.claim.order.small, []
-        for shrink in (128, 256):
-            value = scene.value(small) / shrink
-            if small == model.r and scene.population:
-                near = Scene(scene.population.growing_at(value), self.symbols, scene.chosen)
-            else:
-                near = scene.but(small.name, value)
-            gaps.append(_gap(near.value(self.claim.printed), near.value(truth)))
-        return math.log2(gaps[0] / gaps[1]) if min(gaps) > 0 else math.inf
 
     def _counterexample(self, scene: Scene, printed: complex, expected: complex) -> Counterexample:
         """Of complex values it gives the parts, real or imaginary, that differ more."""

@@ -11,11 +11,14 @@ from derive import model, printing, terms
 from derive.catalogue import Entry, select
 from derive.claims import Formula, Result
 from derive.printing.polish import is_cluttered, polished
-from derive.terms import Term
+from derive.tables import Table
+from derive.terms import Function, Term
 from verify.engine.verdicts import Judgement
 from verify.papers.checking import check
 
 Record = dict[str, Any]
+# The net maternity of the women alive at time 0, where it is not that of their descendants.
+_PARENTS = Function("Phi_parents", r"\Phi_{\mathrm{parents}}", (model.x, model.t))
 
 
 def checked(*targets: str, progress: Callable[[int, int], None] | None = None) -> list[Record]:
@@ -25,6 +28,7 @@ def checked(*targets: str, progress: Callable[[int, int], None] | None = None) -
 
 
 def record(entry: Entry, judgement: Judgement) -> Record:
+    """Return a claim and its judgement as plain data, with the keys of the JSON output."""
     claim, key = entry.claim, entry.paper.key
     result: Record = {
         "id": entry.id,
@@ -34,8 +38,15 @@ def record(entry: Entry, judgement: Judgement) -> Record:
     result |= _evidence(judgement)
     if claim.reading:
         result["reading"] = claim.reading
-    if claim.rests_on:
-        result["rests_on"] = [f"{key}:{earlier.label}" for earlier in claim.rests_on]
+    if claim.paraphrase:
+        result["paraphrase"] = True
+    if claim.cited:
+        result["rests_on"] = [f"{key}:{earlier.label}" for earlier in claim.cited]
+    if judgement.verdict == "refuted":
+        if claim.repeats:
+            result["repeats"] = f"{key}:{claim.source.label}"
+        if isinstance(claim, Table) and claim.fault:
+            result["fault"] = claim.fault
     if isinstance(claim, Formula):
         result |= _statement(claim)
     if isinstance(claim, Result) and claim.correction and judgement.correction:
@@ -45,11 +56,14 @@ def record(entry: Entry, judgement: Judgement) -> Record:
 
 
 def definitions(claim: Result) -> list[tuple[Term, Term]]:
-    """What each defined letter and function of a formula stands for, and the rates behind it."""
+    """What each defined symbol and function of a formula stands for, and the rates behind it."""
     letters, paths = terms.free_symbols(claim.printed), model.paths_behind(claim.subject)
     calls = (n for n in terms.walk(claim.printed - claim.subject) if isinstance(n, terms.Call))
     called = dict.fromkeys(call.function for call in calls)
     rates = [(f(*f.parameters), terms.inline(f.measure)) for f in paths if f.measure]
+    behind = (f.outcome[1] for f in model.functions_behind([claim.subject]) if f.outcome)
+    parents = dict.fromkeys(equation.parents for equation in behind if equation.parents)
+    rates += [(_PARENTS(model.x, model.t), terms.inline(schedule)) for schedule in parents]
     return [
         *((symbol, symbol.definition) for symbol in letters if symbol.definition),
         *((f(*f.parameters), f.definition) for f in called if f.definition and f not in paths),

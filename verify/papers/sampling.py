@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -18,6 +19,7 @@ from verify.engine.scenes import Scene, ages
 _ATTEMPTS = 400
 _CLOSE = terms.number("0.3")  # years
 _UNPOPULATED = 8  # samples, where there are no populations to go through
+_MOST_STEPS, _MOST_TIMES = 15, 50  # in a sweep
 _THINNEST = 1e-6  # years
 
 
@@ -66,6 +68,20 @@ class Sampler:
         whole = {symbol.name for symbol in self.symbols if symbol.whole}
         near = (scene.but(name, v / 16) for name, v in scene.chosen.items() if name not in whole)
         return (s for s in near if not s.breaches(self.claim.given))
+
+    def sweep(self, scene: Scene, variable: Symbol) -> Iterator[Scene]:
+        """The scene with one variable at round steps through its range, inside the conditions."""
+        low, high = _range(variable, scene.population)
+        # Every time comes from one solution, but each value of anything else needs its own.
+        least = (high - low) / (_MOST_TIMES if variable == model.t else _MOST_STEPS)
+        power = 10 ** math.floor(math.log10(least))
+        step = next(power * n for n in (1, 2, 5, 10) if power * n >= least)
+        counts = range(math.ceil(low / step), math.floor(high / step) + 1)
+        # At zero a path lasts no time, and its formula is a limit.
+        for value in (float(f"{count * step:.6g}") for count in counts if count):
+            with suppress(ToleranceError):
+                if not (near := scene.but(variable.name, value)).breaches(self.claim.given):
+                    yield near
 
     def _telling(self, population: Population | None) -> Scene | None:
         def limits_by_age(condition: Condition) -> bool:

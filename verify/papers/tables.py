@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -17,6 +18,7 @@ from derive.terms import Term
 from numeric.arithmetic import FLOAT64
 from verify.engine.certifying import below
 from verify.engine.verdicts import CellCheck, Counterexample, Inconsistent, Judgement
+from verify.papers.fitting import Fit, fit_inputs
 from verify.papers.worksheet import Worksheet
 
 _GRAVEST_FIRST: tuple[Cause, ...] = get_args(Cause)
@@ -31,8 +33,18 @@ class Slip(CellCheck):
     corrected: str | None = None
 
 
+@dataclass(frozen=True)
+class ExplainedTable(Judgement):
+    """A refuted table, with the changes to its inputs that would reproduce many of its cells."""
+
+    fit: Fit | None = None
+
+
 def judge_table(table: Table) -> Judgement:
-    """A table with several kinds of fault takes the gravest as its cause, and counts them all."""
+    """Judge a table by its cells. Raises Inconsistent if a stated correction does not reproduce.
+
+    A table with several kinds of fault takes the gravest as its cause, and counts them all.
+    """
     sheet = Worksheet()
     with FLOAT64.active():
         checks = tuple(_check(cell, table.cause, sheet) for cell in table.cells)
@@ -48,7 +60,8 @@ def judge_table(table: Table) -> Judgement:
         counts = [f"{causes[cause]} {cause}" for cause in _GRAVEST_FIRST if causes[cause]]
         counts += [f"{len(reasons)} unchecked"] if reasons else []
         reason = f"cells by cause: {', '.join(counts)}" if len(counts) > 1 else None
-        return Judgement("refuted", reason, slip.cause, witness, cells=checks)
+        fit = _fit(table, checks, sheet)
+        return ExplainedTable("refuted", reason, slip.cause, witness, cells=checks, fit=fit)
     if not checks:
         return Judgement("unchecked", "it has no cells")
     if reasons:
@@ -57,6 +70,18 @@ def judge_table(table: Table) -> Judgement:
         reason = f"{counted}; {listed}" if len(checks) > 1 else listed
         return Judgement("unchecked", reason, cells=checks)
     return Judgement("confirmed", cells=checks)
+
+
+def _fit(table: Table, checks: Sequence[CellCheck], sheet: Worksheet) -> Fit | None:
+    """Scanning damage says nothing of the inputs, and is left out."""
+    tried = [
+        (cell, check)
+        for cell, check in zip(table.cells, checks, strict=True)
+        if check.verdict == "confirmed" or (isinstance(check, Slip) and check.cause != "scan")
+    ]
+    failing = [cell for cell, check in tried if isinstance(check, Slip)]
+    with FLOAT64.active():
+        return fit_inputs([cell for cell, _ in tried], failing, sheet)
 
 
 def _ends(cell: Cell) -> tuple[Term | None, Term | None]:
@@ -93,6 +118,8 @@ def _check(cell: Cell, cause: Cause, sheet: Worksheet) -> CellCheck:
     value = min(value, sheet.value(upper) if upper else high)
     if fits(cell.printed):
         return CellCheck(cell.name, cell.printed, "confirmed", value, low, high)
+    if cell.assuming:
+        return CellCheck(cell.name, cell.printed, "unchecked", value, low, high, cell.assuming)
     corrected = cell.corrected
     if corrected and not fits(corrected):
         raise Inconsistent(f"{cell.name}: the correction {corrected} is outside {low} to {high}")

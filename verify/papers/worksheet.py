@@ -56,7 +56,16 @@ class Worksheet:
         return figures
 
     def value(self, formula: Term) -> float:
+        """The value at the printed inputs. Raises ValueError if it is not finite."""
         return self._at(formula, {figure.name: figure.nominal for figure in self.figures(formula)})
+
+    def value_with(self, formula: Term, changes: Mapping[str, float]) -> float:
+        """The value with some inputs changed, by name, or NaN if it has none there."""
+        point = {f.name: changes.get(f.name, f.nominal) for f in self.figures(formula)}
+        try:
+            return self._at(formula, point)
+        except (ArithmeticError, ValueError):
+            return math.nan
 
     def extreme(self, formula: Term, sign: int) -> float:
         """Each input goes to its worse end. The second sweep catches a slope that has turned."""
