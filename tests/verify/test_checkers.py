@@ -6,11 +6,11 @@ import pytest
 
 from derive.catalogue import find
 from derive.claims import Result
-from derive.model import R0, r, t, x
+from derive.model import R0, functions_behind, r, t, x
 from derive.papers.yadava2014.survival import k
 from derive.proofs.derivation import Derivation
 from derive.tables import Cell, Table, rounded
-from derive.terms import cases, exp, integral, lift, number
+from derive.terms import cases, exp, free_symbols, integral, lift, number
 from verify.engine.verdicts import Inconsistent
 from verify.papers import formulas
 from verify.papers.checking import check
@@ -84,3 +84,19 @@ def test_integrals_that_libraries_get_wrong(subject, value):
 def test_a_cell_may_be_off_by_the_rounding_of_its_inputs_and_no_more(printed, verdict):
     cell = Cell("", printed, rounded("a", "1.0") * number("3"))
     assert judge_table(Table("", "", (cell,))).verdict == verdict
+
+
+def test_an_approximation_is_judged_by_its_limit_and_never_by_its_size():
+    ryder = find("yadava2014:Ryder").claim
+    (years,) = (symbol for symbol in free_symbols(ryder.printed) if symbol.name == "A")
+    wild = judge(replace(ryder, printed=ryder.printed * (1 + years**2 / 20)))
+    assert (wild.verdict, wild.accuracy.relative_error > 10) == ("approximation", True)
+    assert judge(replace(ryder, printed=ryder.printed * number("1.001"))).verdict == "refuted"
+
+
+@pytest.mark.parametrize("label", ["2.14", "2.17", "2.18", "2.23"])
+def test_the_rule_of_residues_is_not_tested_by_itself(label):
+    entry = find(f"cerone1979:{label}")
+    outcomes = [f.outcome[0] for f in functions_behind([entry.claim.subject]) if f.outcome]
+    assert outcomes in (["births"], ["transform"])
+    assert formulas.judge_result(entry.claim, entry.paper).verdict == "confirmed"

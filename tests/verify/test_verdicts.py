@@ -33,7 +33,7 @@ def test_verdict(claims, name):
 
 def test_a_claim_rests_only_on_other_claims_of_its_paper():
     for entry in select():
-        assert set(entry.claim.rests_on) <= set(entry.paper.claims) - {entry.claim}, entry.id
+        assert set(entry.claim.cited) <= set(entry.paper.claims) - {entry.claim}, entry.id
 
 
 def test_no_label_or_alias_names_two_claims():

@@ -140,7 +140,9 @@ CLAIMS = (
         1 / mu,
     ),
     Result("4.8/b", "Its birth rate.", named("b", "b", Q / flat_P), gamma),
-    Result("4.8/at-once", "It has no transient.", flat_change.B(t), Q / malthusian.R),
+    Result(
+        "4.8/at-once", "It has no transient.", flat_change.B(t), Q / malthusian.R, paraphrase=True
+    ),
     Result(
         "4.9",
         "Frauenthal: only those born after time 0 change.",
@@ -163,6 +165,7 @@ CLAIMS = (
         given=GROWING,
         less=True,
         reading="the thesis offers this as a guess; it is tried on human ages of childbearing only",
+        paraphrase=True,
     ),
     Result(
         "4.11",

@@ -287,8 +287,8 @@ ONE_RATE = (
         "table4.5",
         "The recurrence at four rates.",
         tuple(cell for rate, run in RUNS.items() for cell in approach_cells(rate, run)),
-        cause="derivation",
         reading=BY_CONVEXITY,
+        fault="the third error bound at lam = 10r has the exponent -11 for -10",
     ),
     Table(
         "s4.1.2/places",
@@ -298,7 +298,9 @@ ONE_RATE = (
             for rate, printed in ((10, "10"), (7, "7"))
         ),
         cause="derivation",
-        rests_on=(approach,),
+        repeats=approach,
+        fault="an error bound at lam = 10r is ten times too small, so three steps give 9 "
+        "decimal places, and not 10",
     ),
     Table(
         "s4.1.2/bounds",
@@ -398,6 +400,7 @@ CONVERSE = Table(
         for cell in target_cells(row, *span)
     ),
     reading="the rates are only checked to lie where Table 4.6 and (4.21) put them",
+    fault="the first P2/P is copied from the third Q2/Q",
 )
 DELAYED = Table(
     "table5.1",

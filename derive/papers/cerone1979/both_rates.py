@@ -168,6 +168,7 @@ CLAIMS = (
         "Fertility changes between two schedules, as survival does.",
         Function("M", "M", (x, t), measure=mixture(xi_1(t), m_1, m_2))(x, t),
         mixture(xi_1(t), m_1, m_2),
+        reading="xi_2 is 1 - xi_1, as (6.18) has it",
     ),
     Result(
         "6.12",

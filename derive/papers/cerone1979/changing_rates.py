@@ -51,7 +51,7 @@ CLAIMS = (
         reading="L is survival from birth, as the line above defines it and (2.32) needs",
         correction=Correction(
             "the first case is survival from time 0 only; it needs the factor L(x - t, 0)",
-            "misprint",
+            "derivation",
             cases((L_cohort(x - t, 0) * from_origin, t <= x), (from_birth, t > x)),
         ),
     ),

@@ -76,6 +76,7 @@ TABLES = (
         "table4.1",
         "Stable population figures for five countries.",
         tuple(cell for country in STABLE.rows for cell in stable_cells(country)),
+        fault="the birth rates of Trinidad and Tobago and of the United States have changed places",
     ),
     Table(
         "table4.2",
@@ -90,6 +91,7 @@ TABLES = (
             at_most(c, "0.4", percent_off(ABRUPT[c, "approximate Q2/Q"], ABRUPT[c, "Q2/Q"]))
             for c in ABRUPT.rows
         ),
+        fault="Frauenthal's approximation is said to be within 0.4%, but is 0.6% out for Honduras",
     ),
     Table(
         "s4.1.1/combined",

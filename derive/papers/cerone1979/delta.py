@@ -172,7 +172,7 @@ CLAIMS = (
         Q / R * exp(r * tau) * (1 + summation(euler, n, 0, oo)),
         given=WITHIN,
         correction=Correction(
-            "the sum starts at n = 1, and each term has the factor s^n of the identity above it",
+            "the series starts at n = 1, and has lost the factor s^n of the identity above it",
             "derivation",
             Q / R * exp(r * tau) * (1 + summation(euler * s_**n, n, 1, oo)),
         ),
@@ -182,11 +182,11 @@ CLAIMS = (
         "The asymptotic average births.",
         Q2,
         Q / (R * kappa) * ((R - 1) / r + summation(euler * averaged, n, 1, oo)),
-        rests_on=(series,),
         correction=Correction(
             "each term has the factor (R - 1)^n, which is 1 at R = 2, the only value that is tried",
             "derivation",
             Q / (R * kappa) * ((R - 1) / r + summation((R - 1) ** n * euler * averaged, n, 1, oo)),
         ),
+        repeats=series,
     ),
 )

@@ -81,6 +81,7 @@ CLAIMS = (
         "A change between two schedules along any path.",
         Function("Phi", r"\Phi", (x, t), measure=blend(xi(t)))(x, t),
         blend(xi(t)),
+        reading="the small phi of two arguments is read as the capital",
     ),
     Definition("5.2", "The path starts at 1.", xi(0), ONE),
     Definition("5.2/end", "It ends at 0.", limit(xi(t), t, oo), ZERO),

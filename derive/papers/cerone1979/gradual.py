@@ -48,7 +48,7 @@ from derive.papers.cerone1979.notation import (
 )
 from derive.papers.cerone1979.stating import define
 from derive.renewal import Renewal
-from derive.terms import Function, Symbol, Term, cases, exp, integral, limit, product
+from derive.terms import Function, Symbol, Term, cases, exp, integral, limit, oo, product
 
 N = count("N", "where the recurrence is cut off", 2, 3)
 
@@ -189,7 +189,14 @@ CLAIMS = (
         flat.B(t),
         Q / flat_R * (1 + (flat_R - 1) * exp(-lam * t)) * exp(flat_r / lam * (1 - exp(-lam * t))),
     ),
-    Result("4.17", "Their limit.", Q2_of(flat), Q / flat_R * exp(flat_r / lam)),
+    flat_limit := Result("4.17", "Their limit.", Q2_of(flat), Q / flat_R * exp(flat_r / lam)),
+    Result(
+        "4.17/reduction",
+        "As the change quickens, (4.17) becomes (4.8).",
+        limit(flat_limit.printed, lam, oo),
+        Q / flat_R,
+        paraphrase=True,
+    ),
     Result(
         "4.18",
         "The transformed equation.",
@@ -226,6 +233,7 @@ CLAIMS = (
         Q2,
         given=GROWING,
         less=True,
+        paraphrase=True,
     ),
     Result(
         "4.22",
@@ -257,6 +265,7 @@ CLAIMS = (
         E(n + 1, N),
         given=(*SLOW, n < N),
         less=True,
+        paraphrase=True,
     ),
     Result(
         "4.24",
@@ -285,6 +294,7 @@ CLAIMS = (
         slow.bound(N),
         given=FAR_ENOUGH,
         less=True,
+        paraphrase=True,
     ),
     Result(
         "4.25",
@@ -312,12 +322,14 @@ CLAIMS = (
         "On a Malthusian schedule, (4.19) gives (4.17).",
         in_flat.first + in_flat.weight * flat.B_star(lam),
         Q / flat_R * exp(flat_r / lam),
+        paraphrase=True,
     ),
     Result(
         "s4.1.2/delta",
         "How fast the transform falls when all births are at one age.",
         star(Function("phi", r"\phi", (x,), measure=delta.phi))(n * lam),
         exp((delta.r - n * lam) * delta.kappa),
+        paraphrase=True,
     ),
     Result(
         "s4.1.2/decay",
@@ -326,6 +338,7 @@ CLAIMS = (
         A * exp(-n * lam * alpha) / (n * lam),
         less=True,
         reading="'behaves like' is read as a bound, which a flat schedule nears as n grows",
+        paraphrase=True,
     ),
     Result(
         "s4.1.2/decay-floor",
@@ -347,5 +360,5 @@ CONVERSE = Result(
         "misprint",
         Q * (number_after(Q2) / P) / (e0 * b),
     ),
-    rests_on=(unscaled,),
+    repeats=unscaled,
 )

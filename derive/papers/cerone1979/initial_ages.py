@@ -74,6 +74,7 @@ CLAIMS = (
             Cell("alpha = 10", "2", lift(10) / 5 + 1, corrected="3"),
             Cell("alpha = 15", "3", lift(15) / 5 + 1, corrected="4"),
         ),
+        fault="by (3.67) childbearing starts at the third or fourth node, not the second or third",
     ),
     Result(
         "3.68",

@@ -85,7 +85,11 @@ Phi_k = Function("Phi", r"\Phi_{#1}(#2, #3)", (k, x, t), definition=fading(k))
 
 CLAIMS = (
     Result(
-        "s4.2/Mitra", "Mitra's schedule is at replacement.", over_ages(exp(-r1 * x) * phi1(x)), ONE
+        "s4.2/Mitra",
+        "Mitra's schedule is at replacement.",
+        over_ages(exp(-r1 * x) * phi1(x)),
+        ONE,
+        paraphrase=True,
     ),
     Result(
         "4.35",
@@ -154,5 +158,6 @@ CLAIMS = (
         "Its stable equivalent births: (4.41) with the parents' rate in their terms.",
         kappa2 * Q2_of(two),
         stable_equivalent(two.B_star, nu),
+        paraphrase=True,
     ),
 )

@@ -49,7 +49,7 @@ class Rectangle:
             branches(first, middle),
             given=(self.alpha < self.beta,),
             correction=Correction(
-                "the characteristic equation makes the integral of exp(-rx) 1/A, not 1",
+                "on a flat schedule the integral of exp(-rx) is 1/A, and not 1",
                 "derivation",
                 branches(first / self.A, fixed or middle),
             ),
@@ -72,6 +72,15 @@ last_age = positive("beta_0", r"\beta", "the last fertile age", 40, 50)
 flat = Rectangle(first_age, last_age)
 young = integral(exp(-flat.r * x), x, first_age, t)
 later = integral(flat.B(t - x), x, first_age, t)
+# The three lines of (3.51), with N = 2, a₁ = A, b₁ = α and b₂ = β.
+two_nodes = cases(
+    (Q * exp(flat.r * t), t <= first_age),
+    (
+        Q * exp(flat.r * t) * (1 - flat.A * young) + flat.A * born(flat.B, 0, t - first_age),
+        between(first_age, t, last_age),
+    ),
+    (flat.A * born(flat.B, t - last_age, t - first_age), t >= last_age),
+)
 by_multiples = Rectangle(first_age, count("K", "beta over alpha", 2, 3) * first_age)
 first_step = count("k", "alpha in steps", 3, 4)
 by_steps = Rectangle(first_step * gamma, count("K", "beta in steps", 9, 11) * gamma)
@@ -105,7 +114,7 @@ CLAIMS = (
         "The renewal equation of a flat schedule, by time of birth.",
         flat.middle,
         born(flat.B, t - last_age, t - first_age),
-        rests_on=(by_age,),
+        repeats=by_age,
     ),
     by_multiples.system(
         "3.47",
@@ -113,7 +122,7 @@ CLAIMS = (
         by_multiples.middle,
         by_multiples.last,
         reading=SO_FAR,
-        rests_on=(by_birth,),
+        repeats=by_birth,
     ),
     by_steps.system(
         "3.48",
@@ -121,7 +130,19 @@ CLAIMS = (
         by_steps.middle,
         by_steps.last,
         reading=SO_FAR,
-        rests_on=(by_birth,),
+        repeats=by_birth,
+    ),
+    Result(
+        "s3.2.3/rectangle",
+        "With two nodes, the histogram's equation (3.51) is the flat schedule's (3.46).",
+        two_nodes / flat.A,
+        by_birth.printed,
+        given=by_birth.given,
+        paraphrase=True,
+        repeats=by_birth,
+        correction=Correction(
+            "it is, once (3.46) is corrected", "derivation", by_birth.corrected().printed
+        ),
     ),
     Result(
         "3.48/index",
@@ -133,5 +154,6 @@ CLAIMS = (
             "it is n - k, as in the last line", "misprint", interval - first_step
         ),
         reading="the subscript of a B under an integral sign names that interval, as in (3.47)",
+        paraphrase=True,
     ),
 )

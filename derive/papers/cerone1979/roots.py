@@ -1,5 +1,7 @@
 """Section 2.1.2, equations (2.10)–(2.25): transforms, roots, residues and the stable equivalent."""
 
+from dataclasses import replace
+
 from derive.claims import Correction, Definition, Result
 from derive.model import x
 from derive.papers.cerone1979 import foundations
@@ -22,6 +24,7 @@ from derive.papers.cerone1979.notation import (
     flat_between,
     j,
     mean_age,
+    named,
     over_ages,
     p,
     positive,
@@ -55,7 +58,8 @@ F = Function("F", "F", (t,), example=cases((Q * (1 - t / 36) ** 2, t < 36), (ZER
 forced = renewal(phi(x), ZERO, forcing=F(t), settled=lift(36), growth=r)
 B_star, F_star = forced.B_star, star(F)
 p_j = complex_root(phi)
-Q_j = forced.amplitude("Q", "Q_j")(p_j)
+# What (2.13) makes it, and not `forced.amplitude`, which applies the rule that (2.18) states.
+Q_j = named("Q_j", "Q_j", limit((p - p_j) * B_star(p), p, p_j))
 kappa_j = mean_age(exp(-p_j * x) * phi(x), "kappa_j", r"\kappa_j", sign="")
 slope = derivative(phi_star(p), p, at=p_j)
 v = Function(
@@ -70,8 +74,9 @@ mu = positive("mu", r"\mu", "the decay of the gamma curve", 0.1, 0.14)
 c = positive("c", "c", "its scale", 0.12, 0.16)
 early = positive("t", "t", "years since time 0", 1, 25)
 r_c = Symbol("r", definition=c - mu)
+gamma_curve = c**3 * x**2 * exp(-mu * x) / 2
 curve = renewal(
-    c**3 * x**2 * exp(-mu * x) / 2,
+    gamma_curve,
     ZERO,
     forcing=Q * exp(-mu * t) * (1 + t / 9),
     settled=lift(520),
@@ -89,6 +94,9 @@ weights = Function(
 residue = Function(
     "Res", r"\operatorname{Res}_{#1}", (j,), measure=limit((p - roots(j)) * quotient, p, roots(j))
 )
+own_phi = Function("phi", r"\phi", (x,), example=gamma_curve)
+own_F_star = Function("F_star", "F^*", (p,), measure=F_c(p))
+real_root = replace(r, measure=r_c)
 gamma = positive("gamma", r"\gamma", "where the contour crosses the real axis", 0.1, 0.14)
 tau = positive("tau_n", r"\tau_n", "half its height", 0.55, 0.7)
 age = an_age(1, 30)
@@ -113,8 +121,11 @@ CLAIMS = (
         "The transform of the renewal equation.",
         B_star(p),
         F_star(p) + phi_star(p) * B_star(p),
+        axiom=True,
     ),
-    Result("2.10", "The transform of the births.", B_star(p), F_star(p) / (1 - phi_star(p))),
+    Result(
+        "2.10", "The transform of the births.", B_star(p), F_star(p) / (1 - phi_star(p)), axiom=True
+    ),
     Result(
         "2.11",
         "The births as a sum over the roots.",
@@ -130,7 +141,7 @@ CLAIMS = (
         summation(weights(j) / (p - roots(j)), j, 0, J),
         reading=THREE_ROOTS,
     ),
-    Result("2.14", "The coefficient of a root.", Q_j, F_star(p_j) / -slope),
+    Result("2.14", "The coefficient of a root.", Q_j, F_star(p_j) / -slope, axiom=True),
     Definition("2.15", "The net reproduction rate.", R, over_ages(phi(x))),
     Result(
         "2.15/transform",
@@ -139,9 +150,17 @@ CLAIMS = (
         phi_star(0),
         reading=BY_GENERATIONS,
     ),
-    Result("s2.1.2/sign", "r has the sign of R - 1.", r * (1 - R), ZERO, less=True),
+    Result(
+        "s2.1.2/sign", "r has the sign of R - 1.", r * (1 - R), ZERO, less=True, paraphrase=True
+    ),
     Result("s2.1.2/dominant", "The real root lies to the right.", Re(p_j), r, less=True),
-    Result("s2.1.2/pairs", "Complex roots come in pairs.", phi_star(apply("conj", p_j)), ONE),
+    Result(
+        "s2.1.2/pairs",
+        "Complex roots come in pairs.",
+        phi_star(apply("conj", p_j)),
+        ONE,
+        paraphrase=True,
+    ),
     Result(
         "2.16",
         "The inversion integral round a closed contour is the sum of the residues.",
@@ -149,14 +168,16 @@ CLAIMS = (
         + along(gamma + tau * exp(imaginary * s), pi / 2, 3 * pi / 2),
         summation(exp(roots(j) * early) * residue(j), j, 0, J),
         reading=f"{THREE_ROOTS}, with a half circle for the contour",
+        paraphrase=True,
     ),
     Result(
         "2.17",
         "The coefficient as a residue.",
         Q_j,
         limit((p - p_j) * (F_star(p) / (1 - phi_star(p))), p, p_j),
+        axiom=True,
     ),
-    Result("2.18", "The coefficient, by the mean age.", Q_j, F_star(p_j) / kappa_j),
+    Result("2.18", "The coefficient, by the mean age.", Q_j, F_star(p_j) / kappa_j, axiom=True),
     Result(
         "2.19",
         "The mean age that belongs to a root.",
@@ -177,6 +198,7 @@ CLAIMS = (
         limit(B(t) / (Q_c * exp(r_c * t)), t, oo),
         ONE,
         reading=f"O stands for terms that vanish beside exp(rt); {THREE_ROOTS}",
+        paraphrase=True,
     ),
     Result(
         "2.22/remainder",
@@ -190,13 +212,16 @@ CLAIMS = (
             "misprint",
             root("r", "r", "the growth rate", narrow(x)),
         ),
+        paraphrase=True,
     ),
     Result(
         "2.23",
         "The stable equivalent births are (2.18) at the real root.",
-        forced.limit("Q_0", "Q_0"),
-        F_star(r) / over_ages(exp(-r * x) * x * phi(x)),
-        reading="the limit of exp(-rt) B(t) is called Q_0 here, as Q is also the births at time 0",
+        limit(exp(-real_root * t) * B(t), t, oo),
+        own_F_star(real_root) / over_ages(exp(-real_root * x) * x * own_phi(x)),
+        reading=THREE_ROOTS,
+        axiom=True,
+        paraphrase=True,
     ),
     Result(
         "2.24",
@@ -204,6 +229,7 @@ CLAIMS = (
         limit(exp(-r_c * t) * N(t), t, oo),
         Q_c * lifetime,
         reading=THREE_ROOTS,
+        paraphrase=True,
     ),
     Result(
         "2.25",
@@ -211,5 +237,6 @@ CLAIMS = (
         limit(B(t - age) * survival(age) / N(t), t, oo),
         Symbol("b", measure=1 / lifetime) * exp(-r_c * age) * survival(age),
         reading=THREE_ROOTS,
+        paraphrase=True,
     ),
 )

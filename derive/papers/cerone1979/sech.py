@@ -66,6 +66,7 @@ def cleared(age: Term) -> Term:
     return eta(t) * phi2(age) + exp(-lam * t) * (phi1(age) - phi2(age))
 
 
+TRUE_F = "F* is taken in its corrected form"
 own = 1 - phi2_star(z)
 F_closed = Function("F_star", "F^*", (p,), measure=Q1 * sech_parents(p + lam))
 delta = of_index("delta", r"\delta_{#1}", F_closed(z) / (gamma * own))
@@ -94,11 +95,19 @@ CLAIMS = (
         apply("sech", lam * t),
     ),
     Result(
+        "s5.3/exponential",
+        "At gamma = 1 it is the exponential of section 4.2.",
+        substitute(meaning_of(sech(t)), {gamma: 1}),
+        exp(-lam * t),
+        paraphrase=True,
+    ),
+    Result(
         "s5.3/turning",
         "It rises at first, and so turns later, just when gamma is below 1/2.",
         prime(sech)(0) * (gamma - ONE / 2),
         ZERO,
         less=True,
+        paraphrase=True,
     ),
     Result(
         "s5.3/falls",
@@ -107,6 +116,7 @@ CLAIMS = (
         ZERO,
         given=(gamma > ONE / 2,),
         less=True,
+        paraphrase=True,
     ),
     Result(
         "s5.3/equation",
@@ -117,7 +127,11 @@ CLAIMS = (
         reading="h(t) on the left is read as eta(t)",
     ),
     Result(
-        "5.17", "The transformed equation.", gamma * (1 - phi2_star(p)) * B_star(p), sech_right(p)
+        "5.17",
+        "The transformed equation.",
+        gamma * (1 - phi2_star(p)) * B_star(p),
+        sech_right(p),
+        reading=TRUE_F,
     ),
     Result(
         "5.17/F",
@@ -133,6 +147,7 @@ CLAIMS = (
         "The stable equivalent births.",
         gamma * kappa2 * Q2_of(reluctant),
         sech_right(r2),
+        reading=TRUE_F,
     ),
     Result(
         "5.19",
@@ -141,7 +156,7 @@ CLAIMS = (
         delta(n)
         + next_one(n) * B_star(r2 + (n + 1) * lam)
         + next_two(n) * B_star(r2 + (n + 2) * lam),
-        reading="F* is taken in its corrected form",
+        reading=TRUE_F,
     ),
     Result(
         "s5.3/converges",
@@ -152,9 +167,10 @@ CLAIMS = (
         reading="the thesis offers the method for any gamma > 0, and draws gamma = 1/4; it "
         "says only that it converges fastest from 1/2 to 3/2",
         correction=Correction(
-            "below gamma = 1/2 it diverges: the error grows by (1 - gamma)/gamma every two steps",
+            "the recurrence diverges below gamma = 1/2, by (1 - gamma)/gamma every two steps",
             "derivation",
             given=(gamma >= ONE / 2,),
         ),
+        paraphrase=True,
     ),
 )

@@ -30,6 +30,7 @@ from derive.terms import (
     derivative,
     exp,
     imaginary,
+    inline,
     integral,
     lift,
     ln,
@@ -49,6 +50,7 @@ theta, omega, r1, r2 = blend.theta, blend.omega, blend.r1, blend.r2
 eta, eta_0 = (
     Function("eta", r"\eta", (xi,), measure=of.b(-ln(xi) / lam)) for of in (blend, same_deaths)
 )
+ETA = "n is read as eta"
 DURING = (-ln(xi) / lam > 0, *blend.converges)
 
 sigma = Symbol("sigma", r"\sigma", definition=lam + theta)
@@ -153,7 +155,7 @@ y1, y2 = (
 )
 y_1 = Function("y", "y", (x,), measure=eta(1 - x))
 NEAR = (theta > 0, *blend.converges)
-WRONG_SIGN = "the leading coefficient is (1 - x)(lam + theta x), so theta has the other sign"
+WRONG_SIGN = "in the recurrence of the power series, theta has the wrong sign"
 leading = (index + 2) * (index + 1) * lam * a(index + 2)
 
 
@@ -172,15 +174,13 @@ CLAIMS = (
         blend.b(t),
         eta(exp(-lam * t)),
     ),
-    Result(
-        "A.30", "Their differential equation.", ode, ZERO, given=DURING, reading="n is read as eta"
-    ),
+    Result("A.30", "Their differential equation.", ode, ZERO, given=DURING, reading=ETA),
     needed("A.31", tau1, ode, DURING),
     *(needed(f"A.31/{part.name}", part, ode, DURING) for part in (tau2, tau3, rho1, rho2)),
     Result(
         "A.32", "Its initial slope.", prime(eta)(1) + slope * eta(1), ZERO, given=blend.converges
     ),
-    Result(
+    equal_deaths := Result(
         "A.33",
         "Its solution for equal death rates.",
         eta_0(xi),
@@ -199,6 +199,14 @@ CLAIMS = (
         "Its initial slope.",
         prime(eta_0)(1) + omega / (lam * gamma1) * (gamma1 - lam) * eta_0(1),
         ZERO,
+        reading=ETA,
+    ),
+    Result(
+        "A.33/reduction",
+        "With equal birth rates too, (A.33) is (A.4).",
+        substitute(inline(equal_deaths.printed), {gamma1: gamma2}),
+        Q1,
+        paraphrase=True,
     ),
     Result(
         "sA/singular",
@@ -207,6 +215,7 @@ CLAIMS = (
         sigma / theta,
         given=(theta > 0,),
         less=True,
+        paraphrase=True,
     ),
     Definition(
         "A.35",
@@ -218,11 +227,16 @@ CLAIMS = (
             0,
             oo,
         ),
+        reading=ETA,
     ),
     Definition(
-        "A.36", "A trial series about 1.", eta(xi), summation(a(n) * (1 - xi) ** n, n, 0, oo)
+        "A.36",
+        "A trial series about 1.",
+        eta(xi),
+        summation(a(n) * (1 - xi) ** n, n, 0, oo),
+        reading=ETA,
     ),
-    define("A.37", "A change of variable.", y(x)),
+    define("A.37", "A change of variable.", y(x), paraphrase=True),
     Result("A.38", "The differential equation in it.", moved, ZERO, given=MOVED),
     *(
         needed("A.39" if part.name == "nu" else f"A.39/{part.name}", part, moved, MOVED)
@@ -253,7 +267,7 @@ CLAIMS = (
         correction=Correction(
             WRONG_SIGN, "derivation", subject=general_line(leading, a, index, right=True)
         ),
-        rests_on=(fourth,),
+        repeats=fourth,
     ),
     Result(
         "A.42",
@@ -268,12 +282,14 @@ CLAIMS = (
         "Each coefficient depends on the first two.",
         a(n),
         Function("a", "a_{#1}(#2, #3)", (k, a0, a1), measure=a(k))(n, a0, a1),
+        paraphrase=True,
     ),
     Definition(
         "A.44",
         "The coefficients of the first independent solution.",
         sequence("A", (0, 1), right=True)(n),
         Function("a", "a_{#1}(#2, #3)", (k, a0, a1), measure=a(k))(n, 0, 1),
+        paraphrase=True,
     ),
     define("A.45", "The first independent solution.", y1(x)),
     define("A.45/second", "The second.", y2(x)),
@@ -283,12 +299,12 @@ CLAIMS = (
         eta(xi),
         in_series("", right=False),
         given=NEAR,
-        rests_on=(recurrence,),
         correction=Correction(
             "the coefficients must come from the corrected (A.41)",
             "derivation",
             in_series("'", right=True),
         ),
+        repeats=recurrence,
     ),
     Result(
         "A.46/F",

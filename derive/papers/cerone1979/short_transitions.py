@@ -53,6 +53,7 @@ from derive.terms import (
     cases,
     exp,
     integral,
+    limit,
     ln,
     substitute,
     summation,
@@ -65,6 +66,7 @@ SHORT = (tau <= alpha,)
 chi = Function("chi", r"\chi", (t,), example=1 + sin(t / 4) / 5)
 keyfitz = Q * (R - 1) / (r * R * kappa)
 weighted = integral(exp(r * t) * chi(t), t, 0, tau)
+after_any_path = Q / kappa * weighted + Q / (r * R * kappa) * (R - exp(r * tau))
 early = integral(exp(-(p - r) * t) * chi(t), t, 0, tau)
 
 
@@ -154,7 +156,14 @@ SEPARABLE = (
         "5.24",
         "The asymptotic births.",
         Q2,
-        Q / kappa * weighted + Q / (r * R * kappa) * (R - exp(r * tau)),
+        after_any_path,
+    ),
+    Result(
+        "s5.4/Keyfitz",
+        "As tau shrinks, (5.24) becomes Keyfitz's (4.5).",
+        substitute(after_any_path, {tau: 0}),
+        keyfitz,
+        paraphrase=True,
     ),
     short(
         "5.25",
@@ -168,6 +177,7 @@ SEPARABLE = (
         keyfitz,
         Q2_of(until((1 + chi(t) ** 2) / R)),
         less=True,
+        paraphrase=True,
     ),
     short(
         "s5.4/deficit",
@@ -175,6 +185,7 @@ SEPARABLE = (
         Q2_of(until(1 / (R * (1 + chi(t) ** 2)))),
         keyfitz,
         less=True,
+        paraphrase=True,
     ),
     short(
         "5.26",
@@ -182,8 +193,10 @@ SEPARABLE = (
         Q2_of(until(ONE)),
         keyfitz * exp(r * tau),
     ),
-    Result("5.27", "A linear path that ends at replacement.", 1 - theta * tau, 1 / R),
-    Result("5.27/exponential", "An exponential one.", exp(-decay * tau), 1 / R),
+    Result(
+        "5.27", "A linear path that ends at replacement.", 1 - theta * tau, 1 / R, paraphrase=True
+    ),
+    Result("5.27/exponential", "An exponential one.", exp(-decay * tau), 1 / R, paraphrase=True),
     missing("5.28", "The asymptotic births after the linear path."),
     short(
         "5.28/exponential",
@@ -198,6 +211,7 @@ SEPARABLE = (
         until(ONE, same_as_linear).limit("Q2_abrupt", "Q_2^{(a)}"),
         until(1 - theta * t).limit("Q2_linear", "Q_2^{(l)}"),
         given=(same_as_linear > 0, same_as_linear <= alpha),
+        paraphrase=True,
     ),
     define("5.29", "A path in steps.", stairs(t)),
     short(
@@ -257,6 +271,13 @@ def after_exponential(transform: Term) -> Term:
     )
 
 
+per_birth = Function("B_star", "B^*", (p,), measure=reshaped.B_star(p) / Q1)
+PER_BIRTH = "B* is per unit of Q_1, as the thesis has it from (5.35) to (5.38)"
+simplified = path_part + (1 - tau_star(r1)) / (r1 * kappa_tau) * (
+    (1 - xi(tau) * exp(r1 * tau)) / (1 - xi(tau))
+)
+# Its limit is taken in centuries, since within days of 0 the divisor 1 − ξ(τ) is lost in rounding.
+stretched = substitute(substitute(simplified, {c1: meaning_of(c1)}), {tau: 100 * tau})
 remainder = 1 - tau_star(p)
 in_full = (
     c1 * (integral(discount * xi(t), t, 0, tau) / remainder)
@@ -298,16 +319,16 @@ NON_SEPARABLE = (
         + tau_star(r1) * H(t - tau) * H(alpha - t)
         + H(t - alpha) * integral(exp(-r1 * x) * phi_tau(x), x, t, beta),
     ),
-    unscaled := short(
+    short(
         "5.35",
         "The transformed equation of a change of shape that ends by alpha.",
-        remainder * reshaped.B_star(p),
+        remainder * per_birth(p),
         transformed(0, tau),
-        reading="r is read as r_1",
+        reading=f"{PER_BIRTH}; r is read as r_1",
         correction=Correction(
-            "the factor Q_1 of (5.34) is missing, and the last integrals start at alpha and at t",
-            "misprint",
-            Q1 * transformed(alpha, t),
+            "the last integrals start at alpha and at t, as in (5.34)",
+            "scan",
+            transformed(alpha, t),
         ),
     ),
     short(
@@ -318,21 +339,14 @@ NON_SEPARABLE = (
         given=(soon < tau,),
     ),
     short("5.36/c2", "Its second.", required(c2, before_tau), meaning_of(c2), given=(soon < tau,)),
-    short(
-        "5.37",
-        "The transform of the births.",
-        reshaped.B_star(p),
-        in_full,
-        rests_on=(unscaled,),
-        correction=Correction("the factor Q_1 is missing, until (5.38)", "misprint", Q1 * in_full),
-    ),
+    short("5.37", "The transform of the births.", per_birth(p), in_full, reading=PER_BIRTH),
     short(
         "s5.4/limit",
         "The asymptotic births, before they are simplified.",
         ratio,
         unsimplified(tau_star(r1)),
         correction=Correction(
-            "the last transform keeps its factor exp(r_1 tau) from (5.37)",
+            "the last transform keeps its factor exp(r_1 tau), as in (5.37) and (5.38)",
             "misprint",
             unsimplified(tau_star(r1) * exp(r1 * tau)),
         ),
@@ -341,9 +355,15 @@ NON_SEPARABLE = (
         "5.38",
         "The asymptotic births.",
         ratio,
-        path_part
-        + (1 - tau_star(r1)) / (r1 * kappa_tau) * ((1 - xi(tau) * exp(r1 * tau)) / (1 - xi(tau))),
+        simplified,
         reading="the power kappa on r_1 is read as a factor",
+    ),
+    Result(
+        "s5.4/Mitra",
+        "As tau shrinks, (5.38) becomes Mitra's (4.35).",
+        named("ratio", r"\lim_{\tau \to 0} Q_2/Q_1", limit(stretched, tau, 0, "+")),
+        1 / (r1 * kappa_tau) * (1 - tau_star(r1)),
+        paraphrase=True,
     ),
     short(
         "s5.4/exponential",

@@ -16,7 +16,7 @@ from derive.papers.cerone1979.notation import (
     s,
 )
 from derive.papers.cerone1979.stating import define, meaning_of, required
-from derive.terms import Function, Symbol, Term, derivative, exp, integral
+from derive.terms import Function, Symbol, Term, derivative, exp, inline, integral, substitute
 
 C = positive("C", "C", "an arbitrary constant", 0.2, 2)
 high_births = positive("gamma2", r"\gamma_2", "the eventual birth rate", 0.13, 0.16)
@@ -39,13 +39,18 @@ def from_stable(
         Q1 * growth,
         given=FALLING,
         reading=reading,
-        rests_on=(earlier,),
+        repeats=earlier,
         correction=Correction(
             "the path does not start at 1, so the births jump at time 0, and (3.31) fails",
             "derivation",
             Q1 * jump * growth,
         ),
     )
+
+
+def at_equal_growth(formula: Term, case: Blend) -> Term:
+    """The formula where θ = ω."""
+    return substitute(inline(formula), {case.gamma1: case.gamma2 + case.mu1 - case.mu2})
 
 
 unintegrated = exp((case_D.omega - theta) * integral(logistic(s), s, 0, t))
@@ -76,10 +81,11 @@ LOGISTIC = (
         ONE,
         given=FALLING,
         correction=Correction(
-            "it starts at 1 only if C = 0, and then never falls: no path of case (D) meets (3.17)",
+            "no path of case (D) meets (3.17): it starts at 1 only if C = 0, and then never falls",
             "derivation",
             1 / (1 + C),
         ),
+        paraphrase=True,
     ),
     Result(
         "A.15/equation",
@@ -112,6 +118,15 @@ LOGISTIC = (
         (1 + 1 / C) ** (1 - ratio),
         integrated,
         EXPONENT,
+    ),
+    Result(
+        "A.17/reduction",
+        "With equal growth rates, (A.17) is (A.4).",
+        at_equal_growth(integrated.printed, case_D),
+        Q1,
+        given=FALLING,
+        paraphrase=True,
+        reading=EXPONENT,
     ),
 )
 
@@ -158,6 +173,7 @@ REDUCIBLE = (
         no_b_term(xi, blend.u),
         nonlinear(xi),
         reading="the left sides of this equation and the one above it are compared, for any path",
+        paraphrase=True,
     ),
     define("A.20", "A substitution that makes it linear.", h(t)),
     Result("A.21", "The linear equation.", linearised(h), theta_E * gamma2, given=RISING),
@@ -175,6 +191,7 @@ REDUCIBLE = (
         reciprocal(D),
         given=RISING,
         less=True,
+        paraphrase=True,
     ),
     Result(
         "A.23/negative",
@@ -183,6 +200,7 @@ REDUCIBLE = (
         reciprocal(negative_D, theta),
         given=(negative_D < 0, gamma2 < -theta),
         less=True,
+        paraphrase=True,
     ),
     Result(
         "A.24",
@@ -231,7 +249,7 @@ REDUCIBLE = (
             "it needs the factor b(0) = Q_1 of (A.26)", "misprint", per_birth * Q1
         ),
     ),
-    Result(
+    simplified := Result(
         "A.28",
         "The births, simplified.",
         b_E(t),
@@ -242,5 +260,13 @@ REDUCIBLE = (
         + Q1,
         given=RISING,
         reading="E is b'(0)/u(0)",
+    ),
+    Result(
+        "A.28/reduction",
+        "With equal growth rates, (A.28) is (A.4).",
+        at_equal_growth(substitute(simplified.printed, {E: per_birth}), case_E),
+        Q1,
+        given=RISING[:1],
+        paraphrase=True,
     ),
 )

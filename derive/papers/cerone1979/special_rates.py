@@ -98,9 +98,9 @@ start = 1 / prime(xi)(0) + 1 / rate_sum
 A = Symbol("A", definition=start * Q1)
 pushed = xi(t) * meaning_of(drive(t)) * Q1
 EITHER = "theta - omega may have either sign, as (A.7) has it"
-ABOVE = "theta is above omega, as the thesis assumes from (A.10) on"
+ABOVE = "theta is above omega, as the sentence of (A.8) to (A.10) assumes"
 forced = Q1 * integral(I(s) * xi(s) * meaning_of(drive(s)), s, 0, t)
-any_A = named("A", "A", I(0) * prime(either)(0))
+constant = named("A", "A", I(0) * prime(b1)(0))
 
 PERTURBED = (
     Result(
@@ -111,7 +111,7 @@ PERTURBED = (
         given=(omega + epsilon < mu1, 10 * epsilon < gamma1, 10 * epsilon < gamma2),
         order=Order(epsilon, 2),
     ),
-    unsigned := Result(
+    Result(
         "A.6",
         "Case (C): the differential equation of the first-order term.",
         prime(prime(either))(t) + damping * prime(either)(t),
@@ -128,18 +128,15 @@ PERTURBED = (
         prime(either)(0) + side * (1 + prime(xi)(0) / rate_sum) * Q1,
         ZERO,
         given=POSITIVE,
+        reading="the sign of theta - omega stands for the printed plus-or-minus",
     ),
     Result(
         "A.8",
         "Case (C): the first integral of (A.6).",
-        I(t) * prime(either)(t),
-        forced + any_A,
+        I(t) * prime(b1)(t),
+        forced + constant,
         given=POSITIVE,
-        reading=EITHER,
-        rests_on=(unsigned,),
-        correction=Correction(
-            "the integral needs the same sign as (A.7)", "misprint", side * forced + any_A
-        ),
+        reading=ABOVE,
     ),
     Result(
         "A.9",
@@ -153,7 +150,7 @@ PERTURBED = (
     Result(
         "A.10",
         "The constant.",
-        named("A", "A", I(0) * prime(b1)(0)),
+        constant,
         start * Q1,
         given=POSITIVE,
         reading=ABOVE,
@@ -166,7 +163,7 @@ PERTURBED = (
         given=POSITIVE,
         reading=ABOVE,
         correction=Correction(
-            "the integration by parts also has a term at 0, which cancels the first part of A",
+            "the integration by parts has lost its term at 0, which cancels the first part of A",
             "derivation",
             Q1 * V(t) + Q1 / rate_sum,
         ),

@@ -57,6 +57,7 @@ CLAIMS = (
         correction=Correction(
             "the minimum is not zero, so the '= 0' should go", "misprint", 6 * c**2
         ),
+        paraphrase=True,
     ),
     Definition("2.38", "The spacing of the nodes.", node(n + 1) - node(n), width),
     Table(

@@ -39,6 +39,7 @@ from derive.terms import (
 )
 
 SO_FAR = "a numbered B under an integral sign is all the births so far, not that one piece extended"
+TRUE_F = "f_n is taken in its corrected form"
 t = years(1, 100)
 gamma = positive("gamma", r"\gamma", "the step that the nodes are multiples of", 3, 4.5)
 interval = count("n", "the interval that t lies in", 1, 10)
@@ -115,10 +116,12 @@ def since(node: Term, births: Function = B) -> Term:
     return born(births, 0, t - k_n(node) * gamma)
 
 
-def parents(label: str, says: str, printed: Term, fixed: Term, *earlier: Claim) -> Result:
+def parents(
+    label: str, says: str, printed: Term, fixed: Term, earlier: Claim | None = None
+) -> Result:
     fix = Correction("the upper limit is the next node: the + 1 is in the subscript", "scan", fixed)
     return Result(
-        label, says, f_n(n, t), printed, given=(n > 1, *BETWEEN), rests_on=earlier, correction=fix
+        label, says, f_n(n, t), printed, given=(n > 1, *BETWEEN), repeats=earlier, correction=fix
     )
 
 
@@ -149,6 +152,7 @@ SEPARABLE = (
         + summation(a_n(m) * born(B, t - b_n(m + 1), t - b_n(m)), m, 1, n - 1)
         + a_n(n) * born(B, 0, t - b_n(n)),
         summation(a_n(n) * born(B, t - b_n(n + 1), t - b_n(n)), n, 1, N - 1),
+        TRUE_F,
     ),
     behind := parents(
         "3.51/f",
@@ -171,7 +175,7 @@ SEPARABLE = (
         start,
         f_n(n, t) + summation(passed, m, 1, n - 1) + a_n(n) * since(n),
         summation(passed, m, 1, N - 1),
-        f"{SO_FAR}; the garbled sign that opens the last line is a sum to N - 1",
+        f"{SO_FAR}; {TRUE_F}; the garbled sign that opens the last line is a sum to N - 1",
     ),
     *three(
         "3.54",
@@ -180,13 +184,14 @@ SEPARABLE = (
         start * psi(t),
         psi(t) * (f_n(n, t) + summation(a_tilde(m) * since(m), m, 1, n)),
         psi(t) * summation(a_tilde(m) * since(m), m, 1, N),
-        f"{SO_FAR}; the jumps, which are lost here, are those of (3.68)",
+        f"{SO_FAR}; {TRUE_F}; the jumps, which are lost here, are those of (3.68)",
     ),
     Result(
         "s3.2.3/stable",
         "With no change the population stays stable.",
         from_stable(histogram(a_n), histogram(a_n))[1].B(t),
         start,
+        paraphrase=True,
     ),
     *three(
         "3.55",
@@ -209,6 +214,7 @@ SEPARABLE = (
         start_p * psi(t),
         psi(t) * (g_n(n, t) + summation(echo, m, 1, n)),
         psi(t) * summation(echo, m, 1, N),
+        "the subscript of each B, which names the step that its time lies in, is left out",
     ),
     Result(
         "s3.2.3/regular",
@@ -290,6 +296,7 @@ NON_SEPARABLE = (
         Function("chi", r"\chi", (t,), measure=B_2(t) / (Q1 * exp(r1 * t)))(t),
         meaning_of(chi(t)),
         given=FIRST,
+        paraphrase=True,
     ),
     *three(
         "3.62",
@@ -309,6 +316,7 @@ NON_SEPARABLE = (
         between_points.B(t),
         summation(psi_n(m, t) * between_points.B(t - k_n(m) * gamma), m, 1, N),
         given=LAST,
+        paraphrase=True,
     ),
     Definition(
         "3.64",

@@ -107,6 +107,7 @@ CLAIMS = (
         "And under any mixture of life tables whose weights sum to 1.",
         over_ages(derivative(summation(share(i, t) * table(i, x), i, 1, count_i), x)),
         -ONE,
+        paraphrase=True,
     ),
     Result(
         "s6.1/permissible",
@@ -117,10 +118,11 @@ CLAIMS = (
         given=(child < soon,),
         reading="L is survival from birth, as section 2.2 defines it; tried on (6.5)",
         correction=Correction(
-            "a quick improvement brings the dead back; it must be slower than the old deaths",
+            "a quick improvement makes a cohort grow, so it must be slower than the old deaths",
             "derivation",
             given=(child < soon, pace * (low(child) - harsh(child)) < -prime(harsh)(child)),
         ),
+        paraphrase=True,
     ),
     Result(
         "6.4",
@@ -135,12 +137,14 @@ CLAIMS = (
         "It is the model (4.36), with fertility times each life table for the two schedules.",
         healthier.rates(age, t),
         fading(lam, one(age), two(age)),
+        paraphrase=True,
     ),
     Result(
         "6.7",
         "So (4.41) gives its stable equivalent births.",
         mean_age(exp(-r_2 * x) * two(x)) * Q2_of(healthier),
         stable_equivalent(healthier.B_star, lam, star(one), star(two), r_1, r_2),
+        paraphrase=True,
     ),
     Result("6.8", "The eventual stable equivalent number.", P2, Q2_flat / b2, reading=FLAT),
     Result(
@@ -149,6 +153,7 @@ CLAIMS = (
         limit(flat.B(t - young) * substitute(L_flat, {x: young}) / N(t), t, oo),
         b2 * exp(-r2_flat * young) * exp(-mu2 * young),
         reading=FLAT,
+        paraphrase=True,
     ),
     Result(
         "6.10",

@@ -58,9 +58,7 @@ diagonal, across = 1 - Re(phi2_star(z)), Im(phi2_star(z))
 size = Symbol("det_A", r"\Delta", definition=diagonal**2 + across**2)
 real_part, imaginary_part = driven(p_j, fast, quick)
 top, bottom = driven(z, slow, lingering)
-TRANSPOSED = (
-    "the matrix given as the inverse of A is A itself over |A|: the signs off the diagonal change"
-)
+TRANSPOSED = "the matrix given as the inverse of A is A over |A|: the signs off its diagonal change"
 ROWS = "the matrices are multiplied out, with Delta for |A|"
 older = flat_between(
     "phi1", r"\phi_1", 27, 33, positive("R1", "R_1", "the initial net reproduction rate", 1.1, 1.4)
@@ -94,6 +92,7 @@ CLAIMS = (
         Re(kappa_j) * Re(Q_j) - Im(kappa_j) * Im(Q_j),
         real_part,
         reading=ROWS,
+        paraphrase=True,
     ),
     Result(
         "4.46/Im",
@@ -101,6 +100,7 @@ CLAIMS = (
         Im(kappa_j) * Re(Q_j) + Re(kappa_j) * Im(Q_j),
         imaginary_part,
         reading=ROWS,
+        paraphrase=True,
     ),
     inverted := Result(
         "4.47",
@@ -108,7 +108,8 @@ CLAIMS = (
         Re(lingering.B_star(z)),
         (diagonal * top + across * bottom) / size,
         reading=ROWS,
-        correction=Correction(TRANSPOSED, "misprint", (diagonal * top - across * bottom) / size),
+        correction=Correction(TRANSPOSED, "derivation", (diagonal * top - across * bottom) / size),
+        paraphrase=True,
     ),
     Result(
         "4.47/Im",
@@ -116,8 +117,9 @@ CLAIMS = (
         Im(lingering.B_star(z)),
         (-across * top + diagonal * bottom) / size,
         reading=ROWS,
-        correction=Correction(TRANSPOSED, "misprint", (across * top + diagonal * bottom) / size),
-        rests_on=(inverted,),
+        correction=Correction(TRANSPOSED, "derivation", (across * top + diagonal * bottom) / size),
+        repeats=inverted,
+        paraphrase=True,
     ),
     Result(
         "s4.4/entries",
@@ -131,8 +133,11 @@ CLAIMS = (
         ),
         reading="tried on schedules that are flat from age 27 to 33, and from 17 to 23",
         correction=Correction(
-            "each transform is below 1, so their difference is below 2", "derivation", lift(2)
+            "each transform is below 1, so the entries of C are below 2, and not 1",
+            "derivation",
+            lift(2),
         ),
+        paraphrase=True,
     ),
     Result(
         "s4.4/roots",
@@ -146,5 +151,6 @@ CLAIMS = (
             "derivation",
             only_term * (1 + summation(echo, n, 1, oo)),
         ),
+        paraphrase=True,
     ),
 )

@@ -4,8 +4,8 @@ from derive.papers.cerone1979 import delta
 from derive.papers.cerone1979.gradual import Recurrence
 from derive.papers.cerone1979.letters import Q
 from derive.papers.cerone1979.notation import ONE, p
-from derive.tables import Cell, Grid, Table
-from derive.terms import Function, apply, exp, inline, lift, ln, substitute
+from derive.tables import Cell, Grid, Table, cut_short
+from derive.terms import Function, exp, inline, lift, ln, substitute
 
 TWO, AGE = lift(2), lift(27)
 RATE = ln(2) / 27
@@ -87,7 +87,7 @@ TABLES = (
         (
             Cell("from (3.42)", "0.801456", one_age_limit),
             Cell("upper bound", "0.801497", one_age_abrupt * 10 / 9),
-            Cell("Keyfitz", "0.721347", apply("floor", one_age_abrupt * 10**6) / 10**6),
+            Cell("Keyfitz", "0.721347", cut_short(one_age_abrupt, 6)),
             Cell("per cent over Keyfitz", "11.1", 100 * (one_age_limit / one_age_abrupt - 1)),
         ),
         reading="Keyfitz's value, 0.72134752, has its last digit cut off and not rounded",

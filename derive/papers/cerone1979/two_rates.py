@@ -2,15 +2,27 @@
 
 from derive.claims import Definition, Result
 from derive.model import x
+from derive.papers.cerone1979 import malthusian
 from derive.papers.cerone1979.gradual import limit_with, path
 from derive.papers.cerone1979.letters import Q, R, kappa, lam, nu, phi, phi_star, r, stable
 from derive.papers.cerone1979.notation import ZERO, Q2_of, k, lost_after, over_ages, p, renewal, t
 from derive.papers.cerone1979.stating import define
-from derive.terms import Function, exp, integral
+from derive.terms import Function, exp, integral, limit, oo, substitute
 
 psi_k = Function("psi", r"\psi_{#1}(#2)", (k, t), definition=path(k))
 two = renewal(path(lam) * phi(x), stable, parents=path(nu) * phi(x), settled=lost_after(lam))
 young_at_once = renewal(phi(x) / R, stable, parents=path(nu) * phi(x), settled=ZERO)
+unchanged = renewal(
+    path(ZERO) * phi(x), stable, parents=path(ZERO) * phi(x), settled=ZERO, growth=r
+)
+flat = malthusian.gamma * exp(-malthusian.mu * x)
+parents_only = renewal(
+    path(ZERO, malthusian.R) * flat,
+    Q * exp(malthusian.r * t),
+    parents=path(nu, malthusian.R) * flat,
+    settled=lost_after(nu),
+    growth=malthusian.r,
+)
 
 CLAIMS = (
     Definition(
@@ -22,6 +34,21 @@ CLAIMS = (
     ),
     define("4.28", "The path at each rate.", psi_k(lam, t)),
     Result(
+        "s4.1.3/growth",
+        "If the descendants never change, the births go on growing at r.",
+        limit(parents_only.B(t + 1) / parents_only.B(t), t, oo),
+        exp(malthusian.r),
+        paraphrase=True,
+        reading="tried on Malthusian schedules",
+    ),
+    Result(
+        "s4.1.3/unchanged",
+        "If the parents do not change either, nor do the stable equivalent births.",
+        Q2_of(unchanged),
+        Q,
+        paraphrase=True,
+    ),
+    Result(
         "4.29",
         "The transformed equation.",
         (1 - phi_star(p) / R) * two.B_star(p),
@@ -31,10 +58,17 @@ CLAIMS = (
         reading="a capital P is read as p",
     ),
     Result("4.30", "The asymptotic births.", Q2_of(two), limit_with(nu, two.B_star)),
-    Result(
+    at_once := Result(
         "s4.1.3/abrupt",
         "The same when the descendants change at once.",
         Q2_of(young_at_once) / Q,
         (R - 1) / (r * R * kappa) + (R - 1) / (R * kappa) * ((1 - phi_star(nu)) / (nu - r)),
+    ),
+    Result(
+        "s4.1.3/Frauenthal",
+        "If the parents then never change, it is Frauenthal's (4.10).",
+        substitute(at_once.printed, {nu: 0}),
+        (R - 1) / (r * kappa),
+        paraphrase=True,
     ),
 )

@@ -337,12 +337,12 @@ CLAIMS = (
     ),
     Table(
         "table6",
-        "The estimates for Kerala's districts. The additions fall 18,275 short of N, which is "
-        "more than the rounding that the footnote blames, and the errors account for the state "
-        "only if two of them change sign.",
+        "The estimates for Kerala's districts.",
         _table_6(),
         reading="Kerala's count in 1981 comes from Table 4. No other change of one or two signs "
         "gives it. Which additions are at fault cannot be told from the text.",
+        fault="the additions fall 18,275 short of N, which the rounding that the footnote "
+        "blames cannot explain, and two errors have the wrong sign",
     ),
     Table(
         "s6/sizes",

@@ -157,11 +157,15 @@ _pace_above = Symbol("weighted_L1", "(1 - X) L_1", measure=substitute(own[2], _b
 _pace_of_all = replace(Ls, measure=substitute(_lead(T), _by_age))
 
 CLAIMS = (
-    Definition("s2/R1", "A sub-group's ratio of cumulated counts.", R1, ratio(p)),
-    Definition("s2/R2", "The same for all the other sub-groups.", R2, ratio(rest)),
-    Definition("s2/Rs", "The same for the total.", Rs, ratio(T)),
-    Definition("s2/X", "The sub-group's weight.", 1 - X, total(p[:3]) / total(T[:3])),
-    Definition("s2/L", "The ratio, less what it would be with no change.", L1, R1 - ER1),
+    Definition("s2/R1", "A sub-group's ratio of cumulated counts.", R1, ratio(p), paraphrase=True),
+    Definition("s2/R2", "The same for all the other sub-groups.", R2, ratio(rest), paraphrase=True),
+    Definition("s2/Rs", "The same for the total.", Rs, ratio(T), paraphrase=True),
+    Definition(
+        "s2/X", "The sub-group's weight.", 1 - X, total(p[:3]) / total(T[:3]), paraphrase=True
+    ),
+    Definition(
+        "s2/L", "The ratio, less what it would be with no change.", L1, R1 - ER1, paraphrase=True
+    ),
     Result(
         "I",
         "The total's ratio is the weighted mean of the sub-group's and the rest's.",
@@ -177,6 +181,7 @@ CLAIMS = (
         _lead(p),
         (p[3] - p[2]) / total(p[:3]),
         reading="The text gives the sign in words; this is the formula behind it.",
+        paraphrase=True,
     ),
     Result(
         "s2/limit",
@@ -184,6 +189,7 @@ CLAIMS = (
         "growth it tends to the growth factor instead.",
         limit((total(T) + (n + 1) * T[3]) / (total(T) + n * T[3]), n, oo),
         lift(1),
+        paraphrase=True,
     ),
     *(
         Result(
@@ -230,6 +236,7 @@ CLAIMS = (
         ESTIMATOR,
         er1 / ers * rs,
         reading="This form is not in the text.",
+        paraphrase=True,
     ),
     Result("IV", "(1 - X) L1 at the fourth census, from r1.", (1 - X) * L1, PACE),
     Result(
@@ -245,6 +252,7 @@ CLAIMS = (
         "error of (III), which is far larger.",
         summation((k - people * chance) ** 2 * _binomial, k, 0, people),
         (people * chance) * (1 - chance),
+        paraphrase=True,
     ),
     Result(
         "s5/bound",
@@ -258,10 +266,11 @@ CLAIMS = (
         "inequality allows. The results serve only as first estimates for the pro-rata step.",
         given=(alive < 1,),
         correction=Correction(
-            "they can grow by no more than the ten years of age below them, so the bound is Ls "
-            "times that number over N",
+            "those above an age can grow by as many as the ten years of age below it, so the "
+            "bound is Ls times that number over N",
             "derivation",
             _pace_of_all * (decade / growth),
         ),
+        paraphrase=True,
     ),
 )

@@ -93,9 +93,13 @@ CLAIMS = (
         ),
     ),
     Result(
-        "s7/Est", "Est Rs, from the ratio before: note b of Table 1.", unchanged(T), NEXT_UNCHANGED
+        "s7/Est",
+        "Est Rs, from the ratio before: note b of Table 1.",
+        unchanged(T),
+        NEXT_UNCHANGED,
+        paraphrase=True,
     ),
-    Result("VI", "The total at a census, from its ratio.", T[3], POPULATION),
+    Result("VI", "The total at a census, from its ratio.", T[3], POPULATION, paraphrase=True),
     Table(
         "table7",
         "India's censuses, in thousands, and their parameters.",
@@ -128,5 +132,6 @@ CLAIMS = (
             Cell("gap, hundreds of millions", "2", (_final[0] - _final[1]) / 10**8),
             Cell("times 1981", "2.00", Bound(upper=_final[1] / INDIA["Pop.", "1981"])),
         ),
+        paraphrase=True,
     ),
 )

@@ -11,14 +11,22 @@ from derive.papers.rees1984 import growth, programs
 from derive.papers.rees1984.crude_rates import REGIONAL
 from derive.papers.rees1984.growth import COMPOUND, INDIA, PARTS, REGIONS
 from derive.papers.rees1984.printouts import FIGURE_3, FIGURE_6, FIGURE_7, FIGURE_8
-from derive.papers.rees1984.programs import AGES, COMPONENTS, GROUPS, cohort_survival, components
-from derive.papers.rees1984.schedules import FERTILITY, SEXES, SURVIVAL
-from derive.tables import Bound, Cell, Grid, Table, missing, total
+from derive.papers.rees1984.programs import (
+    AGES,
+    COMPONENTS,
+    GROUPS,
+    cohort_survival,
+    components,
+)
+from derive.papers.rees1984.schedules import SEXES, SURVIVAL
+from derive.tables import Cell, Grid, Table, missing, total
 from derive.terms import Term, lift
 
-_LAG = (
-    "The program moves each age group on with the survival rate of the group before it, and two "
-    "male rates in its data differ from Table 7."
+_LAG = "the program moves each age group on with the survival rate of the group before it"
+_MENDED = "Commas and gaps in the place of a decimal point are read as one."
+_RESTORED = (
+    "The model is run from the program's own first populations, and with the births of s4.1/births "
+    "as corrected. A number that the scan has damaged is restored to what the program gives."
 )
 _DAMAGE = "What is left is damage to the scan."
 
@@ -32,7 +40,9 @@ def _cells(name: str, grid: Grid, formulas: Mapping[tuple[str, str], Term]) -> I
 
 def _restored(cell: Cell) -> Cell:
     """Without its scanning damage, which is no fault of the program's."""
-    return replace(cell, printed=cell.corrected or cell.printed, corrected=None)
+    if cell.corrected is None:
+        return cell
+    return replace(cell, name=f"{cell.name} (restored)", printed=cell.corrected, corrected=None)
 
 
 def _summary(
@@ -44,8 +54,11 @@ def _summary(
 def _figure_3() -> Iterator[Cell]:
     for region, grid in FIGURE_3.items():
         yield from _summary(region, grid, components(region), grid.columns)
-    for region, printed in ((INDIA, "629.989"), ("Uttar Pradesh", "119.224")):
-        yield Cell(f"{region}, at the start", printed, COMPONENTS.exact(region, "population"))
+    for region in (INDIA, "Uttar Pradesh"):
+        start = COMPONENTS.cell(
+            region, "population", growth.from_census(region, -lift(3) / 12) / 1000
+        )
+        yield replace(start, name=f"{region}, at the start")
 
 
 def _figure_8(*, program: bool) -> Iterator[Cell]:
@@ -114,35 +127,45 @@ _COMPARED = dict(
         strict=True,
     )
 )
-_kerala_2016 = cohort_survival("Kerala", program=True)[2016].tables["females"]
 _first, _second = (cohort_survival(INDIA, program=True)[year] for year in (1981, 1986))
 
+_ANDHRA = "Andhra Pradesh"
+_LEGIBLE = (_ANDHRA, "Kerala", "Rest of India")
+_INFERRED = (
+    "The starting populations of India and Uttar Pradesh, and the death rate of Andhra Pradesh, "
+    "are damaged in the listing. They are inferred from Figure 3."
+)
+_floored = cohort_survival("Kerala", program=True, floored=True)[2016]
 _components_data = Table(
     "figure2",
-    "The components program's data. Its populations for 1 January 1981 are three months "
-    "before the census of 1 March, not two, and its death rate for Andhra Pradesh is not "
-    "Table 6's.",
-    (
-        *(
-            COMPONENTS.cell(r, "population", growth.from_census(r, -lift(2) / 12) / 1000)
-            for r in REGIONS
-        ),
-        *(
-            COMPONENTS.cell(region, rate, REGIONAL.exact(region, f"{rate} 77"))
-            for region in REGIONS
-            for rate in ("CBR", "CDR")
-        ),
+    "The components program's populations for 1 January 1981, where they can be read.",
+    tuple(
+        COMPONENTS.cell(r, "population", growth.from_census(r, -lift(2) / 12) / 1000)
+        for r in _LEGIBLE
     ),
     "derivation",
-    reading="The listing's data can hardly be read. These are the numbers that give Figure 3, "
-    "and they agree with what is legible of its headings.",
+    fault="the starting populations are taken three months before the census, and not two",
+    reading="They are read from the listing and from the headings of Figure 3.",
+)
+_by_table_6 = components(_ANDHRA, REGIONAL.exact(_ANDHRA, "CDR 77"))
+_death_rate = Table(
+    "figure2/death-rate",
+    "The components projection of Andhra Pradesh, from the death rate of Table 6.",
+    tuple(
+        FIGURE_3[_ANDHRA].cell(year, "population", _by_table_6[int(year)]["population"])
+        for year in ("1985", "1990", "2020")
+    ),
+    "derivation",
+    fault="Andhra Pradesh is projected from a death rate of 14.9, where Table 6 has 14.0",
+    reading="The listing's own rate cannot be read. These are the undamaged populations of "
+    "Figure 3, which 14.9 reproduces.",
 )
 _data = Table(
     "figure4",
-    "The cohort program's data. Two male survival rates have digits transposed, and the women's "
-    "total is 0.18 million more than their age groups, so every region starts 0.06% short.",
+    "The cohort program's data.",
     tuple(_listed_data()),
     "derivation",
+    fault="the program's data has two survival rates mistyped, and a total of women that is wrong",
     reading="The age groups are judged by the first populations of Figure 6. The listing's other "
     "numbers agree with Tables 7 and 8 and section 4.3, which the text cites as Tables 8 and 9.",
 )
@@ -150,12 +173,13 @@ _data = Table(
 CLAIMS = (
     missing("figure1", "A graph of Table 5.", "graph"),
     _components_data,
+    _death_rate,
     Table(
         "figure2/program",
         "The same populations are those of 1 December 1980.",
         tuple(
             COMPONENTS.cell(region, "population", growth.from_census(region, -lift(3) / 12) / 1000)
-            for region in REGIONS
+            for region in _LEGIBLE
         ),
     ),
     Table(
@@ -163,7 +187,8 @@ CLAIMS = (
         f"The components projection, from the program's data. {_DAMAGE}",
         tuple(_figure_3()),
         "scan",
-        rests_on=(_components_data,),
+        reading=f"{_INFERRED} {_MENDED}",
+        rests_on=(_components_data, _death_rate),
     ),
     Table(
         "s3.4/comparison",
@@ -177,13 +202,14 @@ CLAIMS = (
         ),
     ),
     _data,
-    Table(
+    _lagged := Table(
         "figure6",
-        f"India's cohort projection in detail, against the model of section 4.1. {_LAG} So the "
-        "survivors are not the product of the two columns beside them.",
+        "India's cohort projection in detail, against the model of section 4.1.",
         (*_products(), *_details(FIGURE_6, INDIA, program=False)),
         "derivation",
         rests_on=(_data,),
+        fault=_LAG,
+        reading=_RESTORED,
     ),
     Table(
         "figure6/program",
@@ -193,14 +219,17 @@ CLAIMS = (
             *_headings(INDIA, {1981: ("51.0", "52.0", "4.540"), 1991: ("50.8", "54.0", "3.340")}),
         ),
         "scan",
-        reading="The page for 1986 is missing from the transcription.",
+        reading=f"The page for 1986 is missing from the transcription. {_MENDED}",
     ),
     Table(
         "figure7",
-        f"Kerala's cohort projection in detail, against the model of section 4.1. {_LAG}",
+        "Kerala's cohort projection in detail, against the model of section 4.1.",
         tuple(_details(FIGURE_7, "Kerala", program=False)),
         "derivation",
         rests_on=(_data,),
+        fault=_LAG,
+        repeats=_lagged,
+        reading=_RESTORED,
     ),
     Table(
         "figure7/program",
@@ -212,33 +241,35 @@ CLAIMS = (
             ),
         ),
         "scan",
+        reading=_MENDED,
     ),
     Table(
         "figure8",
-        f"The cohort projections, against the model of section 4.1. {_LAG} The model gives India "
-        "62 million more in 2020.",
+        "The cohort projections, against the model of section 4.1. With its births equation "
+        "corrected too, the model gives India 62 million more in 2020. With that equation as "
+        "printed, the two faults nearly cancel, and the gap is 3.4 million.",
         tuple(_figure_8(program=False)),
         "derivation",
-        reading="The model is run from the program's own first populations, and with the births "
-        "of s4.1/births as corrected. Damaged digits are restored as in figure8/program.",
+        reading=_RESTORED,
         rests_on=(_data,),
+        fault=_LAG,
+        repeats=_lagged,
     ),
     Table(
         "figure8/program",
         f"The cohort projections, against the program. {_DAMAGE}",
         tuple(_figure_8(program=True)),
         "scan",
+        reading=_MENDED,
     ),
     Table(
         "figure8/fertility",
-        "No fertility rate can be below zero. Kerala's total fertility in 2016 is below both "
-        "schedules, and the program carries the line on to negative births.",
-        tuple(
-            Cell(f"least rate at {age}", "0.0", Bound(upper=_kerala_2016[age, "fertility"]))
-            for age in FERTILITY.rows[:-1]
-        ),
+        "Kerala's last rates in Figure 8, if no fertility rate can be below zero.",
+        tuple(FIGURE_8["Kerala"].cell("2020", c, _floored.summary[c]) for c in ("CBR", "NIR")),
         "derivation",
-        reading="These rates are not printed, but Kerala's last row in Figure 8 needs them.",
+        fault="Kerala's fertility is extrapolated below zero at ages 40 to 49",
+        reading="The rates by age are not printed, but these two need them. The text "
+        "itself warns that Kerala's fertility becomes unrealistically low.",
     ),
     Table(
         "s4.5/scenario",
@@ -256,5 +287,6 @@ CLAIMS = (
                 corrected="0.06",
             ),
         ),
+        fault="the yearly decline in total fertility is given as 0.6, for 0.06",
     ),
 )

@@ -133,6 +133,7 @@ CLAIMS = (
             Cell("P(2021)", "275,006", _by_decades(110_858, ".255", 4)),
             Cell("times 1981", "2.00", Bound(upper=_by_decades(1, ".255", 4))),
         ),
+        reading="'More than doubled' is held as 2.00.",
     ),
     Table(
         "s2.2/examples",

@@ -23,10 +23,10 @@ from derive.terms import Term, cases, lift, number, substitute
 
 COMPONENTS = Grid("""
     Figure 2        population   CBR        CDR
-    All India          679.989  33.3       14.5
-    Andhra Pradesh      53.129  33.2       14.9
+    All India          629.989>679.989  33.3       14.5
+    Andhra Pradesh      53.129  33.2     ?>14.9
     Kerala              25.292  26.4        7.5
-    Uttar Pradesh      110.224  40.3       20.0
+    Uttar Pradesh      119.224>110.224  40.3       20.0
     Rest of India       491.34  32.1       13.7
 """)
 AGES = Grid("""
@@ -73,13 +73,13 @@ def _fallen(rate: Term, decline: str, years: int, floor: int) -> Term:
 
 
 @cache
-def components(region: str) -> dict[int, Row]:
-    """Each year of section 3.4, from the listing's data."""
+def components(region: str, death_rate: Term | None = None) -> dict[int, Row]:
+    """Each year of section 3.4, from the listing's data or with another starting death rate."""
     population = COMPONENTS.exact(region, "population")
     years = {}
     for year in range(1981, 2021):
         b = _fallen(COMPONENTS.exact(region, "CBR"), "0.405", year - 1977, 12)
-        d = _fallen(COMPONENTS.exact(region, "CDR"), "0.305", year - 1977, 7)
+        d = _fallen(death_rate or COMPONENTS.exact(region, "CDR"), "0.305", year - 1977, 7)
         letters = {totals.P: population, totals.b: b / 1000, totals.d: d / 1000}
         population = Step(substitute(totals.STEP, letters))
         years[year] = {"CBR": b, "CDR": d, "NIR": b - d, "population": population}
@@ -126,7 +126,14 @@ def _fertility(level: Term) -> Row:
     return {age: Step(5 * interpolated(level, schedules["TFR"], schedules[age])) for age in MOTHERS}
 
 
-def _period(region: str, done: int, initial: dict[str, list[Term]], program: bool) -> Period:
+def _period(
+    region: str,
+    done: int,
+    initial: dict[str, list[Term]],
+    program: bool,
+    next_group: bool,
+    floored: bool,
+) -> Period:
     expectancy = {
         sex: STARTING.exact(INDIA, sex) * STARTING.exact(region, f"{sex} ratio") + done
         for sex in SEXES
@@ -142,10 +149,12 @@ def _period(region: str, done: int, initial: dict[str, list[Term]], program: boo
             table |= {(age, "initial"): people, (age, "survivors"): Step(survivors)}
     mothers: dict[tuple[str, str], Term] = {}
     for age, rate in _fertility(level).items():
-        younger = GROUPS[GROUPS.index(age) - 1]
+        if floored:
+            rate = Step(cases((rate, rate >= 0), (lift(0), rate < 0)))
+        source = age if next_group else GROUPS[GROUPS.index(age) - 1]
         ends = {
             cohorts.Pa: tables["females"][age, "initial"],
-            cohorts.moved_in: tables["females"][younger, "survivors"],
+            cohorts.moved_in: tables["females"][source, "survivors"],
         }
         mothers[age, "fertility"] = rate
         mothers[age, "women"] = total(ends.values()) / 2
@@ -167,15 +176,23 @@ def _period(region: str, done: int, initial: dict[str, list[Term]], program: boo
 
 
 @cache
-def cohort_survival(region: str, *, program: bool) -> dict[int, Period]:
-    """Each period of section 4.5 by its first year, as the program runs it or as 4.1 states it."""
+def cohort_survival(
+    region: str, *, program: bool, next_group: bool = False, floored: bool = False
+) -> dict[int, Period]:
+    """Each period of section 4.5 by its first year, as the program runs it or as 4.1 states it.
+
+    With `next_group` the births equation is as printed, and not as corrected. With `floored` no
+    fertility rate goes below zero.
+    """
     initial: dict[str, list[Term]] = {}
     for sex in SEXES:
         scale = Step(starting_total(region, sex) / AGES.exact("total", sex))
         initial[sex] = [Step(scale * AGES.exact(age, sex)) for age in GROUPS]
     periods = {}
     for done in range(8):
-        period = periods[1981 + 5 * done] = _period(region, done, initial, program)
+        period = periods[1981 + 5 * done] = _period(
+            region, done, initial, program, next_group, floored
+        )
         for sex, table in period.tables.items():
             *younger, last_but_one, last = (table[age, "survivors"] for age in TRANSITIONS)
             initial[sex] = [*younger, Step(last_but_one + last)]

@@ -6,7 +6,7 @@ from itertools import pairwise
 from derive.papers.rees1984 import cohorts
 from derive.papers.rees1984.crude_rates import REGIONAL
 from derive.papers.rees1984.growth import INDIA, PARTS, REGIONS
-from derive.tables import Bound, Cell, Grid, Step, Table, missing, rounded, total
+from derive.tables import Bound, Cell, Grid, Step, Table, cut_short, missing, rounded, total
 from derive.terms import Operand, Term, lift, number, substitute
 
 SURVIVAL = Grid("""
@@ -165,7 +165,7 @@ _fertility_example = interpolated(
     [FERTILITY.exact("TFR", column) for column in FERTILITY.columns],
     [FERTILITY.exact("25-29", column) for column in FERTILITY.columns],
 )
-_kerala_1996 = STARTING.exact("Kerala", "TFR") - number("0.06") * 15
+_kerala = STARTING.exact(INDIA, "TFR") * number("0.79")
 
 CLAIMS = (
     Table(
@@ -173,6 +173,7 @@ CLAIMS = (
         "Four model life tables: each column's rates give its life expectancy.",
         tuple(_table_7()),
         "scan",
+        reading="A comma or a stray mark in the place of a decimal point is read as one.",
     ),
     Table(
         "s4.2/survival",
@@ -194,14 +195,15 @@ CLAIMS = (
     ),
     Table(
         "s4.2/fertility",
-        "A fertility rate at a total fertility of 3. It starts from 275.9, where Table 8 and its "
-        "own last bracket have 275.5.",
+        "A fertility rate at a total fertility of 3.",
         (
             Cell("first rate", "275.9", FERTILITY.exact("25-29", "India")),
             Cell("weight", ".66957", (3 - number("5.387")) / (number("1.822") - number("5.387"))),
             Cell("difference", "-150.6", FERTILITY["25-29", "UK"] - FERTILITY["25-29", "India"]),
             Cell("rate", "175.1", _fertility_example),
         ),
+        "derivation",
+        fault="the example starts from 275.9, where Table 8 and its own last bracket have 275.5",
     ),
     Table(
         "table8",
@@ -317,8 +319,9 @@ CLAIMS = (
         "s4.4/example",
         "Kerala's total fertility in 1996.",
         (
-            Cell("start", "3.58", STARTING.exact("Kerala", "TFR")),
-            Cell("1996", "2.69", _kerala_1996),
+            Cell("start", "3.58", cut_short(_kerala, 2)),
+            Cell("1996", "2.69", _kerala - number("0.06") * 15),
         ),
+        reading="The start is 4.54 times the ratio 0.79, which is 3.5866, cut short.",
     ),
 )

@@ -62,6 +62,7 @@ CLAIMS = (
         less=True,
         given=(h < g, n > 0),
         reading="The text says this in words. It needs the parts' rates to differ.",
+        paraphrase=True,
     ),
     Definition("s3.1/change", "The components of change.", open_end - P, CHANGE),
     Result(

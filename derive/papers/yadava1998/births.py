@@ -65,6 +65,7 @@ CLAIMS = (
         "The new net reproduction rate is 1.",
         fertile(p(a) * m_t(a, t), a),
         lift(1),
+        paraphrase=True,
     ),
     Result(
         "s2/too-young",

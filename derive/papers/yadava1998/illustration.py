@@ -112,7 +112,7 @@ def _years_lived(last: int) -> Term:
     )
 
 
-def projected(year: int, last_age: int = 45) -> Term:
+def projected(year: int) -> Term:
     claim = (up_to_alpha, up_to_2alpha, up_to_3alpha.corrected())[(year - 1) // 15]
     formula, inputs = claim.printed, {Abar(t): below[year]}
     if year > 15:
@@ -127,7 +127,7 @@ def projected(year: int, last_age: int = 45) -> Term:
             L(0, t - 2 * alpha): _years_lived(year - 30),
         }
     return substitute(
-        inline(substitute(formula, inputs)), {**USED, b0: birth_rate, t: year, beta: last_age}
+        inline(substitute(formula, inputs)), {**USED, b0: birth_rate, t: year, beta: 45}
     )
 
 
@@ -139,13 +139,15 @@ reproduction = Table(
     "R0 is the sum of the appendix's last column.",
     (Cell("R0", "2.12", _moment(0)),),
     "derivation",
+    fault="R0 is given as 2.12, but the appendix's last column sums to 2.14",
 )
 variance = Table(
     "s3/sigma2",
     "The variance of the appendix's schedule.",
     (Cell("sigma2", "52.2938", _moment(2) / _moment(0) - (_moment(1) / _moment(0)) ** 2),),
     "derivation",
-    reading=MIDPOINTS,
+    reading=MIDPOINTS + " Any other age within the groups gives the same variance.",
+    fault="the variance is given as 52.29, but the appendix's schedule has 55.91",
 )
 
 CLAIMS = (
@@ -168,7 +170,7 @@ CLAIMS = (
     Table(
         "s3/mu",
         "The mean age of the appendix's schedule.",
-        (Cell("mu", "28.646", _moment(1) / _moment(0)),),
+        (Cell("mu", "28.646", _moment(1) / _moment(0), assuming="its method is not printed"),),
         reading=MIDPOINTS,
     ),
     variance,
@@ -179,10 +181,9 @@ CLAIMS = (
     ),
     Table(
         "s3/beta",
-        "Table 2 with beta = 50, where the appendix ends. The text gives no beta, and "
-        "these cells need 45.",
-        tuple(Cell(f"P({year})", TABLE_2[year], projected(year, last_age=50)) for year in (20, 25)),
-        "derivation",
+        "The first cells of Table 2 that depend on the last fertile age.",
+        tuple(Cell(f"P({year})", TABLE_2[year], projected(year)) for year in (20, 25)),
+        reading="The text gives no beta. It is taken as 45, although the appendix runs to 50.",
     ),
     Table(
         "s3/P10",
@@ -210,6 +211,8 @@ CLAIMS = (
         "Midpoints overstate mean ages, and so give the most that P(t) can be. (24) is "
         "used as corrected.",
         rests_on=(reproduction, variance),
+        fault="no one value of beta gives the whole table: 25 years need 45, and 45 years "
+        "need 49 or more",
     ),
     Table(
         "appendix",

@@ -89,6 +89,7 @@ up_to_2alpha = Result(
     second_range(initial + middle),
     given=SECOND,
     using=both,
+    reading="p(t) on the left is the population, P(t).",
 )
 up_to_3alpha = Result(
     "24",
@@ -114,7 +115,7 @@ CLAIMS = (
         survivors,
         integral(b0 * exp(-r * y) * p(t + y), y, 0, w),
         given=(t <= beta,),
-        reading=TAU,
+        reading=TAU + " The integral on the left ends at w - t, beyond which no one survives.",
     ),
     Result(
         "17/unit",
@@ -148,6 +149,7 @@ CLAIMS = (
         first_births + falling(t) + rising(t),
         given=SECOND,
         using=both,
+        reading=TAU,
     ),
     Result(
         "21",

@@ -12,7 +12,8 @@ from derive.papers.yadava2014 import (
 
 PAPER = Paper(
     "yadava2014",
-    "Yadava, Shruti and Pandey (2014), Ultimate Population Size",
+    "Yadava, Shruti and Pandey (2014), Ultimate Population Size: Some Investigations Under "
+    "Stable Population Theory",
     (
         *earlier.CLAIMS,
         *renewal.CLAIMS,
@@ -23,4 +24,5 @@ PAPER = Paper(
     ),
     illustration.INDIA,
     illustration.FIGURES,
+    assumed=("k", "alpha", "beta"),
 )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from derive.claims import Correction, Definition, Order, Result
+from derive.claims import Definition, Order, Result
 from derive.model import R0, Regime, alpha, b, e0, fertility, m, mu, r, t, x
 from derive.terms import Operand, Symbol, Term, cases, exp, grouped, lift, ln
 
@@ -61,12 +61,7 @@ coale = Result(
     given=(A > 0,),
     order=Order(r, 1),
     aliases=("Coale",),
-    correction=Correction(
-        "the first case grows without bound as A shrinks; the second serves for short "
-        "transitions too",
-        "derivation",
-        coale_long,
-    ),
+    reading="The text applies it from A = 5. Its first case grows without bound as A shrinks.",
 )
 _long_A = replace(A, typical=(15, 50))
 kulkarni_exponential = Result(
@@ -111,5 +106,6 @@ CLAIMS = (
         "The ultimate number of males.",
         srb * abrupt.ultimate_births * e0_male,
         abrupt.ultimate_size * (e0_male / e0) * srb,
+        paraphrase=True,
     ),
 )

@@ -5,7 +5,7 @@ from derive.model import R0, b, e0, mu, r, sigma2
 from derive.papers.yadava2014 import scaled_paths, survival
 from derive.papers.yadava2014.earlier import (
     SHORT,
-    coale,
+    T,
     coale_short,
     keyfitz,
     kulkarni_exponential,
@@ -21,7 +21,18 @@ from derive.papers.yadava2014.mitra_paths import (
     only_linear,
 )
 from derive.tables import Cell, Table, rounded, total
-from derive.terms import Figure, Function, Operand, Symbol, Term, exp, inline, number, substitute
+from derive.terms import (
+    Figure,
+    Function,
+    Operand,
+    Symbol,
+    Term,
+    exp,
+    inline,
+    lift,
+    number,
+    substitute,
+)
 
 FIGURES = {
     "b": "0.0238",
@@ -80,27 +91,29 @@ def at(formula: Term, **values: Operand) -> Term:
     )
 
 
-def _fertility(age: int) -> Term:
-    return (
-        rounded(f"ASFR({age})", APPENDIX[age][0])
-        / rounded(f"eligible({age})", APPENDIX[age][1])
-        * Q
-        * 5
-    )
+def _marital(age: int) -> Term:
+    rate, share, _ = APPENDIX[age]
+    return rounded(f"ASFR({age})", rate) / rounded(f"eligible({age})", share)
 
 
 def _moment(power: int, rate: Operand = 0) -> Term:
-    middles = {age: age + number("2.5") for age in APPENDIX}
+    """About age 28, and without the factor 5Q, so that rounding in the inputs is not magnified.
+
+    Births are placed at the upper limit of each age group, which gives the paper's μ.
+    """
     return total(
-        x**power * exp(-x * rate) * _fertility(age) * rounded(f"p({age})", APPENDIX[age][2])
-        for age, x in middles.items()
+        lift(age + 5 - 28) ** power
+        * exp(-lift(age + 5) * rate)
+        * _marital(age)
+        * rounded(f"p({age})", row[2])
+        for age, row in APPENDIX.items()
     )
 
 
 GAIN = number("0.001")
 _rate = rounded("r", FIGURES["r"])
 _columns: dict[str, tuple[Term | str, tuple[str, ...]]] = {
-    "Coale": (coale_short, ("1.229", "1.179", "1.226")),
+    "Coale": (substitute(coale_short, {T: rounded("T", "28")}), ("1.229", "1.179", "1.226")),
     "Ryder": (ryder.printed, ("1.083", "1.130", "1.179")),
     "Kulkarni linear": (kulkarni_linear.printed, ("1.084", "1.132", "1.183")),
     "Kulkarni exponential": (kulkarni_exponential.printed, ("1.065", "1.074", "1.173")),
@@ -108,11 +121,11 @@ _columns: dict[str, tuple[Term | str, tuple[str, ...]]] = {
     "Kumar exponential": (M13.printed, ("1.042", "1.078", "1.180")),
     "Keyfitz": (keyfitz.printed, ("1.046",)),
     "M11": (M11.printed, ("1.062", "1.173", "1.133")),
-    "M2": ("its k is not printed", ("1.081", "1.130", "1.165")),
+    "M2": (scaled_paths.M2.printed, ("1.081", "1.130", "1.165")),
     "M3": ("its R0* is not printed", ("1.080", "1.175", "1.135")),
     "M5": (scaled_paths.M5.printed, ("1.173",)),
     "M6": (survival.M6.printed, ("1.069",)),
-    "M9": ("the paper has no model M9", ("1.2794",)),
+    "M9": (survival.M7.printed, ("1.2794",)),
 }
 _table_2 = {
     (0, 5): "1.043",
@@ -127,21 +140,34 @@ _after_linear, _after_exponential = (
     for name, path in (("linear", only_linear), ("exponential", only_exponential))
 )
 PER_THOUSAND = "The birth rate of 23.8 is read as per thousand."
+_ASSUMING = {"M2": "its k is not printed, and 0.001 is the only value in the text"}
+# Ryder's size is Keyfitz's times exp(rA/2), so two of its cells give Keyfitz's.
+_ryder_5, _ryder_10 = (rounded(f"Ryder {n}", v) for n, v in enumerate(_columns["Ryder"][1][:2]))
+_keyfitz = _ryder_5**2 / _ryder_10
+_IN_THE_TEXT = {"M5": "1.414", "M6": "1.069", "M7": "1.083"}
 
 CLAIMS = (
-    Table("s4/R0", "R0 from Appendix A.", (Cell("R0", "1.546", _moment(0)),), reading=AS_SURVIVAL),
     Table(
-        "s4/moments",
-        "The mean age, the variance and the stable mean age K, from Appendix A at its midpoints.",
-        (
-            Cell("mu", "28", _moment(1) / _moment(0)),
-            Cell("sigma2", "50.06", _moment(2) / _moment(0) - (_moment(1) / _moment(0)) ** 2),
-            Cell("K", "28.19", _moment(1, _rate) / _moment(0, _rate)),
-        ),
-        "derivation",
+        "s4/R0",
+        "R0 from Appendix A.",
+        (Cell("R0", "1.546", 5 * Q * _moment(0)),),
         reading=AS_SURVIVAL,
     ),
     Table(
+        "s4/moments",
+        "The mean age, the variance and the stable mean age K, from Appendix A.",
+        (
+            Cell("mu", "28", 28 + _moment(1) / _moment(0)),
+            Cell("sigma2", "50.06", _moment(2) / _moment(0) - (_moment(1) / _moment(0)) ** 2),
+            Cell("K", "28.19", 28 + _moment(1, _rate) / _moment(0, _rate)),
+        ),
+        "derivation",
+        reading=AS_SURVIVAL
+        + " Births are placed at the upper limit of each age group, which gives the mean "
+        "of 28, where midpoints give 25.5. The variance is the same either way.",
+        fault="the variance and K do not follow from Appendix A, and K cannot exceed the mean age",
+    ),
+    sizes := Table(
         "table1",
         "Ultimate size under each model.",
         tuple(
@@ -149,6 +175,7 @@ CLAIMS = (
                 f"{name}, A={years}",
                 value,
                 formula if isinstance(formula, str) else at(formula, A=years, k=GAIN),
+                assuming=_ASSUMING.get(name, ""),
             )
             for name, (formula, values) in _columns.items()
             for years, value in zip((5, 10, 15), values, strict=False)
@@ -157,9 +184,10 @@ CLAIMS = (
         reading=PER_THOUSAND
         + (
             " The headings are out of line, and are matched to the columns in order. "
-            "Kumar's linear form has its divisor rA."
+            "Kumar's linear form has its divisor rA, Coale's T is the 28 years of section 1, and "
+            "M9, which the paper does not define, is M7."
         ),
-        rests_on=(coale, M11, M13, scaled_paths.M2, survival.M6),
+        fault="the sizes were not calculated from the parameters that section 4 states",
     ),
     Table(
         "table2",
@@ -170,7 +198,8 @@ CLAIMS = (
         ),
         "derivation",
         reading=PER_THOUSAND,
-        rests_on=(M1,),
+        repeats=M1,
+        fault="the cells of Table 2 follow neither from M1 as printed nor from its correction",
     ),
     Table(
         "s5/M1",
@@ -185,32 +214,39 @@ CLAIMS = (
         given=SHORT,
         less=True,
         correction=Correction(
-            "it is the other way round", "derivation", _after_linear, subject=_after_exponential
+            "a linear decline gives the larger size, and not the smaller",
+            "derivation",
+            _after_linear,
+            subject=_after_exponential,
         ),
+        paraphrase=True,
     ),
     Table(
         "s5/sizes",
         "The text's values for M5, M6 and M7.",
-        (
-            Cell("M5", "1.414", at(scaled_paths.M5.printed)),
-            Cell("M6", "1.069", at(survival.M6.printed, k=GAIN)),
-            Cell("M7", "1.083", at(survival.M7.printed, k=GAIN)),
+        tuple(
+            Cell(name, _IN_THE_TEXT[name], at(model.printed, k=GAIN))
+            for name, model in (("M5", scaled_paths.M5), ("M6", survival.M6), ("M7", survival.M7))
         ),
         "derivation",
         reading=PER_THOUSAND,
-        rests_on=(survival.M6,),
+        repeats=sizes,
     ),
     Table(
         "s5/bias",
         "The upward bias of M5 and M7, per cent.",
         tuple(
-            Cell(name, v, "the size that the bias is measured from is not given")
-            for name, v in (("M5", "27"), ("M7", "4"))
+            Cell(name, bias, 100 * (1 - _keyfitz / rounded(name, _IN_THE_TEXT[name])))
+            for name, bias in (("M5", "27"), ("M7", "4"))
         ),
+        reading="The text does not say from what. It is read as the excess over Keyfitz's size, "
+        "as a share of the model's own. Keyfitz's is the 1.038 behind Ryder's column of Table 1, "
+        "and not the 1.046 in his own.",
     ),
     Table(
         "appendixA",
         "m(x) = ASFR / eligible × Q × 5.",
-        tuple(Cell(f"m({age})", row[2], _fertility(age)) for age, row in APPENDIX.items()),
+        tuple(Cell(f"m({age})", row[2], _marital(age) * Q * 5) for age, row in APPENDIX.items()),
+        fault="the column headed m(x) holds survivorship, p(x)",
     ),
 )

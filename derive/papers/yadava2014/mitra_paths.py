@@ -99,7 +99,7 @@ linear_part = grouped(exp(r * A1) - end_level(A2)) - (
 at_A1 = exp(r * A1 - r * T * A1 / A2)
 as_printed = grouped(linear_part + (at_A1 - end_level(A2)) * grouped(A2 / (A2 - T)), "{")
 as_derived = grouped(linear_part + (exp(r * A2) / R0 - at_A1) * grouped(A2 / (A2 - T)), "{")
-LAST_TERM = "the last term has the wrong sign, and exp(r^2 sigma2) does not belong in it"
+LAST_TERM = "the last term of M1 has the wrong sign, and exp(r^2 sigma2) does not belong in it"
 kumar_linear = front * (1 - K) * grouped((exp(r * A) - 1) / (r * A))
 kumar_exponential = front * (1 - end_level(A) + (1 - exp(r * A) / R0) * grouped(A / (T - A)))
 
@@ -129,8 +129,8 @@ M1 = Result(
     given=ORDERED,
     using=(mitra,),
     aliases=("M1",),
-    rests_on=(tied_total,),
     correction=Correction(LAST_TERM, "derivation", front * as_derived),
+    repeats=tied_total,
 )
 M11 = Result(
     "21",
@@ -144,10 +144,10 @@ M11 = Result(
     given=SHORT,
     using=(mitra,),
     aliases=("M11",),
-    rests_on=(M1,),
     correction=Correction(
         "the second term is left over from the fault in (20), and goes", "derivation", kumar_linear
     ),
+    repeats=M1,
 )
 M12 = Result(
     "22",
@@ -168,12 +168,12 @@ M13 = Result(
     using=(mitra,),
     aliases=("M13", "Kumar-exponential"),
     reading="A2 in the exponent is A, as the text says.",
-    rests_on=(M1,),
     correction=Correction(
         "the decline ends at 1/R0, so exp(r^2 sigma2) belongs only to the years after A",
         "derivation",
         kumar_exponential,
     ),
+    repeats=M1,
 )
 
 
@@ -190,7 +190,8 @@ def special_case(label: str, claim: Result, first: Operand) -> Result:
         setting(M1.printed, changes),
         claim.printed,
         given=SHORT,
-        rests_on=(M1,),
+        paraphrase=True,
+        repeats=M1,
         correction=Correction(
             "it holds once both are corrected",
             "derivation",
@@ -240,7 +241,7 @@ CLAIMS = (
             "misprint",
             total_G(stable * ((A2 - t) / A2 + grouped(t / A2) * K)),
         ),
-        rests_on=(by_range,),
+        repeats=by_range,
     ),
     general,
     tied_total,
@@ -254,10 +255,11 @@ CLAIMS = (
         small_variance(M11),
         small_variance(M12),
         given=SHORT,
-        rests_on=(M12,),
         correction=Correction(
             "it holds once (22) has its divisor rA", "misprint", small_variance(M12.corrected())
         ),
+        repeats=M12,
+        paraphrase=True,
     ),
     M13,
     special_case("23/reduction", M13, 0),
@@ -268,7 +270,7 @@ CLAIMS = (
         lift(1),
         order=Order(r, 2),
     ),
-    Result(
+    exchanged := Result(
         "s3.1.1/M12-reduction",
         "M12 then reduces to Kulkarni's exponential form.",
         small_variance(M12),
@@ -281,6 +283,7 @@ CLAIMS = (
             kulkarni_linear.printed,
             subject=small_variance(M12.corrected()),
         ),
+        paraphrase=True,
     ),
     Result(
         "s3.1.1/M13-reduction",
@@ -293,5 +296,7 @@ CLAIMS = (
             "misprint",
             kulkarni_exponential.printed,
         ),
+        repeats=exchanged,
+        paraphrase=True,
     ),
 )

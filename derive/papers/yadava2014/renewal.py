@@ -73,7 +73,7 @@ CLAIMS = (
         premise=renewal,
         given=(t <= alpha, *SHORT),
         correction=Correction("the exponent is -rx, not -r alpha", "scan", initial_mothers(x)),
-        rests_on=(stable_start,),
+        repeats=stable_start,
     ),
     Result(
         "11/reason",
@@ -146,9 +146,11 @@ CLAIMS = (
         by_range(m(x), A),
         given=(*between(0, t, beta), *SHORT),
         correction=Correction(
-            "the integrands need m(x,t), as in (14), and the last range ends at beta, not at A",
+            "the integrands need m(x,t) until A, as in (14), and the last range ends at beta",
             "misprint",
             by_range(m_t(x, t), beta),
         ),
+        reading="The text writes m(x) for the final fertility here, and for the initial "
+        "fertility elsewhere. Neither makes all three cases hold.",
     ),
 )

@@ -84,7 +84,7 @@ M2 = Result(
     given=SHORT,
     aliases=("M2",),
     correction=Correction(
-        "the leading factor has r* = r - k in place of r",
+        "the leading factor needs r* = r - k in place of r",
         "derivation",
         b * e0 / (mu * r_star) * m2_bracket,
     ),
@@ -176,9 +176,15 @@ CLAIMS = (
         setting(M2.printed, {k: 0}),
         m21,
         given=SHORT,
+        paraphrase=True,
     ),
     Result(
-        "28/Kulkarni", "(28) is Kulkarni's linear form.", kulkarni_linear.printed, m21, given=SHORT
+        "28/Kulkarni",
+        "(28) is Kulkarni's linear form.",
+        kulkarni_linear.printed,
+        m21,
+        given=SHORT,
+        paraphrase=True,
     ),
     path(
         "29",
@@ -205,9 +211,13 @@ CLAIMS = (
     M3,
     Result("32", "M3 with a single step.", keyfitz.subject, m31, aliases=("M31",)),
     Result(
-        "32/reduction", "(31) reduces to (32) at R0* = 1.", setting(M3.printed, {R0_star: 1}), m31
+        "32/reduction",
+        "(31) reduces to (32) at R0* = 1.",
+        setting(M3.printed, {R0_star: 1}),
+        m31,
+        paraphrase=True,
     ),
-    Result("32/Keyfitz", "(32) is Keyfitz's form.", keyfitz.printed, m31),
+    Result("32/Keyfitz", "(32) is Keyfitz's form.", keyfitz.printed, m31, paraphrase=True),
     Result(
         "s3.4/G",
         "G in a linear decline.",
@@ -265,12 +275,12 @@ CLAIMS = (
         X + plateau + Z,
         head + b / r * (1 / (R0 * (beta - alpha)) * stray + 1 / r * rise),
         given=WIDE,
-        rests_on=(SLIP_IN_Z,),
         correction=Correction(
             "it repeats the slip in Z, and the brace closes too early",
             "misprint",
             head + b / r * (1 / (R0 * (beta - alpha)) * (wanted + 1 / r * rise)),
         ),
+        repeats=SLIP_IN_Z,
     ),
     Result(
         "35",
@@ -310,6 +320,7 @@ CLAIMS = (
         small_variance(M13),
         m37,
         given=SHORT,
+        paraphrase=True,
     ),
     Result(
         "37/T",

@@ -81,28 +81,13 @@ at_generation = (
 middle = Y * exp(k * T) / (r - r_star) * (R0 / R0_star - 1)
 lead = b * exp(r_star * t + k * T) / (K * b_star * (r - r_star))
 
-# With m(x)/R0, as the paper has it, the gain in survival leaves fertility above replacement.
-as_described = Regime(fertility(m(x) / R0), lift(0), survival_gain=k)
+# The text sets r* = 0, so fertility falls far enough to make up for the gain in survival too.
 gained_maternity = exp(k * x) * p(x) * m(x)
 R0_k = Symbol(
     "R0_k",
     "R_{0,k}",
     "the initial fertility's net reproduction rate under the new survival",
     measure=fertile(gained_maternity),
-    sign=">",
-)
-mu_k = Symbol(
-    "mu_k",
-    r"\mu_k",
-    "the mean age of childbearing under the new survival",
-    measure=mean_age(gained_maternity),
-    sign=">",
-)
-e0_k = Symbol(
-    "e0_k",
-    "e_k",
-    "life expectancy under the new survival",
-    measure=integral(exp(k * x) * p(x), x, 0, w),
     sign=">",
 )
 at_replacement = Regime(fertility(m(x) / R0_k), lift(0), survival_gain=k)
@@ -115,8 +100,7 @@ survival_step = Result(
     given=FALLING,
     reading="The text cites (35) for (39).",
     correction=Correction(
-        "the new survival belongs in the denominator of v* too, which adds -kx to the "
-        "outer exponent",
+        "the new survival belongs in the denominator of v* too, which adds -kx to the exponent",
         "derivation",
         substitute(Y * integral(exp(-(r - r_star + k) * x) * psi, x, 0, beta), with_gain),
     ),
@@ -136,30 +120,24 @@ Z = Result(
 STATIONARY = {r_star: lift(0), b_star: 1 / e0, K: mu, R0_star: lift(1)}
 M6 = Result(
     "42",
-    "Ultimate size when fertility falls to m(x)/R0 and survival rises.",
-    as_described.ultimate_size,
+    "Ultimate size when fertility falls to replacement and survival rises.",
+    at_replacement.ultimate_size,
     b * e0 * exp(k * T) / (mu * r) * (1 - 1 / R0),
+    order=Order(k, 1),
     aliases=("M6",),
+    reading="The text imposes r* = 0, so fertility is at replacement under the new survival.",
     rests_on=(survival_step,),
-    correction=Correction(
-        "for k > 0 that fertility is above replacement, so growth never ends; with "
-        "fertility m(x)/R0_k, which does replace, "
-        "the size follows from the new life table",
-        "derivation",
-        b * e0_k / (mu_k * (r + k)) * (1 - 1 / R0_k),
-        subject=at_replacement.ultimate_size,
-    ),
 )
 root_R0 = R0 ** (lift(1) / 2)
 M7 = Result(
     "45",
-    "M6 by (43) and (44), measured against the size at true replacement.",
+    "M6, simplified by (43) and (44).",
     at_replacement.ultimate_size,
     exp(k * T) * root_R0,
     premise=substitute(inline(M6.printed), {b * e0: R0, mu: T}),
     order=Order(r, 2),
     aliases=("M7",),
-    rests_on=(M6,),
+    rests_on=(survival_step,),
 )
 
 CLAIMS = (
@@ -201,18 +179,20 @@ CLAIMS = (
         "(41) reduces to (42) at r* = 0, b* = 1/e0, K = μ and R0* = 1.",
         substitute(Z.printed, STATIONARY),
         M6.printed,
-        rests_on=(Z,),
+        repeats=Z,
         correction=Correction(
             "it holds once (41) is corrected",
             "misprint",
             subject=substitute(Z.corrected().printed, STATIONARY),
         ),
+        paraphrase=True,
     ),
     Result(
         "42/reduction",
         "(42) extends Keyfitz's form, which it is at k = 0.",
         substitute(M6.printed, {k: 0}),
         keyfitz.printed,
+        paraphrase=True,
     ),
     Result("43", "Frauenthal, quoted: R0 is about b e0.", R0, b * e0, order=Order(r, 1)),
     Result("44", "Coale, quoted: R0 is about exp(rμ).", R0, exp(r * mu), order=Order(r, 2)),
@@ -229,6 +209,7 @@ CLAIMS = (
         "(45) reduces to the square root of R0 at k = 0.",
         substitute(M7.printed, {k: 0}),
         root_R0,
+        paraphrase=True,
     ),
     Result(
         "45/Singh",
@@ -237,5 +218,6 @@ CLAIMS = (
         root_R0,
         order=Order(r, 1),
         aliases=("Singh",),
+        paraphrase=True,
     ),
 )
