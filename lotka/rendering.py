@@ -3,51 +3,98 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from derive.catalogue import find
+from derive.claims import Paper
 from verify.papers.records import Record
-from verify.report import wording
+from verify.report import mistakes, wording
 
+_WIDTH = 100
+_MOST_LEADING_LINES = 40  # which leaves five for the counts
 _MOST_OF_A_CAUSE = 4
 _LONGEST_FORMULA = 1500  # characters: some sixteen lines
 
 
 def summary(records: Sequence[Record]) -> str:
-    """What is wrong first, then every other verdict, then the counts."""
+    """Return every finding, then every other verdict, and last what `brief` gives."""
     lines: list[str] = []
-    for cause, heading in wording.CAUSES.items():
-        if found := [r for r in records if r.get("cause") == cause]:
-            lines += [f"== {heading} ({len(found)})", ""]
-            for record in found:
+    by_id = {record["id"]: record for record in records}
+    for kind, found in mistakes.by_kind(mistakes.mistakes(records)).items():
+        lines += [f"== {mistakes.HEADINGS[kind]} ({len(found)})", ""]
+        for mistake in found:
+            for name in mistake["claims"]:
+                record, nested = by_id[name], "    " * (name != mistake["id"])
                 lines += [
-                    _headline(record),
-                    *indented([record["says"], *_finding(record)]),
-                    f"  see: lotka show {record['id']}",
+                    f"{nested}{'repeated in ' * bool(nested)}{_headline(record)}",
+                    *indented([record["says"], *_finding(record)], nested),
+                    f"{nested}  see: lotka show {name}",
                     "",
                 ]
     if others := [r for r in records if r["verdict"] != "refuted"]:
         width = max(len(wording.name(r)) for r in others)
         lines += [f"== Not refuted ({len(others)})", ""]
-        lines += [
-            f"{wording.name(r):{width}}  {r['verdict']:13}  {_brief(r)}".rstrip() for r in others
-        ]
+        for record in others:
+            name, verdict = wording.name(record), record["verdict"]
+            lines.append(f"{name:{width}}  {verdict:13}  {_evidence(record)}".rstrip())
+            lines += indented([f"reading: {record['reading']}"] if "reading" in record else [])
         lines.append("")
-    counted = wording.plural(len(records), "claim")
-    lines.append(f"{counted}, as transcribed: {wording.tally(records)}.")
-    return "\n".join(lines)
+    return "\n".join([*lines, brief(records)])
+
+
+def brief(records: Sequence[Record]) -> str:
+    """Return each paper's mistakes, gravest first and in at most 45 lines, and then the totals."""
+    papers: dict[Paper, list[Record]] = {}
+    for mistake in (found := mistakes.mistakes(records)):
+        papers.setdefault(find(mistake["id"]).paper, []).append(mistake)
+    names = {record["id"]: record for record in records}
+    lines = [line for paper, own in papers.items() for line in _ranking(paper, own, names)]
+    totals = f"{wording.plural(len(records), 'claim')}, as transcribed: {wording.tally(records)}."
+    return "\n".join([*lines, *[mistakes.counted(found)] * bool(found), totals])
+
+
+def _ranking(paper: Paper, found: Sequence[Record], records: Mapping[str, Record]) -> list[str]:
+    lines = textwrap.wrap(f"== {paper.citation}", _WIDTH, subsequent_indent="   ")
+    leading = [mistake for mistake in found if mistakes.kind(mistake) in mistakes.LEADING]
+    for done, mistake in enumerate(leading):
+        kind = mistakes.kind(mistake)
+        entry = _lead(mistake, records)
+        if not done or kind != mistakes.kind(leading[done - 1]):
+            entry.insert(0, f"{mistakes.HEADINGS[kind]}:")
+        if len(lines) + len(entry) > _MOST_LEADING_LINES:
+            lines.append(f"  and {len(leading) - done} more, which lotka check {paper.key} lists")
+            break
+        lines += entry
+    return [*lines, *filter(None, [mistakes.remainder(found)]), ""]
+
+
+def _lead(mistake: Record, records: Mapping[str, Record]) -> list[str]:
+    first, *repeats = (records[name] for name in mistake["claims"])
+    text = f"{wording.name(first)}: {mistake['says']}."
+    if repeats:
+        text += f" Repeated in {', '.join(map(wording.short_name, repeats))}."
+    margin = f"{wording.percent(mistake['effect']):>7}  " if mistake["effect"] else "  "
+    return textwrap.wrap(
+        text,
+        _WIDTH,
+        initial_indent=margin,
+        subsequent_indent=" " * (len(margin) + 2),
+        break_on_hyphens=False,
+    )
 
 
 def detail(record: Record, citation: str, heirs: Sequence[str] = ()) -> str:
+    """Return all that is known of one claim. `heirs` are the ids of the claims that rest on it."""
     lines = [citation, record["says"]]
     if "text" in record:
-        lines.append(f"as printed: {record['text']}")
+        lines.append(f"{_form(record)}: {record['text']}")
     lines += _basis(record)
     if record["verdict"] == "refuted":
         lines += _finding(record, every_cell=True)
     else:
         lines += [*_cells(record.get("cells", [])), *_notes(record)]
-        if brief := wording.brief(record):
-            lines.append(f"evidence: {brief}")
+        if evidence := wording.brief(record):
+            lines.append(f"evidence: {evidence}")
         if record.get("using") and "digits" in record:
             lines.append(f"exact to {record['digits']} digits where its approximations hold")
         if "reason" in record and record["verdict"] != "unchecked":
@@ -57,7 +104,7 @@ def detail(record: Record, citation: str, heirs: Sequence[str] = ()) -> str:
         lines += [f"where {meaning}" for meaning in fix["where"] if meaning not in record["where"]]
         if fix["conditions"] != record["conditions"]:
             lines.append(f"corrected conditions: {', '.join(fix['conditions']) or 'none'}")
-        lines.append(f"evidence for the correction: {_brief(fix)}")
+        lines.append(f"evidence for the correction: {_evidence(fix)}")
     if heirs and record["verdict"] == "refuted":
         lines.append(f"inherited by: {', '.join(heirs)}")
     return "\n".join([_headline(record), *indented(lines)])
@@ -82,14 +129,20 @@ def _legible(formula: str) -> str:
     return f"a formula of {len(formula):,} characters, which --format json gives"
 
 
+def _form(record: Record) -> str:
+    return "paraphrase" if "paraphrase" in record else "as printed"
+
+
 def _headline(record: Record) -> str:
     return f"{wording.name(record)}  {wording.verdict(record)}"
 
 
-def indented(lines: Iterable[str]) -> list[str]:
+def indented(lines: Iterable[str], margin: str = "") -> list[str]:
+    """Return each line wrapped, and set in from the `margin`."""
+    first, later = margin + "  ", margin + "      "
     return [
         textwrap.fill(
-            line, 100, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False
+            line, _WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
         )
         for line in lines
     ]
@@ -97,15 +150,19 @@ def indented(lines: Iterable[str]) -> list[str]:
 
 def _finding(record: Record, every_cell: bool = False) -> Iterator[str]:
     if cells := record.get("cells"):
+        if "fault" in record:
+            yield f"fault: {record['fault']}"
         if len(cells) > 1:
             yield wording.failures(record)
         yield from _cells(cells if every_cell else wording.slips(record, _MOST_OF_A_CAUSE))
+        if "fit" in record:
+            yield f"best fit: {wording.fit_in_full(record['fit'])}"
     else:
         witness = record["counterexample"]
         yield f"on {witness['population']}" + (
             f", at {wording.point(witness['at'])}" if witness["at"] else ""
         )
-        yield f"  as printed  {float(witness['printed']):.12g}"
+        yield f"  {_form(record)}  {float(witness['printed']):.12g}"
         yield f"  as derived  {float(witness['expected']):.12g}"
         if witness.get("certified"):
             yield f"the gap is {wording.CERTIFIED}"
@@ -122,6 +179,8 @@ def _finding(record: Record, every_cell: bool = False) -> Iterator[str]:
 
 
 def _notes(record: Record) -> Iterator[str]:
+    if "paraphrase" in record:
+        yield wording.PARAPHRASE
     if "reading" in record:
         yield f"reading: {record['reading']}"
     if "rests_on" in record:
@@ -136,7 +195,7 @@ def _cells(cells: Sequence[Record]) -> Iterator[str]:
         yield f"  {cell['name']}: {wording.verdict(cell)}; printed {cell['printed']}, {result}"
 
 
-def _brief(record: Record) -> str:
+def _evidence(record: Record) -> str:
     if "accuracy" in record and "rests_on" in record:
         return f"{wording.brief(record)}; rests on {', '.join(record['rests_on'])}"
     return wording.brief(record)

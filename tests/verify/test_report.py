@@ -110,7 +110,9 @@ def test_a_notebook_shows_names_and_remarks_as_plain_words():
     ("name", "said", "unsaid"),
     [
         ("rees1984:s4.1/births", "the second term is $P_a$(t+5)", "P_a(t)$(t+5)"),
-        ("yadava2014:42", r"$\mu_k$ is the mean age of childbearing under", r"\_"),
+        ("cerone1979:s4.4/roots", "In our paraphrase", "As printed"),
+        ("cerone1979:4.10", r"\Phi_{\mathrm{parents}}(x, t) = \phi(x)", "paraphrase"),
+        ("yadava2014:27", "no value of k", "paraphrase"),
         ("yadava2014:11", "B(t) &= G(t)", r"\approx"),
         ("cerone1979:2.29", "Evidence", r"\Phi(x, t) = \Phi(x, t)"),
         ("cerone1979:s6.2/abrupt", r"\Phi(x, t) = \ell_2(x) m_2(x)$", "1 - 0"),
@@ -152,19 +154,24 @@ def test_the_plots_agree_with_the_verdicts(charts, claims):
     # M5 is measured on the exponential path, whose k is not M2's: by Kulkarni's exact (5), 11%.
     assert printed[m2 + 2].name == "M5"
     assert 10 < printed[m2 + 2].y[-1] < 12
-    model, program, printed = charts["projection"].panels[0].series
-    assert (round(model.y[-1] - program.y[-1]), printed.y[-1]) == (62, 1145.493)
+    model, literal, program, printed = charts["projection"].panels[0].series
+    assert printed.y[-1] == 1145.493
+    for said in (charts["projection"].caption, claims["rees1984:figure8"]["says"]):
+        assert f"{model.y[-1] - program.y[-1]:.0f} million" in said
+        assert f"{literal.y[-1] - program.y[-1]:.1f} million" in said
     for births, limit in zip(*[iter(charts["limit"].panels[0].series)] * 2, strict=True):
         assert births.y[-1] == pytest.approx(limit.y[-1], rel=1e-3)
     assert limit.y[0] == pytest.approx(0.681686547004035)
 
 
-def test_the_page_opens_offline_on_its_findings(browser, address, parts):
+def test_the_page_opens_offline_on_its_mistakes(browser, address, parts):
     browser.open(address)
     asked = {request["request"]["url"] for request in browser.reported("Network.requestWillBeSent")}
     assert {url for url in asked if not url.startswith("data:")} == {address}
     assert not browser.reported("Runtime.exceptionThrown") + browser.reported("Log.entryAdded")
-    assert browser.value("all('article')[0].getBoundingClientRect().top < innerHeight / 2")
+    browser.value("var first = all('.ranking li')[0]")
+    assert browser.value("first.getBoundingClientRect().top < innerHeight * 2 / 3")
+    assert "last term of M1" in browser.value("first.textContent")
     records = [record for part in parts for record in part.records]
     assert browser.value("all('.claim').map(c => c.id)") == [r["id"] for r in records]
     assert browser.value("all('article').length") == sum(r["verdict"] == "refuted" for r in records)

@@ -5,9 +5,8 @@ import math
 
 import pytest
 
-from derive.catalogue import select
+from derive.catalogue import find, select
 from derive.papers.yadava1998.illustration import TABLE_1
-from lotka.rendering import summary
 
 
 @pytest.mark.parametrize(("paper", "last"), [("yadava1998", 24), ("yadava2014", 45)])
@@ -32,11 +31,31 @@ def test_table_2_reproduces_up_to_25_years(claims):
     assert verdicts == ["confirmed"] * 5 + ["refuted"] * 4
 
 
-def test_the_summary_leads_with_faults_and_counts_scanning_damage_apart(claims):
-    text = summary([claims[entry.id] for entry in select("yadava1998", "yadava2014")])
-    order = ["refuted: derivation", "refuted: misprint", "refuted: scan", "== Not refuted"]
-    assert sorted(order, key=text.index) == order
-    assert "41 refuted, 6 scanning damage" in text
+def test_changed_inputs_explain_table_1_of_2014(claims):
+    table = claims["yadava2014:table1"]
+    fitted = {change["name"]: change["fitted"] for change in table["fit"]["inputs"]}
+    assert fitted.keys() == {"b", "r"}
+    assert fitted["r"] == pytest.approx(0.017, abs=5e-4)
+    # The fit does not see the text's own value of M5, which is b e0.
+    assert fitted["b"] * 65.3 == pytest.approx(1.414, abs=0.005)
+    assert table["fit"]["alternatives"] == [["e0", "r"]]
+    columns = ("Ryder", "Kulkarni linear")
+    assert {f"{c}, A={a}" for c in columns for a in (5, 10, 15)} < set(table["fit"]["cells"])
+    assert "rests_on" not in table
+
+
+@pytest.mark.parametrize(
+    ("label", "error", "variable", "spans"),
+    [
+        ("Coale", 0.1, "A", [[4, 15]]),
+        ("33", 0.1, "t", [[1, 18]]),
+        ("M6", 0.01, None, None),
+    ],
+)
+def test_where_an_approximation_can_be_trusted(claims, label, error, variable, spans):
+    trusted = claims[find(f"yadava2014:{label}").id]["accuracy"]["trusted"]
+    (trust,) = (trust for trust in trusted if trust["error"] == error)
+    assert (trust.get("variable"), trust.get("spans")) == (variable, spans)
 
 
 def test_table_1_of_1998_is_near_the_coale_demeny_table_that_it_cites(data):

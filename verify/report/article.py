@@ -12,9 +12,9 @@ from derive.printing.breaking import broken, pieces, split
 from derive.printing.prose import escaped, portable
 from derive.printing.steps import chain_lines
 from derive.printing.widths import width
-from verify.report import blocks, content, wording
+from verify.report import blocks, content, mistakes, wording
 from verify.report.blocks import Block, Inline, Maths
-from verify.report.content import Part
+from verify.report.content import Finding, Part
 from verify.report.glossary import glossary
 from verify.report.items import Item
 
@@ -76,13 +76,20 @@ def article(parts: Sequence[Part], *, corrected: bool = False, steps: bool = Fal
 
 def _part(part: Part, number: int, corrected: bool, steps: bool) -> Iterator[str]:
     bookmark = "".join(c if c.isascii() and c.isalnum() else " " for c in PurePath(part.key).name)
+    labels = {item.record["id"]: f"erratum:{number}:{n}" for n, item in enumerate(part.items)}
     yield rf"\section[{bookmark}]{{{_text(part.title)}}}"
+    if part.paper:
+        yield r"\subsection{Mistakes}"
+        for heading, found in content.leading(part):
+            yield rf"\subsubsection*{{{heading}}}\begin{{itemize}}"
+            yield from (_lead(finding, labels[finding.item.record["id"]]) for finding in found)
+            yield r"\end{itemize}"
+        yield mistakes.remainder(part.mistakes) + "\n"
     if part.paper and (rows := glossary(part.paper)):
         yield r"\subsection{Notation}"
         yield r"\begin{longtable}{@{}lP{.7\linewidth}@{}}"
         yield from (rf"${name}$ & {_inline(sense)} \\ \addlinespace[2pt]" for name, sense in rows)
         yield r"\end{longtable}"
-    labels = {item.record["id"]: f"erratum:{number}:{n}" for n, item in enumerate(part.items)}
     yield r"\subsection{Formulas and verdicts}"
     for item in part.items:
         remark = "; shown as corrected" * (corrected and "correction" in item.record)
@@ -91,13 +98,26 @@ def _part(part: Part, number: int, corrected: bool, steps: bool) -> Iterator[str
         said = [*item.statement(corrected), *item.basis(corrected), *item.evidence()]
         yield from map(_block, said + (item.derivation() if steps else []))
     yield r"\subsection{Errata}"
-    groups = content.findings([part])
+    groups = content.findings(part)
     yield (content.MARKS + r"\nopagebreak" if groups else "Nothing was refuted.") + "\n"
     for heading, found in groups:
         yield rf"\subsubsection*{{{heading}}}"
-        for _, item in found:
-            yield _heading(item, "", rf"\phantomsection\label{{{labels[item.record['id']]}}}")
-            yield from map(_block, item.finding())
+        for finding in found:
+            for item in (finding.item, *finding.repeats):
+                remark = "; the same mistake" * (item is not finding.item)
+                label = rf"\phantomsection\label{{{labels[item.record['id']]}}}"
+                yield _heading(item, remark, label)
+                yield from map(_block, item.finding())
+
+
+def _lead(finding: Finding, label: str) -> str:
+    repeats = ", ".join(wording.short_name(item.record) for item in finding.repeats)
+    return (
+        rf"\item{{}} \textbf{{{_text(finding.effect + ', ' * bool(finding.effect))}"
+        rf"{_text(finding.item.name())}}} (page~\pageref{{{label}}}): {_inline(finding.says)}"
+        + f" Repeated in {_text(repeats)}."
+        * bool(repeats)
+    )
 
 
 def _heading(item: Item, remark: str, link: str) -> str:

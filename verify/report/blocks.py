@@ -47,11 +47,12 @@ class Display:
 class Comparison:
     printed: str
     corrected: str
+    paraphrase: bool = False
 
     def sides(self) -> list[tuple[str, Row]]:
         """Each form under its label, with what differs marked."""
         old, new = compared(self.printed, self.corrected)
-        return [("As printed", old), ("Corrected", new)]
+        return [("In our paraphrase" if self.paraphrase else "As printed", old), ("Corrected", new)]
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,8 @@ def finding(record: Record) -> Iterator[Block]:
     if len(shown) < len(failing):
         said += f" Here are {len(shown)}; lotka show lists them all."
     yield Paragraph("Effect", [said])
+    if "fit" in record:
+        yield Paragraph("Best fit", [f"{wording.fit_in_full(record['fit'])}."])
     yield listing(shown)
 
 
@@ -37,10 +39,11 @@ def listing(cells: Sequence[Record]) -> Listing:
 def _row(cell: Record) -> tuple[str, ...]:
     if "value" not in cell:
         return cell["name"], cell["printed"], "", "", f"unchecked: {cell['reason']}"
-    value = cell.get("corrected", "")
+    value, verdict = cell.get("corrected", ""), wording.verdict(cell)
+    verdict += f": {cell['reason']}" if "reason" in cell else ""
     if cell["verdict"] != "refuted":
         value = wording.like(cell["value"], cell["printed"], 0)
-    return cell["name"], cell["printed"], value, wording.allowed(cell), wording.verdict(cell)
+    return cell["name"], cell["printed"], value, wording.allowed(cell), verdict
 
 
 def _printed(cell: Record) -> float:

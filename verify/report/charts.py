@@ -11,6 +11,7 @@ import numpy as np
 from derive.catalogue import find
 from derive.claims import Paper
 from derive.model import r, symbols_behind
+from derive.papers.rees1984.programs import cohort_survival
 from derive.tables import Table
 from derive.terms import Term
 from numeric.arithmetic import Array
@@ -19,6 +20,7 @@ from numeric.renewal import abrupt, gradual, solve
 from verify.engine.populations import from_data
 from verify.engine.scenes import Scene
 from verify.papers.tables import judge_table
+from verify.papers.worksheet import Worksheet
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class _OwnData:
 
     def values(self, term: Term, points: Sequence[Mapping[str, float]]) -> Array:
         symbols = symbols_behind([term, r])
-        # One claim's free letter may be another's defined one, as k is.
+        # One claim's free variable may be another's defined one, as k is.
         free = {symbol.name for symbol in symbols if not (symbol.definition or symbol.measure)}
         keys = [(term, tuple(pair for pair in p.items() if pair[0] in free)) for p in points]
         for key in keys:
@@ -68,6 +70,7 @@ class _OwnData:
 
 
 def births() -> Chart:
+    """Yadava's approximate births against the exact ones."""
     entry = find("yadava1998:B*")
     own = _OwnData(entry.paper)
     alpha = own.data.first_age
@@ -92,6 +95,7 @@ def births() -> Chart:
 
 
 def transition() -> Chart:
+    """The error of each of Yadava's models, as printed and as corrected."""
     paper = find("yadava2014:M2").paper
     own, damping = _OwnData(paper), float(paper.figures["k"])
     years = np.array([0.5, 1, 1.5, 2, *range(3, own.data.first_age + 1, 2)])
@@ -125,14 +129,19 @@ def transition() -> Chart:
 
 
 def projection() -> Chart:
+    """Rees's program against his model."""
     model, program = project(), project(as_printed=True)
     years, india = np.array(model.years, float), model.groups[0]
     fitted = model.population[:, 0], program.population[:, 0]
     printed = _legible(
         "rees1984:figure8/program", f"{india}, {{}}, population", model.years.tolist()
     )
+    periods = cohort_survival(india, program=False, next_group=True).values()
+    value = Worksheet().value
+    literal = np.array([value(period.summary["population"]) for period in periods])
     levels = [
-        Series("his model", years, fitted[0], "exact"),
+        Series("his model, corrected", years, fitted[0], "exact"),
+        Series("as printed", years[-len(literal) :], literal, "dashed", shade=5),
         Series("his program", years, fitted[1]),
         Series("printed in Figure 8", *printed, "points"),
     ]
@@ -144,9 +153,11 @@ def projection() -> Chart:
     return Chart(
         "rees1984",
         "Rees's printed projection against his model",
-        f"Rees 1984. By {model.years[-1]} the model of section 4.1 has "
-        f"{fitted[0][-1] - fitted[1][-1]:.0f} million more people in India than the program that "
-        "printed Figure 8. Printed figures that the scan has damaged are left out.",
+        f"Rees 1984. By {model.years[-1]} the model of section 4.1, with its births equation "
+        f"corrected, has {fitted[0][-1] - fitted[1][-1]:.0f} million more people in India than the "
+        "program that printed Figure 8. With that equation as printed, the gap is "
+        f"{literal[-1] - fitted[1][-1]:.1f} million. "
+        "Printed figures that the scan has damaged are left out.",
         [Panel("year", "India, millions", levels), Panel("year", "program's error, %", gaps)],
     )
 
@@ -162,6 +173,7 @@ def _legible(table: str, cell: str, years: Sequence[int]) -> tuple[Array, Array]
 
 
 def limit() -> Chart:
+    """Cerone's births at several rates of change, with their limits."""
     own = _OwnData(find("yadava1998:B*").paper)
     schedule, times = own.population.net_maternity, np.arange(0, 150.5, 0.5)
     rate = float(schedule.growth_rate())

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from derive.claims import Paper
 from verify.papers.records import Record
-from verify.report import wording
+from verify.report import mistakes, wording
+from verify.report.blocks import Inline
 from verify.report.items import ClaimItem, DerivedItem, Item, StepItem
 
 if TYPE_CHECKING:
@@ -19,9 +21,13 @@ MARKS = (
     "In each pair of formulas, red marks what the correction takes out, and blue what it puts in."
 )
 _AS_TRANSCRIBED = (
-    "The papers are read from machine transcriptions, and their encoding is model-transcribed. "
-    "A finding speaks of the text as transcribed, not of the printed page. Verdicts are computed; "
-    "causes are model-labelled."
+    "The papers are read from machine transcriptions, so a finding speaks of the text as "
+    "transcribed, and not of the printed page. Verdicts and effects are computed. The encoding, "
+    "the causes and the grouping into mistakes are model-labelled (by a language model)."
+)
+_EFFECTS = (
+    "A percentage is the largest change that correcting the mistake makes in a result that the "
+    "paper reports."
 )
 _OWN = "Steps that do not hold"
 
@@ -39,6 +45,20 @@ class Part:
     def records(self) -> list[Record]:
         return [item.record for item in self.items]
 
+    @cached_property
+    def mistakes(self) -> list[Record]:
+        return mistakes.mistakes(self.records)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One mistake: where it first appears, the claims that repeat it, and its effect if any."""
+
+    item: Item
+    repeats: Sequence[Item] = ()
+    says: Sequence[Inline] = ()
+    effect: str = ""
+
 
 def of_derivation(derived: Derived) -> Part:
     """It is proved, since `derive_path` returns nothing that the solver has not confirmed."""
@@ -47,6 +67,7 @@ def of_derivation(derived: Derived) -> Part:
 
 
 def outline(records: Iterable[Record]) -> list[Part]:
+    """The records as one part for each paper or file, in their order."""
     groups: dict[Paper | str, list[Item]] = {}
     for record in records:
         if "file" in record:
@@ -77,13 +98,34 @@ def summary(parts: Sequence[Part]) -> str:
 
 
 def caveats(parts: Sequence[Part]) -> list[str]:
-    return [_AS_TRANSCRIBED] if any(part.paper for part in parts) else []
+    """What a reader must know before trusting a finding."""
+    return [f"{_AS_TRANSCRIBED} {_EFFECTS}"] if any(part.paper for part in parts) else []
 
 
-def findings(parts: Sequence[Part]) -> list[tuple[str, list[tuple[Part, Item]]]]:
-    """The refuted claims under the heading of each cause, with formulas before tables."""
-    groups: dict[str, list[tuple[Part, Item]]] = {h: [] for h in (_OWN, *wording.CAUSES.values())}
-    refuted = [(p, i) for p in parts for i in p.items if i.record["verdict"] == "refuted"]
-    for part, item in sorted(refuted, key=lambda pair: "cells" in pair[1].record):
-        groups[wording.CAUSES[item.record["cause"]] if part.paper else _OWN].append((part, item))
-    return [(heading, found) for heading, found in groups.items() if found]
+def gravest_first(parts: Sequence[Part]) -> list[Part]:
+    """The papers among the parts, by the largest effect of a mistake in each."""
+    papers = (part for part in parts if part.paper)
+    return sorted(papers, key=lambda part: -mistakes.gravity(part.mistakes))
+
+
+def findings(part: Part) -> list[tuple[str, list[Finding]]]:
+    """What is refuted in one part, under the heading of each kind of mistake, gravest first."""
+    if not part.paper:
+        refuted = [Finding(item) for item in part.items if item.record["verdict"] == "refuted"]
+        return [(_OWN, refuted)] * bool(refuted)
+    return [
+        (mistakes.HEADINGS[kind], [_finding(part, mistake) for mistake in found])
+        for kind, found in mistakes.by_kind(part.mistakes).items()
+    ]
+
+
+def leading(part: Part) -> list[tuple[str, list[Finding]]]:
+    """The findings that a summary describes. `mistakes.remainder` counts the rest."""
+    headings = [mistakes.HEADINGS[kind] for kind in mistakes.LEADING]
+    return [(heading, found) for heading, found in findings(part) if heading in headings]
+
+
+def _finding(part: Part, mistake: Record) -> Finding:
+    first, *repeats = (item for item in part.items if item.record["id"] in mistake["claims"])
+    effect = wording.percent(mistake["effect"]) if mistake["effect"] else ""
+    return Finding(first, repeats, first.prose(f"{mistake['says']}."), effect)

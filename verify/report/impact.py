@@ -39,14 +39,14 @@ def heirs(entry: Entry) -> list[str]:
     """The ids of the claims that rest on this one, directly or through others."""
     claims, tainted = select(entry.paper.key), {entry.claim.label}
     while new := {
-        e.claim.label for e in claims if any(c.label in tainted for c in e.claim.rests_on)
+        e.claim.label for e in claims if any(c.label in tainted for c in e.claim.cited)
     }.difference(tainted):
         tainted |= new
     return [e.id for e in claims if e.claim.label in tainted and e is not entry]
 
 
 def at_own_figures(entry: Entry) -> Shift | None:
-    """None unless the paper's illustration gives every letter of both forms."""
+    """None unless the paper's illustration gives every variable of both forms."""
     forms = entry.formula(), entry.formula(corrected=True)
     if forms[0].printed == forms[1].printed or not terms.free_symbols(forms[0].printed):
         return None
@@ -63,7 +63,7 @@ def at_own_figures(entry: Entry) -> Shift | None:
 
 
 def moved_cells(entry: Entry) -> Iterator[MovedCell]:
-    """The cells whose recipe is the printed formula with numbers put in for its letters."""
+    """The cells whose recipe is the printed formula with numbers put in for its variables."""
     claim = entry.claim
     if not (isinstance(claim, Result) and isinstance(claim.subject, Call | Symbol)):
         return
@@ -79,11 +79,11 @@ def moved_cells(entry: Entry) -> Iterator[MovedCell]:
     for (table, cell), form in product(cells, (form for form in forms if form != corrected)):
         inputs: dict[Term, Term] = {}
         if isinstance(cell.formula, Term) and _matches(form, cell.formula, inputs):
-            mended = terms.substitute(corrected, inputs)
+            fixed = terms.substitute(corrected, inputs)
             # A short formula may match by chance, but not with the same names for its inputs.
             named = any(isinstance(v, Figure) and Symbol(v.name) == s for s, v in inputs.items())
-            if named and not terms.free_symbols(mended):
-                yield MovedCell(table, cell, (value(cell.formula), value(mended)))
+            if named and not terms.free_symbols(fixed):
+                yield MovedCell(table, cell, (value(cell.formula), value(fixed)))
 
 
 def _matches(pattern: Term, term: Term, inputs: dict[Term, Term]) -> bool:

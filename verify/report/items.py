@@ -134,7 +134,7 @@ class Item(ABC):
 
     def _correction(self) -> Iterator[Block]:
         if fix := self.record.get("correction"):
-            yield Comparison(self.latex(), self.latex(corrected=True))
+            yield Comparison(self.latex(), self.latex(corrected=True), "paraphrase" in self.record)
             yield from self._said(f"Correction ({fix['verdict']})", fix["says"])
         else:
             yield Display(self.latex())
@@ -191,6 +191,7 @@ class ClaimItem(Item):
 
     def finding(self) -> Iterator[Block]:
         if "cells" in self.record:
+            yield from self._said("Fault", self.record.get("fault"))
             yield from cells.finding(self.record)
         else:
             yield from self._correction()
@@ -199,8 +200,8 @@ class ClaimItem(Item):
             yield from self._effect()
         yield from self._notes()
         heirs = impact.heirs(self.entry)
-        if heirs or "cells" not in self.record:
-            yield Paragraph("Inherited by", _cited(heirs) or ["no other claim on record."])
+        if heirs:
+            yield Paragraph("Inherited by", _cited(heirs))
 
     def _new_letters(self) -> Iterator[Block]:
         said: list[Inline] = []
@@ -220,7 +221,11 @@ class ClaimItem(Item):
     def _values(self) -> str:
         if self._is_bound():
             return "the left side is {1}, which is not below {0}"
-        return "the printed form gives {} and the model {}" if self._is_model() else _SIDES
+        return f"{self._form} gives {{}} and the model {{}}" if self._is_model() else _SIDES
+
+    @property
+    def _form(self) -> str:
+        return "the paraphrase" if self.entry.claim.paraphrase else "the printed form"
 
     def _effect(self) -> Iterator[Block]:
         witness, data = self.record["counterexample"], self.entry.paper.data
@@ -229,7 +234,7 @@ class ClaimItem(Item):
         if self._is_bound():
             verdict = f"the bound is passed by {abs(float(sides[1]) - float(sides[0])):.4g}"
         elif self._is_model():
-            verdict = f"the printed form is {wording.excess(*map(float, sides))}"
+            verdict = f"{self._form} is {wording.excess(*map(float, sides))}"
         shift = impact.at_own_figures(self.entry)
         said: list[Inline]
         if witness["population"] == impact.PAPERS_OWN:
@@ -240,13 +245,16 @@ class ClaimItem(Item):
             said.append(
                 f"both forms give {printed:.6g}, so the paper's own number stands."
                 if math.isclose(printed, corrected)
-                else f"the printed form is {wording.excess(printed, corrected)} "
+                else f"{self._form} is {wording.excess(printed, corrected)} "
                 f"({' against '.join(_apart(printed, corrected))})."
             )
         elif data and witness["population"] == data.name:
             said = [f"at that point, on the paper's own data, {verdict}."]
         else:
             said = [f"at that point {verdict}."]
+        point = witness["at"] if witness["population"] == impact.PAPERS_OWN else shift and shift.at
+        if ours := [name for name in self.entry.paper.assumed if name in (point or ())]:
+            said += self.prose(f" The paper gives no value of {' or '.join(ours)}: that is ours.")
         rows = [
             (
                 f"{moved.table.partition(':')[2]}: {moved.cell.name}",
@@ -260,6 +268,7 @@ class ClaimItem(Item):
             yield Listing(("Cell", "In the paper", "Printed form", "Corrected"), rows, (1, 2, 3))
 
     def _notes(self) -> Iterator[Block]:
+        yield from self._said("Paraphrase", wording.PARAPHRASE * self.entry.claim.paraphrase)
         yield from self._said("Reading", self.record.get("reading"))
         yield from super()._notes()
 

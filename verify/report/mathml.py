@@ -107,6 +107,10 @@ def _box(box: Box, follows: bool) -> str:
             return f"<mrow>{_fence(opening)}{_row(box.rows[0])}{_fence(box.tail)}</mrow>"
         case "scripts", _:
             return _scripts(*box.rows)
+        case "matrix", _:
+            lines = ("".join(f"<mtd>{_boxes(entry)}</mtd>" for entry in line) for line in box.lines)
+            table = "".join(f"<mtr>{line}</mtr>" for line in lines)
+            return f"<mrow><mo>(</mo><mtable>{table}</mtable><mo>)</mo></mrow>"
         case "cases", _:
             cells = [f"<mtd>{_boxes(row)}</mtd>" for row in box.rows]
             rows = "".join(

@@ -10,7 +10,6 @@ function filter() {
     const items = all("[data-paper]", group);
     const left = items.filter((item) => !item.hidden).length;
     group.hidden = items.length > 0 && left === 0;
-    for (const count of all(":scope > h3 .count", group)) count.textContent = left;
   }
   const claims = all(".claim");
   const shown = claims.filter((claim) => !claim.hidden).length;

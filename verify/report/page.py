@@ -10,17 +10,17 @@ from importlib.resources import files
 from urllib.parse import quote
 
 from derive.printing.boxes import parse
-from verify.report import blocks, content, mathml, wording
+from verify.report import blocks, content, mathml, mistakes, wording
 from verify.report.blocks import Block, Inline, Maths
 from verify.report.charts import Chart
-from verify.report.content import Part
+from verify.report.content import Finding, Part
 from verify.report.items import Item
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 def page(parts: Sequence[Part], pictures: Sequence[tuple[Chart, bytes]] = ()) -> str:
-    """`pictures` are the charts, each drawn as SVG."""
+    """Return the report as HTML. `pictures` are the charts, each drawn as SVG."""
     style, script = (
         files(__package__).joinpath(f"page.{n}").read_text("utf-8") for n in ("css", "js")
     )
@@ -35,6 +35,7 @@ def page(parts: Sequence[Part], pictures: Sequence[tuple[Chart, bytes]] = ()) ->
         *writer.navigation(bool(pictures)),
         "<main>",
         *writer.heading(),
+        *writer.ranking(),
         *writer.findings(),
         *_plots(pictures),
         *writer.claims(),
@@ -81,7 +82,8 @@ class _Writer:
         self._records = {r["id"]: r for part in parts for r in part.records}
 
     def navigation(self, plots: bool) -> Iterator[str]:
-        yield f"<nav><div>{_link('findings', 'Findings')}{_link('plots', 'Plots') * plots}"
+        yield "<nav><div>" + _link("mistakes", "Mistakes") * any(p.paper for p in self._parts)
+        yield f"{_link('findings', 'Findings')}{_link('plots', 'Plots') * plots}"
         yield f"{_link('claims', 'Every claim')}</div><div>"
         yield _menu("paper", (part.key for part in self._parts))
         yield _menu("verdict", wording.counts(self._records.values()))
@@ -93,23 +95,56 @@ class _Writer:
         yield from (f'<p class="aside">{text}</p>' for text in content.caveats(self._parts))
         yield "</header>"
 
+    def ranking(self) -> Iterator[str]:
+        if not (papers := content.gravest_first(self._parts)):
+            return
+        yield '<section id="mistakes" class="group">'
+        for part in papers:
+            yield f'<section data-paper="{_text(part.key)}" data-verdict="refuted">'
+            yield f"<h2>{_text(part.title)}</h2>"
+            for heading, found in content.leading(part):
+                yield f'<h3>{heading}</h3><ol class="ranking">'
+                yield from map(self._lead, found)
+                yield "</ol>"
+            yield f"<p>{mistakes.remainder(part.mistakes)}</p></section>"
+        yield "</section>"
+
+    def _lead(self, finding: Finding) -> str:
+        def link(item: Item, text: str) -> str:
+            return _link(f"finding/{item.record['id']}", text)
+
+        repeats = ", ".join(link(item, wording.short_name(item.record)) for item in finding.repeats)
+        return (
+            f"<li><b>{finding.effect}</b><div>{link(finding.item, finding.item.name())}: "
+            + self._inline(finding.says)
+            + f'<div class="aside">Repeated in {repeats}.</div>' * bool(repeats)
+            + "</div></li>"
+        )
+
     def findings(self) -> Iterator[str]:
         yield '<section id="findings" class="group"><h2>Findings</h2>'
-        groups = content.findings(self._parts)
+        own = (part for part in self._parts if not part.paper)
+        parts = (*own, *content.gravest_first(self._parts))
+        groups = [(part, *group) for part in parts for group in content.findings(part)]
         if not groups:
             yield "<p>Nothing was refuted.</p>"
-        for heading, found in groups:
-            yield '<section class="group">'
-            yield f'<h3>{heading} (<span class="count">{len(found)}</span>)</h3>'
-            for part, item in found:
-                name = item.record["id"]
-                yield f'<article id="finding/{_text(name)}"{self._tags(part, item)}><h4>'
-                yield f"{_link(f'finding/{name}', item.name())} {_badge(item)}</h4>"
-                yield f'<p class="says">{self._inline(item.says())}</p>'
-                yield from map(self._block, item.finding())
-                yield f'<p class="aside">{_link(name, "Derivation and evidence")}</p></article>'
+        for part, heading, found in groups:
+            paper = f"{_text(part.key)}: " * bool(part.paper and len(parts) > 1)
+            yield f'<section class="group"><h3>{paper}{heading} ({len(found)})</h3>'
+            for finding in found:
+                yield from self._finding(part, finding.item)
+                for item in finding.repeats:
+                    yield from self._finding(part, item, repeat=True)
             yield "</section>"
         yield "</section>"
+
+    def _finding(self, part: Part, item: Item, repeat: bool = False) -> Iterator[str]:
+        name, nested = item.record["id"], ' class="repeat"' * repeat
+        yield f'<article id="finding/{_text(name)}"{nested}{self._tags(part, item)}><h4>'
+        yield "Repeated in " * repeat + _link(f"finding/{name}", item.name())
+        yield f'{_badge(item)}</h4><p class="says">{self._inline(item.says())}</p>'
+        yield from map(self._block, item.finding())
+        yield f'<p class="aside">{_link(name, "Derivation and evidence")}</p></article>'
 
     def claims(self) -> Iterator[str]:
         yield '<section id="claims"><h2>Every claim</h2><p id="shown" role="status"></p>'

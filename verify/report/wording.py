@@ -5,26 +5,33 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from typing import get_args
 
+from derive.claims import Cause
 from derive.tables import decimal
 from verify.papers.records import Record
 
-CAUSES = {
-    "derivation": "Faults that carry into later results",
-    "misprint": "Misprints: the lines around them show the right form",
-    "scan": "Scanning damage: the transcription may be at fault",
-}
-CERTIFIED = "certified by ball arithmetic"
+CAUSES: tuple[Cause, ...] = get_args(Cause)
+"""Gravest first."""
+CERTIFIED = "not rounding error, by interval arithmetic"
+PARAPHRASE = "the paper says this in words or in another form, and the statement here is ours"
 _LONGEST_STEP = 500  # characters of LaTeX: some six lines, so that a derivation fits a page
 _FIRST = ("refuted", "scanning damage", "proved", "confirmed", "approximation", "definition")
 
 
 def name(record: Record) -> str:
+    """The id, with any aliases."""
     aliases = ", ".join(alias.partition(":")[2] for alias in record.get("aliases", ()))
     return f"{record['id']} ({aliases})" if aliases else str(record["id"])
 
 
+def short_name(record: Record) -> str:
+    """The same, without the paper's key."""
+    return name(record).partition(":")[2]
+
+
 def verdict(record: Record) -> str:
+    """The verdict, with the cause of a refutation."""
     return f"{record['verdict']}: {record['cause']}" if "cause" in record else record["verdict"]
 
 
@@ -56,9 +63,10 @@ def brief(record: Record) -> str:
         order = (
             f", order {accuracy['order']:g} in {accuracy['small']}" if "order" in accuracy else ""
         )
-        percent = float(f"{100 * float(accuracy['relative_error']):.3g}")
+        worst = percent(float(accuracy["relative_error"]), 3)
         where = accuracy.get("population") and f" on {accuracy['population']}"
-        return f"worst sampled error {percent:g}%{where or ''}{order}"
+        trust = "" if "file" in record else f"; {_trust(accuracy.get('trusted', ()))}"
+        return f"worst sampled error {worst}{where or ''}{order}{trust}"
     if record["verdict"] == "unchecked":
         return str(record["reason"])
     if "cells" in record:
@@ -66,6 +74,40 @@ def brief(record: Record) -> str:
     if "digits" in record:
         return f"to {plural(record['digits'], 'digit')} at {plural(record['samples'], 'sample')}"
     return f"at {plural(record['samples'], 'sample')}" if "samples" in record else ""
+
+
+def _trust(trusted: Iterable[Record]) -> str:
+    def where(trust: Record) -> str:
+        spans = " and ".join(f"from {low:g} to {high:g}" for low, high in trust.get("spans", ()))
+        return f"for {trust['variable']} {spans}" if spans else "throughout"
+
+    ranges = (f"within {percent(trust['error'])} {where(trust)}" for trust in trusted)
+    return ", ".join(ranges) or "in no range within 10%"
+
+
+def percent(share: float, digits: int = 2) -> str:
+    """A share in per cent, to so many significant digits.
+
+    >>> percent(0.0542), percent(28.374, 3)
+    ('5.4%', '2,840%')
+    """
+    return f"{float(f'{100 * share:.{digits}g}'):,g}%"
+
+
+def fitted(fit: Record) -> str:
+    """The changed inputs with which many of a table's cells reproduce."""
+    changes = (f"{c['name']} = {c['fitted']:g} for {c['stated']:g}" for c in fit["inputs"])
+    return (
+        f"with {' and '.join(changes)}, {len(fit['cells'])} of {fit['out_of']} cells "
+        f"reproduce within {percent(fit['within'])}"
+    )
+
+
+def fit_in_full(fit: Record) -> str:
+    """The same, with the cells' names and any other inputs that would serve."""
+    others = ", or ".join(" and ".join(names) for names in fit.get("alternatives", ()))
+    also = f". Changing {others} does as well" * bool(others)
+    return f"{fitted(fit)} ({'; '.join(fit['cells'])}){also}"
 
 
 def steps(record: Record) -> Iterator[Record]:
@@ -99,6 +141,7 @@ def allowed(cell: Record) -> str:
 
 
 def failures(record: Record) -> str:
+    """How many of a table's cells fail."""
     count = sum(cell["verdict"] == "refuted" for cell in record["cells"])
     return (
         f"{count:,} of {len(record['cells']):,} cells {'do' if count > 1 else 'does'} not reproduce"
