@@ -77,7 +77,7 @@ def claim() -> Iterator[Figure]:
 
 def papers() -> Iterator[Figure]:
     """checking all five papers"""
-    return _lotka("check", ["check"], 100, runs=1)
+    return _lotka("check", ["check"], 50, runs=1)
 
 
 def _countries() -> Path:

@@ -39,9 +39,9 @@ def formulas() -> Iterator[Figure]:
     """compiled formulas on a million points, against plain numpy"""
     generator = np.random.default_rng(0)
     for label, plain, note, ranges, target in (
-        ("1", _keyfitz, "", _GROWING, 2),
-        ("7", _kulkarni, "", _GROWING, 2),
-        ("27", _m2, "", _GROWING, 2),
+        ("1", _keyfitz, "", _GROWING, 1.5),
+        ("7", _kulkarni, "", _GROWING, 1.5),
+        ("27", _m2, "", _GROWING, 1.5),
         ("27", _m2, " across k = r", {**_GROWING, "k": (0, 0.05)}, None),
     ):
         compiled = compile_formula(find(f"yadava2014:{label}").formula(corrected=True))

@@ -47,7 +47,7 @@ def trapezoid() -> Iterator[Figure]:
     schedule = survey()
     rate, final = schedule.growth_rate(), 1 / schedule.total()
     paths = {p2: lambda t: final, p3: lambda t: final + (1 - final) * np.exp(-0.05 * t)}
-    for kind, blocks, target in ("trapezoid", False, 3), ("block trapezoid", True, None):
+    for kind, blocks, target in ("trapezoid", False, 3), ("block trapezoid", True, 1):
         for pose, path in paths.items():
             rival = partial(rivals.richardson, path, rate, blocks=blocks)
             yield _race(f"{kind} / solver, {pose.__name__.upper()}", pose(schedule), rival, target)

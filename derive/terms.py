@@ -11,7 +11,8 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, ClassVar, TypeAlias, TypeVar
+from pkgutil import resolve_name
+from typing import Any, TypeAlias, TypeVar
 
 Operand: TypeAlias = "Term | int"
 _T = TypeVar("_T")
@@ -19,9 +20,6 @@ _T = TypeVar("_T")
 
 class Term:
     """Arithmetic on terms builds terms, and comparing them builds conditions."""
-
-    notebook_latex: ClassVar[Callable[[Term], str] | None] = None
-    """How a notebook shows a term. `derive.printing` supplies it."""
 
     def __add__(self, other: Operand) -> Term:
         return apply("+", self, other)
@@ -91,9 +89,15 @@ class Term:
         """Without what is cached, since a hash does not hold in another process."""
         return {name: vars(self)[name] for name in getattr(self, "__dataclass_fields__", ())}
 
-    def _repr_latex_(self) -> str | None:
-        latex = Term.notebook_latex
-        return rf"$\displaystyle {latex(self)}$" if latex else None
+    # Notebooks and sympy ask a term to convert itself. The converters are built on this module, so
+    # they are found by name when they are asked for.
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {resolve_name('derive.printing:latex')(self)}$"
+
+    def _sympy_(self) -> Any:
+        """What `sympy.sympify` makes of it, with every defined symbol written out."""
+        return resolve_name("derive.to_sympy:to_sympy")(inline(self))
 
 
 @dataclass(frozen=True)

@@ -171,7 +171,7 @@ class Arithmetic:
         """The nearest number to each fraction, without a radius."""
         if self.bits is None:
             if type(run := numerators) is range and max(-run.start, run.stop, denominator) < 2**53:
-                return np.arange(run.start, run.stop, run.step, float) / denominator
+                return np.arange(run.start, run.stop, run.step, dtype=float) / denominator
             return np.array([n / denominator for n in numerators])
         return np.array([flint.arb(flint.fmpq(n, denominator)).mid() for n in numerators], object)
 

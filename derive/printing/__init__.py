@@ -41,9 +41,6 @@ def latex(term: Term) -> str:
     return TeX().write(term)
 
 
-Term.notebook_latex = latex
-
-
 def conditions(relations: Sequence[Condition], *, tex: bool = False) -> str:
     """A list of conditions, with a < b and b < c run together as a < b < c."""
     return (TeX() if tex else Plain()).conditions(relations)

@@ -1,7 +1,8 @@
 """A formula as a function of named numbers, accurate at and near its removable singularities.
 
-In float64, a bound on the rounding error runs alongside the value. Points where it grows too large
-are done again in long doubles, then in ball arithmetic, at whatever precision is needed.
+In float64, one bound on the rounding error may serve a whole array. Otherwise a bound runs
+alongside each value, and points where it grows too large are done again in long doubles, then in
+ball arithmetic, at whatever precision is needed.
 """
 
 from __future__ import annotations
@@ -25,8 +26,10 @@ from derive.dependencies import symbols_behind
 from derive.errors import InputError
 from derive.terms import Call, Condition, Function, Operation, Symbol, Term
 from numeric.arithmetic import FLOAT64, MAX_DIGITS, Arithmetic, Array, Real, exact, floats
+from numeric.formulas import bulk
 from numeric.formulas.evaluation import Curve, Evaluator
 from numeric.formulas.pointwise import Pointwise, length
+from numeric.formulas.ranges import Spans
 from numeric.formulas.tracking import Program
 from numeric.schedules import Schedule
 
@@ -128,7 +131,13 @@ class Compiled:
         }
         result = np.empty(math.prod(shape))
         with FLOAT64.active():
-            self._validate(points, FLOAT64)
+            self._require_names(points)
+            if len(result) > _BLOCK and (
+                spans := bulk.evaluate(self._term, points, result, _roundings(np.float64))
+            ):
+                self._require_conditions(points, FLOAT64, spans)
+                return result.reshape(shape)
+            self._require_conditions(points, FLOAT64, {n: _span(n, a) for n, a in points.items()})
             left = self._in_hardware(np.float64, points, result)
             for attempt in partial(self._in_hardware, np.longdouble), self._in_balls:
                 if len(left):
@@ -151,8 +160,10 @@ class Compiled:
             except ValueError as error:
                 raise InputError(f"{name}: {error}") from None
         arithmetic = Arithmetic.for_digits(digits + length(point))
+        self._require_names(point)
         with arithmetic.active():
-            self._validate({n: arithmetic.number(v) for n, v in point.items()}, arithmetic)
+            balls = {name: arithmetic.number(value) for name, value in point.items()}
+            self._require_conditions(balls, arithmetic, {})
         result = self._pointwise.value(point, digits)
         if result and abs(mpmath.mag(result)) > MAX_EXPONENT * math.log2(10):
             raise InputError(
@@ -193,7 +204,7 @@ class Compiled:
 
         return Evaluator(arithmetic, curve)
 
-    def _validate(self, values: Mapping[str, Any], arithmetic: Arithmetic) -> None:
+    def _require_names(self, values: Mapping[str, Any]) -> None:
         if self._missing_slope:
             raise InputError(
                 f"numbers alone do not give the formula's value: {self._missing_slope}; choose a "
@@ -205,7 +216,10 @@ class Compiled:
         if missing := [self._accepted[name] for name in self.parameters if name not in values]:
             listed = ", ".join(f"{s.name} ({s.meaning})" for s in missing)
             raise InputError(f"missing {listed}; give {missing[0].name}=VALUE")
-        spans = {} if arithmetic.bits else {n: _span(n, value) for n, value in values.items()}
+
+    def _require_conditions(
+        self, values: Mapping[str, Any], arithmetic: Arithmetic, spans: Spans
+    ) -> None:
         for condition in self._conditions:
             if _clearly_holds(condition, spans):
                 continue
@@ -228,7 +242,7 @@ class Compiled:
 
     def _in_hardware(self, kind: type[np.floating[Any]], points: Points, out: Array) -> Array:
         """Fill `out`, and give the indices at which it cannot be trusted."""
-        program, allowed = self._program(kind), _ALLOWED_ERROR / (float(np.finfo(kind).eps) / 2)
+        program, allowed = self._program(kind), _roundings(kind)
         doubtful = [np.empty(0, int)]
         for start in range(0, len(out), _BLOCK):
             block, underflows = slice(start, start + _BLOCK), list[str]()
@@ -260,6 +274,11 @@ class Compiled:
         return np.flatnonzero(~sound)
 
 
+def _roundings(kind: type[np.floating[Any]]) -> float:
+    """How many roundings in that type the allowed error comes to."""
+    return _ALLOWED_ERROR / (float(np.finfo(kind).eps) / 2)
+
+
 def _real_array(name: str, value: Any) -> Array:
     with suppress(TypeError, ValueError, OverflowError):
         if not np.iscomplexobj(value):  # numpy would drop the imaginary part
@@ -283,7 +302,7 @@ def _span(name: str, values: Array) -> tuple[float, float]:
     return low, high
 
 
-def _clearly_holds(condition: Condition, spans: Mapping[str, tuple[float, float]]) -> bool:
+def _clearly_holds(condition: Condition, spans: Spans) -> bool:
     """Whether the least and greatest values settle it, without another pass over the points."""
 
     def span(term: Term) -> tuple[Fraction | float, Fraction | float]:
