@@ -8,7 +8,7 @@ from typing import Any
 
 from derive.paths import NAMES
 from lotka.output import note
-from lotka.reading import layout, layout_arguments, pairs
+from lotka.reading import layout, layout_arguments, where, where_argument
 from numeric.schedules import Schedule
 from numeric.transitions.sources import read_population
 from numeric.vital.groups import SHAPES
@@ -18,13 +18,7 @@ def population_arguments(parser: argparse.ArgumentParser) -> None:
     """The flags that say how to read a population, but not the files themselves."""
     group = parser.add_argument_group("the population")
     group.add_argument("--year", help="the year or period to read, where a file has several")
-    group.add_argument(
-        "--where",
-        action="append",
-        default=[],
-        metavar="COLUMN=VALUE",
-        help="the rows to read, such as country=India; may be repeated",
-    )
+    where_argument(group)
     group.add_argument(
         "--shape",
         choices=SHAPES,
@@ -41,6 +35,14 @@ def population_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(
             f"--{rates}-per", type=int, metavar="N", help=f"the {rates} rates are per N, as 1000"
         )
+    group.add_argument(
+        "--tfr", type=float, metavar="X", help="total fertility, where the file has its percentages"
+    )
+    group.add_argument(
+        "--exact-ages",
+        action="store_true",
+        help="lx and maternity are at exact ages, as in an ecologist's life table",
+    )
     layout_arguments(parser)
 
 
@@ -65,12 +67,13 @@ def transition_arguments(parser: argparse.ArgumentParser) -> None:
 
 def reading(options: argparse.Namespace) -> dict[str, Any]:
     """The flags of `population_arguments`, as the library's keywords."""
-    names = ("year", "shape", "srb", "fertility_per", "mortality_per")
-    where = pairs(options.where, "--where", "country=India")
-    return asdict(layout(options)) | {"where": where} | {n: getattr(options, n) for n in names}
+    names = ("year", "shape", "srb", "fertility_per", "mortality_per", "tfr", "exact_ages")
+    keywords = {name: getattr(options, name) for name in names}
+    return asdict(layout(options)) | {"where": where(options)} | keywords
 
 
 def net_maternity(files: list[str], options: argparse.Namespace) -> Schedule:
+    """Return the net maternity of the population in the files, and print the reader's notes."""
     population = read_population(files, **reading(options))
     for message in population.notes:
         note(message)

@@ -6,12 +6,14 @@ import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from os import fspath
 from typing import Any
 
 from derive.errors import InputError
-from lotka.destination import picture, write_files
+from lotka.destination import chosen_format, delivered, picture, write_files
 from lotka.output import as_table, csv_pieces, note
 from numeric.projection import Projection
+from numeric.tables.sources import Source, is_file
 
 Row = list[Any]
 Listing = tuple[list[str], Iterable[Row]]
@@ -21,8 +23,14 @@ _PLACES = {"share": 6, "Ls": 6, "net_rate": 6, "error": 2}
 
 
 def output_arguments(parser: ArgumentParser) -> Any:
+    """Add the flags for output, and return their group."""
     group = parser.add_argument_group("output")
-    group.add_argument("--format", choices=("table", "text", "csv", "json"), default="table")
+    group.add_argument(
+        "--format",
+        choices=("table", "text", "csv", "json"),
+        help="default: csv or json if the output's name ends so, else table",
+    )
+    group.add_argument("-o", "--output", metavar="FILE", help="write the result here")
     group.add_argument("--plot", metavar="FILE", help="draw totals over time: .png, .svg or .pdf")
     group.add_argument(
         "--pyramid", metavar="FILE", help="draw the last year's ages over the first's"
@@ -30,17 +38,37 @@ def output_arguments(parser: ArgumentParser) -> Any:
     return group
 
 
-def draw(result: Projection, shown: Sequence[int], options: Namespace) -> None:
-    """Prints the notes, and draws what was asked for."""
+def output_format(options: Namespace) -> str:
+    """Return the format that the flags ask for."""
+    return chosen_format(options.format, options.output, "table")
+
+
+def deliver(
+    text: Iterable[str],
+    result: Projection,
+    shown: Sequence[int],
+    options: Namespace,
+    sources: Iterable[Source],
+) -> Iterable[str]:
+    """Print the notes, write the files that were asked for, and return what is left to print.
+
+    Raises InputError rather than write over one of the `sources`.
+    """
     if options.pyramid and result.ages is None:
         raise InputError(f"the {result.method} method has no ages to draw; leave out --pyramid")
+    inputs = [fspath(source) for source in sources if is_file(source)]
     for message in result.notes:
         note(message)
+    pictures = []
     if options.plot or options.pyramid:
         from lotka.plots import projections
 
         asked = (options.plot, projections.totals), (options.pyramid, projections.pyramids)
-        write_files(*(picture(drawn(result, shown), path) for path, drawn in asked if path))
+        pictures = [picture(drawn(result, shown), path) for path, drawn in asked if path]
+    if options.output is None:
+        write_files(*pictures)
+        return text
+    return delivered("".join(text), options.output, inputs, pictures)
 
 
 def series(result: Projection, group: int) -> dict[str, Any]:

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
 from derive.errors import InputError
 from lotka import projections
 from lotka.output import json_pieces
-from lotka.reading import layout, layout_arguments
-from numeric.projection import Projection, project
+from lotka.reading import layout, layout_arguments, where, where_argument
+from numeric.projection import Projection, projecting
 from numeric.projection.names import locate
+from numeric.projection.scenarios import read_scenario
 from numeric.projection.settings import MODELS, SETTINGS
 
-_NOT_FLAGS = ("population", "columns", "decimal", "encoding", "sheet")
+_NOT_FLAGS = ("population", "columns", "decimal", "encoding", "sheet", "explain", "rates", "where")
 
 
 def _pair(text: str) -> list[float]:
@@ -30,6 +31,7 @@ _KINDS: dict[str, dict[str, Any]] = {
     "integer": {"type": int, "metavar": "N"},
     "pair": {"type": _pair, "metavar": "F[/M]"},
     "text": {"metavar": "NAME"},
+    "label": {"metavar": "YEAR"},
     "switch": {"action": "store_true", "default": None},
     "table": {"metavar": "FILE"},
     "tables": {"metavar": "FILE", "action": "append"},
@@ -38,10 +40,11 @@ _KINDS: dict[str, dict[str, Any]] = {
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "file",
-        nargs="?",
+        "files",
+        nargs="*",
+        default=[],
         metavar="FILE",
-        help="a table, or a .toml scenario (default: Rees's India)",
+        help="a table or a .toml scenario, then any tables of rates (default: Rees's India)",
     )
     groups: dict[Any, Any] = {(m,): parser.add_argument_group(f"the {m} model") for m in MODELS[:2]}
     for name, setting in SETTINGS.items():
@@ -49,6 +52,7 @@ def arguments(parser: ArgumentParser) -> None:
             flag = f"--{name.replace('_', '-')}"
             group = groups.get(setting.models, parser)
             group.add_argument(flag, help=setting.means, **_KINDS[setting.kind])
+    where_argument(groups[MODELS[:1]])
     output = projections.output_arguments(parser)
     output.add_argument("--region", action="append", metavar="NAME", help="show only this region")
     output.add_argument(
@@ -60,22 +64,23 @@ def arguments(parser: ArgumentParser) -> None:
     layout_arguments(parser)
 
 
-def run(options: Namespace) -> Iterator[str]:
+def run(options: Namespace) -> Iterable[str]:
     settings = {name: getattr(options, name) for name in SETTINGS if name not in _NOT_FLAGS}
     settings |= {name: value for name, value in asdict(layout(options)).items() if value}
-    result = project(options.file, **settings)
+    scenario = read_scenario(options.files, settings | {"where": where(options) or None})
+    result = projecting.run(scenario)
     chosen = [locate(name, result.groups, "--region") for name in options.region or ()]
     shown = list(dict.fromkeys(chosen or range(len(result.groups))))
     if options.show == "ages" and result.ages is None:
         raise InputError(f"the {result.method} model has no ages; choose --model cohort")
     if options.show == "migration" and result.net_migration is None:
         raise InputError("no migration was estimated; give a census before this one with --earlier")
-    projections.draw(result, shown, options)
-    if options.format == "json":
-        return _json(result, shown)
-    listing = {"totals": _totals, "ages": _ages, "migration": _migration}[options.show]
-    columns, body = listing(result, shown)
-    return projections.tabulated(result.title, columns, body, options.format)
+    if (form := projections.output_format(options)) == "json":
+        text = _json(result, shown)
+    else:
+        listing = {"totals": _totals, "ages": _ages, "migration": _migration}[options.show]
+        text = projections.tabulated(result.title, *listing(result, shown), form)
+    return projections.deliver(text, result, shown, options, [*options.files, *scenario.files])
 
 
 def _totals(result: Projection, shown: list[int]) -> projections.Listing:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from itertools import chain
 
 from lotka import projections
 from lotka.output import json_pieces
 from lotka.reading import layout, layout_arguments
-from numeric.projection import share
+from numeric.projection import Projection, share
 from numeric.projection.share_runs import DECLINES, METHODS
 from numeric.tables.cells import number
 
@@ -46,16 +46,20 @@ def arguments(parser: ArgumentParser) -> None:
     layout_arguments(parser)
 
 
-def run(options: Namespace) -> Iterator[str]:
+def run(options: Namespace) -> Iterable[str]:
     settings = {name: getattr(options, name) for name in ("by", "zero_growth", "decline", "whole")}
     result = share(options.file, totals=options.total, **settings, **asdict(layout(options)))
+    text = _text(result, projections.output_format(options))
+    return projections.deliver(text, result, range(len(result.groups)), options, [options.file])
+
+
+def _text(result: Projection, form: str) -> Iterator[str]:
     groups, years = range(len(result.groups)), range(result.known, len(result.years))
-    projections.draw(result, groups, options)
     gaps = []
     if "share" in result.measures:
         sums = result.measures["share"][years, -1].tolist()
         gaps = [None if math.isnan(total) else total - 1 for total in sums]
-    if options.format == "json":
+    if form == "json":
         return json_pieces(
             by=result.method,
             years=result.years.tolist(),
@@ -69,8 +73,8 @@ def run(options: Namespace) -> Iterator[str]:
         places = ((year, group) for group in groups for year in years)
     label = "decline" if result.method == "total" else result.method
     columns, body = projections.listed(result, label, places)
-    text = projections.tabulated(result.title, columns, body, options.format)
-    if options.format != "csv" and (known := [gap for gap in gaps if gap is not None]):
+    text = projections.tabulated(result.title, columns, body, form)
+    if form != "csv" and (known := [gap for gap in gaps if gap is not None]):
         worst = max(known, key=abs)
         missed = f"miss one by {worst:+.3g}" if abs(worst) > 1e-12 else "sum to one, within 1e-12"
         return chain(text, [f"\n\nThe shares of growth {missed}.\n{_CAUTION}"])

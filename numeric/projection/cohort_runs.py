@@ -23,8 +23,14 @@ _ACTS_ON = {"migration_years": {"migration"}, "migration_decline": {"migration",
 def run_cohorts(scenario: Scenario) -> Projection:
     """The population is by region, without a total. Its measures are counts of events."""
     values = scenario.values
-    table = scenario.read(india.by_age() if scenario.built_in else values["population"], KNOWN)
-    regions = read_regions(table, values.get("start"))
+    sources = [
+        india.by_age() if scenario.built_in else values["population"],
+        *values.get("rates", ()),
+    ]
+    if "year" in values and len(sources) == 1:
+        raise DataError("year chooses the rates in further files; for this one, give --start")
+    found = scenario.gather(sources, KNOWN)
+    regions = read_regions(found, values.get("start"), values.get("year"), scenario.explains)
     starts = _age_groups(scenario, regions)
     states = [regions.merged(regions.population, starts)]
     start, width = scenario.start(regions.year), int(starts[1])
@@ -119,12 +125,13 @@ def _migration(
 def _estimated(scenario: Scenario, regions: Regions, starts: Array, rates: Rates) -> Array:
     """Net migration rates from an earlier census, under the first period's vital rates."""
     gap = 2 * int(starts[1])
-    table = scenario.read(scenario.values["earlier"], KNOWN)
-    dated = regions.year is not None and table.find("year") is not None
-    before = read_regions(table, (regions.year or 0) - gap if dated else None)
+    found = scenario.gather([scenario.values["earlier"]], KNOWN)
+    table = found[0].source
+    dated = regions.year is not None and found[0].rows.find("year") is not None
+    before = read_regions(found, (regions.year or 0) - gap if dated else None)
     if before.year and regions.year and regions.year - before.year != gap:
         raise table.error(f"this is {before.year}; give the census of {regions.year - gap}")
-    same_ages(before.measures[0][0]["population"].table, before.starts, regions.starts)
+    same_ages(before.first.table, before.starts, regions.starts)
     if before.sexes != regions.sexes:
         raise table.error(f"give the same sexes as in {regions.table.name}")
     order = [locate(name, before.names, table.name) for name in regions.names]

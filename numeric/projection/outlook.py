@@ -10,7 +10,7 @@ from numeric.projection import cohorts, growth, india
 from numeric.projection.regions import Regions
 from numeric.projection.scenarios import Scenario
 from numeric.projection.settings import SETTINGS
-from numeric.tables.rates import USUAL_SRB
+from numeric.tables.fertility import USUAL_SRB
 from numeric.tables.tables import abridged
 
 
@@ -76,7 +76,8 @@ def fertility(
     shapes: dict[int, Array] = {}
     for region, name in enumerate(names):
         told = None if np.isnan(srb[region]) else float(srb[region])
-        daughters, used = regions.daughters(region, starts, per, told) or (None, None)
+        total = None if np.isnan(first[region]) else float(first[region])
+        daughters, used = regions.daughters(region, starts, per, told, total) or (None, None)
         if not (told or used) and (daughters is None or len(regions.sexes) > 1):
             scenario.notes.append(
                 f"took the sex ratio at birth as {USUAL_SRB}; --srb gives another"

@@ -21,11 +21,19 @@ _USUAL_STEP = 5
 
 
 def project(source: Source | None = None, /, **settings: Any) -> Projection:
-    """Projects a table, the scenario in a .toml file, or Rees's India if there is no source.
+    """Project a table, the scenario in a .toml file, or Rees's India if there is no source.
 
-    The keywords are a scenario's settings, and override those of a file.
+    A list gives further tables, with life tables or fertility. The keywords are a scenario's
+    settings, and override those of a file. Raises DataError for an unusable table or setting.
+
+    >>> project(until=1990).population[:, 0].round().tolist()
+    [681.0, 752.0, 826.0]
     """
-    scenario = read_scenario(source, settings)
+    return run(read_scenario(source, settings))
+
+
+def run(scenario: Scenario) -> Projection:
+    """Return the projection that a scenario describes, as `project` does."""
     with np.errstate(over="ignore", invalid="ignore"):
         if scenario.model == "cohort":
             result = _with_rates(_with_total(run_cohorts(scenario), scenario))

@@ -3,49 +3,39 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from numeric.arithmetic import Array, floats
-from numeric.projection.names import REGION, SEXES, by_label, by_sex
+from numeric.projection.names import REGION, SEXES, by_label
 from numeric.projection.results import age_labels
-from numeric.tables import AGE, Table
+from numeric.tables import Table, selection, vocabulary
 from numeric.tables.cells import number
-from numeric.tables.measures import (
-    MEASURES,
-    Measure,
-    measure_columns,
-    measures_in,
-    preferred,
-    survivors_and_years,
-)
-from numeric.tables.mortality import MORTALITY, life_table
-from numeric.tables.rates import FERTILITY, counted_groups, fertility
-from numeric.tables.sexes import FEMALE, FEMALES, MALE, SEX, sex_mentioned
-from numeric.tables.tables import Known, matches, tiers
+from numeric.tables.choosing import Measures
+from numeric.tables.counts import counted_groups
+from numeric.tables.explaining import explain, explain_fertility, explain_mortality
+from numeric.tables.fertility import fertility
+from numeric.tables.gathering import unnamed
+from numeric.tables.measures import FERTILITY, MORTALITY, Measure, column_flag
+from numeric.tables.mortality import life_table
+from numeric.tables.series import Series
+from numeric.tables.sexes import BOTH, FEMALES, MALE, MALES, sex_of
+from numeric.tables.tables import Known
 
 MAX_REGIONS = 10_000
+_FEW_LEFT = 85  # A life table that closes at this age or later may serve older age groups.
 _LIFE_TABLE = ("nLx", "lx", "qx", "mx", "ax", "ex")
-_OF_EACH_SEX = ("population", "exposure", "deaths", *_LIFE_TABLE)
-
-
-def _of_males(role: str) -> str:
-    plain = tiers(MEASURES[role])[-1]
-    alone = r"|(males?|men)(\d{4})?" if role == "population" else ""
-    return rf"{MALE}({plain})|({plain}){MALE}(\d{{4}})?{alone}"
-
-
 KNOWN: Known = {
-    "age": AGE,
-    "region": REGION,
-    "sex": SEX,
-    "year": ("(census)?year", "time"),
-    **MEASURES,
-    **{f"male_{role}": _of_males(role) for role in _OF_EACH_SEX},
+    **vocabulary.KNOWN,
+    "region": (*REGION, vocabulary.LABELS["country"][-1]),
+    "year": ("(census)?year", *vocabulary.LABELS["year"]),
+    **{
+        f"male_{role}": rf"{MALE}({vocabulary.NAMES[role]})" + "|males|men" * (role == "population")
+        for role in ("population", "exposure", "deaths", *_LIFE_TABLE)
+    },
 }
-Measures = Mapping[str, Measure]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +49,12 @@ class Regions:
     population: Array
     year: int | None
     measures: list[list[Measures]]
+    explains: bool = False
+
+    @property
+    def first(self) -> Measure:
+        """The females of the first region."""
+        return _people(self.measures[0][0])
 
     def width(self) -> int:
         """That of the widest age group. Narrower ones are merged, as 0 and 1-4 are."""
@@ -68,7 +64,7 @@ class Regions:
         """`values`, whose last axis is the table's age groups, summed into wider ones."""
         for start in starts[~np.isin(starts, self.starts)]:
             row = min(np.searchsorted(self.starts, start), len(self.starts) - 1)
-            raise self.measures[0][0]["population"].table.error(
+            raise self.first.table.error(
                 f"no age group starts at {start:g}; the projection needs groups of "
                 f"{starts[1]:g} years, or parts of them, up to {starts[-1]:g}+",
                 int(row),
@@ -78,74 +74,75 @@ class Regions:
     def years_lived(self, region: int, sex: int, starts: Array, per: int | None) -> Array | None:
         """nLx on a radix of one, or None if the table has no mortality."""
         measures = self.measures[region][sex]
-        if (deaths := preferred(measures, MORTALITY)) is None:
+        if (deaths := measures.preferred(MORTALITY)) is None:
             return None
         life = life_table(deaths, measures, per)
-        if life.closed.edges[0] > 0 or life.closed.edges[-1] < starts[-1] or not life.complete:
+        if self.explains and region == 0:
+            explain_mortality(deaths, measures, life, per)
+        if not life.complete or life.closed.edges[-1] < min(starts[-1], _FEW_LEFT):
             raise deaths.error(
                 "mortality must run from birth to the open group; fill it in, and write the last "
                 "age as 85+ is written"
             )
-        closed = floats(life.closed.regrouped(map(int, starts)).totals)
-        return np.append(closed, float(life.closed.total + life.open_years) - closed.sum())
+        years = life.years(detail_until=int(starts[-1]))
+        closed = years.regrouped(map(int, starts))
+        return np.append(floats(closed.totals), float(years.total - closed.total))
 
     def daughters(
-        self, region: int, starts: Array, per: int | None, srb: float | None
+        self, region: int, starts: Array, per: int | None, srb: float | None, tfr: float | None
     ) -> tuple[Array, float | None] | None:
         """Daughters a woman in each age group, and any sex ratio that was used to find them."""
         measures = self.measures[region][0]
-        if (births := preferred(measures, FERTILITY)) is None:
+        if (births := measures.preferred(FERTILITY)) is None:
             return None
-        groups, ratio = fertility(births, measures, per, srb)
+        groups, ratio = fertility(births, measures, per, srb, tfr)
+        if self.explains and region == 0:
+            explain_fertility(births, measures, groups, per)
         if groups.edges[0] < starts[1] or groups.edges[-1] > starts[-1]:
             raise births.error("there are births in the first or last age group; split it")
         return np.append(floats(groups.regrouped(map(int, starts)).totals), 0), ratio
 
 
-def read_regions(table: Table, year: int | None) -> Regions:
-    """`year` chooses among the table's years, if it has several."""
-    if (age := table.find("age")) is None:
-        raise table.error(
-            f"no column is age, among {table.listing()}; name it with --column age=NAME, or choose "
-            "a --model that needs none"
-        )
-    table, year = _one_year(table, year)
-    labelled = by_label(table, column := table.find("region"))
-    if column is not None and any(len(rows) == 1 for rows in labelled.values()):
-        labelled = by_label(table.without_totals(column), column)
-    if not labelled:
-        raise table.error("there is only a total; give a row for each age group")
-    if len(labelled) > MAX_REGIONS:
-        raise table.error(f"the regions are past the limit of {MAX_REGIONS:,}; split the file")
-    regions = {name: _sexes(rows, age) for name, rows in labelled.items()}
+def read_regions(
+    found: Sequence[Series], year: int | None, rates_year: str | None = None, explains: bool = False
+) -> Regions:
+    """Return the regions in the series of one or more tables.
+
+    `year` chooses among the years of the table with the population, and `rates_year` among those of
+    the others. With `explains`, notes say what was read. Raises DataError if they do not fit.
+    """
+    found = _with_population(found)
+    table = next(series.source for series in found if series.role == "population")
+    own, year = _one_year([series for series in found if series.source is table], year)
+    for source in dict.fromkeys(series.source for series in found if series.source is not table):
+        rates = [series for series in found if series.source is source]
+        if wanted := rates_year or (_has_years(rates) and year):
+            rates = selection.where(rates, {"year": wanted})
+        own += rates
+    regions = {name: _sexes(series) for name, series in _by_region(own, table).items()}
     for name, sexes in regions.items():
-        if len((own := sexes[0]["population"]).ages.starts) < 3 or own.ages.starts[0] > 0:
-            raise own.table.error(
+        if len((women := _people(sexes[0])).ages.starts) < 3 or women.ages.starts[0] > 0:
+            raise women.table.error(
                 f"{name[:40]!r} needs three age groups or more, from age 0; add the rest, or check "
                 "how the region is spelt",
                 0,
             )
-    first = next(iter(regions.values()))[0]["population"]
+    first = _people(next(iter(regions.values()))[0])
     if first.ages.end is not None:
         table.note(f"took the last age group as open: {age_labels(first.ages.starts)[-1]}")
     count = max(map(len, regions.values()))
     for name, sexes in regions.items():
         if len(sexes) < count:
-            raise sexes[0]["population"].table.error(f"{name} has no males; add their rows", 0)
-    population = np.array(
-        [[_counts(own["population"], first.ages.starts) for own in r] for r in regions.values()]
-    )
+            raise _people(sexes[0]).table.error(f"{name} has no males; add their rows", 0)
+    starts = first.ages.starts
+    population = np.array([[_counts(_people(own), starts) for own in r] for r in regions.values()])
     if year is None and (named := re.search(r"(?<!\d)[12]\d{3}(?!\d)", first.label)):
-        year = int(named[0])
-    return Regions(
-        table,
-        tuple(regions),
-        SEXES[:count],
-        first.ages.starts,
-        population,
-        year,
-        [*regions.values()],
-    )
+        year = int(named[0]) if first.label not in table.sheet.title else None
+    if explains:
+        for measures in next(iter(regions.values())):
+            explain("the starting population", _people(measures))
+    measured = [*regions.values()]
+    return Regions(table, (*regions,), SEXES[:count], starts, population, year, measured, explains)
 
 
 def same_ages(rows: Table, found: Array, wanted: Array) -> None:
@@ -159,28 +156,61 @@ def same_ages(rows: Table, found: Array, wanted: Array) -> None:
         )
 
 
-def _one_year(table: Table, year: int | None) -> tuple[Table, int | None]:
-    if (column := table.find("year")) is None:
-        return table, year
-    texts = table.texts(column)
-    if len(set(texts)) == 1 and re.fullmatch(r"\d{4}\D\d{4}", texts[0]):
-        return table, year  # The period of the rates does not date the population.
-    years = np.array([_year(table, row, column, text) for row, text in enumerate(texts)])
-    present = sorted(set(years.tolist()) - {None})
+def _people(measures: Measures) -> Measure:
+    people = measures.get("population")
+    assert people is not None
+    return people
+
+
+def _with_population(found: Sequence[Series]) -> Sequence[Series]:
+    """Where nothing else counts people, columns that only name a sex do, whatever the title."""
+    if any(series.role == "population" for series in found):
+        return found
+    source = found[0].source
+    names = {s: s.rows.header[s.value] for s in found if s.source is source and not s.chosen}
+    if not (people := {series: name for series, name in names.items() if sex_of(name)}):
+        raise unnamed(found, ["population"]) or source.lacking("population")
+    return [
+        replace(s, role="population", name=people[s], remark="") if s in people else s
+        for s in found
+    ]
+
+
+def _has_years(found: Sequence[Series]) -> bool:
+    columns = ((series.rows, series.rows.candidates("year")) for series in found)
+    return any(own and len(set(rows.texts(own[0]))) > 1 for rows, own in columns)
+
+
+def _one_year(found: list[Series], year: int | None) -> tuple[list[Series], int | None]:
+    """The rows of one year, in the series of one table."""
+    dated = {s: column for s in found if (column := s.rows.find("year")) is not None}
+    texts = {series: series.rows.texts(column) for series, column in dated.items()}
+    labels = {text for own in texts.values() for text in own}
+    if not labels or (len(labels) == 1 and re.fullmatch(r"\d{4}\D\d{4}", min(labels))):
+        return found, year  # The period of the rates does not date the population.
+    years: dict[str, int | None] = {}
+    for series, own in texts.items():
+        for row, text in enumerate(own):
+            if text not in years:
+                years[text] = _year(series.rows, row, dated[series], text)
+    present = sorted({own for own in years.values() if own is not None})
     if year is None and len(present) == 1:
-        return table, present[0]
+        year = present[0]
     if year not in present:
-        listed = ", ".join(map(str, present[-12:]))
+        listed, (series, column) = ", ".join(map(str, present[-12:])), next(iter(dated.items()))
         fix = "choose one with --start" if year is None else f"add the rows for {year}"
-        raise table.error(f"the years are {listed}; {fix}", column=column)
-    return table.take(np.flatnonzero(years == year).tolist()), year
+        raise series.rows.error(f"the years are {listed}; {fix}", column=column)
+    rows = {s: [row for row, t in enumerate(own) if years[t] == year] for s, own in texts.items()}
+    return [replace(s, rows=s.rows.take(rows[s])) if s in rows else s for s in found], year
 
 
 def _year(table: Table, row: int, column: int, text: str) -> int | None:
     """The Human Mortality Database has 1959- before a change of borders, and 1959+ after it."""
     if re.fullmatch(r"\d{4}-", text):
         return None
-    year = number(re.sub(r"(\+|-\d\d-\d\d)$", "", text), table.sheet.mark(column) or ".")
+    if len(years := re.findall(r"\d{4}", text)) == 1 and re.search(r"\d\D+\d+\D+\d|[a-z]", text):
+        return int(years[0])  # A date.
+    year = number(re.sub(r"\+$", "", text), table.sheet.mark(column) or ".")
     if year is None or not 0 <= year <= 9999:
         raise table.error(f"{text[:40]!r} is no year; write it as 1981", row, column)
     return int(year)
@@ -191,50 +221,71 @@ def _counts(measure: Measure, starts: Array) -> Array:
     return np.where(counted_groups(measure), measure.values, 0)
 
 
-def _measures(rows: Table, columns: Mapping[str, int | None], age: int) -> dict[str, Measure]:
-    labelled = {role: (c, rows.header[c]) for role, c in columns.items() if c is not None}
-    return {measure.role: measure for measure in measures_in(rows, age, labelled)}
+def _by_region(found: Sequence[Series], table: Table) -> dict[str, list[Series]]:
+    """The series of each region of `table`. Those of a table with no regions serve them all."""
+    split = {series: _regions_of(series) for series in found}
+    names = dict.fromkeys(
+        name for s, own in split.items() if s.source is table and s.age is not None for name in own
+    )
+    if not names:
+        raise table.error("there is only a total; give a row for each age group")
+    if len(names) > MAX_REGIONS:
+        raise table.error(f"the regions are past the limit of {MAX_REGIONS:,}; split the file")
+    regions: dict[str, list[Series]] = {name: [] for name in names}
+    for series, own in split.items():
+        folded = {name.casefold(): rows for name, rows in own.items()}
+        is_alone = series.rows.find("region") is None or len(own) == len(names) == 1
+        for name in names:
+            if rows := series.rows if is_alone else folded.get(name.casefold()):
+                regions[name].append(replace(series, rows=rows))
+    return regions
 
 
-def _sexes(rows: Table, age: int) -> list[Measures]:
-    """The columns for females, and for males if there are any: by their rows, or by their names."""
-    columns = measure_columns(rows)
-    if "population" not in columns:
-        raise rows.lacking("population")
-    if (sex := rows.find("sex")) is not None:
-        parts = by_sex(rows, sex)
-        if FEMALES not in parts:
-            raise rows.error("there are no females, and so no births; add their rows", 0)
-        sexes = [_measures(own, columns, age) for own in parts.values()]
-    else:
-        sexes = [_measures(rows, columns, age)]
-        theirs = {r: rows.find(f"male_{r}") for r in _OF_EACH_SEX if r not in ("lx", "nLx")}
-        males = _measures(rows, theirs | survivors_and_years(rows, "male_"), age)
-        name = rows.header[columns["population"]]
-        if not _says_female(name) and "population" not in rows.sheet.chosen:
-            raise rows.error(
-                "the model needs the females apart; give columns females and males, or a column "
-                f"sex, or say that these are females with --column population={name}",
-                column=columns["population"],
-            )
-        if "population" in males:
-            sexes.append(_with_shared_life_table(males, sexes[0], rows))
-    if not all("population" in own for own in sexes):
-        raise rows.error("the counts are missing; fill them in", 0, columns["population"])
-    return list(sexes)
+def _regions_of(series: Series) -> dict[str, Table]:
+    rows, column = series.rows, series.rows.find("region")
+    labelled = by_label(rows, column)
+    if column is not None and series.age is not None and 1 in map(len, labelled.values()):
+        return by_label(rows.without_totals(column), column)
+    return labelled
 
 
-def _with_shared_life_table(
-    males: dict[str, Measure], females: Measures, rows: Table
-) -> dict[str, Measure]:
+def _sexes(found: Sequence[Series]) -> list[Measures]:
+    """The measures for females, and for males if any are counted."""
+    people = [series for series in found if series.role == "population"]
+    for series in people:
+        if series.sex_from == "rows" and series.sex not in (FEMALES, MALES):
+            if series.sex != BOTH:
+                message = f"{(series.sex or '')[:40]!r} is no sex; write female or male"
+                raise series.rows.error(message, 0, series.sexes)
+            text = series.rows.take([0]).texts(series.sexes or 0)[0]
+            series.rows.note(f"left out the rows for the sex {text!r}, as totals")
+    if not people:
+        raise found[0].rows.error("the counts are missing; fill them in", 0)
+    first = people[0]
+    if not any(own.sex == FEMALES or (own.chosen and own.sex != MALES) for own in people):
+        if first.sex_from == "rows":
+            raise first.rows.error("there are no females, and so no births; add their rows", 0)
+        raise first.rows.error(
+            "the model needs the females apart; give columns females and males, or a column sex, "
+            f"or say that these are females with {column_flag('population', first.name)}",
+            column=first.value,
+        )
+    sexes = [Measures(found)]
+    males = [series for series in found if series.sex == MALES]
+    if any(own.role == "population" and own.rows.has_values(own.value) for own in males):
+        sexes.append(Measures(_with_shared_life_table(males, found), MALES))
+    if sexes[0].get("population") is None:
+        raise first.rows.error("the counts are missing; fill them in", 0, first.value)
+    return sexes
+
+
+def _with_shared_life_table(males: list[Series], found: Sequence[Series]) -> list[Series]:
     """Males with no mortality of their own take any life table that is not marked as female."""
-    shared = {r: m for r, m in females.items() if r in _LIFE_TABLE and not _says_female(m.label)}
-    if preferred(males, MORTALITY) or not preferred(shared, MORTALITY):
+    shared = [own for own in found if own.role in _LIFE_TABLE and own.sex in (None, BOTH)]
+    if any(own.role in MORTALITY and own.rows.has_values(own.value) for own in males):
         return males
-    rows.note("took the one life table for both sexes; male_nLx or male_mx gives another")
-    return shared | males
-
-
-def _says_female(name: str) -> bool:
-    abbreviated = rf"{FEMALE}(pop.*|.?.x)|(pop.*|.?.x){FEMALE}\d*"
-    return sex_mentioned(name) == FEMALES or matches(name, abbreviated)
+    if any(own.role in MORTALITY for own in shared):
+        shared[0].rows.note(
+            "took the one life table for both sexes; male_nLx or male_mx gives another"
+        )
+    return males + shared

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import difflib
-import os
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,9 +16,11 @@ from numeric.errors import DataError
 from numeric.projection import india
 from numeric.projection.names import locate
 from numeric.projection.settings import MODELS, SETTINGS
-from numeric.tables import Layout, Source, Table, files, read_table
-from numeric.tables.sources import require_roles
-from numeric.tables.tables import Known, require_named
+from numeric.tables import Layout, Source, Table, encodings, files, read_table
+from numeric.tables.gathering import NoAges, gather, require_chosen
+from numeric.tables.series import Series
+from numeric.tables.sources import aimed_at, is_aimed_elsewhere, is_file, require_roles
+from numeric.tables.tables import Known
 
 VERSION = 1
 MAX_YEARS = 1000
@@ -36,6 +37,7 @@ class Scenario:
     origins: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     _read: list[Table] = field(default_factory=list)
+    _series: list[Series] = field(default_factory=list)
 
     @property
     def model(self) -> str:
@@ -74,21 +76,56 @@ class Scenario:
             )
         return years
 
+    @property
+    def explains(self) -> bool:
+        return bool(self.values.get("explain"))
+
+    @property
+    def files(self) -> list[Source]:
+        """Every table that the settings name."""
+        named = (self.values[n] for n in self.values if SETTINGS[n].kind in ("table", "tables"))
+        return [source for own in named for source in (own if isinstance(own, list) else [own])]
+
     def read(self, source: Source, known: Known) -> Table:
-        """A table, read with those of the user's column names that are meant for it."""
-        columns = {r: name for r, name in self.values.get("columns", {}).items() if r in known}
-        layout = Layout(columns, *map(self.values.get, ("decimal", "encoding", "sheet")))
-        self._read.append(read_table(source, known, layout))
+        """Return a table, read with those of the user's column names that are meant for it."""
+        self._read.append(read_table(source, known, self._layout([source], known)))
         return self._read[-1]
 
+    def gather(self, sources: Sequence[Source], known: Known) -> list[Series]:
+        """Return the series in tables by age, cut down to the rows that `where` asks for."""
+        where = self._for(sources, self.values.get("where", {}))
+        layout, required = self._layout(sources, known), {} if self._series else where
+        try:
+            tables, found = gather(sources, known, layout, where, required=required)
+        except NoAges as error:
+            raise DataError(f"{error}, or choose a --model that needs none") from None
+        self._read += tables
+        self._series += found
+        return found
+
     def finish(self) -> tuple[str, ...]:
-        """All the notes. Only once every table is read can a choice of column be found unused."""
-        columns = self.values.get("columns", {})
-        require_roles(columns, sorted({role for t in self._read for role in t.sheet.known}))
-        require_named(self._read, columns.values())
+        """Return all the notes. Raises DataError for a choice of column that no table has used."""
+        known = sorted({role for table in self._read for role in table.sheet.known})
+        for source in self.files or [None]:
+            require_roles(aimed_at(source, self.values.get("columns", {}), self.files), known)
+        require_chosen(self._read, self._series)
         return tuple(
             dict.fromkeys([*(n for table in self._read for n in table.notes), *self.notes])
         )
+
+    def _for(self, sources: Sequence[Source], choices: Mapping[str, Any]) -> dict[str, Any]:
+        """The choices, less those that are aimed at others of the scenario's files."""
+        return {
+            key: value
+            for key, value in choices.items()
+            if not is_aimed_elsewhere(key, sources) or is_aimed_elsewhere(key, self.files)
+        }
+
+    def _layout(self, sources: Sequence[Source], known: Known) -> Layout:
+        columns = self._for(sources, self.values.get("columns", {}))
+        columns = {key: name for key, name in columns.items() if key.rpartition(":")[2] in known}
+        others = map(self.values.get, ("decimal", "encoding", "sheet"))
+        return Layout(columns, *others, explain=self.explains)
 
     def overlay(self, settings: Mapping[str, Any], origin: str) -> None:
         """A setting for all regions replaces what earlier layers said for each."""
@@ -125,10 +162,14 @@ class Scenario:
 
 
 def read_scenario(source: Source | None, keywords: Mapping[str, Any]) -> Scenario:
-    """`source` is a scenario's file, or the table to project."""
+    """Return the scenario of a .toml file, a table, or a list of either and further tables.
+
+    The keywords override the file's settings. Raises DataError for a setting that cannot be used.
+    """
+    source, *more = (source or [None]) if isinstance(source, list | tuple) else [source]
     layers = [({name: v for name, v in keywords.items() if v is not None}, "")]
     notes: list[str] = []
-    if isinstance(source, str | os.PathLike) and Path(source).suffix.casefold() == ".toml":
+    if is_file(source) and Path(source).suffix.casefold() == ".toml":
         layers.insert(0, (_stored(Path(source), notes), f"{source}: "))
     elif source is not None:
         layers.insert(0, ({"population": source}, ""))
@@ -141,22 +182,28 @@ def read_scenario(source: Source | None, keywords: Mapping[str, Any]) -> Scenari
     found = Scenario({"model": model}, notes=notes)
     for settings, origin in layers:
         found.overlay({**settings, "model": model}, origin)
+    if more and model != MODELS[0]:
+        raise DataError(f"the {model} model reads one table; give only one")
+    if more:
+        found.values["rates"] = [*found.values.get("rates", ()), *more]
     return found
 
 
 def _stored(path: Path, notes: list[str]) -> dict[str, Any]:
     """A file's settings, in which other files are named from its own folder."""
-    text = files.as_utf8(files.load(path, MAX_MEGABYTES), path, None, notes).decode()
+    file = files.opened(path, MAX_MEGABYTES)
+    data = file.read(MAX_MEGABYTES)
+    text = data.decode(encodings.as_text(file, None, notes).encoding, "replace")
     try:
         settings = tomllib.loads("\n".join(text.splitlines()))
     except (ValueError, RecursionError) as error:
-        raise DataError(f"{path} is not TOML: {error}; mend that line") from None
+        raise DataError(f"{path} is not TOML: {error}; correct that line") from None
     if "version" not in settings:
         raise DataError(f"{path} has no version; begin it with the line: version = {VERSION}")
     if (version := settings.pop("version")) != VERSION or version is True:
         raise DataError(
             f"{path} has version {version!r}, and this lotka reads version {VERSION}; upgrade "
-            "lotka, or mend that line"
+            "lotka, or correct that line"
         )
 
     def beside(name: Any) -> Any:

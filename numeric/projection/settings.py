@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from numeric.errors import DataError
-from numeric.tables.rates import SRB_BOUNDS
+from numeric.tables.fertility import SRB_BOUNDS
 
 MODELS = ("cohort", "components", "compound", "exponential", "shares")
 _COHORT, _COMPONENTS = MODELS[:1], MODELS[1:2]
@@ -21,7 +21,9 @@ _COHORT, _COMPONENTS = MODELS[:1], MODELS[1:2]
 class Setting:
     """A "pair" has a number for each sex. A `regional` setting may differ from region to region."""
 
-    kind: Literal["number", "integer", "pair", "text", "switch", "table", "tables", "names"]
+    kind: Literal[
+        "number", "integer", "pair", "text", "texts", "label", "switch", "table", "tables", "names"
+    ]
     means: str
     models: tuple[str, ...] = MODELS
     within: tuple[float, float] = (-math.inf, math.inf)
@@ -40,15 +42,23 @@ class Setting:
             return tuple(self._number(part, name) for part in (pair[0], pair[-1]))
         if self.kind in ("number", "integer"):
             return self._number(value, name)
-        if self.kind == "tables":
-            tables = value if isinstance(value, list | tuple) else [value]
-            return [Setting("table", "").checked(table, name) for table in tables]
+        if self.kind in ("tables", "texts"):
+            one = Setting("table" if self.kind == "tables" else "text", "")
+            return [
+                one.checked(own, name)
+                for own in (value if isinstance(value, list | tuple) else [value])
+            ]
         fits, wanted = {
             "text": (isinstance(value, str), "text in quotes"),
+            "label": (isinstance(value, str | int), "a year, or a period in quotes"),
             "switch": (isinstance(value, bool), "true or false"),
             "table": (not isinstance(value, numbers.Real | list), "a file's name in quotes"),
             "names": (
-                isinstance(value, Mapping) and all(isinstance(v, str) for v in value.values()),
+                isinstance(value, Mapping)
+                and all(
+                    isinstance(v, str | int if name.endswith("where") else str)
+                    for v in value.values()
+                ),
                 'a table of roles and names, such as {age = "Alter"}',
             ),
         }[self.kind]
@@ -76,6 +86,9 @@ _YEARS = (0, 9999)
 SETTINGS = {
     "model": Setting("text", f"{', '.join(MODELS)}; the default is cohort"),
     "population": Setting("table", "the table to project"),
+    "rates": Setting("tables", "more tables, with life tables or fertility", _COHORT),
+    "where": Setting("names", "the value that a column must have", _COHORT),
+    "year": Setting("label", "the year or period of the rates, if not the start", _COHORT),
     "start": Setting("integer", "the year of the population", MODELS[:2], _YEARS),
     "until": Setting("integer", "the last year; the default is 40 years on", MODELS, _YEARS),
     "every": Setting("integer", "years between the rows of results", MODELS[1:], (1, 1000)),
@@ -107,5 +120,6 @@ SETTINGS = {
     "columns": Setting("names", "the column that plays each role"),
     "decimal": Setting("text", "the decimal mark"),
     "encoding": Setting("text", "the files' code page"),
-    "sheet": Setting("text", "the sheet of a workbook"),
+    "sheet": Setting("texts", "the sheet of a workbook"),
+    "explain": Setting("switch", "say what was read"),
 }

@@ -16,7 +16,8 @@ from numeric.projection.censuses import KNOWN, Censuses, interval, read_censuses
 from numeric.projection.names import doubled, find_whole
 from numeric.projection.results import TOTAL, Ages, Projection, check_size
 from numeric.tables import Layout, Source, read_table
-from numeric.tables.tables import abridged, require_named
+from numeric.tables.gathering import require_chosen
+from numeric.tables.tables import abridged
 
 METHODS = ("region", "age", "total")
 DECLINES = {"linear": shares.linear_paces, "curve": shares.curved_paces}
@@ -38,7 +39,8 @@ def share(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    explain: bool = False,
 ) -> Projection:
     """Shares out the `totals` of the coming censuses, or projects them to the year `zero_growth`.
 
@@ -59,8 +61,10 @@ def share(
             zero_growth = india.ZERO_GROWTH
         elif zero_growth is None and not totals:
             totals = [india.TOTAL_1981]
-    table = read_table(source, KNOWN, Layout(columns or {}, decimal, encoding, sheet))
-    require_named([table], table.sheet.chosen.values())
+    table = read_table(
+        source, KNOWN, Layout(columns or {}, decimal, encoding, sheet, explain=explain)
+    )
+    require_chosen([table], [])
     counted = read_censuses(table, to_the_day=False)
     by = by or ("age" if counted.ages is not None else "region" if counted.groups[1:] else "total")
     _check(counted, by, totals, zero_growth, decline)

@@ -4,20 +4,26 @@ from __future__ import annotations
 
 import datetime
 import math
+import numbers
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 # Workbooks and data frames hold true numbers, which have no decimal mark to misread.
 Cell: TypeAlias = str | float
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# A year, or a period such as 2015-2020, 2014/16 or 2010.2015.
+YEAR = re.compile(
+    r"(?<!\d)(1[6-9]\d\d|2[01]\d\d)(?: ?(?:[-–—/_.]|to) ?(1[6-9]\d\d|2[01]\d\d)|[-–/](\d\d))?(?!\d)"
+)
 _MISSING = frozenset(
     ["", ".", "..", "...", "…", ":", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan"]
 ) | {"null", "none", "<na>", "\\n"}
+_FLAGS = re.compile(r"(?<=[\d:]) \(?[bcdefnprsuz]{1,3}\)?$")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _NARROW = {ord("−"): "-"} | {ord(c) + 0xFEE0: c for c in "0123456789.,+-"}  # Full-width forms.
 _NUMBERS = {
@@ -41,8 +47,30 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
+def as_cell(value: Any) -> Cell:
+    """Return a value from a workbook, array or data frame as a cell."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return "" if value != value else float(value)
+    if isinstance(value, datetime.date):
+        return "" if value != value else value.isoformat()[:10]
+    return "" if value is None else tidy(str(value))
+
+
 def as_text(cell: Cell) -> str:
+    """Return a cell as text, with no decimal point in a whole number."""
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+@lru_cache(maxsize=1024)
+def words(text: str) -> str:
+    """Return the words of a name in small letters, without accents, and one space apart.
+
+    >>> words("PopFemale_2020"), words("Männer (âge)")
+    ('pop female 2020', 'maenner age')
+    """
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().replace("ä", "ae")
+    plain = (c for c in unicodedata.normalize("NFKD", parted) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"\d+|[^\W\d_]+", "".join(plain)))
 
 
 @lru_cache(maxsize=1024)
@@ -53,7 +81,9 @@ def spellings(name: str) -> tuple[str, str]:
     (('asfrper1000', 'asfr'), ('qx', 'q'))
     """
     whole = unicodedata.normalize("NFKD", name).casefold()
-    short = re.sub(r"[(\[][^()\[\]]*[)\]]|per[ _]?(1[ ,._]?00|thousand|mille|woman).*", "", whole)
+    short = re.sub(
+        r"\.\.\.\d+$|[(\[][^()\[\]]*[)\]]|per[ _]?(1[ ,._]?00|thousand|mille|woman).*", "", whole
+    )
     return "".join(filter(str.isalnum, whole)), "".join(filter(str.isalnum, short))
 
 
@@ -79,7 +109,17 @@ def spreadsheet_date(number: str) -> str:
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.casefold() in _MISSING
+    """Return True if the cell is empty, or has a usual sign for no value."""
+    return isinstance(cell, str) and unflagged(cell).casefold() in _MISSING
+
+
+def unflagged(text: str) -> str:
+    """Return a value without the letters that statistical offices put after it to qualify it.
+
+    >>> unflagged("1234 p"), unflagged(": c"), unflagged("0.5 (e)"), unflagged("12 k")
+    ('1234', ':', '0.5', '12 k')
+    """
+    return _FLAGS.sub("", text) if " " in text[-6:] else text
 
 
 def number(cell: Cell, mark: str) -> float | None:
@@ -99,6 +139,7 @@ def number(cell: Cell, mark: str) -> float | None:
 
 
 def is_number(cell: Cell) -> bool:
+    """Return True if the cell is a number under either decimal mark."""
     return number(cell, ".") is not None or number(cell, ",") is not None
 
 

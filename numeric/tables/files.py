@@ -1,113 +1,124 @@
-"""A file's bytes, and its text in whatever encoding it has."""
+"""A file's bytes, whether it lies on disk, comes down a pipe, or is packed in another."""
 
 from __future__ import annotations
 
-import codecs
+import importlib
 import io
-import re
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import IO
 
 from numeric.errors import DataError
 
-MAX_MEGABYTES = 100
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or locked Excel workbook; save it as .xlsx or CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
-    b"%PDF": "a PDF; give the table as CSV or .xlsx",
-}
-# What Windows saves in, for the scripts other than Latin.
-_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "big5", "gb18030"]
+MAX_MEGABYTES = 2000
+MAX_IN_MEMORY = 100  # MB, for what cannot be read a piece at a time.
+ZIP = b"PK\x03\x04"
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ": "lzma"}
+# zipfile raises RuntimeError for a password, and for a method that it does not know.
+_DAMAGE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
 
-def load(path: Path, most: int = MAX_MEGABYTES) -> bytes:
-    try:
-        check_size(path.stat().st_size, path, most)
-        with path.open("rb") as file:
+@dataclass(frozen=True)
+class File:
+    """Bytes that can be read from the start any number of times. `name` is for messages."""
+
+    name: str
+    opener: Callable[[], AbstractContextManager[IO[bytes]]]
+
+    @contextmanager
+    def stream(self) -> Iterator[IO[bytes]]:
+        """Open the bytes. A failure to read or unpack them is raised as DataError."""
+        try:
+            with self.opener() as stream:
+                yield stream
+        except _DAMAGE as error:
+            if reason := getattr(error, "strerror", None):
+                raise DataError(f"cannot read {self.name}: {reason}; check the name") from None
+            raise DataError(
+                f"cannot unpack {self.name}: it is damaged, cut short or locked; download it again"
+            ) from None
+
+    def head(self) -> bytes:
+        """Return the first bytes, which show the format."""
+        with self.stream() as stream:
+            return stream.read(400)
+
+    def read(self, most: int = MAX_IN_MEMORY) -> bytes:
+        """Return all the bytes. Raises DataError if there are more than `most` megabytes."""
+        whole = io.BytesIO()
+        with self.stream() as stream:
             # One read up to the limit would set all of that memory aside, however small the file.
-            megabytes = iter(lambda: file.read(2**20), b"")
-            data = b"".join(islice(megabytes, most + 1))
-    except OSError as error:
-        raise DataError(f"cannot read {path}: {error.strerror}; check the name") from None
-    check_size(len(data), path, most)  # A pipe has no size until it is read.
-    for start, what in _OTHER_FORMATS.items():
-        if data.startswith(start):
-            raise DataError(f"{path} is {what}")
-    return data
+            whole.writelines(islice(iter(partial(stream.read, 2**20), b""), most + 1))
+        self.check_size(whole.tell(), most)
+        return whole.getvalue()
+
+    def check_size(self, size: int, most: int | None = None) -> None:
+        """Raise DataError if `size` bytes are past the limit, or more than `most` megabytes."""
+        most = most or MAX_MEGABYTES
+        if size > most * 2**20:
+            raise DataError(f"{self.name} is past the limit of {most} MB; keep only what you need")
+
+    def held(self, most: int = MAX_IN_MEMORY) -> File:
+        """Return the same file, read into memory."""
+        return replace(self, opener=partial(io.BytesIO, self.read(most)))
 
 
-def check_size(size: int, path: Path, most: int = MAX_MEGABYTES) -> None:
-    if size > most * 2**20:
-        raise DataError(f"{path} is past the limit of {most} MB; keep only what you need")
+def opened(path: Path, most: int = MAX_MEGABYTES) -> File:
+    """Return the file at `path`, unpacked if it is compressed.
 
-
-def as_utf8(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> bytes:
-    """The text, by its byte-order mark, as `encoding`, as UTF-8, or in the likeliest code page."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:400]
-    if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if encoding and re.fullmatch(r"utf.?(16|32)", encoding, re.IGNORECASE):
-        encoding = f"utf-{encoding[-2:]}-le"  # Python would insist on a mark.
-    encoding = marked or encoding
+    Raises DataError if it cannot be read, or is larger than `most` megabytes.
+    """
+    file = File(str(path), lambda: path.open("rb"))
     try:
-        text = _recoded(data, encoding or "utf-8", "strict")
-    except LookupError:
-        raise DataError(f"{encoding!r} is no known encoding; try utf-8 or cp1252") from None
-    except UnicodeError:
-        if encoding is not None:
-            raise DataError(f"{path} is not valid {encoding}; save it again as UTF-8") from None
-        _require_one_encoding(data, path)
-        encoding = _code_page(data)
-        text = _recoded(data, encoding, "replace")
-        notes.append(f"{path} is not UTF-8, and was read as {encoding}; --encoding names another")
-    if b"\0" in text:
-        raise DataError(f"{path} is not text; give the table as CSV, TSV or .xlsx")
-    return text
+        is_regular = path.is_file()
+    except OSError:
+        is_regular = False  # Reading it will give the reason.
+    if not is_regular:
+        return unpacked(file.held(min(most, MAX_IN_MEMORY)))  # A pipe can be read only once.
+    file.check_size(path.stat().st_size, most)
+    return unpacked(file)
 
 
-def _recoded(data: bytes, encoding: str, errors: str) -> bytes:
-    """As UTF-8 with plain newlines. One whole string could take four bytes a character."""
-    stream, result = io.TextIOWrapper(io.BytesIO(data), encoding, errors), io.BytesIO()
-    while piece := stream.read(2**20):
-        result.write(piece.encode())
-    return result.getvalue()
+def unpacked(file: File) -> File:
+    """Return the contents of a file that gzip, bzip2 or xz has packed, or else the file itself."""
+    head = file.head()
+    if head.startswith(b"BZh"):
+        head = b"BZh9" + head[4:]  # The fourth byte is the size of its blocks.
+    module = next((name for start, name in _COMPRESSIONS.items() if head.startswith(start)), None)
+    if module is None:
+        return file
+
+    @contextmanager
+    def opener() -> Iterator[IO[bytes]]:
+        with file.opener() as packed, importlib.import_module(module).open(packed) as stream:
+            yield stream
+
+    return File(file.name, opener)
 
 
-def _require_one_encoding(data: bytes, path: Path) -> None:
-    """Bytes of a code page hardly ever form UTF-8, so text that mostly does has been damaged."""
-    text, damage = _recoded(data, "utf-8", "replace"), "\ufffd".encode()
-    # Each character outside ASCII has one byte of 0xC0 or more.
-    if len(text.translate(None, bytes(range(0xC0)))) > 2 * text.count(damage):
-        row = text.count(b"\n", 0, text.index(damage)) + 1
-        raise DataError(f"{path}, row {row}: a character is not UTF-8, as the rest are; retype it")
+def members(archive: File) -> dict[str, File]:
+    """Return the files in a zip archive by name, less those that systems add for themselves."""
 
+    @contextmanager
+    def opener(name: str) -> Iterator[IO[bytes]]:
+        with archive.opener() as packed, zipfile.ZipFile(packed) as own, own.open(name) as stream:
+            yield stream
 
-def _code_page(data: bytes) -> str:
-    # Detectors misjudge the few accents of a western table, but do well on whole foreign words.
-    head = data[:100_000].rpartition(b"\n")[0] or data[:100_000]
-    if b"\0" in data or not re.search(rb"[\x80-\xff]{3}", head):
-        return "cp1252"
-    # A few names are too little for a detector, but everyday Chinese has a block of its own.
-    characters = re.findall(rb"[\x80-\xff].?", head)
-    everyday = [c for c in characters if re.fullmatch(rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]", c)]
-    if len(everyday) >= 0.9 * len(characters) and _decodes(head, "gb18030"):
-        # Korean has the first 25 of those 40 rows, and Chinese soon strays from them.
-        is_korean = len(set(everyday)) > 4 and max(characters) < b"\xc9"
-        return "cp949" if is_korean else "gb18030"
-    from charset_normalizer import from_bytes
-
-    lines = (line for line in head.splitlines() if not line.isascii())
-    best = from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    return "\ufffd" not in data.decode(encoding, errors="replace")
+    with archive.stream() as stream:
+        if not zipfile.is_zipfile(stream):
+            raise DataError(f"{archive.name} is not a sound .xlsx or .zip; download it again")
+        entries = zipfile.ZipFile(stream).infolist()
+    return {
+        entry.filename: File(f"{archive.name}/{entry.filename}", partial(opener, entry.filename))
+        for entry in entries
+        if not entry.is_dir()
+        and not PurePosixPath(entry.filename).name.startswith(".")
+        and not entry.filename.startswith("__MACOSX")
+    }

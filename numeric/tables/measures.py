@@ -1,9 +1,9 @@
-"""Which columns of a table hold mortality, fertility and women, and their values by age."""
+"""One measure of one population: its values in order of age, and what its table says of them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+import shlex
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,81 +13,42 @@ import numpy as np
 
 from numeric.arithmetic import Array, exact
 from numeric.errors import DataError
-from numeric.tables.ages import AGE, OLD_AGE, Ages, by_age
-from numeric.tables.cells import spellings
-from numeric.tables.sexes import FEMALE, MALES, SEX, sex_mentioned
-from numeric.tables.tables import Known, Table, tiers
+from numeric.tables.ages import OLD_AGE, Ages, by_age
+from numeric.tables.cells import stated_unit, words
+from numeric.tables.series import Series
+from numeric.tables.tables import Table
+from numeric.tables.vocabulary import UNNAMED
 
-
-def _of_women(names: str) -> tuple[str, str]:
-    """A column that says it is for females is preferred to one that does not say."""
-    return rf"({FEMALE}({names})|({names}){FEMALE})(\d{{4}})?", rf"({names})(\d{{4}})?"
-
-
-_ASFR = "asfr|n?fx|(agespecific)?fertility(rates?)?"
-_POPULATION = "pop|population|n[kn]x|kx|observedshare|popshare|populationshare"
-MEASURES: Known = {
-    "nLx": _of_women("[n15]lx|lxn|personyears(lived)?"),
-    "lx": _of_women("lx|survivors|survivorship"),
-    "qx": _of_women("[n15]?qx|qxn|probabilityofdying"),
-    "mx": _of_women("[n15]?mx|mxn|asmr|asdr|(central)?(death|mortality)rates?"),
-    "deaths": _of_women("deaths"),
-    "ax": _of_women("[n15]?ax|axn"),
-    "ex": _of_women("ex|lifeexpectancy|expectationoflife"),
-    "maternity": "maternity(rates?|function)?|femaleasfr|asfrfemale"
-    f"|({_ASFR})(daughters|girls|femalebirths).*",
-    "asfr": rf"({_ASFR})(\d{{4}})?",
-    "daughters": "daughters|girlsborn|femalebirths|birthsfemale",
-    "births": "(live|total|all)?births(bothsexes|total)?",
-    "population": (
-        _of_women(_POPULATION)[0],
-        r"(females?|women)(\d{4})?",
-        _of_women(_POPULATION)[1],
-    ),
-    "exposure": _of_women("exposures?"),
-    "srb": "srb|sexratio(atbirth)?",
-}
-KNOWN: Known = {
-    "age": AGE,
-    **MEASURES,
-    "year": ("years?", "time|period|timeperiod|timelabel"),
-    "sex": SEX,
-    "country": ("country(name|orarea)?", "location(name)?|region|area|geo|name"),
-    "indicator": "indicator(name)?|variable|measure",
-    "value": "value|obsvalue",
-}
-# How a title or an indicator describes a measure. The first to fit decides.
-_DESCRIPTIONS = {
-    "asfr": r"fertility rate|\basfr\b",
-    "mx": r"(death|mortality) rate|\bm\(x",
-    "qx": r"probability of dying|\bq\(x",
-    "nLx": r"person.years lived",
-    "lx": r"survivors",
-    "srb": r"sex ratio at birth",
-    "exposure": r"exposure",
-    "deaths": r"\bdeaths\b",
-    "births": r"\bbirths\b",
-    "population": r"population",
-}
+MORTALITY = ("nLx", "lx", "qx", "mx", "deaths")
+FERTILITY = ("maternity", "asfr", "daughters", "births", "pasfr")
+_RATES_OF_MOTHERS = ("maternity", "asfr", "pasfr")
+AGE_REACHED = re.compile(r"\b(ardy|reach|age reached|age atteint)\b")
 
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """A column for one population, in order of age.
+    """A series for one population, in order of age. `span` is the groups to keep, if not all."""
 
-    `label` is the text that says what it is, and `span` the age groups to keep, if not all.
-    """
-
-    role: str
-    rows: Table
-    column: int
-    age: int
-    label: str
+    series: Series
     span: range | None = None
+    _sorted: tuple[Table, Ages] | None = None
+
+    @property
+    def role(self) -> str:
+        return self.series.role
+
+    @property
+    def label(self) -> str:
+        """The text that says what it is."""
+        return self.series.name or UNNAMED
 
     @cached_property
     def _whole(self) -> tuple[Table, Ages]:
-        return by_age(self.rows, self.age)
+        series = self.series
+        if series.age is None:
+            raise series.source.lacking("age")
+        mothers = self.role in _RATES_OF_MOTHERS
+        return self._sorted or by_age(series.rows, series.age, values=series.value, mothers=mothers)
 
     @cached_property
     def table(self) -> Table:
@@ -98,17 +59,14 @@ class Measure:
         ages = self._whole[1]
         if not self.span:
             return ages
-        starts, later = ages.starts[self.span], ages.starts[self.span.stop :]
-        return Ages(starts, False, later[0]) if len(later) else replace(ages, starts=starts)
+        starts, later = ages.starts[self.span.start : self.span.stop], ages.starts[self.span.stop :]
+        ages = replace(ages, starts=starts)
+        return replace(ages, open=False, end=later[0]) if len(later) else ages
 
     @cached_property
     def values(self) -> Array:
         """In order of age, with NaN where a cell is empty."""
-        return self.table.numbers(self.column, missing=np.nan)
-
-    @property
-    def is_chosen(self) -> bool:
-        return self.column in self.rows.chosen()
+        return self.table.numbers(self.series.value, missing=np.nan)
 
     @property
     def reaches_old_age(self) -> bool:
@@ -125,11 +83,37 @@ class Measure:
         edges.append(2 * edges[-1] - edges[-2] if ages.end is None else exact(ages.end))
         return edges[self.span.start : self.span.stop + 1] if self.span else edges
 
+    @property
+    def context(self) -> str:
+        """The words of all that the table says of it: its title, its names and its labels."""
+        series, first = self.series, self.series.rows.take([0])
+        ages = [] if series.age is None else [first.header[series.age]]
+        labels = (first.texts(column)[0][:100] for column in series.labels)
+        return words(" ".join([first.sheet.title[:5000], series.name, *ages, *labels]))
+
+    @property
+    def is_by_age_reached(self) -> bool:
+        """Whether an age is the one reached during the year, and not that at the last birthday."""
+        return bool(AGE_REACHED.search(self.context))
+
     def error(self, message: str, row: SupportsInt | None = None) -> DataError:
-        return self.table.error(message, None if row is None else int(row), self.column)
+        """Return an error that names the file, the column and any row, for the caller to raise."""
+        return self.table.error(message, None if row is None else int(row), self.series.value)
+
+    def note(self, message: str) -> None:
+        """Add a note for the user."""
+        self.series.rows.note(message)
+
+    def flag(self, role: str) -> str:
+        """Return the flag that would give this series another role."""
+        series = self.series
+        is_in_title = (
+            series.name not in series.rows.header and series.name in series.rows.sheet.title
+        )
+        return column_flag(role, UNNAMED if is_in_title else self.label)
 
     def filled(self) -> Measure:
-        """Without the empty rows at either end. One in between is an error."""
+        """Return it without the empty rows at either end. One in between raises DataError."""
         rows = np.flatnonzero(~np.isnan(self.values))
         if not len(rows):
             raise self.error("there are no values; fill them in")
@@ -140,80 +124,31 @@ class Measure:
         return self.between(first, last)
 
     def between(self, first: int, last: int) -> Measure:
+        """Return the age groups from `first` up to but not including `last`, by position."""
         if (first, last) == (0, len(self.table)):
             return self
-        return replace(self, span=(self.span or range(len(self.table)))[first:last])
+        span = (self.span or range(len(self.table)))[first:last]
+        return replace(self, span=span, _sorted=self._whole)
 
-    def per(self, told: int | None) -> int | None:
-        """The number of women that the rates are for, as told or as the label says."""
-        return self.rows.unit(self.label) if told is None else told
+    def as_role(self, role: str) -> Measure:
+        """Return the same values in another role."""
+        return replace(self, series=replace(self.series, role=role))
 
+    def per(self, told: int | None, most: float = 1) -> int | None:
+        """Return the number of women that the rates are for, as told or as the name says.
 
-def measure_columns(table: Table) -> dict[str, int]:
-    """The column of each measure that the table has, less any whose remark says it is for males."""
-    males = [column for column, name in enumerate(table.header) if sex_mentioned(name) == MALES]
-    found = {role: table.find(role, males) for role in MEASURES if role not in ("lx", "nLx", "srb")}
-    found |= {**survivors_and_years(table, barred=males), "srb": table.find("srb")}
-    return {role: column for role, column in found.items() if column is not None}
-
-
-def survivors_and_years(
-    table: Table, prefix: str = "", barred: Sequence[int] = ()
-) -> dict[str, int | None]:
-    """The columns in the roles lx and nLx, each with this prefix.
-
-    lx and Lx differ only in case. Where even that is lost, they come in the usual order.
-    """
-    lx = f"{prefix}lx"
-    years, alike = table.find(f"{prefix}nLx", barred), table.candidates(lx, barred)
-    if years is None and len(alike) == 2 and lx not in table.sheet.chosen:
-        names = [table.header[column] for column in alike]
-        if spellings(names[0])[0] == spellings(names[1])[0]:
-            survivors, years = alike[::-1] if _capital(names[0]) > _capital(names[1]) else alike
-            return {"lx": survivors, "nLx": years}
-    return {"lx": table.find(lx, barred), "nLx": years}
+        Rates above `most` cannot be for one woman, and take any unit that the table gives.
+        """
+        if told is not None:
+            return told
+        rows = self.series.rows
+        if stated_unit(self.label) or not np.nanmax(self.values) > most:
+            return rows.unit(self.label)
+        labels = (rows.take([0]).texts(column)[0] for column in self.series.labels)
+        stating = filter(stated_unit, [*labels, *rows.sheet.title.split("\n")[::-1]])
+        return rows.unit(next(stating, ""))
 
 
-def _capital(name: str) -> bool:
-    return re.search(r"L[_(]?x", name) is not None
-
-
-def measures_in(rows: Table, age: int, columns: Mapping[str, tuple[int, str]]) -> Iterator[Measure]:
-    """A measure for each role's column and label, unless the column is empty in these rows."""
-    for role, (column, label) in columns.items():
-        if rows.has_values(column):
-            measure = Measure(role, rows, column, age, label)
-            yield _settled(measure) if role == "lx" and "nLx" not in columns else measure
-
-
-def preferred(measures: Mapping[str, Measure], roles: Sequence[str]) -> Measure | None:
-    """Of the measures in these roles, the one whose column the user named, or else the first."""
-    present = (measures[role] for role in roles if role in measures)
-    return max(present, key=lambda measure: measure.is_chosen, default=None)
-
-
-def _settled(measure: Measure) -> Measure:
-    """A lone column named Lx or LX, with the role that its name and its first value show."""
-    if measure.is_chosen or not re.search(r"L[_(]?[xX]", measure.label):
-        return measure
-    filled = measure.filled()
-    if filled.edges[0] == 0 and filled.values[0] > 0 and np.log10(filled.values[0]).is_integer():
-        measure.table.note(f"read {measure.label} as survivors, lx, since it starts at a radix")
-        return measure
-    if _capital(measure.label):
-        return replace(measure, role="nLx")
-    raise measure.error(
-        f"this could be survivors or years lived; say which with --column lx={measure.label} or "
-        f"--column nLx={measure.label}"
-    )
-
-
-def described(text: str) -> str | None:
-    """The measure that a title or an indicator names."""
-    if text in MEASURES:
-        return text
-    bare = spellings(text)[1]
-    for role, patterns in MEASURES.items():
-        if re.fullmatch("|".join(tiers(patterns)), bare):
-            return role
-    return next((r for r, words in _DESCRIPTIONS.items() if re.search(words, text, re.I)), None)
+def column_flag(role: str, name: str) -> str:
+    """Return the flag that gives a column a role, as a shell needs it typed."""
+    return f"--column {shlex.quote(f'{role}={name[:120]}')}"

@@ -3,67 +3,112 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from fractions import Fraction
 
 import numpy as np
 
 from numeric.arithmetic import Array, exact, floats
 from numeric.tables.ages import OLD_AGE
+from numeric.tables.choosing import Measures
+from numeric.tables.counts import at_risk
 from numeric.tables.measures import Measure
-from numeric.tables.rates import at_risk
 from numeric.vital import lifetables
 from numeric.vital.groups import Groups
 from numeric.vital.lifetables import LifeTable
 
-MORTALITY = ("nLx", "lx", "qx", "mx", "deaths")
-_NEGLIGIBLE = 0.01  # A table that ends with fewer survivors than this is complete.
+NEGLIGIBLE = 0.01  # A table that ends with fewer survivors than this is complete.
 _LONGEST_LIFE = 120
 _HIGHEST_RATE = 10  # Deaths a year for each woman, at any age.
-_OLDEST = 90  # HMD leaves the rates empty or 0 at ages that nobody has reached.
+_OLDEST = 90  # From here on so few may be alive that a rate is 0, unknown or wild.
 
 
-def life_table(measure: Measure, others: Mapping[str, Measure], per: int | None) -> LifeTable:
-    filled = measure.filled()
+def life_table(measure: Measure, others: Measures, per: int | None) -> LifeTable:
+    """Return the life table that a measure of mortality gives, with the columns beside it.
+
+    `per` is the unit of rates, where their name gives none.
+    Raises DataError for values that cannot be mortality, or whose unit is in doubt.
+    """
+    filled = _while_anyone_lives(measure, others, per).filled()
     if filled.role not in ("lx", "nLx") and filled.edges[0] > measure.edges[0]:
         raise measure.error("the value is missing; fill it in", 0)
+    is_cut = filled.edges[-1] < measure.edges[-1]
     is_open = filled.reaches_old_age or (measure.reaches_old_age and filled.edges[-1] > _OLDEST)
     if filled.role == "qx" and filled.values[-1] == 1 and filled.ages.end is None:
         is_open = True
     if is_open and len(filled.values) < 2:
         raise filled.error("an open age group alone is no life table; add the younger ages")
     beside = _Beside(filled, others, per)
-    build = _from_years if filled.role == "nLx" else _from_survival
-    years, alive, expectancy = build(filled, beside, is_open)
+    by_years = filled.role == "nLx" or (filled.role == "lx" and filled.ages.midpoints)
+    years, alive, expectancy = (_from_years if by_years else _from_survival)(
+        filled, beside, is_open
+    )
     edges = filled.edges[:-1] if is_open else filled.edges
-    closed = Groups(tuple(edges), tuple(years[: len(edges) - 1]))
-    complete = edges[0] == 0 and (is_open or alive < _NEGLIGIBLE)
+    closed, last = Groups(tuple(edges), tuple(years[: len(edges) - 1])), float(edges[-1])
+    complete = edges[0] == 0 and (is_open or alive < NEGLIGIBLE)
+    if is_cut and (alive >= NEGLIGIBLE or (last < 100 and "cohort" in filled.context)):
+        ending = "; closed it at the last rate, so life expectancy is a guess" * is_open
+        filled.note(
+            f"mortality stops at age {last:g} with {alive:.1%} still alive, as in a cohort that "
+            f"has not died out{ending}"
+        )
+    elif is_cut and is_open:
+        filled.note(f"closed the life table at {last:g}+, above which there are few or none")
+    if is_open and alive > NEGLIGIBLE / 10 and expectancy > max(100 - last, 8):
+        filled.note(
+            f"those in the open age group, {last:g}+, have {expectancy:.0f} years left, which is "
+            "more than in any known population; check its deaths, or merge it with the group before"
+        )
+    if filled.is_by_age_reached:
+        filled.note("took the age reached during the year as the age at the last birthday")
     if not complete:
-        hint = "" if edges[0] else "; if the last group is open, write it as 85+ is written"
-        filled.table.note(
-            f"mortality covers only ages {float(edges[0]):g} to {float(edges[-1]):g}, so there is "
-            f"no life expectancy or population size{hint}"
+        hint = (
+            "" if edges[0] or is_cut else "; if the last group is open, write it as 85+ is written"
+        )
+        filled.note(
+            f"mortality covers only ages {float(edges[0]):g} to {last:g}, so there is no life "
+            f"expectancy or population size{hint}"
         )
     elif (lifetime := float(closed.total + is_open * years[-1])) > _LONGEST_LIFE:
-        filled.table.note(
+        filled.note(
             f"life expectancy comes to {lifetime:.0f} years, which is unusual; check the unit of "
             f"{filled.label[:40]}"
         )
     return LifeTable(closed, complete, years[-1] if is_open else Fraction(0), expectancy)
 
 
+def _while_anyone_lives(measure: Measure, others: Measures, per: int | None) -> Measure:
+    """Rates up to the last that is sound. At the highest ages they rest on a few people."""
+    is_old = measure.ages.starts >= _OLDEST
+    if measure.role not in ("mx", "deaths", "qx") or not is_old[:-1].any():
+        return measure
+    rates = measure.values if measure.role == "qx" else _rates(measure, others, per)
+    unsound = np.isnan(rates)
+    if measure.role != "qx" and not (rates[~is_old] > _HIGHEST_RATE).any():
+        unsound |= rates > _HIGHEST_RATE
+    end = int((is_old & unsound).argmax()) if (is_old & unsound).any() else len(rates)
+    while is_old[end - 1] and rates[end - 1] == 0 and end > 1:
+        end -= 1
+    return measure.between(0, end) if end else measure
+
+
 class _Beside:
     """The other columns of a life table, on the rows of the one that it is built from."""
 
-    def __init__(self, main: Measure, others: Mapping[str, Measure], per: int | None) -> None:
+    def __init__(self, main: Measure, others: Measures, per: int | None) -> None:
         self.main, self.others, self.per = main, others, per
 
     def values(self, role: str) -> Array:
-        other = self.others.get(role)
-        if other is None or other.rows.sheet is not self.main.rows.sheet:
-            return np.full(len(self.main.values), np.nan)
-        by_age = dict(zip(other.ages.starts.tolist(), other.values.tolist(), strict=True))
-        return np.array([by_age.get(age, np.nan) for age in self.main.ages.starts.tolist()])
+        other, starts = self.others.beside(self.main, role), self.main.ages.starts
+        # A lone Lx that proved to be years lived is not also the survivors.
+        if other is None or other.label == self.main.label:
+            return np.full(len(starts), np.nan)
+        values = (
+            other.values / (other.per(self.per, _HIGHEST_RATE) or 1)
+            if role == "mx"
+            else other.values
+        )
+        places = np.searchsorted(other.ages.starts, starts).clip(max=len(values) - 1)
+        return np.where(other.ages.starts[places] == starts, values[places], np.nan)
 
     def before_death(self, edges: Array, rates: Array) -> Array:
         given = self.values("ax")[: len(rates)]
@@ -77,11 +122,9 @@ class _Beside:
         """The years left to those who reach the open group, which starts at the last edge."""
         if (given := self.values("ex")[-1]) > 0:
             return float(given)
-        if (rate := self.values("mx")[-1]) > 0:
-            rate /= self.others["mx"].per(self.per) or 1
-            if rate < _HIGHEST_RATE:
-                return float(1 / rate)
-        self.main.table.note(
+        if 0 < (rate := self.values("mx")[-1]) < _HIGHEST_RATE:
+            return float(1 / rate)
+        self.main.note(
             "estimated the years lived in the open age group from the group before it; ex, or "
             "mx for one woman, would give them"
         )
@@ -93,14 +136,17 @@ def _from_years(
 ) -> tuple[list[Fraction], float, float]:
     """nLx at radix 1, the survivors at the last edge, and the expectancy of an open group."""
     edges = floats(measure.edges[:-1] if is_open else measure.edges)
-    heights = measure.values[: len(edges) - 1] / np.diff(edges)
+    values = measure.values
+    if measure.role == "lx":  # Survivors at the middle of a group stand for all of it.
+        values = values * np.diff(floats(measure.edges))
+    heights = values[: len(edges) - 1] / np.diff(edges)
     # Rounding lifts the last few years of a table, and separation factors the years after infancy.
-    _require_falling(measure, heights, 0.002 * heights[0], "years lived per year of age")
+    require_falling(measure, heights, 0.002 * heights[0], "years lived per year of age")
     first = beside.values("lx")[0]
     radix = exact(first) if edges[0] == 0 and first > 0 else _radix(measure, heights[0])
     if heights[0] > 1.0001 * radix:
         raise measure.error("more years are lived than lx allows; give both on one radix", 0)
-    years = [exact(value) / radix for value in measure.values.tolist()]
+    years = [exact(value) / radix for value in values.tolist()]
     heights = np.maximum(heights / float(radix), 1e-300)
     middles = (edges[1:] + edges[:-1]) / 2
     rate = math.log(heights[-2] / heights[-1]) / np.diff(middles)[-1] if len(heights) > 1 else 0
@@ -109,7 +155,7 @@ def _from_years(
         return years, alive, 0
     if (given := beside.values("lx")[-1]) > 0:
         alive = given / float(radix)
-    return years, alive, min(float(years[-1]) / alive, 100)
+    return years, alive, min(float(years[-1]) / alive, 100) if alive else 0
 
 
 def _from_survival(
@@ -148,26 +194,44 @@ def _from_survival(
     return list(map(exact, [*years, survivors[-1] * expectancy])), survivors[-1], expectancy
 
 
+def _rates(measure: Measure, others: Measures, per: int | None) -> Array:
+    """Deaths a year for each woman, with NaN where there are no women."""
+    if measure.role == "mx":
+        young = measure.between(0, max(1, int(np.searchsorted(measure.ages.starts, _OLDEST))))
+        return measure.values / (young.per(per, 3) or 1)
+    women = at_risk(measure, others)
+    return np.asarray(measure.values / np.where(women > 0, women, np.nan))
+
+
 def _death_rates(measure: Measure, beside: _Beside) -> Array:
-    if measure.role == "deaths":
-        rates = measure.values / at_risk(measure, beside.others)
-        advice = "give deaths and women in the same unit"
-    else:
-        rates = measure.values / (measure.per(beside.per) or 1)
-        advice = "if the rates are per thousand, give --mortality-per 1000"
+    rates = _rates(measure, beside.others, beside.per)
+    if np.isnan(rates).any():
+        raise measure.error(
+            "there are no women for the deaths; fill them in", np.isnan(rates).argmax()
+        )
     high = rates > np.where(measure.ages.starts < OLD_AGE, 1, _HIGHEST_RATE)
     if high.any() and not beside.per:
+        unit = 1000 if rates.max() < 3000 and np.median(rates) < 100 else 100_000
+        advice = f"if the rates are per {unit:,}, give --mortality-per {unit}"
+        if measure.role == "deaths":
+            advice = "give deaths and women in the same unit"
         row = high.argmax()
         raise measure.error(f"a death rate of {rates[row]:g} a year cannot be; {advice}", row)
-    return np.asarray(rates)
+    if measure.role == "mx" and rates[-1] == 1 and rates.max() == 1 and not measure.series.chosen:
+        measure.note(
+            f"read {measure.label[:40]} as rates, but it ends at 1, as probabilities do; if it is "
+            f"qx, give {measure.flag('qx')}"
+        )
+    return rates
 
 
 def _risks(measure: Measure, beside: _Beside) -> Array:
     risks = measure.values / (measure.per(beside.per) or 1)
-    if risks.max() > 1:
+    if (highest := risks.max()) > 1:
+        unit = 100 if highest == 100 else 1000 if highest <= 1000 else 100_000
         raise measure.error(
-            f"a probability cannot be {risks.max():g}; if it is per thousand, give "
-            "--mortality-per 1000",
+            f"a probability cannot be {highest:g}; if it is per {unit:,}, give "
+            f"--mortality-per {unit}",
             risks.argmax(),
         )
     return risks
@@ -176,21 +240,22 @@ def _risks(measure: Measure, beside: _Beside) -> Array:
 def _survivors(measure: Measure) -> tuple[float, Array]:
     """The share who reach the first age, and nqx. The last group repeats the rate before it."""
     alive, widths = measure.values, np.diff(floats(measure.edges))
-    _require_falling(measure, alive, 0, "survivors")
+    require_falling(measure, alive, 0, "survivors")
     if len(alive) < 2:
         raise measure.error("survivors at one age give no years lived; add the next age")
     from_birth = measure.edges[0] == 0
     if from_birth and not math.log10(alive[0]).is_integer():
-        measure.table.note(
+        measure.note(
             f"read {measure.label} as survivors out of {alive[0]:g}; if it is years lived, give "
-            f"--column nLx={measure.label}"
+            f"{measure.flag('nLx')}"
         )
     kept = alive[1:] / np.maximum(alive[:-1], 1e-300)
     risks = 1 - np.append(kept, kept[-1] ** (widths[-1] / widths[-2]))
     return 1.0 if from_birth else float(exact(alive[0]) / _radix(measure, alive[0])), risks
 
 
-def _require_falling(measure: Measure, values: Array, slack: float, what: str) -> None:
+def require_falling(measure: Measure, values: Array, slack: float, what: str) -> None:
+    """Raise DataError unless the values start above 0, and never rise by more than `slack`."""
     if not values[0] > 0:
         raise measure.error("nobody is alive at the first age; check the column", 0)
     if (rises := np.diff(values) > slack).any():
@@ -210,5 +275,5 @@ def _radix(measure: Measure, alive: float) -> Fraction:
             0,
         )
     if measure.edges[0] > 0 or alive < 0.6 * radix:
-        measure.table.note(f"took the radix of {measure.label} to be {radix}")
+        measure.note(f"took the radix of {measure.label} to be {radix}")
     return radix

@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from numeric.errors import DataError
-from numeric.tables import mortality, rates, selection
-from numeric.tables.measures import (
-    KNOWN,
-    Measure,
-    described,
-    measure_columns,
-    measures_in,
-    preferred,
-)
-from numeric.tables.sexes import BOTH, MALES, sex_mentioned
-from numeric.tables.sources import Layout, Source, read_table
-from numeric.tables.tables import Table, abridged, require_named
+from numeric.tables import counts, exact_ages, selection
+from numeric.tables.choosing import Measures
+from numeric.tables.explaining import explain, explain_fertility, explain_mortality
+from numeric.tables.fertility import checked_srb, fertility
+from numeric.tables.gathering import gather, unnamed
+from numeric.tables.measures import FERTILITY, MORTALITY, Measure
+from numeric.tables.mortality import life_table
+from numeric.tables.series import Series
+from numeric.tables.sources import Layout, Source, is_aimed_elsewhere
+from numeric.tables.tables import Table, abridged
+from numeric.tables.vocabulary import KNOWN
 from numeric.vital.population import Population
-
-_OF_WOMEN = (*mortality.MORTALITY, "population", "exposure")
 
 
 @dataclass(frozen=True)
 class Reading(Layout):
-    """Which rows to read, and what the tables may not say about them."""
+    """Which rows to read, and what the tables may not say about them.
+
+    A key of `where` may be `FILE:column`, for one file alone.
+    """
 
     year: int | str | None = None
     where: Mapping[str, object] = field(default_factory=dict)
@@ -34,23 +34,23 @@ class Reading(Layout):
     srb: float | None = None
     fertility_per: int | None = None
     mortality_per: int | None = None
+    tfr: float | None = None
+    exact_ages: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.srb is not None:
-            rates.checked_srb(self.srb)
+            checked_srb(self.srb)
         for per in (self.fertility_per, self.mortality_per):
             if per is not None and not per >= 1:
                 raise DataError(f"rates cannot be per {per} women; give 1, 1000 or the like")
+        if self.tfr is not None and not 0 < self.tfr < 20:
+            raise DataError(f"a total fertility of {self.tfr} cannot be; give children a woman")
 
-
-@dataclass(frozen=True)
-class _Part:
-    """Rows of a table, and the column and label of each measure in them."""
-
-    rows: Table
-    age: int
-    columns: Mapping[str, tuple[int, str]]
+    @property
+    def wanted(self) -> dict[str, object]:
+        """The value that each column must have."""
+        return {**self.where, **({} if self.year is None else {"year": self.year})}
 
 
 def read_one(
@@ -59,24 +59,30 @@ def read_one(
     base: Population | None = None,
     rows: Mapping[str, object] | None = None,
 ) -> Population:
-    """The one population in the sources.
+    """Return the one population in the sources. Raises DataError if there is not exactly one.
 
     A destination has a `base`, which supplies the fertility or mortality that it lacks. It is read
     as `base` was, so far as it has the same columns, except that `rows` choose its rows.
     """
-    tables = _tables(sources, reading, None if base is None else rows or {})
-    parts = [part for table in tables for part in _parts(table)]
-    population = _population(_name(tables), parts, reading, base)
+    required = None if base is None else rows or {}
+    if base is not None:
+        here = {k: v for k, v in reading.columns.items() if not is_aimed_elsewhere(k, sources)}
+        reading = replace(reading, columns=here)
+    wanted = {**reading.wanted, **(required or {})}
+    tables, found = gather(sources, KNOWN, reading, wanted, required=required)
+    population = _population(_name(found), found, reading, base)
     return replace(population, notes=_taken_notes(tables))
 
 
 def read_many(
     sources: Sequence[Source], by: Sequence[str], reading: Reading
 ) -> tuple[dict[str, Population | DataError], tuple[str, ...]]:
-    """For each value of the columns `by`, a population or what is wrong with it; and the notes."""
-    tables = _tables(sources, reading)
-    selection.require_columns(tables, by)
-    parts = [part for table in tables for part in _parts(table)]
+    """Return a population, or what is wrong with it, for each value of the columns `by`.
+
+    The notes come second. Raises DataError if the tables cannot be read or grouped.
+    """
+    tables, parts = gather(sources, KNOWN, reading, reading.wanted)
+    selection.require_columns(parts, by)
     grouped = [selection.grouped(part.rows, by) for part in parts]
     most = max(len(columns) for columns, _ in grouped)
     keys = dict.fromkeys(key for columns, rows in grouped if len(columns) == most for key in rows)
@@ -118,115 +124,87 @@ def _taken_notes(tables: Sequence[Table]) -> tuple[str, ...]:
     return notes
 
 
-def _tables(
-    sources: Sequence[Source], reading: Reading, instead: Mapping[str, object] | None = None
-) -> list[Table]:
-    """The rows that were asked for.
-
-    A destination's are chosen by `instead`, and by the rest so far as it has those columns.
-    """
-    tables = [read_table(source, KNOWN, reading) for source in sources]
-    wanted = {**reading.where, **({} if reading.year is None else {"year": reading.year})}
-    if instead is None:
-        require_named(tables, reading.columns.values())
-    selection.require_columns(tables, wanted if instead is None else instead)
-    return [selection.where(table, {**wanted, **(instead or {})}) for table in tables]
-
-
-def _parts(table: Table) -> Iterator[_Part]:
-    age = table.require("age")
-    columns = {role: (c, table.header[c]) for role, c in measure_columns(table).items()}
-    indicator, value = table.find("indicator"), table.find("value")
-    if indicator is not None and value is not None:
-        for text, rows in table.groups(indicator).items():
-            if role := described(text):
-                yield _Part(rows, age, {role: (value, text)})
-        return
-    # The Human Mortality Database says in the title what its Female column counts.
-    title = table.sheet.title
-    role = None if table.sheet.chosen.keys() & columns.keys() else described(title)
-    lone = [*table.named("Female"), *(table.named("Total") if role == "births" else ()), value]
-    if role and lone[0] is not None and {c for c, _ in columns.values()} <= {lone[0]}:
-        columns = {role: (lone[0], title)}
-    if not columns:
-        raise table.error(
-            f"none of {table.listing()} is known as mortality, fertility or population; name one "
-            "as in --column asfr=NAME"
-        )
-    if table.find("sex") is None:
-        _check_sex(table, [label for role, (_, label) in columns.items() if role in _OF_WOMEN])
-    yield _Part(table, age, columns)
-
-
-def _check_sex(table: Table, labels: Sequence[str]) -> None:
-    """What the title and the names of the columns say, in a table with no column of sexes."""
-    title = sex_mentioned(table.sheet.title)
-    if title == MALES:
-        raise table.error("the title says that this is for males; give the table for females")
-    for label in labels:
-        if (sex_mentioned(label) or title) == BOTH:
-            table.note("this is for both sexes, but was read as if for females alone")
-
-
-def _name(tables: Sequence[Table]) -> str:
-    for table in tables:
-        if (column := selection.column_called(table, "country")) is not None and table.texts(
-            column
-        )[0]:
-            return table.texts(column)[0]
-    return Path(tables[0].name).stem
-
-
-def _measures(parts: Sequence[_Part]) -> dict[str, Measure]:
-    found: dict[str, Measure] = {}
-    for part in parts:
-        part = replace(part, rows=selection.females(part.rows))
-        selection.require_one_population(part.rows, part.age, [c for c, _ in part.columns.values()])
-        for measure in measures_in(part.rows, part.age, part.columns):
-            if (other := found.get(measure.role)) is not None:
-                raise measure.error(
-                    f"{other.rows.name} also gives {measure.role}, as {other.label[:40]}; give it "
-                    "once, or put the populations in one table and use --by"
-                )
-            found[measure.role] = measure
-    return found
+def _name(found: Sequence[Series]) -> str:
+    for series in found:
+        column = selection.column_called(series.rows, "country")
+        if column is not None and (name := series.rows.take([0]).texts(column)[0]):
+            return name
+    return Path(found[0].source.name).stem
 
 
 def _population(
-    name: str, parts: Sequence[_Part], reading: Reading, base: Population | None
+    name: str, found: Sequence[Series], reading: Reading, base: Population | None
 ) -> Population:
-    measures = _measures(parts)
-    deaths, births = preferred(measures, mortality.MORTALITY), preferred(measures, rates.FERTILITY)
-    files = abridged(list(dict.fromkeys(part.rows.name for part in parts))) or "the table"
-    if births is not None:
-        fertility, srb = rates.fertility(births, measures, reading.fertility_per, reading.srb)
-    elif base is not None and deaths is not None:
-        fertility, srb = base.fertility, base.srb
-    else:
-        hint = (
-            "maternity=mx" if deaths and deaths.role != "mx" and "mx" in measures else "asfr=NAME"
-        )
-        raise DataError(
+    measures = Measures(found)
+    deaths, births = measures.preferred(MORTALITY), measures.preferred(FERTILITY)
+    files = abridged(list(dict.fromkeys(series.rows.name for series in found))) or "the table"
+    if births is None and (base is None or deaths is None):
+        is_mx = deaths and deaths.role != "mx" and measures.beside(deaths, "mx")
+        raise unnamed(measures.found, ["asfr", "births"]) or DataError(
             f"{files}: there is no fertility; add a column or a file with asfr (all births), "
-            f"maternity (daughters) or births, or name one as in --column {hint}"
+            "maternity (daughters) or births, or name one as in --column asfr=NAME"
+            + "; if mx is fertility, as ecologists write it, give --column maternity=mx"
+            * bool(is_mx)
         )
-    if deaths is not None:
-        life_table = mortality.life_table(deaths, measures, reading.mortality_per)
-    elif base is not None:
-        life_table = base.life_table
-    else:
-        raise DataError(
+    if deaths is None and base is None:
+        raise unnamed(measures.found, ["mx", "qx"]) or DataError(
             f"{files}: there is no mortality for females; add a column or a file with nLx, lx, "
             "qx, mx or deaths, or name one as in --column mx=NAME"
         )
-    ages, fertile = life_table.closed.edges, fertility.edges
-    runs_on = life_table.complete or life_table.open_years
-    if ages[0] > fertile[0] or (ages[-1] < fertile[-1] and not runs_on):
+    if deaths and births and _are_at_exact_ages(deaths, births, reading):
+        population = Population(name, *exact_ages.at_exact_ages(deaths, births), shape="point")
+    else:
+        population = _by_age_groups(name, measures, reading, base, files)
+    for series in measures.found:
+        if error := unnamed([series], ["population"]):
+            series.rows.note(f"left out its values, since {str(error).partition(': ')[2]}")
+    if reading.explain:
+        _explain(population, measures, reading)
+    return population
+
+
+def _are_at_exact_ages(deaths: Measure, births: Measure, reading: Reading) -> bool:
+    if reading.exact_ages or not exact_ages.could_be_exact(deaths, births):
+        return reading.exact_ages
+    if exact_ages.is_not_human(births):
+        return True
+    if births.series.chosen:
+        births.note(
+            "took each age as the first of a group; if lx and the births are at exact ages, as "
+            "ecologists write them, give --exact-ages"
+        )
+    return False
+
+
+def _by_age_groups(
+    name: str, measures: Measures, reading: Reading, base: Population | None, files: str
+) -> Population:
+    """`base` supplies whichever of fertility and mortality the measures lack."""
+    if births := measures.preferred(FERTILITY):
+        born, srb = fertility(births, measures, reading.fertility_per, reading.srb, reading.tfr)
+    elif base:
+        born, srb = base.fertility, base.srb
+    if deaths := measures.preferred(MORTALITY):
+        table = life_table(deaths, measures, reading.mortality_per)
+    elif base:
+        table = base.life_table
+    ages, fertile = table.closed.edges, born.edges
+    if ages[0] > fertile[0] or (
+        ages[-1] < fertile[-1] and not (table.complete or table.open_years)
+    ):
         raise DataError(
             f"{files}: mortality covers ages {float(ages[0]):g} to {float(ages[-1]):g}, but "
             f"fertility {float(fertile[0]):g} to {float(fertile[-1]):g}; extend the life table"
         )
-    women = None
-    if "population" in measures and life_table.complete:
-        women = rates.women(measures["population"], ages[-1])
-    return Population(name, fertility, life_table, women, reading.shape, srb)
+    counted = measures.get("population") if table.complete else None
+    women = counts.women(counted, ages[-1]) if counted else None
+    return Population(name, born, table, women, reading.shape, srb)
+
+
+def _explain(population: Population, measures: Measures, reading: Reading) -> None:
+    if deaths := measures.preferred(MORTALITY):
+        explain_mortality(deaths, measures, population.life_table, reading.mortality_per)
+    if births := measures.preferred(FERTILITY):
+        explain_fertility(births, measures, population.fertility, reading.fertility_per)
+    if population.women and (women := measures.get("population")):
+        explain("the starting population", women, f"{float(population.women.total):,.8g} in all")

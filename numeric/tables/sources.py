@@ -1,40 +1,44 @@
-"""Finding the table in a source: its delimiter or sheet, its header, and where its rows end."""
+"""Finding the tables in a source: which part of the file, split in which way, holds each."""
 
 from __future__ import annotations
 
 import os
 import re
-import sys
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import chain, islice, zip_longest
-from numbers import Real
-from pathlib import Path
-from statistics import median_low
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePath
+from typing import Any, NamedTuple, TypeAlias, TypeGuard, TypeVar
 
 from numeric.errors import DataError
-from numeric.tables import files, grids
-from numeric.tables.cells import Cell, as_text, is_missing, is_number, spellings
-from numeric.tables.tables import Known, Sheet, Table, abridged, matches, tiers
+from numeric.tables import bodies, encodings, files, frames, grids, workbooks
+from numeric.tables.bodies import Sieve
+from numeric.tables.cells import spellings
+from numeric.tables.headers import HEADER_WITHIN, Header, find_header
+from numeric.tables.sexes import sex_mentioned, sex_of
+from numeric.tables.tables import Known, Sheet, Table, abridged, tiers
 
 # A path, a data frame, a structured array, or a mapping from names to columns.
 Source: TypeAlias = Any
+Value = TypeVar("Value")
 
 MARKS = {"point": ".", "comma": ","}
-_HEADER_WITHIN = 100
-_LABEL = re.compile(r"\W*\d[\d\W]*")
-_REMARK = re.compile(r"[#*†©]|(sources?|(foot)?notes?)\b ?\d* ?[:.]|\(?\w[)/] ", re.IGNORECASE)
+_FEW_MEMBERS = 5  # An archive with more files than this is a collection to choose from.
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What a file may not say for itself. `columns` maps a role to the name of its column."""
+    """What a file may not say for itself.
+
+    `columns` maps a role, or `FILE:role` for one file alone, to the name of its column. `sheet`
+    names one or several sheets, members of an archive or objects of an R file. With `explain`, the
+    notes say what was read.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
     encoding: str | None = None
-    sheet: str | None = None
+    sheet: str | Sequence[str] | None = None
+    explain: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.mark not in (None, *MARKS.values()):
@@ -42,211 +46,227 @@ class Layout:
 
     @property
     def mark(self) -> str | None:
-        """`decimal` may be the mark or its name."""
+        """The decimal mark, whether `decimal` is the mark or its name."""
         return MARKS.get(self.decimal or "", self.decimal)
 
+    @property
+    def sheets(self) -> Sequence[str]:
+        """The parts that were asked for, if any."""
+        return [self.sheet] if isinstance(self.sheet, str) else self.sheet or []
 
-class _Header(NamedTuple):
-    """A row that may be the header, with the evidence for it in order of weight."""
 
-    score: int
-    fits_the_rows: bool
-    numbers_below: int
-    position: int
-    splits: bool
+class _Found(NamedTuple):
+    """A grid with a header. `blank` is its sheet before the rows are read."""
+
+    blank: Sheet
+    grid: grids.Grid
+    header: Header
+    delimiter: str | None = None
 
 
 def read_table(source: Source, known: Known, layout: Layout | None = None) -> Table:
-    """The table in `source`.
+    """Return the table in a file, a data frame, a structured array or a dictionary of columns.
 
     `known` maps each role that a column may play to a regular expression for its names, written
     as bare small letters and digits. The header is the row with the most such names.
+    Raises DataError unless the source holds exactly one table, or `layout` chooses one.
     """
     layout = layout or Layout()
+    table, *others = read_tables(
+        source, known, replace(layout, columns=aimed_at(source, layout.columns, [source]))
+    )
+    if others:
+        names = [PurePath(own.name).name for own in (table, *others)]
+        raise _several(str(source), names)
+    return table
+
+
+def read_tables(
+    source: Source, known: Known, layout: Layout, sieve: Sieve | None = None
+) -> list[Table]:
+    """Return each table of a source that has several, as a small archive or a sheet a sex does.
+
+    Rows of a file that `sieve` rejects are not kept. Otherwise it is as `read_table`.
+    """
     require_roles(layout.columns, known)
-    is_file = isinstance(source, str | os.PathLike)
-    sheet = _file(Path(source), known, layout) if is_file else _frame(source, known, layout)
-    if not sheet.rows:
-        raise DataError(f"{sheet.name} has a header but no rows; add the data below it")
-    return Table(sheet, range(len(sheet.rows)))
+    blank = Sheet("the table", (), (), (), known, layout.columns, decimal=layout.mark)
+    if is_file(source):
+        finder = _Finder(blank, layout, sifts=sieve is not None)
+        sheets = [finder.read(found, sieve) for found in finder.find(files.opened(Path(source)))]
+    else:
+        header, rows = frames.header_and_rows(source)
+        sheets = [replace(blank, header=header, rows=rows, row_numbers=range(1, len(rows) + 1))]
+    for sheet in sheets:
+        if not sheet.rows:
+            raise DataError(f"{sheet.name} has a header but no rows; add the data below it")
+    return [Table(sheet, range(len(sheet.rows))) for sheet in sheets]
+
+
+def is_file(source: Source) -> TypeGuard[str | os.PathLike[str]]:
+    """Return True if the source is the name of a file."""
+    return isinstance(source, str | os.PathLike)
+
+
+def aimed_at(
+    source: Source, choices: Mapping[str, Value], sources: Sequence[Source]
+) -> dict[str, Value]:
+    """Return the choices that hold for one of the sources: those for all, and then its own.
+
+    >>> aimed_at("b.csv", {"age": "x", "a.csv:mx": "F", "b:age": "Alter"}, ["a.csv", "b.csv"])
+    {'age': 'Alter'}
+    """
+    general, own = {}, {}
+    for key, value in choices.items():
+        name, _, rest = key.rpartition(":")
+        if _is_source(source, name):
+            own[rest] = value
+        elif not any(_is_source(other, name) for other in sources):
+            general[key] = value
+    return general | own
+
+
+def is_aimed_elsewhere(key: str, sources: Sequence[Source]) -> bool:
+    """Return True for a key such as `FILE:role` whose file is none of the sources."""
+    name = key.rpartition(":")[0]
+    return bool(name) and not any(_is_source(source, name) for source in sources)
 
 
 def require_roles(roles: Iterable[str], known: Collection[str]) -> None:
+    """Raise DataError for a role that is not known, or is aimed at a file that was not given."""
     for role in roles:
+        if ":" in role:
+            raise DataError(f"no file is called {role.rpartition(':')[0]}; name one that you gave")
         if role not in known:
             raise DataError(f"no column plays the role {role!r}; choose from {', '.join(known)}")
 
 
-def _frame(frame: Any, known: Known, layout: Layout) -> Sheet:
-    if hasattr(frame, "reset_index") and any(frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    try:
-        if hasattr(frame, "items"):
-            pairs = list(frame.items())
-        else:
-            names = frame.columns if hasattr(frame, "columns") else frame.dtype.names
-            pairs = [(name, frame[name]) for name in names]
-        columns = [_column(values) for _, values in pairs]
-    except (AttributeError, TypeError):
-        raise DataError(
-            f"cannot read a table from this {type(frame).__name__}; give a file's name, a data "
-            "frame, or a dictionary of columns"
-        ) from None
-    header = [str(name).strip() for name, _ in pairs]
-    lengths = {n: len(c) for n, c in zip(header, columns, strict=True) if isinstance(c, list)}
-    if len(set(lengths.values())) > 1:
-        counts = ", ".join(f"{name} has {length}" for name, length in lengths.items())
-        raise DataError(f"the columns differ in length: {counts}; give each one value a row")
-    count = max(lengths.values(), default=0)
-    rows = list(zip(*(c if isinstance(c, list) else [c] * count for c in columns), strict=True))
-    numbers = range(1, count + 1)
-    return Sheet("the table", header, rows, numbers, known, layout.columns, decimal=layout.mark)
+def _is_source(source: Source, name: str) -> bool:
+    return is_file(source) and _is_called(os.fspath(source), name)
 
 
-def _column(values: Any) -> Cell | list[Cell]:
-    """The cells of a column, or the one value that stands in every row."""
-    if isinstance(values, str | Real):
-        return grids.as_cell(values)
-    return list(map(grids.as_cell, values.values() if isinstance(values, Mapping) else values))
+def _is_called(path: str, name: str) -> bool:
+    """Whether `name` is the end of the path, with or without its suffix."""
+    whole, wanted = PurePath(path.casefold()), PurePath(name.casefold()).parts
+    ends = (whole.parts, (*whole.parts[:-1], whole.stem))
+    return bool(wanted) and any(parts[-len(wanted) :] == wanted for parts in ends)
 
 
-def _file(path: Path, known: Known, layout: Layout) -> Sheet:
-    data, notes = files.load(path), list[str]()
-    is_workbook = data.startswith(b"PK\x03\x04")
-    if is_workbook:
-        choices = _sheets(grids.sheet_grids(data, path), path, layout.sheet)
-    else:
-        data = files.as_utf8(data, path, layout.encoding, notes)
-        choices = grids.text_grids(data, path)
-    chosen = (re.escape(spellings(name)[0]) for name in layout.columns.values())
-    pattern = "|".join([*(p for patterns in known.values() for p in tiers(patterns)), *chosen])
-    headers = {key: found for key, grid in choices.items() if (found := _header(grid, pattern))}
-    if not headers:
-        raise DataError(
-            f"{path} holds no table; it needs two columns or more, and a header within the first "
-            f"{_HEADER_WITHIN} rows"
+def _several(name: str, parts: Sequence[str]) -> DataError:
+    return DataError(f"{name} has tables on {abridged(parts)}; choose one with --sheet")
+
+
+class _Finder:
+    """Looks through the first rows of each part of a file for a header."""
+
+    def __init__(self, blank: Sheet, layout: Layout, *, sifts: bool) -> None:
+        self.blank, self.layout, self.sifts = blank, layout, sifts
+        known = (pattern for patterns in blank.known.values() for pattern in tiers(patterns))
+        chosen = (re.escape(spellings(name)[0]) for name in layout.columns.values())
+        self.pattern = "|".join([*known, *chosen])
+
+    def find(self, file: files.File, *, is_member: bool = False) -> list[_Found]:
+        head = file.head()
+        if (sheets := workbooks.sheets(file)) is not None:
+            return self._in_workbook(file.name, sheets, is_member=is_member)
+        if head.startswith(b"%PDF"):
+            raise DataError(f"{file.name} is a PDF; give the table as CSV or .xlsx")
+        if head.startswith(files.ZIP):
+            if is_member:
+                raise DataError(f"{file.name} is an archive within an archive; unpack it first")
+            return self._in_archive(file)
+        return [self._in_text(file)]
+
+    def read(self, found: _Found, sieve: Sieve | None) -> Sheet:
+        blank, grid, header, delimiter = found
+        sheet = bodies.read_sheet(blank, grid, header.position, self.pattern, delimiter, sieve)
+        if self.layout.explain and sheet.rows:
+            split = f", split at {grids.DELIMITERS[delimiter]}" if delimiter else ""
+            sheet.notes.append(
+                f"{sheet.name}: the table starts on row {sheet.row_numbers[0]}{split}, with the "
+                f"columns {Table(sheet, ()).listing()}"
+            )
+        return sheet
+
+    def _headers(self, name: str, choices: Mapping[str, grids.Grid]) -> dict[str, Header]:
+        found = {key: find_header(grid, self.pattern) for key, grid in choices.items()}
+        if not any(found.values()):
+            raise DataError(
+                f"{name} holds no table; it needs two columns or more, and a header within the "
+                f"first {HEADER_WITHIN} rows"
+            )
+        return {key: header for key, header in found.items() if header}
+
+    def _in_text(self, file: files.File) -> _Found:
+        notes = list[str]()
+        text = encodings.as_text(file, self.layout.encoding, notes)
+        grids.check_rows(text.line_count, file.name, sifted=self.sifts)
+        choices = grids.text_grids(text)
+        headers = self._headers(file.name, choices)
+
+        def merit(key: str) -> tuple[int, ...]:
+            # A stray tab in one of the names splits the header, but not the rows below it. Prose
+            # splits at its spaces into words that look like names, so another delimiter that gives
+            # a sound table comes first.
+            header = headers[key]
+            return header.splits, key != grids.SPACES and all(header[:3]), *header[:3]
+
+        key = max(headers, key=merit)
+        blank = replace(
+            self.blank, name=file.name, point_is_usual=key != ";", notes=notes, _marks={}
         )
-    # A stray tab in one of the names splits the header, but not the rows below it.
-    key = max(headers, key=lambda key: (is_workbook or headers[key].splits, *headers[key][:3]))
-    if is_workbook:
-        alike = [own for own in headers if headers[own].score == headers[key].score]
-        if len(alike) > 1:
-            raise DataError(f"{path} has tables on {abridged(alike)}; choose one with --sheet")
-        if len(choices) > 1:
-            notes.append(f"{path}: read the sheet {key!r}; --sheet names another")
-    filled = _filled_rows(choices[key], path)
-    *above, names = (cells for _, cells in islice(filled, headers[key].position + 1))
-    header = [" ".join(as_text(cell).split()) for cell in names]
-    header[0] = header[0].lstrip("# ")
-    width = len(header)
-    body = (row for row in filled if row[1] != names and _is_data(row[1], width))
-    first = list(islice(body, 2))
-    if len(first) > 1 and _is_units(first[0][1], first[1][1]):
-        number, units = first.pop(0)
-        pairs = zip_longest(header, (as_text(unit).strip("()[]") for unit in units), fillvalue="")
-        header = [f"{name} ({unit})" if name and unit else name or unit for name, unit in pairs]
-        notes.append(f"{path}: took row {number} as part of the header")
-    rows = grids.Rows(path)
-    for row in chain(first, body):
-        rows.add(*row)
-    end = len(rows)
-    while end and _is_remark(rows[end - 1], width):
-        end -= 1
-    if 0 < end < len(rows):
-        notes.append(f"{path}: took the text from row {rows.numbers[end]} on as footnotes")
-        rows.keep(end)
-    if all(len(c) == len(header) + 1 and c[0] == str(i) for i, c in enumerate(rows, 1)):
-        header.insert(0, "")  # R leaves the column of row names out of the header.
-    faults = {} if is_workbook else _misfits(rows, header, key == grids.SPACES)
-    rows.width = len(header)
-    return Sheet(
-        str(path),
-        header,
-        rows,
-        rows.numbers,
-        known,
-        layout.columns,
-        title=" ".join(as_text(cell) for cells in above for cell in cells if cell),
-        decimal=layout.mark,
-        point_is_usual=key != ";",
-        faults=faults,
-        notes=notes,
-    )
+        return _Found(blank, choices[key], headers[key], key)
 
+    def _in_workbook(
+        self, name: str, sheets: Mapping[str, grids.Grid], *, is_member: bool
+    ) -> list[_Found]:
+        wanted = {own.casefold() for own in self.layout.sheets}
+        asked = {key: grid for key, grid in sheets.items() if key.casefold() in wanted}
+        if wanted and not asked and len(sheets) > 1 and not is_member:
+            raise self._no_such_part(name, list(sheets))
+        headers = self._headers(name, asked or sheets)
+        keys = list(headers)
+        if not asked:
+            best = max(header.score for header in headers.values())
+            keys = [key for key in keys if headers[key].score == best]
+            sexes = {sex_of(key) or sex_mentioned(key) for key in keys} - {None}
+            if len(keys) > max(len(sexes), 1):
+                raise _several(name, keys)
+        found = []
+        for key in keys:
+            own = f"{name}/{key}" if len(keys) > 1 else name
+            blank = replace(self.blank, name=own, title=key, notes=[], _marks={})
+            if len(keys) == 1 and (len(sheets) > 1 or wanted) and not asked:
+                blank.notes.append(f"{name}: read the sheet {key!r}; --sheet names another")
+            found.append(_Found(blank, sheets[key], headers[key]))
+        return found
 
-def _filled_rows(grid: grids.Grid, path: Path) -> Iterator[grids.Row]:
-    for row in grid():
-        grids.check_columns(row, path)
-        if _filled(row[1]):
-            yield row
+    def _in_archive(self, archive: files.File) -> list[_Found]:
+        members = files.members(archive)
+        asked = [key for key in members if any(_is_called(key, n) for n in self.layout.sheets)]
+        if asked or len(members) == 1:
+            chosen = (files.unpacked(members[key]) for key in asked or members)
+            return [found for file in chosen for found in self.find(file, is_member=True)]
+        if len(members) > _FEW_MEMBERS:
+            short = [PurePath(key).name for key in members]
+            short = short if len(set(short)) == len(short) else list(members)
+            if self.layout.sheets:
+                raise self._no_such_part(archive.name, short)
+            names = abridged(short)
+            raise DataError(f"{archive.name} holds {names}; choose each that you need with --sheet")
+        tables, errors = [], []
+        for member in members.values():
+            try:
+                tables += self.find(files.unpacked(member), is_member=True)
+            except DataError as error:
+                errors.append(error)
+        if not (tables := [found for found in tables if all(found.header[:3])]):
+            raise errors[0] if errors else DataError(f"{archive.name} holds no table; check it")
+        if len(tables) < len(members):
+            read = abridged([PurePath(found.blank.name).name for found in tables])
+            tables[0].blank.notes.append(f"{archive.name}: read {read}; --sheet names others")
+        return tables
 
-
-def _sheets(sheets: dict[str, grids.Grid], path: Path, name: str | None) -> dict[str, grids.Grid]:
-    if name is None:
-        return sheets
-    if chosen := {own: grid for own, grid in sheets.items() if own.casefold() == name.casefold()}:
-        return chosen
-    raise DataError(f"{path} has no sheet {name!r}; choose from {abridged(list(sheets))}")
-
-
-def _filled(cells: Sequence[Cell]) -> int:
-    return len(cells) - cells.count("")
-
-
-def _header(grid: grids.Grid, pattern: str) -> _Header | None:
-    filled = (cells[: grids.MAX_COLUMNS] for _, cells in grid() if _filled(cells))
-    rows = list(islice(filled, _HEADER_WITHIN))
-    figures = [sum(map(is_number, cells)) for cells in rows]
-    data = [cells for cells, count in zip(rows, figures, strict=True) if 2 * count >= max(figures)]
-    usual = median_low([len(cells) for cells in data] or [0])
-    usually_filled = median_low([_filled(cells) for cells in data] or [0])
-    best = None
-    for position, cells in enumerate(rows):
-        # Words that a wrong delimiter has left joined are no name, though their letters match.
-        names = {c for c in cells if isinstance(c, str) and "\t" not in c and ";" not in c}
-        count = sum(matches(name, pattern) for name in names)
-        fits = usually_filled - 1 <= _filled(cells) <= usual + 1
-        if _filled(cells) >= 2 and (count or fits):
-            score, below = count * (2 if fits else 1), sum(figures[position + 1 :])
-            found = _Header(score, fits, below, position, splits=usual > 1)
-            best = found if best is None or found[:2] > best[:2] else best
-    return best
-
-
-def _is_units(cells: list[Cell], below: list[Cell]) -> bool:
-    """Whether a row has words, and only words, above the first row of figures."""
-    if any(is_number(cell) or _LABEL.fullmatch(as_text(cell)) for cell in cells):
-        return False
-    return any(
-        is_number(b) and not is_missing(a) for a, b in zip(cells[1:], below[1:], strict=False)
-    )
-
-
-def _is_data(cells: list[Cell], width: int) -> bool:
-    """Whether a row is more than missing values, a comment or a rule."""
-    is_marked = as_text(cells[0]).startswith(("#", "---", "==="))
-    return not (all(map(is_missing, cells)) or (is_marked and _is_remark(cells, width)))
-
-
-def _is_remark(cells: list[Cell], width: int) -> bool:
-    first = next(as_text(cell) for cell in cells if cell != "")
-    figures = sum(map(is_number, cells))
-    if _REMARK.match(first) and not is_missing(first):
-        return figures < max(2, width // 2) and not (figures and _filled(cells) == width)
-    if len(cells) != width and (len(first.split()) > 2 or len(cells) > 2 * width):
-        return figures < max(2, width - 1)  # A sentence, which its commas or spaces have split.
-    return not figures and not any(_LABEL.fullmatch(as_text(cell)) for cell in cells)
-
-
-def _misfits(rows: Sequence[Sequence[Cell]], header: Sequence[str], spaced: bool) -> dict[int, str]:
-    """What is wrong with each row whose cells cannot be told to their columns."""
-    faults, width = {}, len(header)
-    for i, cells in enumerate(rows):
-        if len(cells) > width and _filled(cells[width:]):
-            fix = "put quotes round any cell that holds the delimiter"
-        elif spaced and len(cells) < width:
-            fix = "write . for a missing value"
-        else:
-            continue
-        faults[i] = sys.intern(f"there are {len(cells)} cells under {width} names; {fix}")
-    return faults
+    def _no_such_part(self, name: str, parts: Sequence[str]) -> DataError:
+        wanted = self.layout.sheets[0]
+        near = [part for part in parts if wanted.casefold() in part.casefold()]
+        return DataError(f"{name} has no sheet {wanted!r}; choose from {abridged(near or parts)}")

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import re
 import sys
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from array import array
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -21,16 +23,22 @@ from numeric.tables.cells import (
     number,
     spellings,
     stated_unit,
+    unflagged,
 )
 
 # For each role, a regular expression for its columns' names, or several with the best first.
 Known: TypeAlias = Mapping[str, str | tuple[str, ...]]
 
 MAX_GROUPS = 20_000
-TOTALS = "(grand)?totals?|all(ages?)?|sum"
+_TELLING_ROWS = 50_000  # The rows in which a column's decimal mark is looked for.
+TOTALS = (
+    "(grand)?totals?(allages)?|all(ages?)?|sum"
+    "|totale|totaal|totalt|insgesamt|zusammen|ensemble|tousages|todaslasedades|всего|合计|総数"
+)
 
 
 def tiers(patterns: str | tuple[str, ...]) -> tuple[str, ...]:
+    """Return the patterns of a role as a tuple, with the best first."""
     return (patterns,) if isinstance(patterns, str) else patterns
 
 
@@ -45,6 +53,7 @@ class Sheet:
 
     `chosen` has the names that the user gave for roles. `faults` says what is wrong with each row
     that does not fit the header, which is an error only once its numbers are asked for.
+    `captions` has the lines that head runs of rows, each by the first row of its run.
     """
 
     name: str
@@ -57,8 +66,21 @@ class Sheet:
     decimal: str | None = None
     point_is_usual: bool = True
     faults: Mapping[int, str] = field(default_factory=dict)
+    captions: Mapping[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     _marks: dict[int, str | None] = field(default_factory=dict)
+
+    def cells(self, column: int, rows: Iterable[int]) -> Iterator[Cell]:
+        """Yield the cells of a column in these rows."""
+        return (self.rows[row][column] for row in rows)
+
+    def origin(self, row: int) -> int:
+        """Return the row of `rows` that a row of a table comes from."""
+        return row
+
+    def column_name(self, column: int, row: int | None = None) -> str:
+        """Return what the user's file calls a column."""
+        return self.header[column] or str(column + 1)
 
     def mark(self, column: int) -> str | None:
         """A column's decimal mark: as told, as its own cells show, or as all the others do."""
@@ -71,7 +93,7 @@ class Sheet:
         return self._marks[column]
 
     def _own_mark(self, column: int) -> str | None:
-        return decimal_mark(row[column] for row in self.rows)
+        return decimal_mark(row[column] for row in islice(self.rows, _TELLING_ROWS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +120,7 @@ class Table:
         return self.sheet.notes
 
     def note(self, message: str) -> None:
+        """Add a note for the user, unless it is there already."""
         if (message := f"{self.name}: {message}") not in self.notes:
             self.notes.append(message)
 
@@ -105,12 +128,18 @@ class Table:
         """The file, and the row and column if they are given, as the user knows them."""
         place = [self.name]
         if row is not None:
-            place.append(f"row {self.sheet.row_numbers[self.kept[row]]}")
+            place.append(f"row {self.row_number(row)}")
         if column is not None:
-            place.append(f"column {self.header[column] or column + 1}")
+            own = None if row is None else self.kept[row]
+            place.append(f"column {self.sheet.column_name(column, own)}")
         return ", ".join(place)
 
+    def row_number(self, row: int) -> int:
+        """Return where a row stands in the user's file, from 1."""
+        return self.sheet.row_numbers[self.sheet.origin(self.kept[row])]
+
     def error(self, message: str, row: int | None = None, column: int | None = None) -> DataError:
+        """Return an error that names the place, for the caller to raise."""
         return DataError(f"{self.place(row, column)}: {message}")
 
     def named(self, name: str) -> list[int]:
@@ -134,6 +163,7 @@ class Table:
         return next(filter(None, suited), [])
 
     def find(self, role: str, barred: Collection[int] = ()) -> int | None:
+        """Return the column in this role, or None. Raises DataError if several could be."""
         columns = self.candidates(role, barred)
         if len(columns) > 1:
             names = " and ".join(self.header[column] for column in columns)
@@ -144,17 +174,20 @@ class Table:
         return columns[0] if columns else None
 
     def require(self, role: str) -> int:
+        """Return the column in this role. Raises DataError unless there is exactly one."""
         if (column := self.find(role)) is None:
             raise self.lacking(role)
         return column
 
     def lacking(self, role: str) -> DataError:
+        """Return the error for a role that no column plays."""
         return self.error(
             f"no column is {self.sheet.chosen.get(role, role)}, among {self.listing()}; "
             f"name it with --column {role}=NAME"
         )
 
     def unknown(self, name: str) -> DataError:
+        """Return the error for a name that no column has."""
         return self.error(f"no column is called {name[:40]}; choose from {self.listing()}")
 
     def unit(self, label: str) -> int | None:
@@ -164,21 +197,24 @@ class Table:
         return unit
 
     def listing(self) -> str:
+        """Return the names of the columns, for a message."""
         return abridged([name for name in self.header if name], 20)
 
     def texts(self, column: int) -> list[str]:
-        """A label that comes in a million rows is held once."""
-        return [sys.intern(as_text(self.sheet.rows[i][column])) for i in self.kept]
+        """Return a column as text. A label that comes in a million rows is held once."""
+        return [sys.intern(as_text(cell)) for cell in self.sheet.cells(column, self.kept)]
 
     def numbers(
         self, column: int, *, missing: float | None = None, signed: bool = False
     ) -> NDArray[np.float64]:
         """A column's values. An empty cell is an error unless `missing` stands in for it."""
         values, mark = [], self.sheet.mark(column)
-        for row, i in enumerate(self.kept):
-            if i in self.sheet.faults:
-                raise self.error(self.sheet.faults[i], row)
-            cell = self.sheet.rows[i][column]
+        for row, cell in enumerate(self.sheet.cells(column, self.kept)):
+            if fault := self.sheet.faults.get(self.sheet.origin(self.kept[row])):
+                raise self.error(fault, row)
+            if isinstance(cell, str) and (bare := unflagged(cell)) != cell:
+                self.note("left out the letters that flag some values as provisional or the like")
+                cell = bare
             value = number(cell, mark) if mark else self._unmarked(cell, row, column)
             if value is None:
                 if not is_missing(cell):
@@ -205,10 +241,12 @@ class Table:
         )
 
     def has_values(self, column: int) -> bool:
-        return not all(is_missing(self.sheet.rows[i][column]) for i in self.kept)
+        """Return True unless the column is empty in every row."""
+        return not all(map(is_missing, self.sheet.cells(column, self.kept)))
 
     def take(self, rows: Iterable[int]) -> Table:
-        return replace(self, kept=[self.kept[row] for row in rows])
+        """Return a table of these rows, in this order."""
+        return Table(self.sheet, array("l", map(self.kept.__getitem__, rows)))
 
     def groups(self, column: int) -> dict[str, Table]:
         """The rows for each value of a column, in the order in which the values first come."""
@@ -225,21 +263,15 @@ class Table:
     def without_totals(self, column: int) -> Table:
         """The table less any row that `column` labels as a total, of counts or of fertility."""
         labels = self.texts(column)
-        pattern = f"{TOTALS}|subtotals?|tfr|totalfertility(rate)?|[gn]rr"
+        pattern = rf"({TOTALS}|subtotals?|tfr|gfr|totalfertility(rate)?|[gn]rr)\d*"
         totals = {label for label in set(labels) if matches(label, pattern)}
         for label in sorted(totals):
             self.note(f"left out the row {label!r}, as a total")
         return self.take(row for row, label in enumerate(labels) if label not in totals)
 
 
-def require_named(tables: Sequence[Table], names: Iterable[str]) -> None:
-    """A name that the user gives need not be in every table, but a misspelt one is in none."""
-    for name in names:
-        if not any(table.named(name) for table in tables):
-            raise tables[0].unknown(name)
-
-
 def abridged(names: Sequence[str], most: int = 6) -> str:
+    """Return the first few names and a count of the rest, for a message."""
     shown = ", ".join(name[:40] for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 
