@@ -33,6 +33,7 @@ _TEX_ASIDES = re.compile(
     r"(?s:.*?)(?:\\end\{(?P=kind)\}|\Z)|(?P<end>\\end\{document\}|\\endinput\b)(?s:.*)"
     r"|(?P<kept>\\[^A-Za-z]|%.*)"
 )
+_DEFINES = re.compile(r"\\(\w*(def|[cC]ommand|environment|[pP]ackage|Class)|let|input)\b|\\Declare")
 _CHAPTER = re.compile(r"^\s*\\(chapter|section)\*?[\[{]", re.MULTILINE)
 
 
@@ -88,10 +89,10 @@ class _Source:
         known = set(self.parents)
         with suppress(InputError):
             path = self._found(place, name)
-            # The other chapters of a book are long, and seldom define anything for this one.
             text = files.text_of(path)
+            # The other chapters of a book are long, and seldom define anything for this one.
             is_chapter = path.suffix not in (".sty", ".cls") and _CHAPTER.search(text)
-            if str(path) not in known and not is_chapter:
+            if str(path) not in known and _DEFINES.search(text) and not is_chapter:
                 return _latex_tokens(text, str(path), room)
         return []
 

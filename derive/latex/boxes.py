@@ -23,7 +23,9 @@ _DRAWING = _RULES | _commands(
     halign rlap llap clap mathrlap mathllap mathaccent mathchar mathpalette accentset underaccent
     stackon stackunder stackengine stackinset raise lower tikz rotatebox reflectbox"""
 )
-_PROGRAMMING = re.compile(r"\\(if(?!f$|false$).*|.*@.*|csname|futurelet|expandafter|char|symbol)")
+_PROGRAMMING = re.compile(
+    r"\\(if(?!f$|false$).*|.*@.+|.+@|csname|futurelet|expandafter|char|symbol)"
+)
 _STRUCTURE = re.compile(r"\\\[|\\\]|\$\$|\\(begin|end)\{(equation|align|eqnarray|gather|multline)")
 _ACCENTS = (
     (r"\hat", _commands("hat widehat wedge bigwedge textasciicircum ^")),
