@@ -165,6 +165,8 @@ def _taken_in(parser: Reader, sign: str, total: Term, term: Term) -> Term | None
         case terms.Operation("+" | "-" | "*" as operator, (first, last)):
             whole = _taken_in(parser, sign, last, term)
             return whole and terms.apply(operator, first, whole)
+        case terms.Operation("neg", (size,)):
+            return (whole := _taken_in(parser, sign, size, term)) and -whole
         case terms.Sum(body, variable) | terms.Limit(body, variable):
             is_used = variable in terms.free_symbols(term) and variable.name not in parser.bound
             if is_used and not parser.choices.choose(f"scope of {variable.name}"):
@@ -234,6 +236,12 @@ def _unbraced(tokens: Sequence[Token]) -> Sequence[Token]:
     return tokens
 
 
+def partial(parser: Reader, name: Sequence[Token], variables: Sequence[Token]) -> Term | None:
+    """The derivative that a subscript marks, as in u_{xx}, at any point that comes next."""
+    mark = Token(r"\partial")
+    return _leibniz(parser, [mark, *name], [t for each in variables for t in (mark, each)])
+
+
 def _leibniz(parser: Reader, top: Sequence[Token], bottom: Sequence[Token]) -> Term | None:
     """The derivative that a quotient is, if it is one."""
     mark = top[0].text if top else ""
@@ -263,22 +271,23 @@ def _called(
         return None
     start, points = parser.position, split(parser.bracketed(), ",")
     is_lone = len(points[0]) == 1 and (is_letter(points[0][0].text) or points[0][0].text in "01")
-    is_name = (
-        len(split(top, "+", "-", "(", "[")) == 1 and len(letters(split(top, "_", "^")[0])) == 1
-    )
+    head = split(top, "_", "^")[0]
+    is_name = len(letters(head)) == 1 and not any(token.text in BRACKETS for token in head)
     if not (is_name and (points[1:] or is_lone)):
         parser.position = start
         return None
-    stem = parser.within(split(top, "_", "^")[0], parser.name).text
+    stem = parser.within(head, parser.name).text
     given = [parser.inner(point) for point in points]
     signatures = parser.vocabulary.usage.signatures.get(stem, ())
     usual = min((each for each in signatures if len(each) == len(given)), default=())
     running = list(given)
     for variable, _ in variables:
         if variable not in running:
-            if given[1:] and variable.name not in usual:
+            fixed = [n for n, each in enumerate(running) if not isinstance(each, Symbol)]
+            places = [n for n, name in enumerate(usual) if name == variable.name] or fixed
+            if given[1:] and len(places) != 1:
                 parser.fail(f"it is not said which argument is {variable.name}")
-            running[usual.index(variable.name) if given[1:] else 0] = variable
+            running[places[0] if given[1:] else 0] = variable
     listed = [token for point in points for token in (Token(","), *point)][1:]
     call = parser.inner([*top, Token("("), *listed, Token(")")])
     if not isinstance(call, terms.Call):

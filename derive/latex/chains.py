@@ -30,6 +30,7 @@ _CONDITION = re.compile(
     r"\W*(for|if|when(ever)?|provided|as|at|on|in|unless|mod(ulo)?|only)\b", re.I
 )
 _CONNECTIVE = re.compile(r"\W*(and|or|where|with|so|hence|thus|then|since|say|i\.?e|by)\b", re.I)
+_REASON = re.compile(r"\W*(and )?(since|because|with|where|by|us(e|ing)|substitut\w+|from)\b", re.I)
 _RESTRICTS = re.compile(r"\b(even|odd|prime|integer|otherwise|mod|small|large|a\.[se])\b")
 
 
@@ -82,11 +83,39 @@ def chains(tokens: Sequence[Token], *, one_line: bool = False) -> list[Chain]:
         clauses = _clauses(row := _unlabelled(row))
         current: list[Chain] = []
         carried = [c for c in clauses if c.tokens and c.tokens[0].text in RELATIONS]
-        for clause in clauses:
+        remark = next((n for n, each in enumerate(clauses) if _is_remark(each)), len(clauses))
+        for clause in clauses[:remark]:
             _place(clause, found, above, current, len(carried))
+        _place_remark(clauses[remark:], found, current or above, current)
         _doubt_labels(row, current)
         above = current or above
     return found
+
+
+def _is_remark(clause: _Clause) -> bool:
+    """Whether words give the reason for a row, as `since u = 2x` does."""
+    return clause.opener.text == TEXT and bool(_REASON.match(clause.opener.words))
+
+
+def _place_remark(
+    clauses: list[_Clause], found: list[Chain], hosts: list[Chain], current: list[Chain]
+) -> None:
+    """Adds the equations of a remark as chains that the next row does not continue."""
+    aside: list[Chain] = []
+    for clause in clauses:
+        states = [token.text for token in _outermost(clause.tokens) if token.text in _STATES]
+        if hosts and clause.opener.text == TEXT and _RESTRICTS.search(clause.opener.words):
+            hosts[-1].doubt(f"the words `{clause.opener.words}` may restrict it")
+        if states and clause.tokens[0].text in RELATIONS and hosts:
+            hosts[-1].take(clause.tokens)
+        elif _is_equation(clause.tokens, states) or (states and not hosts):
+            aside.append(Chain([[]]))
+            aside[-1].take(clause.tokens)
+        elif states:
+            for host in hosts:
+                host.conditions.append(clause.tokens)
+    found += aside
+    current += [] if hosts else aside
 
 
 def _place(

@@ -98,7 +98,7 @@ def _chain(parser: Reader, run: list[Token]) -> Domain:
 
 def _listed(parser: Reader, subject: Term, listed: list[list[Token]]) -> Domain:
     """n = 1, 2, …, N"""
-    if not isinstance(subject, Symbol):
+    if not isinstance(subject, Symbol | terms.Call):
         raise Unreadable("a list of values needs a letter before it")
     first = parser.read(listed[0])
     bounds = [subject >= first]
@@ -108,7 +108,7 @@ def _listed(parser: Reader, subject: Term, listed: list[list[Token]]) -> Domain:
     numbers = [value.value for value in (first, second) if isinstance(value, Number)]
     if any(n.denominator != 1 for n in numbers) or any(b - a != 1 for a, b in pairwise(numbers)):
         raise Unreadable("only lists of consecutive whole numbers are read")
-    return Domain(tuple(bounds), whole=(subject,))
+    return Domain(tuple(bounds), whole=(subject,) if isinstance(subject, Symbol) else ())
 
 
 def _member(parser: Reader, subject: Term, where: list[Token]) -> Domain:

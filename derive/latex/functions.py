@@ -91,6 +91,8 @@ def _operand(parser: Reader, name: str) -> Term:
         factors.append(parser.factor())
         ends.append(parser.position)
     options = list(dict.fromkeys([usual or len(factors), len(factors), 1]))
+    if name in _ANGULAR and isinstance(factors[0], terms.Number) and options[0] > 1:
+        options.remove(1)  # sin 2x is never x sin 2
     if parser.peek() == "/" and parser.peek(1) not in FUNCTIONS:
         options.append(0)
     # An author who puts t inside cos ωt puts it inside cos νt too.

@@ -82,7 +82,7 @@ class Parser(Reader):
                 signed += [-piece if sign == "-" else piece for piece in pieces]
             if total is None:
                 total = -term if sign == "-" else term
-            elif self.peek() == "|" and not self._in_bars and self.choices.choose("scope of bar"):
+            elif self.peek() == "|" and not self._in_bars and self._bar_takes_one(total):
                 total, signed = apply(sign, total, calculus.bar(self, term)), None
             else:
                 total = calculus.joined(self, sign, total, term)
@@ -92,6 +92,11 @@ class Parser(Reader):
                     total = total * self.product()
         filled = self._without_dots(terms.Sum, signed or [])
         return reduce(_added, filled) if filled else total
+
+    def _bar_takes_one(self, before: Term) -> bool:
+        """Whether an evaluation bar takes only the last term, as it does after an integral."""
+        likely = any(isinstance(part, terms.Ranged) for part in terms.walk(before))
+        return likely != bool(self.choices.choose("scope of bar"))
 
     def _without_dots(self, kind: type[terms.Ranged], written: list[Term]) -> list[Term] | None:
         if any(isinstance(term, terms.Sum | terms.Limit) for term in written):
@@ -221,7 +226,7 @@ class Parser(Reader):
             return self._number()
         if text == WORD and self.token().words in self.vocabulary.wholes:
             return self.vocabulary.wholes[self.next().words]
-        if self._at_labelled_bracket():
+        if self._at_labelled_bracket() and not variables.at_name(self):
             start = self.position
             self.bracketed(), self.next(), self.argument()
             return opaque.quantity(self, self.tokens[start : self.position])

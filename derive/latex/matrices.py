@@ -86,6 +86,14 @@ def _inner_product(parser: Reader, first: Term, second: Term) -> Term:
     return apply("dot", first, second)
 
 
+def projection(parser: Reader, below: Sequence[Token]) -> Term | None:
+    """The projection of the bracket that comes next, if the subscript is evidently a vector."""
+    onto = parser.inner(below)
+    if shape(onto) != "vector":
+        return None
+    return apply("dot", parser.inner(parser.bracketed()), onto) / apply("dot", onto, onto) * onto
+
+
 def shape(term: Term) -> Literal["vector", "matrix", ""]:
     """What a term evidently is, by how it is written. A vector is a column."""
     match term:

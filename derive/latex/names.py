@@ -144,6 +144,7 @@ class Usage:
     indices: set[str] = field(default_factory=set)  # the letters that serve as indices
     steps: set[str] = field(default_factory=set)  # t, from N_{t+1}
     lettered: dict[str, set[str]] = field(default_factory=dict)  # q: {t}, from q_t
+    partials: set[str] = field(default_factory=set)  # u, from u_{xx} or u_t(x, 0)
     running: set[str] = field(default_factory=set)  # x1, from dx_1
     decorated: set[str] = field(default_factory=set)  # i and i_sup(m), from i^{(m)}
     transposed: set[str] = field(default_factory=set)

@@ -128,7 +128,8 @@ def _ranges(parser: Reader, sign: str, below: list[Token], upper: Term | None) -
             if _is_parity(parser, run, ranges, upper):
                 continue
             if len(split(run, *RELATIONS, r"\in")) == 1:
-                waiting.append(parser.variable(run))
+                is_entry = len(run) > 2 and run[1].text == "_" and len(letters(run)) == 2
+                waiting.append(parser.variable(run[2:] if is_entry else run))  # as the roots p_j
                 continue
             found = _stated(parser, sign, run, ranges, upper)
             if found and all(each.variable not in waiting for each in found):

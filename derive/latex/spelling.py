@@ -180,6 +180,11 @@ def _wrapped_operator(tokens: Sequence[Token], start: int) -> int | None:
     return None
 
 
+def _at_complex_part(tokens: Sequence[Token]) -> bool:
+    """Whether these start `Re z` or `Im z`, typed with no backslash."""
+    return bool(re.fullmatch(r"(Re|Im) \S+", spelled(tokens))) and is_letter(tokens[2].text)
+
+
 def _is_script(tokens: Sequence[Token], start: int) -> bool:
     return start > 0 and tokens[start - 1].text in ("_", "^")
 
@@ -339,6 +344,9 @@ class _Cleaner:
         elif re.match(r"\{[,.]\}|\{=\}", ahead):
             self._put(tokens[position].saying(ahead[1], "braced"))
             position += 2
+        elif text in ("R", "I") and _at_complex_part(tokens[start : start + 3]):
+            self._put(token.saying("\\" + ahead[:2]))
+            position += 1
         elif (bare := _BARE.match(ahead)) and not any(
             t.gap or len(t.text) > 1 for t in tokens[position : start + bare.end()]
         ):

@@ -20,6 +20,7 @@ from derive.terms import Term
 
 _COUNTERS = frozenset("ijkn")
 _STEPS = frozenset("ijkntx")
+_COORDINATES = frozenset(("x", "y", "z", "t", "r", "theta"))
 _LIFE_TABLE = frozenset(("l", "ell", "L", "T", "d", "q", "p", "m", "e", "mu"))
 _NO_INDEX = {TEXT, WORD, "|", ":", "*", "'", r"\to", r"\times", r"\bar", r"\overline", *RELATIONS}
 
@@ -83,7 +84,7 @@ def _indexed(
     name = found.name.marked(marks) if marks and not upper else found.name
     key = name.text + "_sup" * bool(upper)
     count = sum(map(bool, roles))
-    if len(below) == 1 and letters(below) and not _is_partial(parser, stem, letters(below)[0]):
+    if len(below) == 1 and letters(below):
         parser.choices.usage.lettered.setdefault(key, set()).update(letters(below))
     if _Role.INDEX in roles:
         _note(parser, key, [part for part, role in zip(parts, roles, strict=True) if role])
@@ -174,7 +175,7 @@ def _role(
     evident = {*parser.bound, *parser.display.indices}
     if evident & set(inside) or (certain and inside[0].islower()):
         return _Role.INDEX
-    if _is_partial(parser, stem, inside[0]):
+    if stem.text in parser.vocabulary.usage.partials and inside[0] in _COORDINATES:
         return _Role.LABEL
     if not among and _is_variable(parser, stem, inside[0]):
         return _Role.INDEX
@@ -183,10 +184,16 @@ def _role(
     return _Role.POSSIBLE if set(inside) <= known or is_second_life else _Role.LABEL
 
 
-def _is_partial(parser: Reader, stem: Name, letter: str) -> bool:
-    """Whether the subscript names an argument, as that of u_t does where there is a u(x, t)."""
-    signatures = parser.vocabulary.usage.signatures.get(stem.text, ())
-    return any(len(signature) > 1 and letter in signature for signature in signatures)
+def is_partial(parser: Reader, stem: Name, below: Sequence[Token]) -> bool:
+    """Whether a subscript marks partial derivatives, as it does beside both u_{xx} and u(x, t)."""
+    usage, inside = parser.vocabulary.usage, letters(below)
+    if not 0 < len(inside) == len(below) < 5:
+        return False
+    is_called = (parser.peek(), parser.peek(2)) == ("(", ",")
+    if set(inside) <= _COORDINATES and (is_called or len(inside) > len(set(inside))):
+        parser.choices.usage.partials.add(stem.text)
+    signatures = usage.signatures.get(stem.text, ()) if stem.text in usage.partials else ()
+    return any(len(each) > 1 and set(inside) <= set(each) for each in signatures)
 
 
 def _is_variable(parser: Reader, stem: Name, letter: str) -> bool:

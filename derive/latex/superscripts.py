@@ -25,6 +25,8 @@ def is_label(parser: Reader, stem: Name, script: list[Token], below: list[Token]
         return script[0].words not in parser.vocabulary.wholes
     if written in ("+", "-", r"\max", r"\min") or (subscripted and written in ("0", "o")):
         return True
+    if written == "1" and any(token.text == ":" for token in below):
+        return True  # a term insurance
     if written[:1] == "(" and bracket_end(script, 0) == len(script):
         is_actuarial = "x" in letters(below) or (stem.text in "id" and stem.text not in called)
         is_order = parser.peek() == "(" and not is_actuarial  # of a derivative, as in f^{(n)}(x)

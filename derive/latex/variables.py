@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from derive import terms
 from derive.inexact import ORDER
-from derive.latex import matrices, moments, opaque, subscripts, superscripts, transforms
+from derive.latex import calculus, matrices, moments, opaque, subscripts, superscripts, transforms
 from derive.latex.cursor import bracket_end, split
 from derive.latex.display import letters
 from derive.latex.names import ACCENTS, FONTS, Name
@@ -19,6 +19,8 @@ from derive.terms import Call, Derivative, Symbol, Term, apply
 
 TIME = Symbol("t", "t")
 _RATES = (r"\dot", r"\ddot", r"\acute")
+_RINGED = (("e", "o"), ("e", r"\circ"), ("e_ring", ""))
+"""The other ways to type the complete expectation of life, e^0."""
 _ARGUMENTS = ("t", "x", "a", "s")
 _COEFFICIENTS = (*"abckmnrAC", "alpha", "beta", "lambda")
 _LEFT_SUBSCRIPTED = frozenset("pqdLmMaAEe")
@@ -62,7 +64,16 @@ def at_name(parser: Reader) -> bool:
         finally:
             parser.position = start
         return True
-    return is_letter(text) or text in (TEXT, WORD, "{}", "_")
+    is_scripted = text == "(" and "_" in map(parser.peek, range(4, 9))
+    return (
+        is_letter(text) or text in (TEXT, WORD, "{}", "_") or (is_scripted and _at_benefit(parser))
+    )
+
+
+def _at_benefit(parser: Reader, ahead: int = 0) -> bool:
+    """Whether an actuary's increasing or decreasing benefit starts here, as in (IA)_x."""
+    written = "".join(parser.peek(ahead + n) for n in range(9))
+    return bool(re.match(r"\([ID](\\(bar|ddot|overline))?\{?[Aas]\}?\)(_|\{\}_|$)", written))
 
 
 def read_name(parser: Reader, *, raised: bool = False) -> Name:
@@ -95,9 +106,14 @@ def _head(parser: Reader) -> Written:
         parser.position -= 1
         return parser.within(parser.argument(), lambda: _whole(parser))
     if token.text == "{}" and parser.accept("^"):
-        prefix = Name("", "{}").marked(parser.argument())
+        moment = Name("", "{}").marked(parser.argument())
         written = parser.deeper(lambda: _head(parser))
-        return replace(written, stem=written.stem.prefixed(prefix, ""))
+        return replace(written, stem=written.stem.prefixed(moment, ""))
+    if token.text == "(" and _at_benefit(parser, -1):
+        parser.position -= 1
+        trend, *benefit = parser.bracketed()
+        stem = parser.within(benefit, lambda: _whole(parser)).name
+        return Written(Name(trend.text + stem.text, f"({trend.text}{stem.latex})"))
     if token.text == "_" or (token.text == "{}" and parser.accept("_")):
         left = parser.argument()
         if parser.peek() == "|":
@@ -157,6 +173,8 @@ def _scripted(parser: Reader, written: Written, *, raised: bool = False) -> Writ
     power = written.power
     if power and superscripts.is_label(parser, written.stem, power, written.below):
         written.marks, written.power = written.marks + power, []
+    if written.below and (written.stem.text, spelled(written.marks)) in _RINGED:
+        written.stem, written.marks = Name("e", "e"), [Token("0")]
     return written
 
 
@@ -205,11 +223,16 @@ def named(parser: Reader) -> Term:
 
 
 def _operated(parser: Reader, written: Written, first: Token) -> Term | None:
-    """The moment or the transform that the name just read starts, if it starts one."""
+    """The moment, transform, projection or partial derivative that the name just read starts."""
     if written.left or written.marks or written.primes or written.rates:
         return None
     if written.stem.text == "L_cal":
         return transforms.laplace(parser, written.below, written.power)
+    if written.stem.text == "proj" and written.below and parser.peek() == "(":
+        return matrices.projection(parser, written.below)
+    is_letter_alone = is_letter(first.text) and written.stem == Name.of(first) and not written.power
+    if is_letter_alone and subscripts.is_partial(parser, written.stem, written.below):
+        return calculus.partial(parser, [first], written.below)
     if written.below or letters(written.power):
         return None
     moment = moments.moment(parser, written.stem, first)
@@ -245,8 +268,10 @@ def _uncalled(parser: Reader, found: Scripted, written: Written, first: Token, s
 def _may_operate(parser: Reader, name: Name, first: Token) -> bool:
     """Whether a name that is only ever seen before a factor may act on that factor."""
     usage = parser.vocabulary.usage
-    if name.text == "delta" and parser.peek() in ("t", "n") and parser.depth > 2:
-        return name.text not in usage.alone | usage.last  # the force of interest, or an increment
+    if re.fullmatch(r"-? ?\\delta [a-z]", spelled(parser.tokens)) and parser.peek() in "tnx":
+        return False  # a force of interest, as in exp(δt)
+    if name.text == "E" and parser.peek() not in ("X", "Y", "Z", *BRACKETS):
+        return False
     is_word = first.text == WORD and not first.words.isupper()
     return (name.text in _OPERATOR_LETTERS or is_word) and name.text not in usage.last
 
@@ -297,7 +322,8 @@ def _constant(parser: Reader, name: Name, token: Token) -> Term | None:
         )
         if parser.in_script == "_" or (not likely and (is_used or is_index)):
             return None
-    is_name = name.text in usage.called or name.text in usage.lettered or name.text in usage.indexed
+    is_name = name.text in usage.lettered or name.text in usage.indexed
+    is_name |= name.text == "e" and name.text in usage.called
     is_open = is_name and token.words != UPRIGHT and name.text not in parser.display.raised
     certain = likely and name.text in ("e", "pi") and not is_open
     is_constant = certain or likely != bool(parser.choices.choose(f"lone {name.text}"))
@@ -335,12 +361,8 @@ def _is_call(parser: Reader, found: Scripted, written: Written, start: int) -> b
     is_year = bool(re.fullmatch(r"(1[6-9]|2[01])\d\d", spelled(inside)))
     lone_letter = is_lone and is_letter(inside[0].text)
     is_side = not start and end == len(parser.tokens) and parser.depth <= 2
-    is_increment = inside[0].text == r"\Delta" and len(inside) == 2
-    simple = (
-        is_lone
-        or (is_increment and key not in usage.bare)
-        or (is_side and all(is_digit(token.text) for token in inside))
-    )
+    is_increment = inside[0].text == r"\Delta" and len(inside) == 2 and key not in usage.bare
+    simple = is_lone or is_increment or (is_side and all(is_digit(t.text) for t in inside))
     if round_bracket and (certain or lone_letter or (simple and not raised)):
         parser.choices.usage.called.update(keys)
     known = key in usage.called or key in usage.declared or key == "Gamma"
@@ -360,7 +382,9 @@ def _is_call(parser: Reader, found: Scripted, written: Written, start: int) -> b
         return True  # S(t + τ), in a document that has both S(t) and dS/dt
     is_shift = inside[0].text in _ARGUMENTS and len(split(inside, "+", "-")) == 2
     is_usual = is_shift and key not in usage.bare and key not in _COEFFICIENTS
-    likely = round_bracket and (certain or is_usual or usage.called[key] > usage.bare[key])
+    counts = {len(each) - len(found.indices) for each in usage.signatures.get(key, ())}
+    is_commoner = usage.called[key] > usage.bare[key] and (1 in counts or not counts)
+    likely = round_bracket and (certain or is_usual or is_commoner)
     return bool(likely) != bool(parser.choices.choose(f"call {key}"))
 
 

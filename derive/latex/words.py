@@ -52,6 +52,8 @@ def _candidates(tokens: Sequence[Token]) -> Iterator[tuple[int, int, str]]:
         if following in (*BRACKETS, "_") and (operator := _OPERATOR.search(run)):
             is_trace = run == "tr" and spelled(tokens[end + 1 : end + 2]).islower()
             spans = [] if is_trace or (following == "_" and len(run) < 3) else [operator.span()]
+        elif run in ("IA", "DA") and following == ")":
+            spans = []  # an actuary's (IA)_x
         elif run in _COLUMNS or (_is_spoken(run) and run[-1] + following != "e^"):
             spans = [(0, len(run))]
         singles = [n for n in range(len(run)) if not any(a <= n < b for a, b in spans)]

@@ -58,6 +58,138 @@ def test_notation(latex, reading):
     assert [printing.text(side) for side in read_formula(latex)] == [reading]
 
 
+def table(text):
+    """Pairs of lines: LaTeX, and then its reading."""
+    lines = [line.strip() for line in text.strip().splitlines() if line.strip()]
+    return pytest.mark.parametrize(
+        ("latex", "reading"), [*zip(lines[::2], lines[1::2], strict=True)]
+    )
+
+
+def read(latex):
+    return " = ".join(map(printing.text, read_formula(latex)))
+
+
+@table(r"""
+    e^\dagger(x) + D^s(a) + i^{(m)} + i^{\left( {12} \right)} + \ell^{*} + a^H + B^{obs}
+    e_dagger(x) + D_sups(a) + i_sup(m) + i_sup(12) + ell_star + a_supH + B_supobs
+
+    \sigma^2(x) + \sigma_h^2(x) + CV^2(x) + \sigma^2
+    sigma(x)^2 + sigma_h(x)^2 + CV(x)^2 + sigma^2
+
+    TFR(t) = TFR_0 R(t) + NRR + births + AB + BA + abcd
+    TFR(t) = TFR0*R(t) + NRR + births + A*B + B*A + a*b*c*d
+
+    S(x \mid z) + \mu(x|z) + f(x;\theta) + f(|x|)
+    S(x, z) + mu(x, z) + f(x, theta) + f(abs(x))
+
+    \hat{T^*} + \hat T^* + \overline{x_k} + {\bar x}_k + \mathring{e}_0 + e_0^o + e^\circ_0
+    T_hat_star + T_hat_star + x_bar_k + x_bar_k + e0_sup0 + e0_sup0 + e0_sup0
+
+    \dot\mu(x,t) + \dot e^\dagger + \dot{\bar H}
+    derivative(mu(x, t), t) + derivative(e_dagger, t) + derivative(H_bar, t)
+
+    \acute{e}_o + \dot x(0) + \dot x^2
+    derivative(e_o, t)/e_o + derivative(x(t), t=0) + derivative(x, t)^2
+
+    N_{t+1} = N_t N_0 + r_{max} + \mu_0(x) + \sigma_h + R_0 + V_{A,t}
+    N_(t + 1) = N_(t)*N_(0) + r_max + mu0(x) + sigma_h + R0 + V_A_(t)
+
+    v^t{}_tp_x + l_x _nq_x + 1{ - _t}p_x + {}^2\bar A_x
+    v^t*_p_(t, x) + l_(x)*_q_(n, x) + 1 - _p_(t, x) + _sup2_A_bar_(x)
+
+    {}_s|\bar a_x + {}_{s|}\bar a_x + {}_{s|t}q_x
+    _defer_a_bar_(s, x) + _defer_a_bar_(s, x) + _defer_term_q_(s, t, x)
+
+    a_{\overline{n}|} + \ddot a_{x:\overline{n-1}|} + A^1_{x:\overline{n}|} + (IA)_{x+1}
+    a_angle_(n) + a_ddot_term_(x, n - 1) + A_sup1_term_(x, n) + IA_(x + 1)
+
+    q_x^{(\tau)} = \sum_{j=1}^m q_x^{(j)}
+    q_x_sup(tau) = sum(q_x_sup_(j), j=1..m)
+""")
+def test_the_names_of_demography(latex, reading):
+    assert read(latex) == reading
+
+
+@table(r"""
+    \sum N_i h_i / \sum_i {N_i}
+    sum(N_(i)*h_(i), i=1..n_max)/sum(N_(i), i=1..n_max)
+
+    \sum_{i,j} m_{ij} = m_{12}
+    sum(sum(m_(i, j), j=1..n_max), i=1..n_max) = m_(1, 2)
+
+    \sum_{1 \le i < j \le n} x_i x_j
+    sum(sum(x_(i)*x_(j), j=i + 1..n), i=1..n)
+
+    \sum_{j \ne i} x_j
+    sum({x_(j) if 0 < abs(j - i); 0 otherwise}, j=1..n_max)
+
+    \sum_{\substack{n=1 \\ n \text{ odd}}}^\infty 1/n^2 + \sum_{t = 0 \dots m} t
+    sum(1/(2*n + 1)^2, n=0..oo) + sum(t, t=0..m)
+
+    \sum_{i \in \{u, m\}} K_i + \sum_0^\infty a_n x^n
+    K_u + K_m + sum(a_(n)*x^n, n=0..oo)
+
+    c + \sum_{n=1}^N a_n + b_n
+    c + sum(a_(n) + b_(n), n=1..N)
+
+    v + v^2 + \dots + v^{20} = 1 + 3 + \cdots + (2n - 1) = 1 - \frac12 + \dots - \frac1{10}
+    sum(v^k, k=1..20) = sum(2*k - 1, k=1..n) = sum((-1)^k*(-1/k), k=1..10)
+
+    p_x p_{x+1} \cdots p_{x+n-1} = n(n-1) \cdots 1 = c + x_1 + \dots + x_n + R
+    product(p_(k), k=x..x + n - 1) = product(k, k=1..n) = c + sum(x_(k), k=1..n) + R
+
+    1 + 2 + 4 + \dots + 64 = x + x^2 + x^4 + \dots + x^{64} = a + \dots + z = 1 + x + \cdots
+    1 + 2 + 4 + ... + 64 = x + x^2 + x^4 + ... + x^64 = a + ... + z = 1 + x + ...
+""")
+def test_sums_and_products(latex, reading):
+    assert read(latex) == reading
+
+
+@table(r"""
+    \begin{pmatrix} 0&f \\ s&0 \\ \end{pmatrix}^{-1} \left[\begin{array}{c} a\\b \end{array}\right]
+    [[0, f], [s, 0]]^(-1)*[[a], [b]]
+
+    \begin{vmatrix} a&b \\ c&d \end{vmatrix} = \det(A - \lambda I) = |\mathbf A| \operatorname{tr} A
+    det([[a, b], [c, d]]) = det(A - lambda*I) = det(A_bf)*trace(A)
+
+    \mathbf{Ax} = x^T A y + (AB)^\top + \mathbf n(t+1) + \vec 0
+    A_bf*x_bf = transpose(x)*A*y + transpose(A*B) + n_bf(t + 1) + 0
+
+    v^T + T
+    v^T + T
+
+    \langle (1,2), \vec v \rangle + \vec a \cdot \vec b + \|x\| + (1,2)^T
+    dot([[1], [2]], v_vec) + dot(a_vec, b_vec) + norm(x) + transpose([[1, 2]])
+
+    \operatorname{proj}_{\vec v}(\vec w)
+    dot(w_vec, v_vec)/dot(v_vec, v_vec)*v_vec
+
+    Var(X) = \mathbb{E}(X - \mathbb E X)^2 = E[X^2] - E[X]^2 = \text{Cov}(X, X) + E(t)
+    Var(X) = E((X - E(X))^2) = E(X^2) - E(X)^2 = Cov(X, X) + E(t)
+
+    E[X | Y] + E_t[X]
+    E[X|Y] + E_t[X]
+
+    \mathcal{L}\{t\} = \mathcal L\{y'\}
+    integral(exp(-s*t)*t, t=0..oo) = integral(exp(-s*t)*derivative(y(t), t), t=0..oo)
+
+    {\mathcal L}^{-1}\left[1/p\right](x)
+    inverse_laplace(1/p, p, x)
+
+    d\ln b/dr + dN_1/dt + \frac{dP}{dt}(0)
+    derivative(ln(b), r) + derivative(N1, t) + derivative(P(t), t=0)
+
+    u(x,t) = u_t + u_{xx}(0,t)
+    u(x, t) = derivative(u, t) + derivative(derivative(u(x, t), x), x=0)
+
+    \max{(0,x)} \hfil + \pause \int_0^1 {x\,dx} + x^2\Big|_0^1 + .02 + E_1(x) + \Gamma(a,x)
+    max(0, x) + integral(x, x=0..1) + bracket(x^2, x=0..1) + 0.02 + E1(x) + Gamma(a, x)
+""")
+def test_matrices_moments_and_calculus(latex, reading):
+    assert read(latex) == reading
+
+
 @pytest.mark.parametrize(
     ("latex", "says"),
     [
@@ -68,8 +200,14 @@ def test_notation(latex, reading):
         ("__import__('os')", "stopped at"),
         (r"E[a^b^c | y]", r"has a \^ too many"),
         (r"x_{\hat}", "an argument is needed"),
+        (r"\begin{pmatrix} 1 & \dots \end{pmatrix}", "with dots in it"),
+        (r"\begin{pmatrix} 1 & 2 \\ 3 \end{pmatrix}", "an entry in every row"),
+        ("(" + ",".join("1" * 13) + ")", "limit of 12 rows"),
+        (r"\sum x y", "no subscript shows one"),
+        (r"\|x\|_1", "only the Euclidean norm"),
+        (r"1 + \hbox{\vbox{\hrule}}", "drawn with"),
     ],
-    ids=range(7),
+    ids=range(13),
 )
 def test_a_refusal_says_where_and_why(latex, says):
     with pytest.raises(InputError, match=says):
@@ -98,6 +236,42 @@ def _grown(inner):
 def test_what_is_printed_reads_back(term):
     (read,) = read_formula(printing.latex(term), functions=[F], symbols=[*LETTERS, K])
     assert outline(read) == outline(term)
+
+
+def _indexed(latex):
+    return read_formula(latex)[0].function
+
+
+X, T = LETTERS[0], Symbol("t", "t")
+FORMS = [r"{}_np_x", r"{}_{s|}\bar a_x", r"a_{x:\overline{n}|}", r"m_{i+1,j}", r"S(x \mid z)"]
+NAMES = [r"e^\dagger", r"i^{(m)}", r"\mathbf{A}", r"\vec{v}", r"\text{TFR}", "x", "y"]
+
+
+def _matrix(*rows):
+    return apply("matrix", *(apply("row", *row) for row in rows))
+
+
+def _grown_further(inner):
+    unary = st.sampled_from(["transpose", "det", "trace", "norm", "E", "Var", "exp", "neg"])
+    shifted = st.integers(1, 9).map(lambda n: X + n)
+    return st.one_of(
+        st.builds(apply, st.sampled_from(["+", "-", "/", "Cov"]), inner, inner),
+        st.builds(apply, unary, inner),
+        st.builds(lambda a, b: apply("dot", a + Symbol("y", "y"), b), inner, inner),
+        st.builds(lambda a, b: _matrix([a, b], [b, a]), inner, inner),
+        st.builds(lambda a, b: _matrix([a], [b], [a]), inner, inner),
+        st.builds(lambda f, a, b: f(a, b), st.sampled_from(FORMS).map(_indexed), shifted, shifted),
+        st.builds(lambda a: apply("inverse_laplace", 1 / (K + 2), K, T) + a, inner),
+    )
+
+
+NAMED = st.sampled_from(NAMES).map(lambda latex: read_formula(latex)[0])
+
+
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@given(st.recursive(NAMED, _grown_further, max_leaves=5))
+def test_the_newer_forms_read_back_with_no_hints(term):
+    assert read(printing.latex(term)) == printing.text(term)
 
 
 def test_an_indefinite_integral_is_printed_without_limits():
@@ -144,6 +318,45 @@ def steps(tmp_path, text, name="paper.tex", encoding="utf-8"):
 )
 def test_each_link_has_the_line_of_its_sign(tmp_path, display):
     assert steps(tmp_path, display) == [(2, "a = b"), (3, "b = c")]
+
+
+def readings(tmp_path, text):
+    """Each displayed step's readings, and then its doubts."""
+    (tmp_path / "paper.tex").write_text(text, "utf-8")
+    return [
+        [" = ".join(map(printing.text, sides)) for sides in step.readings]
+        + [doubt.why for doubt in step.doubts]
+        for step in read_manuscript(tmp_path / "paper.tex")
+        if not step.inline
+    ]
+
+
+@pytest.mark.parametrize(
+    ("elsewhere", "display", "expected"),
+    [
+        ("", "c = N_0 + N_k", ["c = N0 + N_k"]),
+        ("$N_{t+1} = 2$", "c = N_0 + N_k + N_f", ["c = N_(0) + N_(k) + N_f"]),
+        ("$p_{t+1} = 2$, $q_t$", "c = q_0", ["c = q_(0)"]),
+        (r"$\sum \mu_i(x)$", r"c = \mu_0(x) + \mu_1(x)", ["c = mu0(x) + mu_(1, x)"]),
+        ("$x_{n+1}$", r"c = \frac{d}{dx_1} x_1^2", ["c = derivative(x1^2, x1)"]),
+        ("$H(x)$", "c = a^H", ["c = a_supH"]),
+        ("$H + 1$", "c = a^H", ["c = a^H", "c = a_supH"]),
+        ("", "c = 2 KLM", ["c = 2*KLM"]),
+        ("$K + L + M$", "c = 2 KLM", ["c = 2*K*L*M"]),
+        ("$T$", "c = v^T", ["c = v^T"]),
+        ("", r"c = \sum_i w_i x_i", ["c = sum(w_(i)*x_(i), i=1..n_max)"]),
+        ("", r"c = \sum_k k", ["c = sum(k, k=1..n_max)", "the range of k is not given"]),
+        ("", r"c = 41.1 \text{ million}", ["c = 41.1", "`million` may be a unit"]),
+    ],
+    ids=range(13),
+)
+def test_the_whole_document_decides_a_reading(tmp_path, elsewhere, display, expected):
+    assert readings(tmp_path, rf"\[ {display} \] and {elsewhere}") == [expected]
+
+
+def test_a_row_continues_the_formula_and_not_the_remark_beside_it(tmp_path):
+    text = r"\begin{align} a &= b & \text{since $u = x$ and $v = y$} \\ &= c \end{align}"
+    assert sorted(readings(tmp_path, text)) == [["a = b"], ["b = c"], ["u = x"], ["v = y"]]
 
 
 def test_rows_that_continue_a_member(tmp_path):
@@ -208,6 +421,9 @@ def test_a_comment_that_cannot_be_read_is_an_error(tmp_path):
         steps(tmp_path, "\n% lotka: asume x > 0")
 
 
+FUZZED = 600
+
+
 def fuzzed(seed):
     """Lines of the test cases, with pieces dropped, doubled or taken from elsewhere."""
     text = (Path(__file__).parents[1] / "verify" / "manuscripts" / "cases.tex").read_text("utf-8")
@@ -225,6 +441,23 @@ def fuzzed(seed):
         place = draw.randrange(len(chosen) + 1)
         chosen[place : place + draw.randint(0, 2)] = draw.choices(pieces, k=draw.randint(0, 2))
     return "".join(chosen)
+
+
+def test_damaged_formulas_are_read_or_refused():
+    """The formulas of this file's tables, with pieces dropped or taken from elsewhere."""
+    text = "\n".join(re.findall(r'(?s)@table\(r"""(.*?)"""', Path(__file__).read_text("utf-8")))
+    formulas = [block.strip().splitlines()[0] for block in re.split(r"\n\s*\n", text)]
+    pieces = re.findall(r"\\[A-Za-z]+|\\.|\S", " ".join(formulas))
+    draw, understood = random.Random(0), 0
+    for _ in range(FUZZED):
+        chosen = re.findall(r"\\[A-Za-z]+ ?|\\.|.", draw.choice(formulas))
+        for _ in range(draw.randint(1, 3)):
+            place = draw.randrange(len(chosen) + 1)
+            added = [piece + " " for piece in draw.choices(pieces, k=draw.randint(0, 2))]
+            chosen[place : place + draw.randint(0, 2)] = added
+        with suppress(InputError):
+            understood += all(map(printing.latex, read_formula("".join(chosen))))
+    assert understood > FUZZED / 10
 
 
 def test_damaged_text_is_read_or_refused(tmp_path):
