@@ -15,13 +15,19 @@ from verify.report import wording
 _HEADINGS = ("Refuted", "Warnings", "Not refuted")
 
 
-def findings(path: str, records: Sequence[Record], respelled: Callable[[str], str] = str) -> str:
+def findings(
+    path: str,
+    records: Sequence[Record],
+    respelled: Callable[[str], str] = str,
+    *,
+    brief: bool = False,
+) -> str:
     """Return the report: what is refuted, what is warned of, every other step, and the counts.
 
-    `respelled` typesets the names in a line of it.
+    `respelled` typesets the names in a line of it. A `brief` report leaves out the other steps.
     """
     lines = []
-    for heading in _HEADINGS:
+    for heading in _HEADINGS[:-1] if brief else _HEADINGS:
         group = [record for record in records if _heading(record) == heading]
         lines += [f"== {heading} ({len(group)})", ""] * bool(group)
         for record in group:

@@ -15,6 +15,7 @@ from verify.manuscripts import records as steps
 from verify.papers import records
 from verify.papers.records import Record
 from verify.report import targets
+from verify.report.mistakes import mistakes
 
 FAULTY = 1
 """The exit status if a step of a manuscript is refuted or, with --strict, warned of."""
@@ -34,6 +35,9 @@ def arguments(parser: ArgumentParser) -> None:
         metavar="A-B",
         help="judge only these lines of one manuscript, with all of it as context; "
         "in a notebook they are cells, and in Word paragraphs",
+    )
+    parser.add_argument(
+        "--brief", action="store_true", help="only the mistakes, gravest first, and the totals"
     )
     parser.add_argument("--strict", action="store_true", help="a warning also gives exit status 1")
 
@@ -68,14 +72,16 @@ def run(options: Namespace) -> tuple[str, int]:
 
 def _written(options: Namespace, claims: list[Record], checked: dict[str, list[Record]]) -> str:
     if options.format == "json":
-        return as_json(claims=claims + [record for found in checked.values() for record in found])
+        judged = [record for found in checked.values() for record in found]
+        return as_json(mistakes=mistakes(claims), claims=claims + judged)
     span = ", lines {}-{}".format(*options.lines) if options.lines else ""
     if options.format == "text":
         reports = [
-            manuscripts.findings(file + span, found, _respelling(file))
+            manuscripts.findings(file + span, found, _respelling(file), brief=options.brief)
             for file, found in checked.items()
         ]
-        return "\n\n".join([rendering.summary(claims), *reports] if claims else reports)
+        papers = rendering.brief if options.brief else rendering.summary
+        return "\n\n".join([papers(claims), *reports] if claims else reports)
     faults = list(diagnostics.diagnostics(claims))
     summary = []
     for file, found in checked.items():

@@ -65,6 +65,17 @@ def test_the_report_has_the_number_the_premises_the_witness_and_the_warnings():
     ]
 
 
+def test_a_brief_report_keeps_the_faults_and_the_counts():
+    full, brief = (manuscripts.findings("p", RECORDS, brief=b).splitlines() for b in (False, True))
+    assert brief == full[: full.index("== Not refuted (1)")] + full[-3:]
+
+
+def test_a_brief_check_of_a_paper_leads_with_its_mistakes(run):
+    _, out, _ = run("check yadava1998:s3/sigma2 yadava1998:1 --brief")
+    assert "yadava1998:s3/sigma2" in out
+    assert "Not refuted" not in out
+
+
 def test_a_concise_finding_is_one_line():
     assert diagnostics.concise(list(diagnostics.diagnostics(RECORDS))).splitlines() == [
         r"my paper.tex:3: warning: stray-symbol: w_{ab} is new \x1b[2J",

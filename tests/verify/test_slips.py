@@ -10,6 +10,8 @@ from verify.manuscripts.dimensions import mismatch
 from verify.manuscripts.slips import RULES, slips
 
 PRICES = r"i_d(q) = 1 - q \] \[ i_s(q) = q \] \[ i_d(1) = i_s(0) \] \["
+LESLIE = r"\begin{pmatrix} 0 & f \\ s & 0 \end{pmatrix}"
+COLUMN = r"\begin{{pmatrix}} {} \end{{pmatrix}}"
 SLIPS = {
     "unused-argument": [
         (r"S(x) = e^{-\mu t}", r"S(x) = e^{-\mu x}"),
@@ -39,6 +41,9 @@ SLIPS = {
         )
     ],
     "unknown-subscript": [(PRICES + "W = i_d(2) - i_q(2)", PRICES + "W = i_d(2) - i_s(2)")],
+    "mismatched-dimensions": [
+        (LESLIE + COLUMN.format(r"1 \\ 2 \\ 3") + "= y", LESLIE + COLUMN.format(r"1 \\ 2") + "= y")
+    ],
     "repeated-side": [(r"V_A / V = V_A/V", r"V_A / V = \frac{V_A}{V}")],
 }
 
