@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from derive import terms
+from derive.documents.steps import names
 from derive.inexact import ELLIPSIS
 from derive.terms import Operation, Symbol, Term
 
@@ -56,13 +57,10 @@ def _shape(term: Term) -> Shape | None:
 
 
 def _written_out(rows: tuple[Term, ...]) -> Shape | None:
-    widths = [len(terms.parts(row)) for row in rows]
-    if min(widths) != max(widths):
-        raise _Mismatch(f"a matrix has rows of {min(widths)} and of {max(widths)} entries")
     # A matrix of blocks has more rows than it shows.
     entries = [entry for row in rows for entry in terms.parts(row) if isinstance(entry, Symbol)]
     has_blocks = any(_is_bold(entry) or entry.name in tuple("ABCDI") for entry in entries)
-    return None if has_blocks else Shape(len(rows), widths[0])
+    return None if has_blocks else Shape(len(rows), len(terms.parts(rows[0])))
 
 
 def _common(first: Shape | None, second: Shape | None, says: str) -> Shape | None:
@@ -75,7 +73,7 @@ def _common(first: Shape | None, second: Shape | None, says: str) -> Shape | Non
 def _product(first: Term, second: Term) -> Shape | None:
     left, right = _shape(first), _shape(second)
     if not (left and right):
-        is_scaled = _is_number(first) if right else not terms.free_symbols(second)
+        is_scaled = _is_number(first) if right else not names(second)
         return (left or right) if is_scaled else None
     if left.columns == right.rows:
         return Shape(left.rows, right.columns)
@@ -87,8 +85,8 @@ def _product(first: Term, second: Term) -> Shape | None:
 def _is_number(term: Term) -> bool:
     """Whether a term has only small letters that are not bold, as numbers have."""
     has_matrix = any(isinstance(n, Operation) and n.operator == "matrix" for n in terms.walk(term))
-    names = terms.free_symbols(term)
-    return not (has_matrix or term.called or any(_is_bold(n) or n.name[0].isupper() for n in names))
+    may_be_one = any(_is_bold(s) or s.name[0].isupper() for s in terms.free_symbols(term))
+    return not (has_matrix or may_be_one or term.called)
 
 
 def _is_bold(symbol: Symbol) -> bool:

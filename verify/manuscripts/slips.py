@@ -75,13 +75,17 @@ class _Reading:
         yield self.left, self.right
         yield self.right, self.left
 
+    def has_dots(self) -> bool:
+        """Whether terms are left out, which may hide a letter or show a general term."""
+        return ELLIPSIS in terms.free_symbols(self.left + self.right)
+
     def is_new(self, name: str) -> bool:
         return self.text.steps_with[name] <= 1 and name not in getattr(self.step, "known", ())
 
 
 def _unused_argument(reading: _Reading) -> Iterator[str]:
     head, body = reading.left, reading.right
-    if not isinstance(head, Call) or reading.step.relation not in _EQUALS:
+    if not isinstance(head, Call) or reading.step.relation not in _EQUALS or reading.has_dots():
         return
     # f(x) = c and f(a) = f(b) say that the argument does not matter.
     if isinstance(body, Symbol) or _stem(head.function) in map(_stem, body.called):
@@ -102,8 +106,8 @@ def _unused_argument(reading: _Reading) -> Iterator[str]:
 
 
 def _escaped_index(reading: _Reading) -> Iterator[str]:
-    if ELLIPSIS in terms.free_symbols(reading.left + reading.right):
-        return  # a general term is written out
+    if reading.has_dots():
+        return
     for index in sorted(_indices(reading.left, reading.right)):
         # Shares such as w_i / Σ w_i have the index outside on both sides, and are usual.
         if any(_escapes(a, index) and index not in _letters(b) for a, b in reading.sides()):
@@ -120,6 +124,8 @@ def _escapes(term: Term, index: str) -> bool:
     """
     if isinstance(term, Call) and term.function.name == index:
         return True  # k(n + 1) may be read as a function
+    if isinstance(term, Operation) and term.operator in ("E", "Var", "Cov"):
+        return False  # E[s_i] is a mean over i
     parts = terms.parts(term)
     if _is_addition(term) and index in _indices(parts[0]):
         parts = parts[:1]
