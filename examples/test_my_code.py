@@ -1,4 +1,4 @@
-"""Three kinds of code, and a test for each. Copy this file, and put in your own functions.
+"""Five kinds of code, and a test for each. Copy this file, and put in your own functions.
 
 Run it with `pytest examples/test_my_code.py`, after `pip install "lotka[testing]"`.
 """
@@ -7,8 +7,29 @@ from math import expm1
 
 import numpy as np
 from hypothesis import given, settings
+from scipy.optimize import brentq
 
-from verify.testing import assert_formula, grade_projection, grade_solver, strategies
+from lotka.testing import (
+    assert_formula,
+    grade_growth_rate,
+    grade_life_table,
+    grade_projection,
+    grade_solver,
+)
+from verify.testing import strategies
+
+
+def life_expectancy(age, mx):
+    """For five-year groups, of which the last is open."""
+    qx = 5 * mx / (1 + 2.5 * mx)
+    lx = np.cumprod([1, *(1 - qx[:-1])])
+    return 2.5 * (lx[:-1] + lx[1:]).sum() + lx[-1] / mx[-1]
+
+
+def growth_rate(age, nLx, maternity):
+    """Lotka's r, for groups of any width."""
+    middles = age + (age[1] - age[0]) / 2
+    return brentq(lambda r: np.exp(-r * middles) @ (nLx * maternity) - 1, -0.5, 0.5)
 
 
 def momentum(b, e0, mu, r, R0, A):
@@ -37,6 +58,16 @@ def leslie(table):
         later[0] = table.nLx[0] / table.lx[0] * daughters @ (women + later) / 2
         women = later
     return women.sum()
+
+
+def test_the_life_table_is_right_for_five_year_groups():
+    for grade in grade_life_table(life_expectancy, steps=[5]):
+        assert grade.passed, str(grade)
+
+
+def test_the_growth_rate_converges():
+    for grade in grade_growth_rate(growth_rate):
+        assert grade.passed, str(grade)
 
 
 def test_momentum_is_kulkarnis_formula():

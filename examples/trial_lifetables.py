@@ -3,7 +3,7 @@
 import polars as pl
 from lifetables import create_life_table
 
-from verify.testing import grade_life_table
+from lotka.testing import grade_life_table
 
 
 def by_default(age, mx, **options):

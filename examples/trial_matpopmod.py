@@ -3,7 +3,7 @@
 import matpopmod
 import numpy as np
 
-from verify.testing import (
+from lotka.testing import (
     grade_growth_rate,
     grade_projection,
     grade_reproductive_value,

@@ -3,7 +3,7 @@
 import numpy as np
 import voles
 
-from verify.testing import exact_problems, grade_solver
+from lotka.testing import exact_problems, grade_solver
 
 # voles takes a kernel that depends on age alone.
 STEADY = [

@@ -218,6 +218,13 @@ def test_a_transform_in_a_derived_result_is_an_input():
     assert_formula(births, lotka.derive_path("gradual:lam", time_limit=None), edges=False)
 
 
+def test_landing_on_a_pole_by_rounding_is_no_fault():
+    def ratio(p1, p2, p3, p4):
+        return (p1 + p2 + p3 + p4) / (p1 + p2 + p3)
+
+    assert_formula(ratio, "mukerji:s2/R1", limits=True)
+
+
 def test_limits_are_asked_for_only_on_request():
     assert "ZeroDivisionError" in failure(kulkarni, LINEAR, limits=True)
 

@@ -1,7 +1,7 @@
 """Where a formula is tried: ordinary points of its domain, and the ways to its edges.
 
 Whatever a paper reads off a population (r, R0, b, e0, μ, …) is read off one here too, so the
-relations between the letters hold. The edges are found in the formula, and are listed nowhere.
+relations between the symbols hold. The edges are found in the formula, and are listed nowhere.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ class Domain:
         symbols = model.symbols_behind([*self._bounds, formula.printed, *written])
         self._symbols = model.symbols_behind([*symbols, *(s.tie for s in symbols if s.tie)])
         inputs = compile_formula(formula)
-        self._letters = [s for s in self._symbols if inputs.accepts(s.name) and not s.whole]
+        self._movable = [s for s in self._symbols if inputs.accepts(s.name) and not s.whole]
         self._populated = model.needs_population([*written, *self._bounds])
         self._readings = {
             compile_formula(Formula("", "", call, call)).parameters[0]: call
@@ -95,7 +95,7 @@ class Domain:
         return real | scene.chosen
 
     def edges(self, scene: Scene) -> Iterator[Edge]:
-        """The ways from a scene to where rates vanish, letters meet, or a range ends."""
+        """The ways from a scene to where rates vanish, symbols meet, or a range ends."""
         growth = next((s for s in self._symbols if s.name in _GROWTH), None)
         if scene.population and growth and growth.measure:
             yield Edge(f"{growth.name} → 0", partial(self._slowed, scene, growth))
@@ -104,8 +104,8 @@ class Domain:
         def movable(term: Term) -> list[str]:
             if calls(term := terms.inline(term)):
                 return []
-            letters = terms.free_symbols(term)
-            return [s.name for s in letters if s.name in scene.chosen and s in self._letters]
+            used = terms.free_symbols(term)
+            return [s.name for s in used if s.name in scene.chosen and s in self._movable]
 
         def edge(title: str, name: str, value: Callable[[float], float], near: float = 0) -> Edge:
             return Edge(title, lambda distance: {**point, name: value(distance)}, near)
@@ -176,7 +176,7 @@ def calls(term: Term) -> list[Call]:
 
 
 def _sensitive(term: Term) -> Iterator[Term]:
-    """The parts in which a letter that is very small or very large can upset a computation."""
+    """The parts in which a symbol that is very small or very large can upset a computation."""
     for node in terms.walk(term):
         if isinstance(node, Operation) and node.operator not in ("+", "-", "*", "neg"):
             yield node.arguments[-1]
@@ -214,7 +214,7 @@ def _factors(term: Term) -> Iterator[Term]:
 
 
 def _root(gap: Term, name: str, point: Point) -> float:
-    """Where `gap` vanishes as one letter moves, or 0 if it does nowhere else."""
+    """Where `gap` vanishes as one symbol moves, or 0 if it does nowhere else."""
 
     def size(value: float) -> Any:
         return FLOAT64.number(Scene(None, [], {**point, name: value}).value(gap).real)

@@ -171,7 +171,10 @@ class _Trial:
     def _fails(self, sample: _Sample) -> bool:
         excess = abs(sample.got - sample.exact) - self.rtol * abs(sample.exact)
         if math.isnan(excess):
-            return True
+            # Within a rounding of a pole, code may land on the pole itself.
+            size = abs(sample.exact)
+            is_large = size > max(abs(usual.exact) for _, usual in self.ordinary)
+            return not (is_large and self._unavoidable(sample.point, sample.exact) > size / 2)
         return excess > 0 and excess > self._unavoidable(sample.point, sample.exact)
 
     def _unavoidable(self, point: Point, exact: float) -> float:

@@ -88,8 +88,8 @@ class _Start:
         return _value(id, Q=1, R=self.R, r=self.r, kappa=kappa)
 
 
-def _value(id: str, **letters: Any) -> Any:
-    return compile_formula(find(id).formula(corrected=True)).precise(WORKING_DIGITS, **letters)
+def _value(id: str, **values: Any) -> Any:
+    return compile_formula(find(id).formula(corrected=True)).precise(WORKING_DIGITS, **values)
 
 
 def _number(value: Real) -> Any:
@@ -107,15 +107,15 @@ def _histogram(schedule: Schedule) -> _Start:
 def _malthusian(name: str, height: str, decay: str, rate: str) -> ExactProblem:
     maternity = (Piece(_number(height), rate=-_number(decay)),)
     start, claim = _Start(Schedule.malthusian(height, decay), maternity), "cerone1979:4.16"
-    letters = {"Q": 1, "gamma": height, "mu": decay, "lam": rate}
+    values = {"Q": 1, "gamma": height, "mu": decay, "lam": rate}
     return ExactProblem(
         name,
         f"Net maternity is {height} exp(-{decay} x), and the path is gradual:{rate}.",
         claim,
         _HORIZON,
         start.inputs(start.path(f"gradual:{rate}")),
-        lambda t: _value(claim, **letters, t=t),
-        partial(_value, "cerone1979:4.17", **letters),
+        lambda t: _value(claim, **values, t=t),
+        partial(_value, "cerone1979:4.17", **values),
     )
 
 

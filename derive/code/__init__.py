@@ -1,0 +1,1 @@
+"""Formulas as Python, R, Julia or C that keeps its digits. See docs/code.md."""
