@@ -78,7 +78,7 @@ def divided_difference(expr: Expr, h: Expr) -> Expr:
         )
     if isinstance(expr, sympy.log):
         factors = sympy.Mul.make_args(expr.args[0])
-        return sympy.Add(*(_of_logarithm(*factor.as_base_exp(), h) for factor in factors))
+        return sympy.Add(*(_of_logarithm(factor, h) for factor in factors))
     if expr.is_Pow:
         base, power = expr.args
         if not power.is_Integer:
@@ -95,7 +95,8 @@ def _of_product(first: Expr, second: Expr, h: Expr) -> Expr:
     return divided_difference(first, h) * second + later
 
 
-def _of_logarithm(base: Expr, power: Expr, h: Expr) -> Expr:
+def _of_logarithm(factor: Expr, h: Expr) -> Expr:
+    base, power = factor.as_base_exp()
     if power.has(h):
         return divided_difference(power * sympy.log(base), h)
     start = base.subs(h, 0)

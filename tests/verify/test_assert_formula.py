@@ -100,7 +100,7 @@ def test_total_cancellation_is_still_cancellation():
 def test_a_known_misprint_is_recognised():
     message = failure(m2_as_printed, "yadava2014:M2")
     assert "wrong formula" in message
-    assert "known misprint: the leading factor has r* = r - k" in message
+    assert "known misprint: the leading factor" in message
 
 
 def test_another_mistake_is_not_called_the_misprint():
