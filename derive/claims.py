@@ -11,6 +11,8 @@ from derive.terms import Condition, Symbol, Term
 
 Cause: TypeAlias = Literal["derivation", "misprint", "scan"]
 """An error of reasoning or calculation, a slip that goes no further, or scanning damage."""
+ILLUSTRATION = "the paper's illustration"
+"""What a counterexample at a paper's own `figures` is said to be on."""
 
 
 @dataclass(frozen=True)

@@ -177,7 +177,8 @@ def rounded(name: str, printed: str) -> Figure:
 
 def cut_short(value: Term, places: int) -> Term:
     """A value whose later decimal places are dropped, and not rounded."""
-    return apply("floor", value * 10**places) / 10**places
+    scale: int = 10**places
+    return apply("floor", value * scale) / scale
 
 
 def total(parts: Iterable[Term]) -> Term:

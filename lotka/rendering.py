@@ -6,9 +6,9 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from derive.catalogue import find
-from derive.claims import Paper
+from derive.claims import ILLUSTRATION, Paper
 from verify.papers.records import Record
-from verify.report import mistakes, wording
+from verify.report import impact, mistakes, wording
 
 _WIDTH = 100
 _MOST_LEADING_LINES = 40  # which leaves five for the counts
@@ -164,6 +164,8 @@ def _finding(record: Record, every_cell: bool = False) -> Iterator[str]:
         )
         yield f"  {_form(record)}  {float(witness['printed']):.12g}"
         yield f"  as derived  {float(witness['expected']):.12g}"
+        if witness["population"] == ILLUSTRATION:
+            yield from filter(None, [impact.assumed(find(record["id"]), witness["at"])])
         if witness.get("certified"):
             yield f"the gap is {wording.CERTIFIED}"
         if "digits" in record:

@@ -12,6 +12,7 @@ from lotka.plots import COLOURS, panels
 from verify.report.charts import Chart
 
 _COLOURS = (*COLOURS[:-1], "#882255", "#777777", "#332288")
+_LEGEND_WIDTH = 130  # characters, with six for each key
 _STYLES: dict[str, dict[str, Any]] = {
     "exact": {"color": "black", "linewidth": 1.2, "zorder": 3},
     "line": {"linewidth": 1.8},
@@ -39,6 +40,8 @@ def draw(chart: Chart, *, stacked: bool = False) -> Figure:
     named = [len(s.name) for panel in chart.panels for s in panel.series if s.name]
     names, longest = len(named), max(named) + 3
     across = min(names, 36 // longest + 1) if stacked else names
+    if not stacked and sum(named) + 6 * names > _LEGEND_WIDTH:
+        across = (names + 1) // 2
     figure.legend(
         loc="outside lower center", ncols=across, frameon=False, fontsize=9, columnspacing=1.1,
         handlelength=1.4,

@@ -112,7 +112,7 @@ class _Search:
         return np.where(np.isfinite(gaps), gaps, np.nan)
 
     def agreeing(self, gaps: Array) -> Array:
-        return abs(gaps) <= self.allowed
+        return np.less_equal(abs(gaps), self.allowed)
 
     def fit(self, chosen: tuple[int, ...]) -> Fit | None:
         """The best fit that changes these inputs."""

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from derive import model, terms
-from derive.claims import Flat, Formula, Paper, Result
+from derive.claims import ILLUSTRATION, Flat, Formula, Paper, Result
 from derive.errors import InputError
 from derive.proofs.algebra import Undecided
 from derive.proofs.derivation import Derivation, derivation
@@ -28,7 +28,6 @@ AGREE = 1e-10
 DIFFER = 1e-7
 NO_VALUE = "at some samples it has no value"
 _SOLVER_DIGITS = 12
-_PAPERS_OWN = "the paper's illustration"
 
 
 def judge_result(claim: Result, paper: Paper, *, symbolic: bool = True) -> Judgement:
@@ -228,4 +227,4 @@ class _Trial:
         printed, expected = values
         if _gap(printed, expected) <= DIFFER:
             return None
-        return Counterexample(_PAPERS_OWN, at, printed, expected, apart(*sides, at))
+        return Counterexample(ILLUSTRATION, at, printed, expected, apart(*sides, at))

@@ -1,7 +1,8 @@
 """Spoils claims that hold, to measure whether the checkers notice.
 
-A formula gets a flipped sign, a stray factor, a swapped letter and a moved limit, each at a seeded
-place. An inequality is reversed, as any other change to it may leave it true.
+A formula gets a flipped sign, a stray factor, a swapped variable and a moved limit, each at a
+seeded place. An inequality is reversed, as any other change to it may leave it true, and an
+approximation that states only its order is scaled.
 """
 
 from __future__ import annotations
@@ -45,7 +46,7 @@ class Mutant:
 def mutate(
     *targets: str, seed: int = 0, progress: Callable[[int, int], None] | None = None
 ) -> list[Mutant]:
-    """The mutants of the named papers and claims, or of all."""
+    """Return the mutants of the named papers and claims, or of all, each with its fate."""
     entries = [entry for entry in select(*targets) if isinstance(entry.claim, Result | Table)]
     jobs = [[partial(_mutants, entry.id, seed)] for entry in entries]
     return [
@@ -73,7 +74,9 @@ def _of_formula(entry: Entry, claim: Result, draw: random.Random) -> Iterator[Mu
             return "valueless"
         return "refuted" if found.verdict == "refuted" else "survived"
 
-    if claim.order:  # it asserts only how its error shrinks, which many other forms share
+    if claim.order:  # it asserts only how its error shrinks, which many smaller changes keep
+        (scaled,) = _factor(claim.printed)
+        yield Mutant(entry.id, "factor", "0.9 times it all", fate(replace(claim, printed=scaled)))
         return
     if claim.less:
         reverse = replace(claim, subject=claim.printed, printed=claim.subject)
@@ -81,11 +84,11 @@ def _of_formula(entry: Entry, claim: Result, draw: random.Random) -> Iterator[Mu
         return
     side = "subject" if claim.printed == ZERO else "printed"
     original = terms.inline(getattr(claim, side))
-    letters = [s for s in terms.free_symbols(original) if not s.whole]
+    variables = [s for s in terms.free_symbols(original) if not s.whole]
     kinds: dict[str, Callable[[Term], list[Term]]] = {
         "sign": _sign,
         "factor": _factor,
-        "letter": partial(_letter, letters),
+        "letter": partial(_variable, variables),
         "limit": _limit,
     }
     for kind, changes in kinds.items():
@@ -129,16 +132,16 @@ def _equivalent(original: Term, path: tuple[int, ...], new: Term, claim: Result)
 
 def _for_counts(condition: Condition) -> Condition:
     """Proofs pass over the very end of a range. For whole numbers, that end is put between two."""
-    letters = terms.free_symbols(condition.upper - condition.lower)
-    if not (letters and all(letter.whole for letter in letters)):
+    variables = terms.free_symbols(condition.upper - condition.lower)
+    if not (variables and all(variable.whole for variable in variables)):
         return condition
     return condition.lower + terms.number("1/2" if condition.strict else "-1/2") < condition.upper
 
 
 def _places(term: Term, path: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], Term]]:
     """Each part, and the way to it. Indices, counts and conditions stay as they are."""
-    letters = terms.free_symbols(term)
-    if term == terms.oo or (letters and all(s.whole for s in letters) and _is_arithmetic(term)):
+    variables = terms.free_symbols(term)
+    if term == terms.oo or (variables and all(s.whole for s in variables) and _is_arithmetic(term)):
         return
     yield path, term
     match term:
@@ -181,8 +184,8 @@ def _factor(part: Term) -> list[Term]:
     return [] if part == ZERO else [terms.number("0.9") * part]
 
 
-def _letter(letters: list[Symbol], part: Term) -> list[Term]:
-    return [other for other in letters if other != part] if part in letters else []
+def _variable(variables: list[Symbol], part: Term) -> list[Term]:
+    return [other for other in variables if other != part] if part in variables else []
 
 
 def _limit(part: Term) -> list[Term]:
@@ -205,7 +208,7 @@ def _of_table(name: str, table: Table, draw: random.Random) -> Iterator[Mutant]:
     exact = [
         cell for cell in table.cells
         if not isinstance(cell.formula, str | Bound) and ILLEGIBLE not in cell.printed
-        and decimal(cell.printed)
+        and decimal(cell.printed) and not cell.assuming
     ]  # fmt: skip
     draw.shuffle(exact)
     cell = next((cell for cell in exact if verdict(cell, cell.printed) == "confirmed"), None)

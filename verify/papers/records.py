@@ -57,7 +57,7 @@ def record(entry: Entry, judgement: Judgement) -> Record:
 
 def definitions(claim: Result) -> list[tuple[Term, Term]]:
     """What each defined symbol and function of a formula stands for, and the rates behind it."""
-    letters, paths = terms.free_symbols(claim.printed), model.paths_behind(claim.subject)
+    variables, paths = terms.free_symbols(claim.printed), model.paths_behind(claim.subject)
     calls = (n for n in terms.walk(claim.printed - claim.subject) if isinstance(n, terms.Call))
     called = dict.fromkeys(call.function for call in calls)
     rates = [(f(*f.parameters), terms.inline(f.measure)) for f in paths if f.measure]
@@ -65,7 +65,7 @@ def definitions(claim: Result) -> list[tuple[Term, Term]]:
     parents = dict.fromkeys(equation.parents for equation in behind if equation.parents)
     rates += [(_PARENTS(model.x, model.t), terms.inline(schedule)) for schedule in parents]
     return [
-        *((symbol, symbol.definition) for symbol in letters if symbol.definition),
+        *((symbol, symbol.definition) for symbol in variables if symbol.definition),
         *((f(*f.parameters), f.definition) for f in called if f.definition and f not in paths),
         *(
             (name, polished(rate) if is_cluttered(rate) else rate)
@@ -83,8 +83,8 @@ def _statement(claim: Formula) -> Record:
     }
     if isinstance(claim, Result):
         statement["where"] = [
-            f"{printing.text(letter)} = {printing.text(meaning)}"
-            for letter, meaning in definitions(claim)
+            f"{printing.text(variable)} = {printing.text(meaning)}"
+            for variable, meaning in definitions(claim)
         ]
         statement["using"] = [assumption.says for assumption in claim.using]
     return statement

@@ -25,7 +25,7 @@ _THINNEST = 1e-6  # years
 
 @dataclass(frozen=True)
 class Sampler:
-    """`symbols` are all the letters that judging the claim needs."""
+    """`symbols` are all the variables that judging the claim needs."""
 
     claim: Formula
     symbols: Sequence[Symbol]
@@ -43,28 +43,27 @@ class Sampler:
     def pieces(self, population: Population | None) -> Iterator[Scene]:
         """A scene in each span of time, and of age, that the cases of either side mark out.
 
-        These cases may lie within sums and integrals. The other letters are where the subject is
+        These cases may lie within sums and integrals. The other variables are where the subject is
         not zero, and close to any fertile age that limits them.
         """
-        claim, letters = self.claim, [s for s in (model.t, model.x) if s in self.symbols]
+        claim, variables = self.claim, [s for s in self.symbols if s in (model.t, model.x)]
         both = terms.cases((claim.printed - claim.subject, claim.given))
         bodies = (function.body for function in model.functions_behind([both]) if function.body)
         nodes = (n for term in (claim.printed, claim.subject, *bodies) for n in terms.walk(term))
-        if not letters or not any(isinstance(node, terms.Cases) for node in nodes):
+        if not variables or not any(isinstance(node, terms.Cases) for node in nodes):
             return
         with suppress(ToleranceError):  # the other scenes will have met the same failure
             if scene := self._telling(population):
-                for letter in (s for s in self.symbols if s in letters and s.name in scene.chosen):
-                    low, high = _range(letter, population)
-                    inside = {c for c in scene.corners(both, letter) if low < c < high}
+                for variable in (s for s in variables if s.name in scene.chosen):
+                    low, high = _range(variable, population)
+                    inside = {c for c in scene.corners(both, variable) if low < c < high}
                     spans = pairwise(sorted({low, high, *inside})) if inside else ()
-                    near = (
-                        scene.but(letter.name, _within(a, b)) for a, b in spans if b - a > _THINNEST
-                    )
+                    points = (_within(a, b) for a, b in spans if b - a > _THINNEST)
+                    near = (scene.but(variable.name, point) for point in points)
                     yield from (s for s in near if not s.breaches(claim.given))
 
     def shrunk(self, scene: Scene) -> Iterator[Scene]:
-        """The scene with each letter in turn made far smaller, where the conditions allow."""
+        """The scene with each variable in turn made far smaller, where the conditions allow."""
         whole = {symbol.name for symbol in self.symbols if symbol.whole}
         near = (scene.but(name, v / 16) for name, v in scene.chosen.items() if name not in whole)
         return (s for s in near if not s.breaches(self.claim.given))
@@ -85,8 +84,8 @@ class Sampler:
 
     def _telling(self, population: Population | None) -> Scene | None:
         def limits_by_age(condition: Condition) -> bool:
-            letters = set(terms.free_symbols(condition.upper - condition.lower))
-            return bool(letters & {model.alpha, model.beta}) and not letters & {model.t, model.x}
+            used = set(terms.free_symbols(condition.upper - condition.lower))
+            return bool(used & {model.alpha, model.beta}) and not used & {model.t, model.x}
 
         spans = filter(limits_by_age, self.claim.given)
         for extra in dict.fromkeys([tuple(map(_tight, spans)), ()]):
@@ -111,11 +110,11 @@ def draw(
 ) -> Iterator[Scene]:
     """Up to `count` scenes inside the conditions, the same for the same seed.
 
-    Each letter has its own stream of values, so that claims about one model share its solutions.
+    Each variable has its own stream of values, so that claims about one model share its solutions.
     """
     free = [s for s in symbols if not (s.definition or s.measure or s.name in ages(population))]
     behind = {id(c): model.symbols_behind([c.upper - c.lower]) for c in conditions}
-    tested = [s for s in symbols if any(s in letters for letters in behind.values())]
+    tested = [s for s in symbols if any(s in variables for variables in behind.values())]
     for sample in range(count if free else 1):
         streams = {s: random.Random(f"{seed} {sample} {s.name}") for s in free}
         chosen: dict[str, float] = {}

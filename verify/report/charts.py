@@ -140,10 +140,10 @@ def projection() -> Chart:
     value = Worksheet().value
     literal = np.array([value(period.summary["population"]) for period in periods])
     levels = [
-        Series("his model, corrected", years, fitted[0], "exact"),
-        Series("as printed", years[-len(literal) :], literal, "dashed", shade=5),
-        Series("his program", years, fitted[1]),
-        Series("printed in Figure 8", *printed, "points"),
+        Series("model, corrected", years, fitted[0], "exact"),
+        Series("model, as printed", years[-len(literal) :], literal, "dashed", shade=5),
+        Series("program", years, fitted[1]),
+        Series("Figure 8", *printed, "points"),
     ]
     errors = 100 * (program.population / model.population - 1)
     gaps = [

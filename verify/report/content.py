@@ -127,5 +127,8 @@ def leading(part: Part) -> list[tuple[str, list[Finding]]]:
 
 def _finding(part: Part, mistake: Record) -> Finding:
     first, *repeats = (item for item in part.items if item.record["id"] in mistake["claims"])
-    effect = wording.percent(mistake["effect"]) if mistake["effect"] else ""
-    return Finding(first, repeats, first.prose(f"{mistake['says']}."), effect)
+    says = first.prose(f"{mistake['says']}.")
+    if mistake["effect"] is None:
+        return Finding(first, repeats, says)
+    where = f" The change is largest in {mistake['effect_on'].partition(':')[2]}."
+    return Finding(first, repeats, [*says, where], wording.percent(mistake["effect"]))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import product
 
@@ -14,8 +14,6 @@ from derive.tables import Cell, Table
 from derive.terms import Call, Figure, Operation, Symbol, Term
 from numeric.formulas import compile_formula
 from verify.papers.worksheet import Worksheet
-
-PAPERS_OWN = "the paper's illustration"
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,12 @@ def heirs(entry: Entry) -> list[str]:
     }.difference(tainted):
         tainted |= new
     return [e.id for e in claims if e.claim.label in tainted and e is not entry]
+
+
+def assumed(entry: Entry, point: Collection[str]) -> str:
+    """A remark on those values at a point of the illustration that we chose, if any."""
+    ours = [name for name in entry.paper.assumed if name in point]
+    return f"the paper gives no value of {' or '.join(ours)}, so ours stands in" * bool(ours)
 
 
 def at_own_figures(entry: Entry) -> Shift | None:

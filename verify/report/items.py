@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from derive import printing
 from derive.catalogue import Entry, find
-from derive.claims import Formula, Result
+from derive.claims import ILLUSTRATION, Formula, Result
 from derive.printing.boxes import RELATIONS, parse, source
 from derive.printing.steps import Link
 from derive.printing.tex import spelled
@@ -237,10 +237,10 @@ class ClaimItem(Item):
             verdict = f"{self._form} is {wording.excess(*map(float, sides))}"
         shift = impact.at_own_figures(self.entry)
         said: list[Inline]
-        if witness["population"] == impact.PAPERS_OWN:
+        if witness["population"] == ILLUSTRATION:
             said = [f"at those figures {verdict}."]
         elif shift and self._is_model():
-            said = [f"on {impact.PAPERS_OWN}, ", *self._point(shift.at)]
+            said = [f"on {ILLUSTRATION}, ", *self._point(shift.at)]
             printed, corrected = shift.values
             said.append(
                 f"both forms give {printed:.6g}, so the paper's own number stands."
@@ -252,9 +252,10 @@ class ClaimItem(Item):
             said = [f"at that point, on the paper's own data, {verdict}."]
         else:
             said = [f"at that point {verdict}."]
-        point = witness["at"] if witness["population"] == impact.PAPERS_OWN else shift and shift.at
-        if ours := [name for name in self.entry.paper.assumed if name in (point or ())]:
-            said += self.prose(f" The paper gives no value of {' or '.join(ours)}: that is ours.")
+        at = shift.at if shift else {}
+        point = witness["at"] if witness["population"] == ILLUSTRATION else at
+        if ours := impact.assumed(self.entry, point):
+            said += self.prose(f" Here {ours}.")
         rows = [
             (
                 f"{moved.table.partition(':')[2]}: {moved.cell.name}",

@@ -34,7 +34,7 @@ def mistakes(records: Iterable[Record]) -> list[Record]:
     groups: dict[str, list[Record]] = {}
     for record in records:
         if record["verdict"] == "refuted" and "file" not in record:
-            groups.setdefault(record.get("repeats", record["id"]), []).append(record)
+            groups.setdefault(record.get("repeats") or record["id"], []).append(record)
     return sorted(map(_mistake, groups.values()), key=_rank)
 
 
@@ -102,7 +102,7 @@ def _rank(mistake: Record) -> tuple[int, float, int]:
 def _says(record: Record) -> str:
     if "cells" not in record:
         said: str = record.get("correction", {}).get("says", "the formula does not hold")
-        return said
+        return said + " (judged on our paraphrase)" * ("paraphrase" in record)
     first, *others = wording.slips(record, 2)
     if others:
         said = wording.failures(record)

@@ -96,7 +96,7 @@ def percent(share: float, digits: int = 2) -> str:
 
 def fitted(fit: Record) -> str:
     """The changed inputs with which many of a table's cells reproduce."""
-    changes = (f"{c['name']} = {c['fitted']:g} for {c['stated']:g}" for c in fit["inputs"])
+    changes = (f"{c['name']} = {c['fitted']:g} (stated {c['stated']:g})" for c in fit["inputs"])
     return (
         f"with {' and '.join(changes)}, {len(fit['cells'])} of {fit['out_of']} cells "
         f"reproduce within {percent(fit['within'])}"

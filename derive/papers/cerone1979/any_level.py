@@ -2,8 +2,8 @@
 
 from derive.claims import Correction, Result
 from derive.model import x
-from derive.papers.cerone1979.gradual import path
-from derive.papers.cerone1979.letters import Q, R, lam, phi, phi_star, r, stable
+from derive.papers.cerone1979.gradual import B_star, limit_with, path
+from derive.papers.cerone1979.letters import Q, R, kappa, lam, phi, phi_star, r, stable
 from derive.papers.cerone1979.notation import (
     ZERO,
     Q2_of,
@@ -17,7 +17,7 @@ from derive.papers.cerone1979.notation import (
     t,
 )
 from derive.papers.cerone1979.stating import define
-from derive.terms import Symbol, derivative, exp
+from derive.terms import Symbol, derivative, exp, substitute
 
 C = positive("C", "C", "what fertility is divided by in the end", 0.7, 1.9)
 r2 = eventual_rate(phi(x) / C)
@@ -51,7 +51,7 @@ CLAIMS = (
         + Q * (C - 1) * ((1 - phi_star(p + lam)) / (p + lam - r))
         + (C - 1) * phi_star(p + lam) * general.B_star(p + lam),
     ),
-    Result(
+    any_level := Result(
         "4.34",
         "The stable equivalent births.",
         Q2_of(general),
@@ -64,6 +64,16 @@ CLAIMS = (
         ),
     ),
     Result("4.34/kappa", "The mean age.", kappa2, -(1 / C) * derivative(phi_star(p), p, at=r2)),
+    Result(
+        "4.34/reduction",
+        "With C = R, (4.34) is (4.19).",
+        substitute(
+            any_level.printed,
+            {general.B_star(r2 + lam): B_star(lam), C: R, r2: 0, kappa2: kappa},
+        ),
+        limit_with(lam, B_star),
+        paraphrase=True,
+    ),
     Result(
         "s4.1.4/faster",
         "When the eventual growth is faster than the initial.",

@@ -50,7 +50,7 @@ CLAIMS = (
         given=(x > 0,),
         reading="L is survival from birth, as the line above defines it and (2.32) needs",
         correction=Correction(
-            "the first case is survival from time 0 only; it needs the factor L(x - t, 0)",
+            "the first case is survival from time 0 only, and lacks the factor L(x - t, 0)",
             "derivation",
             cases((L_cohort(x - t, 0) * from_origin, t <= x), (from_birth, t > x)),
         ),

@@ -75,11 +75,18 @@ CLAIMS = (
     ),
     Definition("3.33", "The delta function.", over_ages(f(x) * delta(x - kappa)), f(kappa)),
     Result("s3.2.1/r", "Its growth rate.", root("r_0", "r", "", phi), ln(R) / kappa),
-    Result(
+    difference := Result(
         "3.34",
         "The renewal equation as a difference equation.",
         B(t) / (R * psi(t)),
         cases((Q * exp(r * (t - kappa)), (t > 0, t < kappa)), (B(t - kappa), t > kappa)),
+    ),
+    Result(
+        "s3.2.3/one-age",
+        "With one point mass, (3.55) is (3.34).",
+        cases((Q * exp(r * t), t < kappa), (R * B(t - kappa), t > kappa)) / R,
+        difference.printed,
+        paraphrase=True,
     ),
     Result(
         "3.35/first",
@@ -124,7 +131,7 @@ CLAIMS = (
         swapped,
         given=WITHIN,
         correction=Correction(
-            "a product of sums is not the sum of the products",
+            "a product of sums is written as the sum of the products",
             "derivation",
             grown * product(substitute(exponentials, {t: tau + n * kappa}), n, 0, N),
         ),
@@ -137,7 +144,7 @@ CLAIMS = (
         given=WITHIN,
         rests_on=(sum_of_products,),
         correction=Correction(
-            "the exponent is negative, and there are N + 1 factors",
+            "multiplied out, the exponent should be negative, and come from N + 1 factors",
             "derivation",
             grown
             * summation(weight(j) * exp(-decay(j) * (N + 1) * (tau + N * kappa / 2)), j, 0, J),

@@ -1,6 +1,6 @@
 """The thesis's notation: its variables, and how its functions and models are written.
 
-A letter's two numbers are the range in which it is sampled.
+A symbol's two numbers are the range in which it is sampled.
 """
 
 from __future__ import annotations

@@ -178,7 +178,7 @@ PERTURBED = (
         rests_on=(by_parts,),
         reading=ABOVE,
         correction=Correction(
-            "V is divided by I too, and the constant is that of the corrected (A.11)",
+            "V should be divided by I too, and the constant be that of the corrected (A.11)",
             "derivation",
             integral(V(v) / I(v) - xi(v), v, 0, t) + 1 / rate_sum * integral(I(v) ** -1, v, 0, t),
         ),

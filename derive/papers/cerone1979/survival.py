@@ -118,7 +118,7 @@ CLAIMS = (
         given=(child < soon,),
         reading="L is survival from birth, as section 2.2 defines it; tried on (6.5)",
         correction=Correction(
-            "a quick improvement makes a cohort grow, so it must be slower than the old deaths",
+            "under (6.1) a cohort can grow, unless the improvement is slower than the old deaths",
             "derivation",
             given=(child < soon, pace * (low(child) - harsh(child)) < -prime(harsh)(child)),
         ),

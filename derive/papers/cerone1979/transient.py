@@ -58,7 +58,7 @@ diagonal, across = 1 - Re(phi2_star(z)), Im(phi2_star(z))
 size = Symbol("det_A", r"\Delta", definition=diagonal**2 + across**2)
 real_part, imaginary_part = driven(p_j, fast, quick)
 top, bottom = driven(z, slow, lingering)
-TRANSPOSED = "the matrix given as the inverse of A is A over |A|: the signs off its diagonal change"
+TRANSPOSED = "the matrix given as the inverse of A has the wrong signs off its diagonal"
 ROWS = "the matrices are multiplied out, with Delta for |A|"
 older = flat_between(
     "phi1", r"\phi_1", 27, 33, positive("R1", "R_1", "the initial net reproduction rate", 1.1, 1.4)
@@ -133,7 +133,7 @@ CLAIMS = (
         ),
         reading="tried on schedules that are flat from age 27 to 33, and from 17 to 23",
         correction=Correction(
-            "each transform is below 1, so the entries of C are below 2, and not 1",
+            "an entry of C is a difference of two transforms, so its bound is 2, and not 1",
             "derivation",
             lift(2),
         ),
@@ -147,7 +147,8 @@ CLAIMS = (
         reading="the thesis sums a few roots on the right, for large t, and names no other "
         "terms; tried on Malthusian schedules, whose only root is 0",
         correction=Correction(
-            "B* also has poles at each root less multiples of lam, whose terms may last longest",
+            "the roots of (4.44) do not give every term: B* also has poles at each root less "
+            "multiples of lam",
             "derivation",
             only_term * (1 + summation(echo, n, 1, oo)),
         ),

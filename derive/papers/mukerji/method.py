@@ -266,8 +266,8 @@ CLAIMS = (
         "inequality allows. The results serve only as first estimates for the pro-rata step.",
         given=(alive < 1,),
         correction=Correction(
-            "those above an age can grow by as many as the ten years of age below it, so the "
-            "bound is Ls times that number over N",
+            "the bound on the share of growth above an age fails where growth is slow; the "
+            "true bound is Ls V/N",
             "derivation",
             _pace_of_all * (decade / growth),
         ),

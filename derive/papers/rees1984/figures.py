@@ -23,7 +23,7 @@ from derive.tables import Cell, Grid, Table, missing, total
 from derive.terms import Term, lift
 
 _LAG = "the program moves each age group on with the survival rate of the group before it"
-_MENDED = "Commas and gaps in the place of a decimal point are read as one."
+_POINTS = "Commas and gaps in the place of a decimal point are read as one."
 _RESTORED = (
     "The model is run from the program's own first populations, and with the births of s4.1/births "
     "as corrected. A number that the scan has damaged is restored to what the program gives."
@@ -187,7 +187,7 @@ CLAIMS = (
         f"The components projection, from the program's data. {_DAMAGE}",
         tuple(_figure_3()),
         "scan",
-        reading=f"{_INFERRED} {_MENDED}",
+        reading=f"{_INFERRED} {_POINTS}",
         rests_on=(_components_data, _death_rate),
     ),
     Table(
@@ -219,7 +219,7 @@ CLAIMS = (
             *_headings(INDIA, {1981: ("51.0", "52.0", "4.540"), 1991: ("50.8", "54.0", "3.340")}),
         ),
         "scan",
-        reading=f"The page for 1986 is missing from the transcription. {_MENDED}",
+        reading=f"The page for 1986 is missing from the transcription. {_POINTS}",
     ),
     Table(
         "figure7",
@@ -241,7 +241,7 @@ CLAIMS = (
             ),
         ),
         "scan",
-        reading=_MENDED,
+        reading=_POINTS,
     ),
     Table(
         "figure8",
@@ -260,7 +260,7 @@ CLAIMS = (
         f"The cohort projections, against the program. {_DAMAGE}",
         tuple(_figure_8(program=True)),
         "scan",
-        reading=_MENDED,
+        reading=_POINTS,
     ),
     Table(
         "figure8/fertility",

@@ -1,6 +1,6 @@
 """Figures 3, 6, 7 and 8: the programs' printed results, with their scanning damage.
 
-Digits are as transcribed. Commas and gaps that stand for decimal points are mended, and "?" marks
+Digits are as transcribed. Commas and gaps that stand for decimal points are restored, and "?" marks
 a number that is incomplete or missing. The transcription has several copies of two tables of males
 and of the rest of India in Figure 8; a cell is kept where most copies agree on it. A damaged number
 has its correction only where another claim builds on it.

@@ -211,8 +211,8 @@ CLAIMS = (
         "Midpoints overstate mean ages, and so give the most that P(t) can be. (24) is "
         "used as corrected.",
         rests_on=(reproduction, variance),
-        fault="no one value of beta gives the whole table: 25 years need 45, and 45 years "
-        "need 49 or more",
+        fault="no one value of beta gives the whole table: t = 25 needs 45, and t = 45 needs "
+        "49 or more",
     ),
     Table(
         "appendix",

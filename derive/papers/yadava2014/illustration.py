@@ -140,7 +140,10 @@ _after_linear, _after_exponential = (
     for name, path in (("linear", only_linear), ("exponential", only_exponential))
 )
 PER_THOUSAND = "The birth rate of 23.8 is read as per thousand."
-_ASSUMING = {"M2": "its k is not printed, and 0.001 is the only value in the text"}
+_ASSUMING = {
+    "M2": "its k is not printed, and 0.001 is the only value in the text",
+    "M9": "the paper has no model M9, and M7 comes nearest",
+}
 # Ryder's size is Keyfitz's times exp(rA/2), so two of its cells give Keyfitz's.
 _ryder_5, _ryder_10 = (rounded(f"Ryder {n}", v) for n, v in enumerate(_columns["Ryder"][1][:2]))
 _keyfitz = _ryder_5**2 / _ryder_10
@@ -184,10 +187,9 @@ CLAIMS = (
         reading=PER_THOUSAND
         + (
             " The headings are out of line, and are matched to the columns in order. "
-            "Kumar's linear form has its divisor rA, Coale's T is the 28 years of section 1, and "
-            "M9, which the paper does not define, is M7."
+            "Kumar's linear form has its divisor rA, and Coale's T is the 28 years of section 1."
         ),
-        fault="the sizes were not calculated from the parameters that section 4 states",
+        fault="the sizes do not follow from the parameters that section 4 states",
     ),
     Table(
         "table2",
@@ -231,6 +233,7 @@ CLAIMS = (
         "derivation",
         reading=PER_THOUSAND,
         repeats=sizes,
+        fault="the sizes do not follow from the parameters that section 4 states",
     ),
     Table(
         "s5/bias",
