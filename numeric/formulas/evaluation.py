@@ -134,9 +134,9 @@ class Evaluator:
             return reduce(operator.mul, [first] * int(right.value))
         last = self.value(right, values)
         result = function(first, last)
-        if name == "*" and not self.arithmetic.bits and right.called and _undefined(result):
+        if name == "*" and right.called and _undefined(result):
             # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
-            return np.where(last == 0, 0, result)[()]
+            return np.where(last == 0, last, result)[()]
         return result
 
     def _branches(
@@ -256,6 +256,8 @@ def _float(number: terms.Number) -> Any:
 
 
 def _undefined(value: Any) -> bool:
+    if np.asarray(value).dtype == object:
+        return not all(ball.is_finite() for ball in np.ravel(value))
     unequal = value != value
     return bool(unequal.any() if type(unequal) is np.ndarray else unequal)
 

@@ -14,7 +14,7 @@ from derive import terms
 from derive.dependencies import symbols_behind
 from derive.separation import Parts, separated
 from derive.terms import Integral, Term
-from numeric.arithmetic import FLOAT64, Arithmetic, Array, floats
+from numeric.arithmetic import Arithmetic, Array, floats
 from numeric.errors import ToleranceError
 from numeric.formulas import limits
 from numeric.formulas.breaks import breaks, masses
@@ -30,7 +30,7 @@ def integral(evaluator: Evaluates, term: Integral, values: Values) -> Any:
     varying = [s for s in terms.free_symbols(term) if getattr(values.get(s.name), "ndim", 0)]
     shape = np.broadcast_shapes(*(values[s.name].shape for s in varying)) if varying else ()
     size, smooth = math.prod(shape), None
-    if size >= _MANY and not evaluator.arithmetic.bits:
+    if size >= _MANY:
         with suppress(ToleranceError):  # a part may diverge where the whole does not
             smooth = _factored(evaluator, term, values)
     if smooth is None and size > _BLOCK:
@@ -107,19 +107,19 @@ def _factored(evaluator: Evaluates, term: Integral, values: Values) -> Array | N
     upper = np.asarray(np.inf if term.upper == terms.oo else evaluator.value(term.upper, values))
     if lower.ndim and upper.ndim:
         return None
-    same, total = {k: v for k, v in values.items() if k not in arrays}, np.zeros(())
+    same, total = {k: v for k, v in values.items() if k not in arrays}, np.zeros((), int)
     for inside, outside in parts:
         factor = evaluator.value(outside, values)
-        if not np.all(abs(factor) < _WIDEST):
+        if not np.all((weights := floats(abs(factor))) < _WIDEST):
             return None
         part = replace(term, body=inside)
         if upper.ndim:
-            total = total - factor * _running(evaluator, part, same, upper, lower, abs(factor))
+            total = total - factor * _running(evaluator, part, same, upper, lower, weights)
         elif lower.ndim:
-            total = total + factor * _running(evaluator, part, same, lower, upper, abs(factor))
+            total = total + factor * _running(evaluator, part, same, lower, upper, weights)
         else:
             total = total + factor * _each(evaluator, part, same, ())
-    return total if np.isfinite(total).all() else None
+    return total if np.isfinite(floats(abs(total))).all() else None
 
 
 def _parts(
@@ -149,14 +149,15 @@ def _running(
     Each piece is weighted by the largest of the `weights` that will multiply it, so that the
     quadrature's tolerance holds for the products.
     """
-    name, beyond = term.variable.name, 0
-    if np.isinf(end):
+    arithmetic, name, beyond = evaluator.arithmetic, term.variable.name, 0
+    starts = arithmetic.centres(starts)
+    if np.isinf(floats(end)):
         end = np.asarray(starts.max())
         rest = replace(term, lower=terms.Symbol("_from"))
         beyond = _each(evaluator, rest, {**values, "_from": end[()]}, ())
     starts, weights = np.broadcast_arrays(starts, weights)
-    knots = np.append(starts, end)
-    rough = breaks(evaluator, term.body, name, values)
+    knots = np.append(starts, end := arithmetic.centres(end))
+    rough = arithmetic.centres(breaks(evaluator, term.body, name, values))
     knots = np.union1d(knots, rough[(rough > knots.min()) & (rough < knots.max())])
     if len(knots) == 1:
         return np.full(starts.shape, beyond)
@@ -165,10 +166,11 @@ def _running(
     np.maximum.at(heaviest, places, weights)
     before, after = heaviest[:last], heaviest[:last:-1]
     heaviest = np.append(np.maximum.accumulate(before), np.maximum.accumulate(after)[::-1])
+    heaviest = arithmetic.centres(heaviest)
     pieces = _quadrature(
         lambda points: heaviest[:, None] * evaluator.value(term.body, {**values, name: points}),
         np.stack([knots[:-1], knots[1:]], axis=-1),
-        FLOAT64,
+        arithmetic,
     ) / heaviest  # fmt: skip
     sums = np.concatenate([pieces[:last][::-1].cumsum()[::-1], [0], -pieces[last:].cumsum()])
     return np.asarray(sums[places] + beyond)
