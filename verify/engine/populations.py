@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from derive.claims import Data
-from numeric.arithmetic import FLOAT64, Array, exact, floats
+from numeric.arithmetic import FLOAT64, Arithmetic, Array, exact
 from numeric.formulas.evaluation import Curve
 from numeric.schedules import Schedule
 
@@ -24,23 +24,20 @@ class Population:
     alpha: Fraction
     beta: Fraction
 
-    def curve(self, name: str) -> Curve:
+    def curve(self, name: str, arithmetic: Arithmetic = FLOAT64) -> Curve:
         """Survivorship p, or fertility m."""
-        knots = list(floats(self.survival.edges))
+        knots = self.survival.edges
         if name == "p":
-            return Curve(self.survival, knots)
-        masses = [
-            (np.float64(a), float(v) / self.survival(float(a)))
-            for a, v in self.net_maternity.masses
-        ]
-        breaks = [*floats(self.net_maternity.edges), *(age for age, _ in masses)]
-        return Curve(
-            self._fertility, [*breaks, *(k for k in knots if self.alpha < k < self.beta)], masses
-        )
+            return Curve(self.survival, list(arithmetic.array(knots)))
+        points = (arithmetic.array(point) for point in self.net_maternity.masses)
+        masses = [(age, mass / self.survival(age)) for age, mass in points]
+        inner = (knot for knot in knots if self.alpha < knot < self.beta)
+        breaks = [*self.net_maternity.edges, *(age for age, _ in self.net_maternity.masses), *inner]
+        return Curve(self._fertility, list(arithmetic.array(breaks)), masses)
 
     def _fertility(self, ages: Array) -> Any:
         net = self.net_maternity(ages)
-        return np.where(net == 0, 0, net / self.survival(ages))
+        return np.where(net == 0, net, net / self.survival(ages))
 
     @lru_cache(maxsize=128)  # noqa: B019 (claims that share a population share its solutions)
     def shaped(self, discount: float, rate: float) -> Population:

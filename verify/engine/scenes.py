@@ -15,7 +15,7 @@ import numpy as np
 from derive import model
 from derive.renewal import Renewal
 from derive.terms import Cases, Condition, Function, Operation, Symbol, Term
-from numeric.arithmetic import FLOAT64
+from numeric.arithmetic import Arithmetic
 from numeric.formulas.breaks import corners
 from numeric.formulas.evaluation import Curve, Evaluator
 from verify.engine.births import Births
@@ -23,34 +23,50 @@ from verify.engine.populations import Population
 
 
 class Scene:
-    """`chosen` sets free symbols. `symbols` come each after those that it is measured from."""
+    """`chosen` sets free symbols. `symbols` come each after those that it is measured from.
+
+    It works in float64, or with real numbers to `digits` digits.
+    """
 
     def __init__(
-        self, population: Population | None, symbols: Sequence[Symbol], chosen: Mapping[str, float]
+        self,
+        population: Population | None,
+        symbols: Sequence[Symbol],
+        chosen: Mapping[str, float],
+        digits: int | None = None,
     ) -> None:
         self.population, self.symbols, self.chosen = population, symbols, dict(chosen)
         self.name = population.name if population else "sampled values"
-        self.values: dict[str, Any] = {
-            **ages(population),
-            **{n: np.float64(v) for n, v in chosen.items()},
-        }
-        self._evaluator = Evaluator(FLOAT64, cache(self._curve), shared=_memory(population))
-        for symbol in symbols:
-            if symbol.measure and symbol.name not in self.values:
-                self.values[symbol.name] = np.asarray(self.value(symbol.measure))[()]
+        self.digits, self._arithmetic = digits, Arithmetic.for_digits(digits)
+        shared = _memory(population, digits)
+        self._evaluator = Evaluator(self._arithmetic, cache(self._curve), shared=shared)
+        with self._arithmetic.active():
+            given = {**ages(population), **chosen}
+            number = self._arithmetic.number if digits else np.float64
+            self.values: dict[str, Any] = {name: number(value) for name, value in given.items()}
+            for symbol in symbols:
+                if symbol.measure and symbol.name not in self.values:
+                    value = self.value(symbol.measure)
+                    self.values[symbol.name] = number(value) if digits else np.asarray(value)[()]
 
     def but(self, name: str, value: float) -> Scene:
-        """The same, with one letter changed."""
-        return Scene(self.population, self.symbols, {**self.chosen, name: value})
+        """The same, with one symbol changed."""
+        return Scene(self.population, self.symbols, {**self.chosen, name: value}, self.digits)
 
     def value(self, term: Term) -> Any:
-        """A float, or a complex number."""
-        with FLOAT64.active():
-            return np.asarray(self._evaluator.value(term, self.values)).item()
+        """A float or a complex number; with `digits`, an mpmath number."""
+        with self._arithmetic.active():
+            value = self._evaluator.value(term, self.values)
+            return self._arithmetic.export(value) if self.digits else np.asarray(value).item()
+
+    def opened(self, term: Term) -> Term | None:
+        """What a defined function, a derivative, a bracket or a finite sum stands for here."""
+        with self._arithmetic.active():
+            return self._evaluator.opened(term, self.values)
 
     def magnitude(self, term: Term) -> float:
         """How large a sum would be if nothing in it cancelled."""
-        while opened := self._evaluator.opened(term, self.values):
+        while opened := self.opened(term):
             term = opened
         return self._uncancelled(term)
 
@@ -68,26 +84,32 @@ class Scene:
         return float(abs(self.value(term)))
 
     def breaches(self, conditions: Sequence[Condition]) -> list[Condition]:
-        with FLOAT64.active():
+        with self._arithmetic.active():
             return [c for c in conditions if not self._evaluator.holds(c, self.values)]
 
     def corners(self, term: Term, letter: Symbol) -> list[float]:
         """The values of one letter at which the term passes from one case to another."""
-        with FLOAT64.active():
+        with self._arithmetic.active():
             return list(corners(self._evaluator, term, letter.name, self.values))
 
     def _curve(self, function: Function) -> Curve:
         if function.outcome is None:
             assert self.population
-            return self.population.curve(function.name)
+            return self.population.curve(function.name, self._arithmetic)
         kind, renewal = function.outcome
         names, populated = _needs(renewal)
-        values = tuple((name, self.values[name]) for name in names if name in self.values)
-        return _births(renewal, self.population if populated else None, values).curve(kind)
+        # A ball has no hash, and its centre has.
+        known = ((name, self.values[name]) for name in names if name in self.values)
+        values = tuple((n, self._arithmetic.export(v) if self.digits else v) for n, v in known)
+        population = self.population if populated else None
+        # Digits make each year of the solution costly, and births are seldom wanted after time t.
+        is_brief = self.digits and kind == "births" and model.t.name in self.chosen
+        horizon = self.chosen[model.t.name] + 1 if is_brief else None
+        return _births(renewal, population, values, self.digits, horizon).curve(kind)
 
 
 @lru_cache(maxsize=32)
-def _memory(population: Population | None) -> dict[Any, Any]:
+def _memory(population: Population | None, digits: int | None) -> dict[Any, Any]:
     return {}
 
 
@@ -99,9 +121,15 @@ def _needs(renewal: Renewal) -> tuple[list[str], bool]:
 
 @lru_cache(maxsize=128)
 def _births(
-    renewal: Renewal, population: Population | None, values: tuple[tuple[str, Any], ...]
+    renewal: Renewal,
+    population: Population | None,
+    values: tuple[tuple[str, Any], ...],
+    digits: int | None,
+    horizon: float | None,
 ) -> Births:
-    return Births(renewal, population, dict(values))
+    number = Arithmetic.for_digits(digits).number
+    numbers = {name: number(value) if digits else value for name, value in values}
+    return Births(renewal, population, numbers, digits, horizon)
 
 
 def ages(population: Population | None) -> dict[str, Any]:
