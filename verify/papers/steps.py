@@ -11,15 +11,16 @@ from verify.engine.verdicts import Step, Written
 
 
 def outcome(claim: Result, found: Derivation) -> Written:
+    """What the model gives for the claim's subject."""
     return _written(_polished(found.derived, claim))
 
 
 def steps(claim: Result, found: Derivation) -> tuple[Step, ...]:
     """The lines from the subject onwards, each with its reason. None repeats the one before."""
     stages = [("from the earlier result", claim.premise)] if claim.premise else []
-    for reason, stage in (*found.stages, ("collecting terms", found.derived)):
+    for reason, stage in (*found.stages, (found.reached, found.derived)):
         stages.append((reason, _polished(stage, claim)))
-    stages += [("rearranging", claim.printed)] if found.equal else []
+    stages += [(found.matched, claim.printed)] if found.equal else []
     lines: list[Step] = []
     last, assumed = _written(claim.subject), [assumption.says for assumption in claim.using]
     for reason, term in stages:
