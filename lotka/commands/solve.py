@@ -8,20 +8,31 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from derive.errors import InputError
 from lotka.destination import chosen_format, delivered, picture
 from lotka.output import as_csv, as_json, as_table, note
-from lotka.populations import population_arguments, transition, transition_arguments
+from lotka.populations import population_arguments, reading, transition, transition_arguments
 from lotka.reading import pairs
 from numeric.arithmetic import exact
 from numeric.transitions.trajectories import MAX_TIMES, Trajectory, trajectory
 
+if TYPE_CHECKING:
+    from numeric.transitions.mitra import Approximations
+
+MITRA = "mitra"
 _PLOTTED_TIMES = 600
+_YADAVA = """
+Yadava's births are (4), B* and B** of yadava1998, and the population is (19), (22) and the
+corrected (24). They end at t = {:g}."""
 
 
 def arguments(parser: ArgumentParser) -> None:
+    parser.epilog = (
+        f"With --path {MITRA}, fertility falls at once to m(x) exp(-rx), and the approximations of "
+        "Yadava (1998) are given beside the exact course."
+    )
     transition_arguments(parser)
     parser.add_argument(
         "--at",
@@ -55,15 +66,8 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
-    asked: dict[str, Any] = transition(options) | {
-        "start": options.start,
-        "to": options.to,
-        "to_year": options.to_year,
-        "to_where": pairs(options.to_where, "--to-where", "country=Japan"),
-        "to_nrr": options.to_nrr,
-    }
     at = list(islice(_times(options.at), MAX_TIMES + 1))  # One too many is enough to be refused.
-    result = trajectory(at=at, digits=options.digits, **asked)
+    result, yadava = _course(options, at, options.digits)
     for message in result.notes:
         note(message)
     if options.ages and result.by_age is None:
@@ -74,16 +78,41 @@ def run(options: Namespace) -> str:
 
         end = exact(result.t.max() or 150)
         times = (end * n / _PLOTTED_TIMES for n in range(_PLOTTED_TIMES + 1))
-        figure = draw_trajectory(trajectory(at=times, **asked), _change(options))
+        figure = draw_trajectory(*_course(options, list(times), None), _change(options))
         pictures.append(picture(figure, options.plot))
     form = chosen_format(options.format, options.output, "text")
     value = _writer(options.digits, form)
     if form == "json":
-        text = _json(result, value)
+        text = _json(result, yadava, value)
     else:
-        columns, rows = _table(result, value, options.ages)
+        columns, rows = _table(result, yadava, value, options.ages)
         text = as_csv(columns, rows) if form == "csv" else _text(result, value, columns, rows)
+        if yadava and form == "text":
+            text += _YADAVA.format(yadava.until)
     return delivered(text, options.output, [*options.files, *(options.to or ())], pictures)
+
+
+def _course(
+    options: Namespace, at: list[Fraction], digits: int | None
+) -> tuple[Trajectory, Approximations | None]:
+    asked: dict[str, Any] = {
+        "to": options.to,
+        "to_year": options.to_year,
+        "to_where": pairs(options.to_where, "--to-where", "country=Japan"),
+        "to_nrr": options.to_nrr,
+    }
+    if options.path.strip().lower() != MITRA:
+        asked |= transition(options)
+        return trajectory(at=at, digits=digits, start=options.start, **asked), None
+    from numeric.transitions.mitra import mitra_trajectory
+
+    asked |= {"until": options.until, "digits": digits, "start": options.start != "stable"}
+    if flag := next((name for name, value in asked.items() if value), None):
+        raise InputError(
+            f"--path {MITRA} takes a stable population to replacement at once, in double "
+            f"precision; leave out --{flag.replace('_', '-')}"
+        )
+    return mitra_trajectory(options.files, at=at, **reading(options))
 
 
 def _change(options: Namespace) -> str:
@@ -116,8 +145,8 @@ def _writer(digits: int | None, form: str) -> Callable[[Any], Any]:
     """Numbers as the format holds them. JSON has no infinity, and no more than double precision."""
 
     def value(number: Any) -> Any:
-        if number is None or (form == "json" and number == math.inf):
-            return None
+        if number is None or number != number or (form == "json" and number == math.inf):
+            return None if form == "json" else ""
         if digits is None or isinstance(number, float):
             return f"{number:#.6g}" if form == "text" else float(number)
         import mpmath
@@ -128,7 +157,14 @@ def _writer(digits: int | None, form: str) -> Callable[[Any], Any]:
     return value
 
 
-def _json(result: Trajectory, value: Callable[[Any], Any]) -> str:
+def _json(result: Trajectory, yadava: Approximations | None, value: Callable[[Any], Any]) -> str:
+    more = {}
+    if yadava:
+        more["yadava"] = {
+            "formula": [name or None for name in yadava.names],
+            "births": yadava.births,
+            "population": yadava.population,
+        }
     return as_json(
         name=result.name,
         t=result.t.tolist(),
@@ -141,15 +177,20 @@ def _json(result: Trajectory, value: Callable[[Any], Any]) -> str:
         population_limit=value(result.population_limit),
         ages=None if result.ages is None else result.ages.tolist(),
         by_age=None if result.by_age is None else [list(map(value, r)) for r in result.by_age],
+        **more,
     )
 
 
 def _table(
-    result: Trajectory, value: Callable[[Any], Any], with_ages: bool
+    result: Trajectory, yadava: Approximations | None, value: Callable[[Any], Any], with_ages: bool
 ) -> tuple[list[str], list[list[Any]]]:
     columns = {"births": result.births}
     if result.population is not None:
         columns["population"] = result.population
+    if yadava:
+        columns["Yadava's births"] = yadava.births
+    if yadava and yadava.population is not None:
+        columns["Yadava's population"] = yadava.population
     if with_ages and result.ages is not None and result.by_age is not None:
         columns |= {f"age {age:g}": c for age, c in zip(result.ages, result.by_age.T, strict=True)}
     rows = zip(result.t, *columns.values(), strict=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,13 +13,18 @@ from lotka.plots import literal, panels
 from lotka.plots.pyramid import draw_pyramid
 from numeric.transitions.trajectories import Trajectory
 
+if TYPE_CHECKING:
+    from numeric.transitions.mitra import Approximations
 
-def draw_trajectory(result: Trajectory, path: str) -> Figure:
+
+def draw_trajectory(result: Trajectory, yadava: Approximations | None, path: str) -> Figure:
+    """Return the course over time, with any approximations dashed, and the ages at either end."""
     figure, (course, *others) = panels(1 if result.by_age is None else 2, (6, 4.5))
     figure.suptitle(f"{literal(result.name)}, on the path {literal(path, longest=80)}")
-    _line(course, result, "births", result.births, result.limit)
+    _line(course, result, "births", result.births, result.limit, yadava and yadava.births)
     if result.population is not None:
-        _line(course, result, "population", result.population, result.population_limit)
+        approximate = yadava and yadava.population
+        _line(course, result, "population", result.population, result.population_limit, approximate)
     course.set(xlabel="years since the change began", ylabel="relative to just before the change")
     course.set(xlim=(0, result.t[-1]), ylim=(0, None))
     course.grid(axis="y", alpha=0.3)
@@ -41,7 +46,10 @@ def draw_trajectory(result: Trajectory, path: str) -> Figure:
     return figure
 
 
-def _line(axes: Axes, result: Trajectory, name: str, values: Any, limit: Any) -> None:
+def _line(axes: Axes, result: Trajectory, name: str, values: Any, limit: Any, yadava: Any) -> None:
     (line,) = axes.plot(result.t, values, label=name)
     if limit is not None and 0 < limit < math.inf:
         axes.axhline(limit, color=line.get_color(), linestyle=":", label=f"its limit, {limit:.4g}")
+    if yadava is not None:
+        label = "Yadava's (4), B* and B**" if name == "births" else "Yadava's P(t)"
+        axes.plot(result.t, yadava, color=line.get_color(), linestyle="--", label=label)
