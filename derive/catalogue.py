@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from derive.claims import Claim, Formula, Paper, Result
@@ -60,13 +60,19 @@ def fault(claim: Claim, name: str = "") -> str | None:
     """
     if not (isinstance(claim, Result) and claim.correction):
         return None
-    return f"{name or f'({claim.label})'} is wrong as printed: {claim.correction.says}"
+    form = "as the paper's words have it" if claim.paraphrase else "as printed"
+    return f"{name or f'({claim.label})'} is wrong {form}: {claim.correction.says}"
 
 
 def warn_if_refuted(claim: Claim, name: str, advice: str) -> None:
     """Issue a RefutedWarning for a formula with a `fault`, at the line that called the caller."""
     if said := fault(claim, name):
         warnings.warn(f"{said}; {advice}", RefutedWarning, stacklevel=3)
+
+
+def without_correction(claim: Formula) -> Formula:
+    """Return a formula as printed, for a caller that tells the user of any `fault` itself."""
+    return replace(claim, correction=None) if isinstance(claim, Result) else claim
 
 
 @contextmanager

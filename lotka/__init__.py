@@ -1,6 +1,8 @@
 """Derives and checks published formulas of mathematical demography.
 
 formula           a paper's formula as a sympy expression, and as a numpy or mpmath routine
+ultimate_size, ultimate_births, births
+                  what a fertility path leads to, for `judge` to test your closed form against
 check             verdicts on the five papers, or on a Paper of your own
 check_manuscript  verdicts on the steps of a LaTeX, Markdown or text file
 latex             formulas and their derivations as LaTeX
@@ -18,6 +20,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from derive.catalogue import RefutedWarning
     from derive.errors import InputError
+    from derive.quantities import births, ultimate_births, ultimate_size
     from lotka import testing
     from numeric.formulas.expressions import formula
     from numeric.projection import project, share
@@ -30,6 +33,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "InputError": "derive.errors",
     "RefutedWarning": "derive.catalogue",
+    "births": "derive.quantities",
     "check": "verify.papers.checking",
     "check_manuscript": "verify.manuscripts",
     "derive_path": "verify.methods",
@@ -39,10 +43,13 @@ _HOMES = {
     "project": "numeric.projection",
     "share": "numeric.projection",
     "trajectory": "numeric.transitions",
+    "ultimate_births": "derive.quantities",
+    "ultimate_size": "derive.quantities",
 }
 __all__ = [
-    "InputError", "RefutedWarning", "check", "check_manuscript", "derive_path", "formula", "latex",
-    "momentum", "project", "share", "testing", "trajectory",
+    "InputError", "RefutedWarning", "births", "check", "check_manuscript", "derive_path", "formula",
+    "latex", "momentum", "project", "share", "testing", "trajectory", "ultimate_births",
+    "ultimate_size",
 ]  # fmt: skip
 
 

@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from derive.errors import InputError
 from lotka.output import prepare_standard_output, printable
+from lotka.own_papers import own_papers
 from numeric.errors import DataError, ToleranceError
 
 BAD_INPUT, OUR_FAULT, INTERRUPTED = 2, 3, 130
@@ -76,7 +77,8 @@ def _run(arguments: Sequence[str]) -> tuple[Iterable[str], int]:
     parse = parser.parse_args if "--" in arguments else parser.parse_intermixed_args
     options = parse(arguments[1:])
     prepare_standard_output(getattr(options, "format", None))
-    result = module.run(options)
+    with own_papers(options):
+        result = module.run(options)
     return result if isinstance(result, tuple) else (result, 0)
 
 

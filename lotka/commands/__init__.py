@@ -9,6 +9,7 @@ from argparse import ArgumentParser
 
 
 def target_arguments(parser: ArgumentParser) -> None:
+    """Add the papers, claims and manuscripts to work on, and --paper."""
     from derive.papers import KEYS
 
     parser.add_argument(
@@ -17,4 +18,16 @@ def target_arguments(parser: ArgumentParser) -> None:
         metavar="TARGET",
         help=f"a paper ({', '.join(KEYS)}), a claim such as yadava2014:27, or your own .tex, .md "
         "or .txt file (default: all papers)",
+    )
+    paper_argument(parser)
+
+
+def paper_argument(parser: ArgumentParser) -> None:
+    """Add --paper, which `lotka.own_papers` acts on before the command runs."""
+    parser.add_argument(
+        "--paper",
+        action="append",
+        default=[],
+        metavar="FILE.py",
+        help="run this Python file, and take in its PAPER; with no target, that paper alone",
     )

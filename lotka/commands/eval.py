@@ -7,10 +7,11 @@ from argparse import ArgumentParser, Namespace
 import mpmath
 
 from derive import model, printing
-from derive.catalogue import Entry, find
+from derive.catalogue import Entry, fault, find, without_correction
 from derive.claims import Formula, Result
 from derive.errors import InputError
 from derive.terms import Symbol
+from lotka.commands import paper_argument
 from lotka.output import as_json, note
 from numeric.formulas import compile_formula
 
@@ -24,7 +25,7 @@ def arguments(parser: ArgumentParser) -> None:
         nargs="*",
         default=[],
         metavar="name=value",
-        help="the paper's letters, as in r=0.016; give none to see which are needed",
+        help="the paper's symbols, as in r=0.016; give none to see which are needed",
     )
     parser.add_argument(
         "--digits", type=int, default=_DOUBLE, metavar="N", help="significant digits (default: 15)"
@@ -32,14 +33,15 @@ def arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--corrected", action="store_true", help="use the correction, where there is one"
     )
+    paper_argument(parser)
     parser.add_argument("--format", choices=("text", "json"), default="text")
 
 
 def run(options: Namespace) -> str:
     entry = find(options.id)
     formula = entry.formula(corrected=options.corrected)
-    function = compile_formula(formula)
-    letters = _letters(entry)
+    function = compile_formula(without_correction(formula))
+    symbols = _symbols(entry)
     values: dict[str, str] = {}
     notes = []
     for pair in options.values:
@@ -48,15 +50,15 @@ def run(options: Namespace) -> str:
             raise InputError(f"{pair[:40]!r} is not of the form name=value, as in r=0.016")
         if name in values:
             raise InputError(f"{name} is given twice; give it once")
-        if function.accepts(name) or name not in letters:
+        if function.accepts(name) or name not in symbols:
             values[name] = text
-        elif definition := letters[name].definition:
+        elif definition := symbols[name].definition:
             raise InputError(f"{name} is computed as {printing.text(definition)}; leave it out")
         else:
             notes.append(f"{entry.id} does not use {name}")
     value = function.precise(options.digits, **values)
-    if isinstance(entry.claim, Result) and entry.claim.correction and not options.corrected:
-        notes.append(f"this is {entry.id} as printed; --corrected gives its correction")
+    if wrong := fault(formula, entry.id):
+        notes.append(f"{wrong}; --corrected gives its correction")
     if isinstance(formula, Result) and formula.less:
         notes.append(f"{entry.id} is an inequality, and this is its right side")
     for message in notes:
@@ -69,8 +71,8 @@ def run(options: Namespace) -> str:
     return as_json(id=entry.id, corrected=options.corrected, value=number)
 
 
-def _letters(entry: Entry) -> dict[str, Symbol]:
-    """The paper's letters. One that it uses in two ways has the sense that it has in this claim."""
+def _symbols(entry: Entry) -> dict[str, Symbol]:
+    """The paper's symbols. One that it uses in two ways has the sense that it has in this claim."""
 
     def behind(*claims: object) -> list[Symbol]:
         return model.symbols_behind(c.printed for c in claims if isinstance(c, Formula))

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from typing import Any
+from warnings import catch_warnings, simplefilter
 
+from derive.catalogue import RefutedWarning
 from derive.errors import InputError
 from lotka.commands import target_arguments
 from lotka.destination import delivered, protect
-from lotka.output import as_json, progress_bar
+from lotka.output import as_json, note, progress_bar
 from verify.report import latex
 from verify.report.targets import files_read
 
@@ -37,8 +39,9 @@ def _targets(options: Namespace) -> list[Any]:
 
 def run(options: Namespace) -> str:
     if options.output is not None:
-        protect(options.output, files_read(options.targets))
-    with progress_bar("Checking claims") as progress:
+        protect(options.output, [*files_read(options.targets), *options.paper])
+    with progress_bar("Checking claims") as progress, catch_warnings(record=True) as caught:
+        simplefilter("always", RefutedWarning)
         typeset = latex(
             *_targets(options),
             corrected=options.corrected,
@@ -46,6 +49,8 @@ def run(options: Namespace) -> str:
             document=options.document,
             progress=progress,
         )
+    for warning in caught:
+        note(str(warning.message).replace("corrected=True", "--corrected"))
     text = str(typeset)
     if options.format == "json":
         claims = [{"id": s.id, "latex": s.latex} for s in typeset.snippets]

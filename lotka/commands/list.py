@@ -9,6 +9,7 @@ from derive import printing
 from derive.catalogue import Entry, fault, search
 from derive.claims import Definition, Formula
 from derive.tables import Missing
+from lotka.commands import paper_argument
 from lotka.output import as_json, note, printable
 
 
@@ -19,6 +20,7 @@ def arguments(parser: ArgumentParser) -> None:
         metavar="WORD",
         help="an author, a name or a subject, as in: Kulkarni linear (default: everything)",
     )
+    paper_argument(parser)
     parser.add_argument("--format", choices=("text", "json"), default="text")
 
 

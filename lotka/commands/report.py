@@ -41,7 +41,7 @@ def run(options: Namespace) -> str:
         return ""
     if path.suffix.lower() not in (".html", ".htm", ".md") and not path.is_char_device():
         raise InputError(f"cannot tell what to write to {path}; end the name in .html or .md")
-    protect(options.output, files_read(options.targets))
+    protect(options.output, [*files_read(options.targets), *options.paper])
     with progress_bar("Checking claims") as progress:
         records = gathered(options.targets, progress)
     parts = outline(records)

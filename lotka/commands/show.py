@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from derive.catalogue import find
 from lotka import rendering
+from lotka.commands import paper_argument
 from lotka.output import as_json
 from verify.papers.records import checked
 from verify.report.impact import heirs
@@ -13,6 +14,7 @@ from verify.report.impact import heirs
 
 def arguments(parser: ArgumentParser) -> None:
     parser.add_argument("id", metavar="ID", help="a claim, such as yadava2014:27 or yadava2014:M2")
+    paper_argument(parser)
     parser.add_argument("--format", choices=("text", "json"), default="text")
 
 

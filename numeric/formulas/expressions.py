@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 
 from derive import printing, terms
-from derive.catalogue import Entry, find, warn_if_refuted
+from derive.catalogue import Entry, find, warn_if_refuted, without_correction
 from derive.claims import Formula, Result
 from derive.dependencies import functions_behind, symbols_behind
 from derive.errors import InputError
@@ -66,10 +66,7 @@ class Expression:
         self.id, self.says = entry.id, claim.says
         self.corrected = claim is not entry.claim
         self.approximate = isinstance(claim, Result) and claim.approximate
-        # Whoever asked for a refuted form has been warned once already.
-        self._claim: Formula = (
-            replace(claim, correction=None) if isinstance(claim, Result) else claim
-        )
+        self._claim = without_correction(claim)
         self._converter = converter = WithRecurrences()
         term = written_out(claim.printed)
         self.expr: Expr = converter.expr(term)

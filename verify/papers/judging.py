@@ -10,6 +10,7 @@ from verify.papers.tables import judge_table
 
 
 def judge(claim: Claim, paper: Paper, symbolic: bool = True) -> Judgement:
+    """Return the verdict on one claim. Without `symbolic`, a formula is only evaluated."""
     if isinstance(claim, Result):
         return judge_result(claim, paper, symbolic=symbolic)
     return judge_table(claim) if isinstance(claim, Table) else Judgement("definition")

@@ -3,19 +3,32 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
 from derive import printing
-from derive.catalogue import Entry, find, select
-from derive.claims import Formula
+from derive.catalogue import (
+    Entry,
+    RefutedWarning,
+    fault,
+    find,
+    including,
+    keys,
+    select,
+    warn_if_refuted,
+)
+from derive.claims import Formula, Paper
 from derive.errors import InputError
-from derive.papers import KEYS
-from derive.printing.breaking import broken
+from derive.printing.boxes import parse
+from derive.printing.breaking import COLUMN, aligned, broken, continued
 from derive.printing.prose import escaped, portable
-from derive.printing.steps import chain
+from derive.printing.steps import chain_lines
+from derive.printing.widths import width
+from verify.papers.own_papers import prepared
+from verify.papers.records import definitions
 from verify.report import wording
 from verify.report.targets import gathered, manuscripts
 
@@ -66,33 +79,70 @@ class Typeset(str):
 
 
 def latex(
-    *targets: str | PathLike[str] | Derived,
+    *targets: str | PathLike[str] | Paper | Derived,
     corrected: bool = False,
     steps: bool = False,
     document: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Typeset:
-    """Papers, claims, manuscripts and derived results as LaTeX. With no target, all the papers."""
+    """Return formulas as LaTeX: a string, which a notebook shows as mathematics.
+
+    A target is a paper's key, a claim's id, a manuscript's path, a Paper of your own or a result of
+    `derive_path`. With none, it is all five papers. `steps` gives derivations and `document` a
+    whole article; both check their claims first, and call `progress` with the numbers done and in
+    all. A formula that is wrong as printed comes with a RefutedWarning, unless it is `corrected`.
+    Raises InputError for any other target.
+    """
+    papers = [prepared(target) for target in targets if isinstance(target, Paper)]
     names = [fspath(target) for target in targets if isinstance(target, str | PathLike)]
+    derived = [target for target in targets if not isinstance(target, str | PathLike | Paper)]
+    for target in derived:
+        if not hasattr(target, "conclusion"):
+            raise InputError(
+                "a target is a paper, a claim's id, a manuscript or a result of derive_path; got "
+                f"{target!r:.40} ({type(target).__name__})"
+            )
+    with including(*papers):
+        names += [paper.key for paper in papers]
+        typeset, wrong = _typeset(names, derived, corrected, steps, document, progress)
+    if len(wrong) == 1:
+        warn_if_refuted(wrong[0].claim, wrong[0].id, "corrected=True gives the correction")
+    elif wrong:
+        labels = textwrap.shorten(", ".join(entry.id for entry in wrong), 200, placeholder=" …")
+        said = f"{len(wrong)} of these formulas are wrong as printed ({labels})"
+        warnings.warn(f"{said}; corrected=True gives the corrections", RefutedWarning, stacklevel=2)
+    return typeset
+
+
+def _typeset(
+    names: Sequence[str],
+    derived: Sequence[Derived],
+    corrected: bool,
+    steps: bool,
+    document: bool,
+    progress: Callable[[int, int], None] | None,
+) -> tuple[Typeset, list[Entry]]:
+    """The LaTeX, and the formulas in it that are wrong and have no verdict beside them."""
     files = manuscripts(names)
     for name in names:
-        if not (document or name in KEYS or name in files):
+        if not (document or name in keys() or name in files):
             find(name).formula()  # which refuses a table
-    if len(names) == len(targets) and not (steps or document or files):
+    if not (derived or steps or document or files):
         # A formula alone needs no verdict, and so nothing is checked.
-        formulas = (entry for entry in select(*names) if isinstance(entry.claim, Formula))
-        return Typeset.of([_stated(entry, corrected) for entry in formulas])
+        formulas = [entry for entry in select(*names) if isinstance(entry.claim, Formula)]
+        wrong = [entry for entry in formulas if fault(entry.formula(corrected=corrected))]
+        return Typeset.of([_stated(entry, corrected) for entry in formulas]), wrong
     from verify.report import article, content
 
-    parts = [content.of_derivation(t) for t in targets if not isinstance(t, str | PathLike)]
-    if names or not targets:
+    parts = list(map(content.of_derivation, derived))
+    if names or not derived:
         parts = content.outline(gathered(names, progress)) + parts
     if document:
-        return Typeset(article.article(parts, corrected=corrected, steps=steps))
+        return Typeset(article.article(parts, corrected=corrected, steps=steps)), []
     items = [item for part in parts for item in part.items if item.latex()]
     if not items:
         raise InputError("there is no formula here, only text that cannot be read; try --document")
-    return Typeset.of([_judged(item, corrected, steps) for item in items])
+    return Typeset.of([_judged(item, corrected, steps) for item in items]), []
 
 
 def _stated(entry: Entry, corrected: bool) -> Snippet:
@@ -104,6 +154,8 @@ def _stated(entry: Entry, corrected: bool) -> Snippet:
 def _judged(item: Item, corrected: bool, steps: bool) -> Snippet:
     record, name = item.form(corrected), item.record["id"]
     remark = "(corrected) " * (corrected and "correction" in item.record) + wording.verdict(record)
+    remark += "; our paraphrase" * ("paraphrase" in item.record)
+    remark += f"; reading: {item.record.get('reading')}" * ("reading" in item.record)
     if found := steps and item.steps(corrected):
         if record["verdict"] == "refuted":
             remark += "; the steps end at what the model gives, and not at the printed form"
@@ -111,7 +163,18 @@ def _judged(item: Item, corrected: bool, steps: bool) -> Snippet:
             remark += "; the steps stop short of the stated form"
         if record.get("conditions"):
             remark += f"; given {', '.join(record['conditions'])}"
-        return Snippet(name, chain(found.start, found.links), remark)
+        lines = [line for step in chain_lines(found.start, found.links, COLUMN) for line in step]
+        return Snippet(name, aligned([*lines, *_where(item, corrected, found.start)]), remark)
     if steps and record["verdict"] != "definition":
         remark += "; it has no symbolic steps" + f": {record.get('reason')}" * ("reason" in record)
     return Snippet(name, broken(item.latex(corrected)), remark)
+
+
+def _where(item: Item, corrected: bool, start: str) -> Iterator[str]:
+    """Lines that define the symbols and functions of a paper's steps."""
+    if not (entry := getattr(item, "entry", None)):
+        return
+    room = COLUMN - min(width(parse(start)), COLUMN / 4)
+    for n, (name, meaning) in enumerate(definitions(entry.formula(corrected=corrected))):
+        said = rf"\text{{{'and' if n else 'where'}}} \; {printing.latex(name)}"
+        yield from continued(parse(f"{said} = {printing.latex(meaning)}"), room)
