@@ -164,7 +164,7 @@ def test_a_seeded_sample_of_the_proved_claims_reaches_28_digits():
 def test_many_digits_tell_a_wrong_formula_and_say_what_they_cannot_do():
     assert agreement(find("yadava2014:M2").formula(corrected=True), 40) == (40, 1, "")
     assert agreement(find("yadava2014:M2").formula(), 30).digits < 2
-    assert "complex" in agreement(find("cerone1979:2.18").claim, 30).why
+    assert "complex" in agreement(find("cerone1979:2.19").claim, 30).why
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,7 @@ def test_the_article_compiles_inside_its_margins(parts, tmp_path):
     assert "Output written" in compiled(source, tmp_path)
 
 
+@pytest.mark.filterwarnings("ignore::derive.catalogue.RefutedWarning")
 def test_displays_paste_into_a_plain_article(parts, tmp_path):
     items = [item for part in parts for item in part.items if item.latex()]
     body = latex() + "\n" + Typeset.of([_judged(item, True, True) for item in items])
