@@ -21,6 +21,7 @@ import mpmath
 import numpy as np
 
 from derive import calculus, printing, terms
+from derive.catalogue import warn_if_refuted
 from derive.claims import Formula
 from derive.dependencies import symbols_behind
 from derive.errors import InputError
@@ -43,11 +44,18 @@ Points = Mapping[str, Array]
 def compile_formula(claim: Formula, *, schedules: Mapping[str, Schedule] | None = None) -> Compiled:
     """The printed side of a claim as a function. `schedules` supplies its functions, by name.
 
+    Warns if the claim is wrong as printed, and raises InputError if it is no formula.
+
     >>> from derive.catalogue import find
     >>> ryder = compile_formula(find("yadava2014:2").formula())
     >>> ryder(b=0.02, e0=50, mu=25, r=0, R0=1, A=[0, 10]).round(12).tolist()
     [1.0, 1.0]
     """
+    if not isinstance(claim, Formula):
+        raise InputError(
+            f"compile_formula takes a formula, such as find(ID).formula(); got {claim!r:.40}"
+        )
+    warn_if_refuted(claim, "", "for the correction, use .formula(corrected=True) or lotka.formula")
     term = terms.inline(claim.printed)
     term = _without_examples(term if schedules else _calls_as_inputs(term))
     # A condition on a function's values cannot be tested on numbers alone.

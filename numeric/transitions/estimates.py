@@ -131,7 +131,7 @@ def _estimate(
 
 def _values(formula: Formula, letters: Mapping[str, Array]) -> Array:
     """The formula for each population, whether or not it meets the conditions, or else NaN."""
-    function = compile_formula(replace(formula, given=()))
+    function = compile_formula(Formula("", "", formula.subject, formula.printed))
     inputs = {name: letters[name] for name in function.parameters}
 
     def on(rows: slice) -> Array:

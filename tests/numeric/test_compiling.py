@@ -81,6 +81,14 @@ def test_integrals_over_a_schedule():
     )
 
 
+def test_a_refuted_form_warns_and_what_is_no_formula_is_refused():
+    with pytest.warns(UserWarning, match="wrong as printed"):
+        compile_formula(find("yadava2014:M2").formula())
+    with pytest.raises(InputError, match="takes a formula"):
+        compile_formula("yadava2014:M2")
+
+
+@pytest.mark.filterwarnings("ignore:.*wrong as printed")
 def test_float64_and_high_precision_agree_on_every_closed_form():
     known = {
         **INDIA,

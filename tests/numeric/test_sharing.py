@@ -123,7 +123,7 @@ def test_a_problem_and_its_solution_pickle(pose, digits):
 
 def test_every_compiled_formula_pickles():
     entries = [entry for entry in select() if isinstance(entry.claim, Formula)]
-    formulas = [compile_formula(entry.formula()) for entry in entries]
+    formulas = [compile_formula(entry.formula(corrected=True)) for entry in entries]
     assert [f.parameters for f in copied(formulas)] == [f.parameters for f in formulas]
 
 
