@@ -10,12 +10,30 @@ import functools
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
 from pkgutil import resolve_name
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 Operand: TypeAlias = "Term | int"
 _T = TypeVar("_T")
+
+if TYPE_CHECKING:
+    from functools import cached_property as _cached
+else:
+
+    class _cached:
+        """`functools.cached_property`, without the lock that makes it slow in Python 3.11."""
+
+        def __init__(self, function):
+            self._function, self.__doc__ = function, function.__doc__
+
+        def __get__(self, instance, owner=None):
+            if instance is None:
+                return self
+            value = instance.__dict__[self._function.__name__] = self._function(instance)
+            return value
+
+
+_TOLD_APART_BY = ("operator", "function", "value")
 
 
 class Term:
@@ -66,11 +84,16 @@ class Term:
     def __ge__(self, other: Operand) -> Condition:
         return Condition(lift(other), self, strict=False)
 
-    @cached_property
+    @_cached
     def _kept(self) -> dict[Hashable, Any]:
         return {}
 
-    @cached_property
+    @_cached
+    def _hash(self) -> int:
+        """For a term that may be deep, or whose number is slow to hash."""
+        return hash((*[getattr(self, name, None) for name in _TOLD_APART_BY], *parts(self)))
+
+    @_cached
     def _free(self) -> tuple[Symbol, ...]:
         if isinstance(self, Symbol):
             return (self,)
@@ -79,7 +102,7 @@ class Term:
             found[0] = tuple(symbol for symbol in found[0] if symbol != self.variable)
         return tuple(dict.fromkeys(symbol for symbols in found for symbol in symbols))
 
-    @cached_property
+    @_cached
     def called(self) -> tuple[Function, ...]:
         """The functions that it calls, in the order of `walk`."""
         found = [function for part in parts(self) for function in part.called]
@@ -116,6 +139,9 @@ class Condition:
 class Number(Term):
     value: Fraction
 
+    def __hash__(self) -> int:
+        return self._hash
+
 
 @dataclass(frozen=True)
 class Infinity(Term):
@@ -148,6 +174,9 @@ class Symbol(Term):
     typical: tuple[float, float] | None = field(default=None, compare=False, repr=False)
     sign: str = field(default="", compare=False, repr=False)  # ">", ">=" or "", against zero
     whole: bool = field(default=False, compare=False, repr=False)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
 
 @dataclass(frozen=True)
@@ -186,7 +215,7 @@ class Function:
     known: Callable[[Function], tuple[tuple[Term, Operand], ...]] | None = None
     partial: Callable[[Function, int], Function] | None = None
 
-    @cached_property
+    @_cached
     def body(self) -> Term | None:
         """The formula that gives its numeric values, if it has one."""
         if self.recurrence:
@@ -215,11 +244,14 @@ class Call(Term):
     function: Function
     arguments: tuple[Term, ...]
 
+    def __hash__(self) -> int:
+        return self._hash
+
     def filled(self, body: Term) -> Term:
         """One of the function's bodies, with these arguments put in."""
         return substitute(body, dict(zip(self.function.parameters, self.arguments, strict=True)))
 
-    @cached_property
+    @_cached
     def body(self) -> Term | None:
         return self.filled(self.function.body) if self.function.body else None
 
@@ -236,7 +268,7 @@ class Operation(Term):
     bracket: str = field(default="", compare=False, repr=False)
 
     def __hash__(self) -> int:
-        return kept(self, "hash", lambda: hash((self.operator, self.arguments)))
+        return self._hash
 
 
 @dataclass(frozen=True)
@@ -247,6 +279,9 @@ class Ranged(Term):
     variable: Symbol
     lower: Term
     upper: Term
+
+    def __hash__(self) -> int:
+        return self._hash
 
     def at(self, value: Operand) -> Term:
         return substitute(self.body, {self.variable: value})
@@ -306,16 +341,23 @@ class Cases(Term):
 
     branches: tuple[tuple[Term, tuple[Condition, ...]], ...]
 
+    def __hash__(self) -> int:
+        return self._hash
+
 
 Binder: TypeAlias = Ranged | Derivative | Limit | Root
 """The terms that bind a variable in their body, which is their first part."""
 
 oo = Infinity()
 pi, imaginary = Constant("pi"), Constant("i")
+_DIGITS = [Number(Fraction(digit)) for digit in range(10)]
 
 
 def lift(value: Operand) -> Term:
-    return value if isinstance(value, Term) else Number(Fraction(value))
+    """A term as it is, and a number as a term."""
+    if isinstance(value, Term):
+        return value
+    return _DIGITS[value] if type(value) is int and 0 <= value < 10 else Number(Fraction(value))
 
 
 def number(text: str) -> Term:
@@ -379,9 +421,12 @@ def kept(term: Term, key: Hashable, work: Callable[[], _T]) -> _T:
 
 def rebuild(term: Term, change: Callable[[Term], Term]) -> Term:
     """`term` with `change` applied to each of its direct parts."""
+    # The commonest kinds come first, and without `match`, which is slow on them.
+    if isinstance(term, Operation):
+        return Operation(term.operator, tuple(map(change, term.arguments)), term.bracket)
+    if isinstance(term, (Symbol, Number)):
+        return term
     match term:
-        case Operation(operator, arguments, bracket):
-            return Operation(operator, tuple(map(change, arguments)), bracket)
         case Call(function, arguments):
             return Call(function, tuple(map(change, arguments)))
         case Ranged(body, variable, lower, upper):
@@ -410,6 +455,8 @@ def parts(term: Term) -> list[Term]:
         return list(term.arguments)
     if isinstance(term, (Symbol, Number)):
         return []
+    if isinstance(term, Ranged):
+        return [term.body, term.lower, term.upper]
     found: list[Term] = []
 
     def record(part: Term) -> Term:
@@ -435,12 +482,12 @@ def free_symbols(term: Term) -> list[Symbol]:
 def substitute(term: Term, changes: Mapping[Any, Operand]) -> Term:
     """Replace sub-terms all at once. A bound variable is renamed rather than captured."""
     kinds = {type(old) for old in changes}
-    only_letters = kinds == {Symbol}
+    only_symbols = kinds == {Symbol}
 
     def visit(part: Term) -> Term:
         if type(part) in kinds and part in changes:
             return lift(changes[part])
-        if only_letters and changes.keys().isdisjoint(part._free):
+        if only_symbols and changes.keys().isdisjoint(part._free):
             return part
         if not isinstance(part, Binder):
             return rebuild(part, visit)

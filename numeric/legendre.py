@@ -102,21 +102,17 @@ def quadrature(
         points, shares = lower[..., None] + width * nodes, width * weights
         terms = shares.reshape(flat) * function(points.reshape(flat))
         terms = terms.reshape(*terms.shape[:-1], -1, len(nodes))
-        if not (filled := floats(width) != 0).all():
+        if np.count_nonzero(lengths := floats(width)) < lengths.size:
             # An empty piece may sit where the function has no value.
-            terms = np.where(filled, terms, shares)
+            terms = np.where(lengths != 0, terms, shares)
         gaps = abs(arithmetic.product(terms.reshape(-1, len(nodes)), sums))
         gaps, terms = gaps.reshape(-1, lower.shape[-1]), terms[..., fine]
         points = points[..., fine]
-        scale = max(arithmetic.centres(abs(terms).sum(axis=(-2, -1))).max(), scale)
+        scale = max(_largest(arithmetic.centres(np.add.reduce(abs(terms), (-2, -1)))), scale)
         gaps = floats(gaps / (512 * arithmetic.epsilon * scale)) if scale else floats(gaps)
-        if not gaps.sum(axis=-1).max() > 1:
+        if not _largest(np.add.reduce(gaps, -1)) > 1:
             settled.append((points, terms))
-            points, terms = (
-                _joined([a.reshape(*a.shape[:-2], -1) for a in found])
-                for found in zip(*settled, strict=True)
-            )
-            return points, terms
+            return _in_a_row([p for p, _ in settled]), _in_a_row([t for _, t in settled])
         rough = gaps.max(axis=0) > 1 / gaps.shape[-1]
         if not rough.all():
             settled.append((points[..., ~rough, :], terms[..., ~rough, :]))
@@ -127,6 +123,15 @@ def quadrature(
         "an integral does not converge: its integrand jumps, or is singular, between the points "
         "that were declared"
     )
+
+
+def _largest(values: Array) -> Any:
+    return np.maximum.reduce(values, None)
+
+
+def _in_a_row(pieces: list[Array]) -> Array:
+    """Arrays that have a row for each piece of a range, with all those rows end to end."""
+    return _joined([array.reshape((*array.shape[:-2], -1)) for array in pieces])
 
 
 def _coarse_size(arithmetic: Arithmetic) -> int:
@@ -186,8 +191,10 @@ class Series:
             total = self.rule._ones[:, 0].dot(terms)
             terms *= self.values.take(panel, axis=0).T
             found: Array = self.rule._ones[:, 0].dot(terms) / total
-            if math.isfinite(found.sum()):  # It is not if a point lies on a node.
-                return found
+            if not math.isfinite(found.sum()):  # as where a point lies on a node
+                again = ~np.isfinite(found)
+                found[again] = np.vecdot(self.rule.basis(local[again]), self.values[panel[again]])
+            return found
         basis = self.rule.basis(local)
         if self.values.ndim == 2:
             return np.asarray(np.einsum("ij,ij->i", basis, self.values[panel]))

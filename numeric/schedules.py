@@ -143,11 +143,11 @@ class Schedule:
                 return np.asarray(self.density(ages))
         edges = self._edges.given(arithmetic)
         inside = (at >= edges[0]) if self.endless else (at >= edges[0]) & (at < edges[-1])
+        if np.count_nonzero(inside) == inside.size and not arithmetic.bits:
+            flat = (*self.batch, ages.size)
+            return arithmetic.full(flat, self.density(ages.ravel())).reshape(shape)
         values = arithmetic.full(shape, 0)
-        if inside.all():
-            values.reshape(*self.batch, -1)[...] = self.density(ages.ravel())
-        else:
-            values[..., inside] = self.density(ages[inside])
+        values[..., inside] = self.density(ages[inside])
         return values
 
     def __getstate__(self) -> dict[str, Any]:

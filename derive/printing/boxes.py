@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias
 
 Row: TypeAlias = "tuple[Box, ...]"
@@ -99,6 +99,7 @@ class Box:
 _PRIME = (Box("token", "'"),)
 
 
+@lru_cache(maxsize=512)
 def parse(latex: str) -> Row:
     r"""Raises ValueError where TeX too would stop.
 

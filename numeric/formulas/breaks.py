@@ -63,19 +63,22 @@ def _outside(values: Values, hidden: tuple[str, ...]) -> Values:
 
 def _line(evaluator: Evaluates, term: Term, name: str, values: Values) -> tuple[Any, Any] | None:
     """The intercept and slope of a term that is linear in `name`, if it can be had."""
-    if not all(
-        s.name in values or s.name == name or s.definition for s in terms.free_symbols(term)
-    ):
-        return None
-    start, end = (
-        evaluator.value(term, {**values, name: evaluator.arithmetic.number(n)}) for n in (0, 1)
-    )
-    return (start, end - start) if floats(end - start).all() else None
+    if type(term) is Symbol and term.name == name:
+        return evaluator.arithmetic.number(0), evaluator.arithmetic.number(1)
+    for symbol in terms.free_symbols(term):
+        if not (symbol.name in values or symbol.name == name or symbol.definition):
+            return None
+    start = evaluator.value(term, {**values, name: evaluator.arithmetic.number(0)})
+    slope = evaluator.value(term, {**values, name: evaluator.arithmetic.number(1)}) - start
+    return (start, slope) if np.count_nonzero(steep := floats(slope)) == steep.size else None
 
 
 def _features(evaluator: Evaluates, term: Term, name: str, values: Values) -> list[_Feature]:
-    letter = Symbol(name)
+    key = "features", name, evaluator.counts(term, values)
+    return terms.kept(term, key, lambda: _search(evaluator, term, Symbol(name), values))
 
+
+def _search(evaluator: Evaluates, term: Term, letter: Symbol, values: Values) -> list[_Feature]:
     def search(part: Term, hidden: tuple[str, ...]) -> Iterator[_Feature]:
         if letter not in terms.free_symbols(part):
             return
@@ -97,7 +100,4 @@ def _features(evaluator: Evaluates, term: Term, name: str, values: Values) -> li
             for _, conditions in part.branches if isinstance(part, terms.Cases) else ():
                 yield from (_Feature(c.upper - c.lower, hidden) for c in conditions)
 
-    def moving() -> list[_Feature]:
-        return [f for f in dict.fromkeys(search(term, ())) if letter in terms.free_symbols(f.line)]
-
-    return terms.kept(term, ("features", name, evaluator.counts(term, values)), moving)
+    return [f for f in dict.fromkeys(search(term, ())) if letter in terms.free_symbols(f.line)]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import count, islice
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+from flint import arb
 
 from derive import calculus, terms
 from derive.dependencies import functions_behind, symbols_behind
@@ -17,7 +18,7 @@ from derive.terms import Call, Condition, Function, Integral, Operation, Symbol,
 from numeric.arithmetic import Arithmetic, floats
 from numeric.errors import ToleranceError
 from numeric.formulas import limits
-from numeric.formulas.functions import FUNCTIONS
+from numeric.formulas.closures import closure
 from numeric.formulas.integrals import integral
 from numeric.formulas.interface import Curve as Curve
 from numeric.formulas.interface import Values as Values
@@ -46,32 +47,28 @@ class Evaluator:
     _done: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def value(self, term: Term, values: Values) -> Any:
+        """The term's value, for numbers or arrays that broadcast. Raises ToleranceError."""
         # The commonest kinds come first, and without `match`, which is slow on them.
-        if type(term) is Operation:
-            return self._operation(term, values)
+        if type(term) is Operation or type(term) is terms.Number:
+            return closure(term)(self, values)
         if type(term) is Symbol:
             if term.name not in values and term.definition:
                 return self.value(term.definition, values)
             return values[term.name]
-        if type(term) is terms.Number:
-            return self.arithmetic.number(term.value) if self.arithmetic.bits else _float(term)
         if type(term) is Call:
             return self._call(term, values)
+        if type(term) is terms.Cases:
+            return self._cases(term, values)
         if isinstance(term, terms.Figure):
             return values[term.name]
         match term:
+            case Integral():
+                return self._once(term, values, lambda: integral(self, term, values))
             case terms.Constant("pi"):
                 one = self.arithmetic.number(1)
                 return one.pi() if self.arithmetic.bits else one * np.pi
             case terms.Constant() if not self.arithmetic.bits:
                 return np.complex128(1j)
-            case terms.Cases(branches):
-                result = self.arithmetic.number(0) / self.arithmetic.number(0)
-                for formula, chosen in self._branches(branches, values):
-                    result = np.where(chosen, self.value(formula, values), result)[()]
-                return result
-            case Integral():
-                return self._once(term, values, lambda: integral(self, term, values))
             case terms.Sum() | terms.Product():
                 return self._series(term, values)
             case terms.Derivative() | terms.Bracket():
@@ -88,9 +85,11 @@ class Evaluator:
         raise ToleranceError(f"{type(term).__name__} has no value in this place or precision")
 
     def holds(self, condition: Condition, values: Values) -> Any:
-        gap = np.asarray(self.value(condition.upper, values) - self.value(condition.lower, values))
+        """Whether the condition holds: a numpy boolean, or an array of them."""
+        gap = self.value(condition.upper, values) - self.value(condition.lower, values)
+        gap = gap if type(gap) is np.float64 else np.asarray(gap)
         # Phrased so that a ball which contains zero counts as zero.
-        return np.asarray(gap > 0) if condition.strict else ~np.asarray(gap < 0)
+        return gap > 0 if condition.strict else ~(gap < 0)
 
     def opened(self, term: Term, values: Values) -> Term | None:
         """What a defined function, a derivative, a bracket or a finite sum stands for."""
@@ -109,6 +108,7 @@ class Evaluator:
         return None
 
     def curve_of(self, function: Function) -> Curve:
+        """What stands for a function that has no formula."""
         if function is calculus.delta:
             zero, one = self.arithmetic.array([0, 1])
             return Curve(lambda u: 0 * u, [zero], [(zero, one)])
@@ -120,36 +120,25 @@ class Evaluator:
 
     def counts(self, term: Term, values: Values) -> tuple[Any, ...]:
         """A key for the lengths of the term's sums and its orders, which settle how it opens."""
-        return tuple(_key(values.get(name, 0)) for name in _behind(term).counts)
+        return tuple([_key(values.get(name, 0)) for name in _behind(term).counts])
 
-    def _operation(self, term: Operation, values: Values) -> Any:
-        name, right = term.operator, term.arguments[-1]
-        if (function := FUNCTIONS.get(name)) is None:
-            raise ToleranceError(f"{name} is not a function of numbers, so it has no value here")
-        first = self.value(term.arguments[0], values)
-        if len(term.arguments) == 1:
-            return function(first)
-        if name == "^" and type(right) is terms.Number and _is_small_power(right):
-            # A power of a ball that contains zero is undefined; a product is not.
-            return reduce(operator.mul, [first] * int(right.value))
-        last = self.value(right, values)
-        result = function(first, last)
-        if name == "*" and right.called and _undefined(result):
-            # Where fertility is zero the other factor, a ratio of survivors say, may be 0/0.
-            return np.where(last == 0, last, result)[()]
-        return result
-
-    def _branches(
-        self, branches: Sequence[tuple[Term, tuple[Condition, ...]]], values: Values
-    ) -> list[tuple[Term, Any]]:
-        """The branches that some point takes, last first. The rest may have no value."""
-        taken, left = [], np.array(True)
-        for formula, conditions in branches:
-            chosen = reduce(operator.and_, (self.holds(c, values) for c in conditions), left)
-            if chosen.any():
+    def _cases(self, term: terms.Cases, values: Values) -> Any:
+        """Only the branches that some point takes are evaluated. The rest may have no value."""
+        taken: list[tuple[Term, Any]] = []
+        left: Any = np.True_
+        for formula, conditions in term.branches:
+            chosen = left
+            for condition in conditions:
+                chosen = chosen & self.holds(condition, values)
+            if chosen is np.True_:
+                return self.value(formula, values)
+            if np.count_nonzero(chosen):
                 taken.append((formula, chosen))
                 left = left & ~chosen
-        return taken[::-1]
+        result = arb.nan() if self.arithmetic.bits else np.float64("nan")
+        for formula, chosen in reversed(taken):
+            result = np.where(chosen, self.value(formula, values), result)[()]
+        return result
 
     def _call(self, call: Call, values: Values) -> Any:
         function = call.function
@@ -245,21 +234,6 @@ def _key(value: Any) -> Any:
     if array.dtype != object:
         return array.shape, array.tobytes()
     return array.shape, *(v.repr() if hasattr(v, "repr") else v for v in array.flat)
-
-
-def _is_small_power(number: terms.Number) -> bool:
-    return number.value.denominator == 1 and 0 < number.value.numerator < 9
-
-
-def _float(number: terms.Number) -> Any:
-    return terms.kept(number, "float", lambda: np.float64(number.value))
-
-
-def _undefined(value: Any) -> bool:
-    if np.asarray(value).dtype == object:
-        return not all(ball.is_finite() for ball in np.ravel(value))
-    unequal = value != value
-    return bool(unequal.any() if type(unequal) is np.ndarray else unequal)
 
 
 class _Behind(NamedTuple):

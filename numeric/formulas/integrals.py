@@ -68,15 +68,26 @@ def _each(evaluator: Evaluates, term: Integral, values: Values, shape: tuple[int
         upper = np.asarray(rough[-1])
     else:
         upper = end(term.upper)
+    if not (shape or arithmetic.bits):  # Python's own numbers are quicker for a single range.
+        a, b = sorted([float(lower), float(upper)])
+        inside = sorted({point for point in rough.tolist() if a < point < b})
+        total = _quadrature(body, np.array([a, *inside, b]), arithmetic)[()]
+        return -total if upper < lower else total
+    total = _quadrature(body, _cuts(lower, upper, rough), arithmetic)
+    return np.where(upper < lower, -total, total)[()]
+
+
+def _cuts(lower: Array, upper: Array, rough: Array) -> Array:
+    """Each range's ends with the `rough` points between them, in order along a last axis."""
     low, high = np.minimum(lower, upper), np.maximum(lower, upper)
     inside = ((rough > low) & (rough < high)).any(axis=tuple(range(1, rough.ndim)))
     cuts = np.concatenate([np.array([low, high]), rough[inside]])
-    cuts = np.sort(np.minimum(np.maximum(cuts, low), high), axis=0)
-    distinct: Any = floats(cuts[1:] - cuts[:-1]).reshape(len(cuts) - 1, -1).any(axis=1)
-    distinct[0] = True
-    cuts = np.concatenate([cuts[:1], cuts[1:][distinct]])
-    total = _quadrature(body, cuts.transpose(*range(1, cuts.ndim), 0), arithmetic)
-    return np.where(upper < lower, -total, total)[()]
+    if len(cuts) > 2:
+        cuts = np.sort(np.minimum(np.maximum(cuts, low), high), axis=0)
+        distinct: Any = floats(cuts[1:] - cuts[:-1]).reshape(len(cuts) - 1, -1).any(axis=1)
+        distinct[0] = True
+        cuts = np.concatenate([cuts[:1], cuts[1:][distinct]])
+    return cuts.transpose(*range(1, cuts.ndim), 0)
 
 
 def _impulses(evaluator: Evaluates, term: Integral, values: Values) -> Any:
@@ -178,7 +189,7 @@ def _running(
 
 def _quadrature(body: Callable[[Array], Any], cuts: Array, arithmetic: Arithmetic) -> Array:
     def real(points: Array) -> Any:
-        if np.iscomplexobj(value := body(points)):
+        if np.asarray(value := body(points)).dtype.kind == "c":
             raise _Complex
         return value
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -25,16 +26,19 @@ def limit(function: Callable[[Any], Any], at: Any, side: str, arithmetic: Arithm
                 yield function(arithmetic.number(2 ** (level + 5)))
                 continue
             # The polynomial through points near `at`, which are never on it.
-            steps = range(1, _POINTS + 1) if side else range(1 - _POINTS, _POINTS, 2)
             scale = Fraction(-1 if side == "-" else 1, 512 * 4**level)
             parts = [
-                arithmetic.number(math.prod(Fraction(k, k - n) for k in steps if k != n))
-                * function(at + arithmetic.number(n * scale))
-                for n in steps
+                weight * function(at + arithmetic.number(n * scale))
+                for n, weight in zip(steps, weights, strict=True)
             ]
             total, size = sum(parts), sum(map(abs, parts))
             yield total * np.asarray(abs(total) > size * slack / 16)
 
+    steps = range(1, _POINTS + 1) if side else range(1 - _POINTS, _POINTS, 2)
+    weights = arithmetic.array(
+        Fraction(math.prod(k for k in steps if k != n), math.prod(k - n for k in steps if k != n))
+        for n in steps
+    )
     slack = arithmetic.epsilon * (2**13 if at is None else 2**15)
     nothing = arithmetic.number(0)
     for old, new in pairwise(estimates()):
@@ -48,17 +52,26 @@ def limit(function: Callable[[Any], Any], at: Any, side: str, arithmetic: Arithm
 def tail(function: Callable[[Array], Any], start: Array, arithmetic: Arithmetic) -> list[Array]:
     """Ever wider cuts from `start`, up to where the function no longer adds to its integral."""
     cuts, largest = [start], arithmetic.full(start.shape, 0)
-    shares = arithmetic.array(Fraction(n, 16) for n in (9, 11, 14, 16))
-    # Most integrands have ended at once. The rest are probed several doublings to a call.
-    for doublings in (range(2, 3), range(3, 10), range(10, 13), range(13, 24)):
-        spans = arithmetic.array(2**doubling for doubling in doublings)
-        points = start[..., None] + (spans[:, None] * shares).ravel()
-        sizes = arithmetic.full(points.shape, abs(function(points))) * np.repeat(spans, len(shares))
-        sizes = arithmetic.centres(sizes).reshape(*start.shape, -1, len(shares)).max(axis=-1)
-        for span, size in zip(spans, np.moveaxis(sizes, -1, 0), strict=True):
-            largest = np.maximum(largest, size)
-            if np.any(size > 0):
+    for spans, offsets, widths in _probes(arithmetic):
+        points = start[..., None] + offsets
+        sizes = arithmetic.full(points.shape, abs(function(points))) * widths
+        sizes = arithmetic.centres(sizes).reshape(*start.shape, len(spans), -1).max(axis=-1)
+        for n, span in enumerate(spans):
+            largest = np.maximum(largest, size := sizes[..., n])
+            if np.count_nonzero(size > 0):
                 cuts.append(np.asarray(start + span))
-            if np.all(size <= largest * arithmetic.epsilon):
+            if np.count_nonzero(size <= largest * arithmetic.epsilon) == size.size:
                 return cuts
     raise ToleranceError("an integral to infinity does not converge")
+
+
+@lru_cache(maxsize=16)
+def _probes(arithmetic: Arithmetic) -> list[tuple[Array, Array, Array]]:
+    """Runs of doubling spans, with four points in the far half of each, and each point's span.
+
+    Most integrands have ended at once. The rest are probed several doublings to a call.
+    """
+    shares = arithmetic.array(Fraction(n, 16) for n in (9, 11, 14, 16))
+    doublings = range(2, 3), range(3, 10), range(10, 13), range(13, 24)
+    runs = [arithmetic.array(2**doubling for doubling in run) for run in doublings]
+    return [(run, np.outer(run, shares).ravel(), np.repeat(run, len(shares))) for run in runs]
