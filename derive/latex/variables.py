@@ -268,7 +268,8 @@ def _uncalled(parser: Reader, found: Scripted, written: Written, first: Token, s
 def _may_operate(parser: Reader, name: Name, first: Token) -> bool:
     """Whether a name that is only ever seen before a factor may act on that factor."""
     usage = parser.vocabulary.usage
-    if re.fullmatch(r"-? ?\\delta [a-z]", spelled(parser.tokens)) and parser.peek() in "tnx":
+    is_short = len(parser.tokens) < 4 and parser.tokens[0].text in ("-", r"\delta")
+    if name.text == "delta" and is_short and parser.peek() in ("t", "n", "x"):
         return False  # a force of interest, as in exp(δt)
     if name.text == "E" and parser.peek() not in ("X", "Y", "Z", *BRACKETS):
         return False
