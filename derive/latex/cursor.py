@@ -51,7 +51,8 @@ class Cursor:
         self.depth = self._parts = 0
 
     def peek(self, ahead: int = 0) -> str:
-        return self.token(ahead).text
+        position = self.position + ahead
+        return self.tokens[position].text if 0 <= position < len(self.tokens) else ""
 
     def token(self, ahead: int = 0) -> Token:
         position = self.position + ahead

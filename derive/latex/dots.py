@@ -96,9 +96,9 @@ def _fits(near: Sequence[Term], far: Sequence[Term]) -> Iterator[_Fit]:
     except ArithmeticError:
         return
     starts = [*map(lift, range(-1, len(near) + 3)), *_counters(near[-1])]
-    starts = list({_attempt(point, start): start for start in starts[::-1]}.values())
-    for (general, end), start in product(_patterns(far[0], near), starts):
-        if _attempt(point, general, _attempt(point, start)) != ahead[0]:
+    values = {s: v for v, s in {_attempt(point, each): each for each in starts[::-1]}.items()}
+    for (general, end), start in product(_patterns(far[0], near), values):
+        if _attempt(point, general, values[start]) != ahead[0]:
             continue
         for step in (1, -1, 2, -2):
             if fit := _fit(point, general, start, end, step, ahead, behind):

@@ -9,7 +9,17 @@ from operator import mul
 
 from derive import terms
 from derive.inexact import ELLIPSIS, Printed
-from derive.latex import calculus, conditions, dots, functions, matrices, opaque, variables, words
+from derive.latex import (
+    calculus,
+    conditions,
+    derivatives,
+    dots,
+    functions,
+    matrices,
+    opaque,
+    variables,
+    words,
+)
 from derive.latex.choices import Choices
 from derive.latex.cursor import bracket_end, split
 from derive.latex.display import Display, letters
@@ -19,6 +29,7 @@ from derive.latex.spelling import (
     BRACKETS,
     FUNCTIONS,
     OPERATORS,
+    SPELLED_OUT,
     TEXT,
     WORD,
     commands,
@@ -26,6 +37,7 @@ from derive.latex.spelling import (
     is_letter,
 )
 from derive.latex.tokens import TIGHT, Token, Unreadable, argument, spelled
+from derive.latex.written import at_name, read_name
 from derive.terms import Number, Symbol, Term, apply
 
 MAX_TOKENS = 5000
@@ -36,7 +48,6 @@ _TIMES = (r"\cdot", r"\times", "*", ".")
 _STARTS = {*BRACKETS, *_FENCES, "{", "{}", "_", r"\left.", TEXT, WORD} | ACCENTS | FONTS
 _STARTS |= commands("frac sqrt binom infty begin partial dots langle lvert lVert")
 _STARTS |= FUNCTIONS | OPERATORS
-_SPELLED_OUT = ("abs", "conj", "floor", "ceil", "sqrt", "Gamma", "binomial", "factorial")
 
 
 class Parser(Reader):
@@ -199,7 +210,7 @@ class Parser(Reader):
             elif self.peek() == "_" and isinstance(term, terms.Call) and not self.at_factor():
                 term = calculus.evaluated(self, term)
             elif self.peek() == "'":
-                term = calculus.primed(self, term)
+                term = derivatives.primed(self, term)
             elif not raised and self.accept("^"):
                 term, raised = self.raised(term, self.script()), True
             else:
@@ -226,18 +237,20 @@ class Parser(Reader):
             return self._number()
         if text == WORD and self.token().words in self.vocabulary.wholes:
             return self.vocabulary.wholes[self.next().words]
-        if self._at_labelled_bracket() and not variables.at_name(self):
+        if self._at_labelled_bracket() and not at_name(self):
             start = self.position
             self.bracketed(), self.next(), self.argument()
             return opaque.quantity(self, self.tokens[start : self.position])
-        if (derivative := calculus.derivative(self)) is not None:
+        if calculus.at_differential(self):
+            return calculus.differential(self)
+        if (derivative := derivatives.derivative(self)) is not None:
             return derivative
         if text in OPERATORS:
             return calculus.operator(self)
-        if text in FUNCTIONS or (text == WORD and self.token().words in _SPELLED_OUT):
+        if text in FUNCTIONS or (text == WORD and self.token().words in SPELLED_OUT):
             return functions.applied(self)
         inner = self.token(2 if text == r"\overline" else text == "{")
-        if variables.at_name(self) and inner.words not in self.vocabulary.wholes:
+        if at_name(self) and inner.words not in self.vocabulary.wholes:
             return variables.named(self)
         if text in (*BRACKETS, "{", r"\left."):
             return self._group()
@@ -266,6 +279,8 @@ class Parser(Reader):
             return real if self.choices.choose("real root") else body ** (1 / degree)
         if self.accept(r"\binom"):
             return apply("binomial", self.inner(self.argument()), self.inner(self.argument()))
+        if text in (r"\bar", r"\hat", r"\tilde") and (accented := self._accented_call()):
+            return accented
         if self.accept(r"\overline", r"\bar"):
             self.doubt("a bar over a formula may be a conjugate or a mean")
             return apply("conj", self.inner(self.argument()))
@@ -280,6 +295,20 @@ class Parser(Reader):
             unknown = text[1:].isalpha()
             self.fail(f"{text} is not read" if unknown else "a number, name or bracket is needed")
         return terms.oo if text == r"\infty" else ELLIPSIS
+
+    def _accented_call(self) -> Term | None:
+        r"""The call that an accent takes in, as in \bar{f(x)}, with the accent on its name."""
+        inside, end = argument(self.tokens, self.position + 1)
+        bracket = next((n for n, token in enumerate(inside) if token.text == "("), 0)
+        if not bracket or bracket_end(inside, bracket) < len(inside):
+            return None
+        try:
+            self.within(inside[:bracket], self.name)
+        except Unreadable:
+            return None
+        name = [self.token(), Token("{"), *inside[:bracket], Token("}")]
+        self.position = end
+        return self.inner([*name, *inside[bracket:]])
 
     def _at_labelled_bracket(self) -> bool:
         """Whether a bracket with a subscript that is no limit, as (∂U/∂T)_V or (a)_k, is next."""
@@ -350,7 +379,7 @@ class Parser(Reader):
         return matrices.listed(self, r"\langle", inside) or apply("E", self.inner(inside))
 
     def name(self, *, raised: bool = False) -> Name:
-        return variables.read_name(self, raised=raised)
+        return read_name(self, raised=raised)
 
 
 def _added(total: Term, term: Term) -> Term:

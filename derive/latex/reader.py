@@ -29,6 +29,7 @@ class Reader(Cursor, ABC):
         self.vocabulary, self.display = vocabulary, display
         self.integrals: list[Differential] = []  # those whose differential may come here
         self.integrating = 0  # how many integrals are open, however far out
+        self.differentiating: list[str] = []  # the letters of the open d/dx
         self.bound: list[str] = []
         self.in_script = ""  # _ within an index, and ^ within letters that may be a label
 

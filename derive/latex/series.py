@@ -178,6 +178,8 @@ def _stated(
         return _ascending(parser, sides, signs)
     if len(signs) != 1:
         raise Unreadable(f"the range `{spelled(run)}` of a {sign} is not read")
+    if signs != ["="] and any(token.text == "_" for token in sides[0]):
+        raise Unreadable(f"the condition `{spelled(run)}` on the terms of a {sign} is not read")
     if signs == [r"\in"]:
         return [_member(parser, parser.variable(sides[0]), sides[1])]
     if signs == ["="]:

@@ -19,6 +19,7 @@ from derive.latex.tokens import (
     spelled,
     tokenize,
 )
+from derive.operators import Kind, of_kind
 
 MAX_NESTING = 40
 TEXT, WORD, UPRIGHT = r"\text", r"\operatorname", "upright"
@@ -34,10 +35,13 @@ GREEK = commands(
     mu nu xi pi varpi rho varrho sigma varsigma tau upsilon phi varphi chi psi omega Gamma Delta
     Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega ell hbar"""
 )
-FUNCTIONS = commands(
-    """exp ln log lg sin cos tan cot sec csc sinh cosh tanh coth sech csch arcsin arccos arctan
-    arsinh arcosh artanh erf erfc sgn Re Im min max det trace"""
-)
+SPELLED_OUT = ("abs", "conj", "floor", "ceil", "sqrt", "Gamma", "binomial", "factorial")
+"""The functions that are read as words, since their usual notation is no command."""
+FUNCTIONS = commands("log lg det trace") | {
+    "\\" + row.name
+    for row in of_kind(Kind.MEROMORPHIC, Kind.BRANCHED, Kind.PIECEWISE, Kind.COMPLEX)
+    if row.name not in SPELLED_OUT
+}
 OPERATORS = commands("int sum prod lim")
 RELATIONS = frozenset("=<>") | commands("approx sim le ge ne equiv coloneqq eqqcolon propto")
 OPENING = {
@@ -218,6 +222,8 @@ class _Cleaner:
             self.tokens[-1] = last.saying("{}")
         elif token.text == "}" and [t.text for t in self.tokens[-2:]] in (["^", "{"], ["_", "{"]):
             del self.tokens[-2:]
+        elif token.text == "}" and last.text in FUNCTIONS and self._is_wrapped():
+            del self.tokens[-2]
         elif token.text == "}" and [t.text for t in self.tokens[-2:]] == ["{", "d"]:
             self.tokens[-2:] = [self.tokens[-2].saying("d", last.words)]  # as in {\rm d}x
         else:
@@ -227,6 +233,10 @@ class _Cleaner:
                 self.tokens.pop()
             self.tokens.append(token._replace(gap=TYPESET) if self._spaced else token)
         self._spaced = False
+
+    def _is_wrapped(self) -> bool:
+        """Whether a brace that is no argument opens just before the last token."""
+        return spelled(self.tokens[-2:-1]) == "{" and self._is_spare(len(self.tokens) - 2)
 
     def _is_spare(self, position: int) -> bool:
         """Whether an empty group that opens here is no argument of what stands before it."""
@@ -302,6 +312,9 @@ class _Cleaner:
         elif text == r"\mathbf" and token.text != r"\bf" and ahead[len(token.text) :][:1] == "{":
             inside, position = argument(tokens, position)
             self._bold(token.saying(text), inside, depth)
+        elif text in (r"\mathbb", r"\mathbf") and re.match(r"1|\{1\}", ahead[len(token.text) :]):
+            position = argument(tokens, position)[1]
+            self._bold(token.saying(r"\mathbf"), [Token("1")], depth)
         elif text in _ROMAN:
             inside, position = argument(tokens, position)
             self._roman(token, inside, depth)

@@ -172,6 +172,8 @@ def _role(
         return _Role.POSSIBLE if re.fullmatch(r"-?[\d./]+", "".join(texts)) else _Role.LABEL
     if len(inside) > 1 and "_" not in texts and not set(texts) & set("/("):
         return _Role.LABEL
+    if is_letter(texts[0]) and is_digit(texts[-1]) and len(texts) == 2:
+        return _Role.LABEL  # t2, for t_2
     evident = {*parser.bound, *parser.display.indices}
     if evident & set(inside) or (certain and inside[0].islower()):
         return _Role.INDEX
@@ -200,10 +202,12 @@ def _is_variable(parser: Reader, stem: Name, letter: str) -> bool:
     """Whether a letter that the display also uses as a number is meant as one in a subscript."""
     if letter == stem.text or letter not in parser.display.standing:
         return False
+    integrated = parser.integrating > 0 and letter in parser.display.integrated
+    if letter in parser.differentiating or (integrated and stem.text in ("h", "H", "S", "s", "N")):
+        return True
     if letter in ("x", "y", "z"):
         centred = re.search(rf"{letter}-\\mu_", "".join(token.text for token in parser.tokens))
         return stem.text in _LIFE_TABLE and letter == "x" and not centred
-    integrated = parser.integrating > 0 and letter in parser.display.integrated
     return letter in ("i", "j", "k", "m", "n", "t") or (integrated and letter.islower())
 
 

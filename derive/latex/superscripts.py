@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from derive.latex.cursor import bracket_end
+from derive.latex.cursor import bracket_end, split
 from derive.latex.display import is_shifted, letters
 from derive.latex.names import Name, without_spare_braces
 from derive.latex.reader import Reader
@@ -27,6 +27,8 @@ def is_label(parser: Reader, stem: Name, script: list[Token], below: list[Token]
         return True
     if written == "1" and any(token.text == ":" for token in below):
         return True  # a term insurance
+    if len(split(script, ",")) > 1:
+        return True
     if written[:1] == "(" and bracket_end(script, 0) == len(script):
         is_actuarial = "x" in letters(below) or (stem.text in "id" and stem.text not in called)
         is_order = parser.peek() == "(" and not is_actuarial  # of a derivative, as in f^{(n)}(x)
@@ -79,6 +81,10 @@ def _is_lettered_label(parser: Reader, stem: Name, script: list[Token], subscrip
     if len(inside) > 2:
         return len(set(strangers)) > 1
     letter, question = inside[0], f"label {''.join(inside)}"
+    if len(inside) == 2 and (
+        inside[0] == inside[1] or (subscripted and not set(inside) & set("nt"))
+    ):
+        return inside[0] == inside[1] or not parser.choices.choose(question)
     if stem.marked([Token("("), *script, Token(")")]).text in parser.vocabulary.usage.decorated:
         return bool(parser.choices.choose(question))  # i^m for i^{(m)}
     if any(len(token.text) > 1 for token in script) or set(inside) & _EXPONENTS:

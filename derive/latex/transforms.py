@@ -81,7 +81,9 @@ def _point(parser: Reader, usual: Sequence[str]) -> Term:
 def _with_arguments(parser: Reader, body: Term, variable: Symbol, is_inverse: bool) -> Term:
     """The body, with a bare f or y'' as a function of the variable."""
     usage, changes = parser.vocabulary.usage, {}
-    for symbol in terms.free_symbols(body):
+    calls = [part for part in terms.walk(body) if isinstance(part, terms.Call)]
+    arguments = {argument for call in calls for argument in call.arguments}
+    for symbol in (each for each in terms.free_symbols(body) if each not in arguments):
         stem = symbol.name.replace("_prime", "")
         order = symbol.name.count("_prime")
         is_usual = stem in ({name.upper() for name in _FUNCTIONS} if is_inverse else _FUNCTIONS)

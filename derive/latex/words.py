@@ -113,4 +113,6 @@ def _is_name(parser: Reader, word: str) -> bool:
         return is_alone
     if _USUAL.fullmatch(word):
         return len(word) > 2 or own > 0 or is_alone != bool(parser.choices.choose(f"name {word}"))
+    if own < 2 and len(set(word)) > 3 and word.isupper() and list(word) != sorted(word):
+        return not parser.choices.choose(f"name {word}")
     return own >= 2 or (is_alone and len(word) > 2 and (own > 0 or not word.isupper()))

@@ -89,6 +89,9 @@ def read(latex):
     \dot\mu(x,t) + \dot e^\dagger + \dot{\bar H}
     derivative(mu(x, t), t) + derivative(e_dagger, t) + derivative(H_bar, t)
 
+    \bar{\mu_1(x)} + i^{pp} + V^{1,2} + m_{t2} t + \frac{d}{dx} H_x
+    mu_bar1(x) + i_suppp + V_sup1,2 + m_t2*t + derivative(H_(x), x)
+
     \acute{e}_o + \dot x(0) + \dot x^2
     derivative(e_o, t)/e_o + derivative(x(t), t=0) + derivative(x, t)^2
 
@@ -174,6 +177,9 @@ def test_sums_and_products(latex, reading):
     \mathcal{L}\{t\} = \mathcal L\{y'\}
     integral(exp(-s*t)*t, t=0..oo) = integral(exp(-s*t)*derivative(y(t), t), t=0..oo)
 
+    \mathcal{L}\{y(x,t)\} = x(t) + {\operatorname{erf}}(x)
+    integral(exp(-s*t)*y(x, t), t=0..oo) = x(t) + erf(x)
+
     {\mathcal L}^{-1}\left[1/p\right](x)
     inverse_laplace(1/p, p, x)
 
@@ -206,8 +212,9 @@ def test_matrices_moments_and_calculus(latex, reading):
         (r"\sum x y", "no subscript shows one"),
         (r"\|x\|_1", "only the Euclidean norm"),
         (r"1 + \hbox{\vbox{\hrule}}", "drawn with"),
+        (r"\sum_{w_i \ge p} w_i", "on the terms of"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_refusal_says_where_and_why(latex, says):
     with pytest.raises(InputError, match=says):
