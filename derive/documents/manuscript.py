@@ -3,147 +3,97 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from derive.documents import wording
-from derive.documents.context import Context
-from derive.documents.passages import Passage, passages, too_many
+from derive.conventions import CONVENTIONS
+from derive.documents import habits, references, wording
+from derive.documents.layout import Formula, laid_out
+from derive.documents.passages import Passage, passages
+from derive.documents.remarks import Remarks
+from derive.documents.scopes import Document
 from derive.documents.source import tokens_of
-from derive.documents.steps import Sides, Step, named
+from derive.documents.steps import EQUALS, Place, Step
 from derive.errors import InputError
-from derive.latex.calculus import Display
-from derive.latex.chains import Chain, chains
+from derive.latex.chains import Chain
 from derive.latex.choices import Choices, Doubt, every_reading
 from derive.latex.conditions import KINDS, Domain, domain
 from derive.latex.cursor import split
+from derive.latex.display import Display
 from derive.latex.grammar import Parser
 from derive.latex.names import Vocabulary
-from derive.latex.spelling import GREEK, is_letter, plain
+from derive.latex.spelling import GREEK, RELATIONS, is_letter, plain
 from derive.latex.tokens import Token, Unreadable, spelled, tokenize
+from derive.naming import Sides, named, names
 from derive.terms import Term
 
-_EQUALS = ("=", r"\equiv", r"\coloneqq", r"\eqqcolon", r"\approx")
-_MARKS = ("identity", "condition", "skip")
-
-MAX_MATHEMATICS = 500_000
-MAX_STEPS = 5000
-
-
-@dataclass
-class _Laid:
-    """A passage, with its chains or the reason why it has none."""
-
-    passage: Passage
-    tokens: list[Token] = field(default_factory=list)
-    chains: list[Chain] = field(default_factory=list)
-    display: Display = field(default_factory=lambda: Display.of(()))
-    fault: str | None = None
-    carried: int = 0  # the links of its first chain that belong to the display before
+_MARKS = ("identity", "condition", "skip", "follows")
+_KINDS = ("matrix", "vector", "random")
+_VERBS = ("assume", "let", "function", *_KINDS, "use", "ignore", *_MARKS)
+_MOST_INLINE_LINKS = 8
 
 
 def read_manuscript(path: Path) -> list[Step]:
     """The steps of every display, in order. What cannot be read is a step with a fault."""
-    laid = _laid_out(passages(tokens_of(path)))
-    reader = _Reader()
+    return [step for step in read_document(path).steps if step.shown and not step.inline]
+
+
+def read_document(path: Path, rules: Collection[str] | None = None) -> Document:
+    """All that a manuscript states, in displays, in its prose and in `lotka:` comments.
+
+    `rules` are the names that `lotka: ignore` may give. Raises InputError for a file or a comment
+    that cannot be read.
+    """
+    tokens = tokens_of(path)
+    formulas = laid_out(passages(tokens))
+    reader = _Reader(references.Numbering(tokens), rules)
     # How a name is read depends on all its uses, so a first pass only takes note of them.
-    for entry in laid:
-        reader.survey(entry)
-    if not any(map(_is_complex, laid)):
+    for formula in formulas:
+        reader.survey(formula)
+    if not any(map(_is_complex, formulas)):
         reader.vocabulary.usage.letters.add("i")
-    for entry in laid:
-        reader.read(entry)
-    return reader.context.finished()
-
-
-def _laid_out(found: Sequence[Passage]) -> list[_Laid]:
-    result: list[_Laid] = []
-    previous: _Laid | None = None
-    if sum(len(passage.tokens) for passage in found) > MAX_MATHEMATICS:
-        raise too_many(MAX_MATHEMATICS, "tokens")
-    for passage in found:
-        entry = _Laid(passage)
-        if passage.kind in ("display", "inline"):
-            try:
-                entry.tokens = plain(passage.tokens)
-                entry.display = Display.of(entry.tokens)
-                entry.chains = chains(entry.tokens, one_line=passage.environment == "multline")
-            except Unreadable as fault:
-                entry.fault = str(fault)
-        if passage.kind == "display":
-            if previous and previous.chains and entry.chains:
-                _carry(previous, entry)
-            previous = entry
-        result.append(entry)
-    displays = (entry for entry in result if entry.passage.kind == "display")
-    if sum(sum(len(c.relations) for c in entry.chains) or 1 for entry in displays) > MAX_STEPS:
-        raise too_many(MAX_STEPS, "steps")
-    return result
-
-
-def _carry(previous: _Laid, entry: _Laid) -> None:
-    """Joins a chain that runs on from one display into the next."""
-    candidates = [chain for chain in previous.chains if not chain.given]
-    old, new = candidates[-1], entry.chains[0]
-    start = new.members[0][0].text if new.members[0] else ""
-    adjacent = not re.search("[A-Za-z]{2}", entry.passage.before)
-    runs_on = start in ("+", r"\times", r"\cdot") or (start == "-" and not new.relations)
-    if start and not (runs_on or (old.is_open and adjacent)):
-        return
-    if start and not adjacent:
-        old.doubt("the next display may continue it")
-        new.doubts[0] = Doubt("it may continue the display before")
-        return
-    if not start and old.is_open:
-        return
-    if not start and wording.cues(entry.passage.before, "").approximates:
-        new.relations[0] = new.relations[0].saying(r"\approx")
-    if not adjacent or len(candidates) > 1:
-        new.doubts[0] = Doubt("it is not certain which formula it continues")
-    shift = len(old.members) - 1
-    new.members[0:1] = [*old.members[:-1], old.members[-1] + new.members[0]][-3:]
-    kept = min(shift, 2)
-    new.relations[0:0] = old.relations[shift - kept :]
-    new.doubts = {n + kept: doubt for n, doubt in new.doubts.items()} | {
-        n - shift + kept: doubt for n, doubt in old.doubts.items()
-    }
-    new.conditions += old.conditions[-4:]
-    entry.carried = kept
-    entry.display = Display.of([t for member in new.members for t in member] + entry.tokens)
-    if start and kept:
-        # Its last link is complete only here.
-        old.members.pop(), old.relations.pop()
-        entry.carried -= 1
-    if not old.relations:
-        previous.chains.remove(old)
+    for formula in formulas:
+        reader.read(formula)
+    return reader.finished()
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, numbering: references.Numbering, rules: Collection[str] | None) -> None:
         self.vocabulary = Vocabulary()
-        self.context = Context(self.vocabulary.usage)
-        self._mark = ""
+        self._numbering, self._rules = numbering, rules
+        self._remarks = Remarks()
+        self._steps: list[Step] = []
+        self._labels: dict[str, list[int]] = defaultdict(list)
+        self._uses: Counter[str] = Counter()
+        self._place, self._cases = Place(), 0
+        self._full_stop = False  # the last display ended its sentence
+        self._clause: tuple[int, int] | None = None  # a display, and the sentence that explains it
+        self._in_sentence = Domain()
+        self._lasting: dict[str, Any] = {"conventions": (), "ignored": frozenset()}
+        self._next: dict[str, Any] = {}  # what comments say of the next display
 
-    def survey(self, entry: _Laid) -> None:
-        usage = self.vocabulary.usage
-        if entry.passage.kind == "comment":
-            verb, _, rest = entry.passage.place.words.partition(" ")
+    def survey(self, formula: Formula) -> None:
+        usage, passage = self.vocabulary.usage, formula.passage
+        if passage.kind == "comment":
+            verb, _, rest = passage.place.words.partition(" ")
             if verb in ("function", "functions"):
-                with _about(entry.passage):
+                with _about(passage):
                     usage.declared.update(self._declared(_said(rest)))
-        lone = spelled(entry.tokens).lstrip("\\") if entry.passage.kind == "inline" else ""
-        if lone in ("e", "pi") and wording.introduces(entry.passage.before, entry.passage.after):
+        lone = spelled(formula.tokens).lstrip("\\") if passage.kind == "inline" else ""
+        if lone in ("e", "pi") and wording.introduces(passage.before, passage.after):
             usage.letters.add(lone)
-        for chain in entry.chains:
+        for chain in formula.chains:
             for member in chain.members:
                 choices = Choices()
                 with suppress(Unreadable):
-                    Parser(self.vocabulary, choices, entry.display).read(member)
+                    Parser(self.vocabulary, choices, formula.display).read(member)
                     usage.add(choices.usage)
             head = spelled(chain.members[0]).lstrip("\\")
-            if head in ("e", "pi", "i") and chain.relations and not _is_value_of(head, chain):
+            if head in ("e", "i") and chain.relations and not _is_value_of(head, chain):
                 usage.letters.add(head)
 
     def _declared(self, tokens: list[Token]) -> Iterator[str]:
@@ -152,39 +102,162 @@ class _Reader:
             bracket = next((n for n, t in enumerate(run) if t.text == "(" and n), len(run))
             yield parser.within(run[:bracket], parser.name).text
 
-    def read(self, entry: _Laid) -> None:
-        passage, place = entry.passage, entry.passage.place
+    def read(self, formula: Formula) -> None:
+        passage, start = formula.passage, len(self._steps)
         if passage.kind == "comment":
             with _about(passage):
                 self._obey(passage)
-        elif passage.kind == "inline":
-            self._inline(entry)
-        else:
-            self.context.begin(passage)
-            if passage.kind == "missing" or entry.fault:
-                source = spelled(passage.tokens[:400])
-                self.context.add(
-                    Step(place.file, place.line, source, fault=entry.fault or place.words)
-                )
-            for number, chain in enumerate(entry.chains):
-                self._chain(entry, chain, 0 if number else entry.carried)
-            self._mark = ""
+            return
+        self._arrive(formula)
+        if passage.kind == "inline":
+            self._in_prose(formula)
+        elif passage.kind == "missing" or formula.fault:
+            fault = formula.fault or passage.place.words
+            self._add(passage, passage.place, passage.tokens, fault=fault)
+        for number, chain in enumerate(formula.chains):
+            self._chain(formula, chain, 0 if number else formula.carried)
+        if passage.kind != "inline":
+            self._label(passage, start)
+            self._next = {}
+
+    def finished(self) -> Document:
+        usage, remarks = self.vocabulary.usage, self._remarks
+        steps = habits.parted(self._steps, usage.varying)
+        for n, step in enumerate(steps):
+            own = names(*step.readings[0]) if step.readings else set()
+            steps[n] = replace(step, known=frozenset(name for name in own if self._uses[name] > 1))
+        varying = {**usage.varying, **habits.timed(steps)}
+        return Document(
+            steps,
+            dict(self._labels),
+            dict(remarks.descriptions),
+            {name: found for name, found in remarks.properties.items() if found},
+            varying,
+            frozenset(name + "(" for name in usage.declared),
+        )
+
+    def _arrive(self, formula: Formula) -> None:
+        """Moves on to the place of a formula."""
+        passage, old = formula.passage, self._place
+        between = re.split(r"\$|\\\)", passage.before)[-1]
+        follows_display = between == passage.before
+        capital = follows_display and bool(re.match(r"[\W_]*[A-Z]", between))
+        self._cases += wording.starts_case(between)
+        case = max(passage.case + self._cases, old.case)
+        anew = case != old.case or capital or wording.ends_sentence(between)
+        anew |= self._full_stop and follows_display
+        is_display = passage.kind != "inline"
+        self._place = Place(passage.section, case, old.display + is_display, old.sentence + anew)
+        self._in_sentence = Domain() if anew else self._in_sentence
+        self._remarks.enter(passage.section)
+        if follows_display and wording.opens_clause(passage.before, anew) and case == old.case:
+            self._clause = old.display, self._place.sentence
+        elif self._clause and is_display and (len(between) > 60 or self._cues(passage).derives):
+            self._clause = None
+        if is_display:
+            written = [
+                token.text for token in formula.tokens if token.text not in ("\\\\", r"\end")
+            ]
+            self._full_stop = written[-1:] == ["."]
+
+    def _cues(self, passage: Passage) -> wording.Cues:
+        return wording.cues(passage.before, passage.after, inline=passage.kind == "inline")
+
+    def _add(self, passage: Passage, at: Token, source: Sequence[Token], **fields: Any) -> Step:
+        inline, remarks = passage.kind == "inline", self._remarks
+        used = {name for sides in fields.get("readings", ()) for name in names(*sides)}
+        ending = spelled(passage.tokens[-60:])
+        clause = self._clause if self._clause and self._clause[1] == self._place.sentence else None
+        said = {
+            "chain": len(self._steps),
+            "cites": references.cited(wording.sentence_before(passage.before)),
+            **self._lasting,
+            **({} if inline or passage.kind == "comment" else self._next),
+            **fields,
+        }
+        step = Step(
+            at.file,
+            at.line,
+            spelled(source[:800]),
+            inline=inline,
+            index=len(self._steps),
+            place=self._place,
+            explains=clause[0] if clause and passage.kind != "comment" else None,
+            assumed=remarks.assumed,
+            mentioned=remarks.mentioned(used),
+            small=wording.sized(f"{passage.before} {ending} {passage.after[:100]}"),
+            kinds=remarks.kinds,
+            **said,
+        )
+        self._steps.append(step)
+        return step
+
+    def _label(self, passage: Passage, start: int) -> None:
+        """Gives each step of a display the first label or number that stands on or after it."""
+        written = references.labels(passage.tokens, passage.after)
+        rows = [written, self._numbering.of(passage)]
+        for step in self._steps[start:]:
+            own = [
+                [label for line, label in row if line >= step.line][:1]
+                or [label for _, label in row[-1:]]
+                for row in rows
+            ]
+            every = (
+                [label for _, label in written]
+                if len({n for n, _ in written}) < 2 or passage.environment == "equation"
+                else []
+            )
+            for label in dict.fromkeys([*own[0], *own[1], *every]):
+                self._labels[label].append(step.index)
+            self._steps[step.index] = replace(step, number=next(iter(own[0] + own[1]), None))
 
     def _obey(self, passage: Passage) -> None:
         verb, _, rest = passage.place.words.replace("\t", " ").partition(" ")
-        tokens = _said(rest) if verb in ("assume", "let") else []
-        display = Display.of(tokens)
+        rest = " ".join(rest.split())
+        tokens = _said(rest) if verb in ("assume", "let", *_KINDS) else []
+        display, equations = Display.of(tokens), []
         if verb == "assume":
-            self.context.assume(self._domain(tokens, display), passage.place.line)
+            self._remarks.assume(found := self._domain(tokens, display))
+            equations = list(found.equal)
         elif verb == "let":
             for run in split(tokens, ",", ";"):
                 if len(sides := split(run, "=", r"\coloneqq")) != 2:
                     raise Unreadable("`let` takes NAME = FORMULA")
-                self.context.pin(self._sides(sides[0], sides[1], display)[0], passage.place.line)
+                equations.append(self._sides(sides[0], sides[1], display)[0][0])
+        elif verb in _KINDS:
+            self._remarks.declare(list(self._declared(tokens)), verb)
+        elif verb == "use":
+            if unknown := [name for name in _listed(rest) or [""] if name not in CONVENTIONS]:
+                raise Unreadable(f"`{unknown[0]}` is none of {', '.join(CONVENTIONS)}")
+            self._lasting["conventions"] += tuple(_listed(rest))
+        elif verb == "ignore":
+            self._ignore(rest)
         elif verb in _MARKS:
-            self._mark = verb
+            self._next["marked"] = verb
+            self._next |= {"cites": self._sources(rest)} if verb == "follows" and rest else {}
         elif verb not in ("function", "functions"):
-            raise Unreadable(f"`{verb}` is none of assume, let, function, {', '.join(_MARKS)}")
+            raise Unreadable(f"`{verb}` is none of {', '.join(_VERBS)}")
+        for equation in equations:
+            self._uses.update(names(*equation))
+            fields = {"relation": "=", "readings": (equation,), "shown": False, "pinned": True}
+            self._add(passage, passage.place, tokens, **fields)
+
+    def _ignore(self, rest: str) -> None:
+        rules = frozenset(_listed(rest.removesuffix("everywhere")) or [""])
+        if self._rules is not None and (unknown := rules - set(self._rules)):
+            raise Unreadable(f"`{min(unknown)}` is none of the rules {', '.join(self._rules)}")
+        if rest.endswith("everywhere"):
+            self._lasting["ignored"] |= rules
+        self._next["ignored"] = self._next.get("ignored", self._lasting["ignored"]) | rules
+
+    def _sources(self, rest: str) -> tuple[str, ...]:
+        word, _, listed = rest.partition(" ")
+        labels = [(references.cited(item) or (item,))[0] for item in _listed(listed)]
+        if word != "from" or not labels:
+            raise Unreadable("`follows` stands alone, or is followed by `from LABEL, LABEL`")
+        if unknown := [label for label in labels if label not in self._labels]:
+            raise Unreadable(f"no earlier equation has the label or number `{unknown[0]}`")
+        return tuple(labels)
 
     def _domain(self, tokens: Sequence[Token], display: Display) -> Domain:
         return domain(Parser(self.vocabulary, Choices(), display), tokens)
@@ -201,27 +274,28 @@ class _Reader:
 
         return every_reading(read)
 
-    def _inline(self, entry: _Laid) -> None:
-        """A formula in the prose is never judged, but steps may rest on it."""
-        passage = entry.passage
-        self.context.remark(passage, entry.tokens)
+    def _in_prose(self, formula: Formula) -> None:
+        """Notes the range that a formula in the prose gives, and what the words call its names."""
+        tokens, described = formula.tokens, []
         with suppress(Unreadable):
-            self.context.mention(self._domain(entry.tokens, entry.display))
-        for chain in entry.chains:
-            is_number = not any(is_letter(token.text) for token in chain.members[-1])
-            loose = bool(chain.doubts or chain.conditions) or wording.is_qualified(
-                passage.before, passage.after, is_number
-            )
-            for index, relation in enumerate(chain.relations[:8]):
-                for head in {0, index} if relation.text in _EQUALS else ():
-                    with suppress(Unreadable):
-                        ends = chain.members[head], chain.members[index + 1]
-                        readings, doubts = self._sides(*ends, entry.display)
-                        self.context.learn(readings, relation, loose or bool(doubts), inline=True)
+            self._remarks.mention(found := self._domain(tokens, formula.display))
+            self._in_sentence += replace(found, equal=())
+            self._uses.update(names(*(b.upper - b.lower for b in found.bounds), *found.real))
+        for run in split(split(tokens, *RELATIONS, r"\in")[0], ",")[:6]:
+            with suppress(Unreadable):
+                term = self._term(run, formula.display)
+                described += filter(None, [named(term)])
+                self._uses.update(
+                    names(term) if len(run) == len(tokens) or "," in spelled(tokens) else ()
+                )
+        self._remarks.describe(formula.passage, described)
 
-    def _chain(self, entry: _Laid, chain: Chain, skipped: int) -> None:
-        passage, display = entry.passage, entry.display
-        stated, shared = Domain(), []
+    def _chain(self, formula: Formula, chain: Chain, skipped: int) -> None:
+        passage, display = formula.passage, formula.display
+        inline = passage.kind == "inline"
+        if not chain.relations:
+            return None if inline else self._alone(chain, formula)
+        cues, stated, shared = self._cues(passage), Domain(), []
         for condition in chain.conditions:
             try:
                 stated += self._domain(condition, display)
@@ -229,77 +303,87 @@ class _Reader:
                 shared.append(Doubt(f"its condition `{spelled(condition[:20])}` was not read"))
         if word := wording.caution(passage.before, passage.after):
             shared.append(Doubt(f"the text near it has the word `{word}`"))
-        cues = wording.cues(passage.before, passage.after)
+        is_number = not any(is_letter(token.text) for token in chain.members[-1])
+        if inline and is_number and wording.has_unit(passage.after):
+            shared.append(Doubt(f"`{passage.after.split()[0]}` may be a unit"))
         if any(relation.text == r"\approx" for relation in chain.relations):
             cues = replace(cues, approximates=False)  # its author marks which links are rough
-        if not chain.relations:
-            self._alone(chain, entry)
-        members: list[Term | None] = []
-        for member in chain.members if chain.relations else ():
-            try:
-                members.append(self._term(member, display))
-            except Unreadable:
-                members.append(None)
-        head = members[0] if members and members[0] and named(members[0]) else None
+        if chain.given or stated.equal or (cues.at_point and is_number):
+            cues = replace(cues, passing=True, supposes=cues.supposes or chain.given)
+        stated += self._in_sentence if cues.for_all else Domain()
+        written = chain.members[: _MOST_INLINE_LINKS + 1] if inline else chain.members
+        members = [self._member(member, display) for member in written]
+        whole = habits.over_whole_range([member for member in members if member])
+        members = [member and whole(member) for member in members]
+        self._uses.update(names(*filter(None, members)))
+        if not inline and members[0] and (name := named(members[0])):
+            self._remarks.describe(passage, [name])
+        common = {"chain": len(self._steps), "stated": stated}
         run = 0  # where the present run of exact links starts
-        for index, relation in enumerate(chain.relations):
-            left, right = chain.members[index : index + 2]
-            step = Step(
-                relation.file, relation.line, spelled([*left[:400], relation, *right[:400]])
-            )
-            loose = bool(chain.conditions or chain.doubts) or relation.text == r"\approx"
+        for index, relation in enumerate(chain.relations[: len(written) - 1]):
+            left, right = written[index : index + 2]
+            fields: dict[str, Any] = {"shown": not chain.given, **common}
             try:
                 readings, doubts = self._sides(left, right, display)
             except Unreadable as fault:
-                step = replace(step, fault=str(fault))
+                fields |= {"fault": str(fault), "head": None if index else members[0]}
+                fields |= {"cues": cues}
             else:
                 doubts += [chain.doubts[n] for n in (index, index + 1) if n in chain.doubts]
                 before = range(max(run, index - 3), index)
-                equates = bool(head and members[-1] and named(members[-1]))
-                step = replace(
-                    step,
-                    relation=relation.text,
-                    readings=tuple(readings),
-                    doubts=(*doubts, *shared),
-                    earlier=tuple(
+                equates = all(end and named(end) for end in (members[0], members[-1]))
+                fields |= {
+                    "relation": relation.text,
+                    "readings": tuple((whole(a), whole(b)) for a, b in readings),
+                    "doubts": (*doubts, *shared),
+                    "earlier": tuple(
                         (m, chain.relations[n].line) for n in before if (m := members[n])
                     ),
-                    rewrites=index > 0 and not equates,
-                    stated=stated,
-                    cues=replace(cues, draws_on=cues.draws_on or bool(relation.words)),
-                    marked=self._mark,
-                )
-            run = run if relation.text in ("=", r"\equiv", r"\coloneqq") else index + 1
-            if index < skipped:
-                continue
-            if not chain.given:
-                self.context.add(step)
-            if relation.text in _EQUALS and step.readings:
-                self.context.learn(step.readings, relation, loose or bool(step.doubts), index > 0)
-            if index and head and (value := members[index + 1]) and relation.text in _EQUALS:
-                self.context.learn([(head, value)], relation, loose, restated=True)
-        if chain.relations and not set(_EQUALS) & {relation.text for relation in chain.relations}:
+                    "rewrites": index > 0 and not (equates and index + 2 == len(members) == 3),
+                    "cues": replace(cues, draws_on=cues.draws_on or bool(relation.words)),
+                }
+            run = run if relation.text in EQUALS else index + 1
+            if index >= skipped:
+                self._add(passage, relation, [*left[:400], relation, *right[:400]], **fields)
+        signs = {relation.text for relation in chain.relations}
+        first, last = members[0], members[-1]
+        if members[2:] and first and last and names(first) and signs <= {*EQUALS, r"\approx"}:
+            sign = r"\approx" if r"\approx" in signs else "="
+            doubts = (*chain.doubts.values(), *shared)  # type: ignore[assignment]
+            ends = {"relation": sign, "readings": ((first, last),), "doubts": doubts, "cues": cues}
+            self._add(passage, chain.relations[-1], (), shown=False, **ends, **common)
+        if not inline and not signs & {*EQUALS, r"\approx"}:
             with suppress(Unreadable):
-                signs = [[], *([relation] for relation in chain.relations)]
-                whole = [
-                    t
-                    for sign, member in zip(signs, chain.members, strict=True)
-                    for t in sign + member
-                ]
-                stated += self._domain(whole, display)
-        self.context.mention(stated)
+                joints = [[], *([relation] for relation in chain.relations)]
+                pairs = zip(joints, chain.members, strict=True)
+                stated += self._domain(
+                    [t for sign, member in pairs for t in sign + member], display
+                )
+        self._remarks.mention(stated)
+        return None
 
-    def _alone(self, chain: Chain, entry: _Laid) -> None:
-        tokens, doubts = chain.members[0], tuple(chain.doubts.values())
-        step = Step(tokens[0].file, tokens[0].line, spelled(tokens[:400]), doubts=doubts)
+    def _member(self, tokens: Sequence[Token], display: Display) -> Term | None:
+        with suppress(Unreadable):
+            return self._term(tokens, display)
+        return None
+
+    def _alone(self, chain: Chain, formula: Formula) -> None:
+        tokens = chain.members[0]
+        fields: dict[str, Any] = {"doubts": tuple(chain.doubts.values())}
         try:
-            self.context.add(replace(step, alone=self._term(tokens, entry.display)))
+            fields["alone"] = self._term(tokens, formula.display)
+            self._uses.update(names(fields["alone"]))
         except Unreadable as fault:
             try:
-                self.context.mention(self._domain(tokens, entry.display))
-                self.context.add(replace(step, relation=r"\in"))
+                self._remarks.mention(self._domain(tokens, formula.display))
+                fields["relation"] = r"\in"
             except Unreadable:
-                self.context.add(replace(step, fault=str(fault)))
+                fields["fault"] = str(fault)
+        self._add(formula.passage, tokens[0], tokens[:400], **fields)
+
+
+def _listed(text: str) -> list[str]:
+    return [item.strip() for item in re.split(r",| and ", text) if item.strip()]
 
 
 def _said(comment: str) -> list[Token]:
@@ -312,14 +396,14 @@ def _said(comment: str) -> list[Token]:
     return plain(tokenize(text.replace(" != ", r" \ne ")))
 
 
-def _is_complex(entry: _Laid) -> bool:
+def _is_complex(formula: Formula) -> bool:
     """Whether there is a sign here that i is the imaginary unit."""
-    written = "".join(token.text for token in entry.tokens)
+    written = "".join(token.text for token in formula.tokens)
     waves = re.search(r"(e\^|\\exp)[^=]{0,12}(?<![a-z_])i", written) and re.search(
         r"\\(pi|sin|cos|theta|omega)", written
     )
     named = re.search(r"i\^\{?2\}?=-1|\\sqrt\{-1\}|\\pii|i\\pi", written)
-    return bool(waves or named) or wording.speaks_of_complex(entry.passage.before)
+    return bool(waves or named) or wording.speaks_of_complex(formula.passage.before)
 
 
 def _is_value_of(constant: str, chain: Chain) -> bool:
@@ -341,4 +425,4 @@ def _about(passage: Passage) -> Iterator[None]:
     except Unreadable as fault:
         place = passage.place
         comment = f"{place.file}:{place.line}: cannot read `lotka: {place.words[:80]}`"
-        raise InputError(f"{comment}: {fault}; mend the comment or remove it") from None
+        raise InputError(f"{comment}: {fault}; correct the comment or remove it") from None

@@ -16,6 +16,9 @@ _DISPLAYS = re.compile(
     r"|aligned)\*?)\}"
 )
 _SECTIONS = (r"\section", r"\chapter", r"\subsection", r"\appendix")
+_OWN_MATTER = re.compile(r"\{(m?(example|exercise|problem|question)s?|eg|ex|exa|prob)\*?\}", re.I)
+"""Environments that define their symbols afresh, as a section does."""
+_CASES = (r"\item", r"\paragraph", r"\subsubsection", r"\question", r"\part")
 _PROSE = re.compile(r"(?<![\\\w{])[A-Za-z]{2,}[,.]? [A-Za-z]{2,}[,.]? [A-Za-z]{3,}")
 _WRITTEN = re.compile(
     r"\\(?:[a-z]*text[a-z]*|[mh]box|label|tag|mathrm)\*? ?\{(?:[^{}]|\{[^{}]*\})*\}"
@@ -33,16 +36,18 @@ class Passage:
     place: Token
     tokens: Sequence[Token]
     section: int
+    case: int = 0  # counts sections, examples and the items of lists
     before: str = ""
     after: str = ""
     environment: str = ""
+    numbered: bool = False
 
 
 def passages(tokens: Sequence[Token]) -> list[Passage]:
     found: list[Passage] = []
     prose: list[Token] = []
     waiting: list[tuple[Passage, int, int]] = []  # with where each starts and ends in the prose
-    position = section = 0
+    position = section = case = 0
 
     def settle() -> None:
         for passage, start, end in waiting:
@@ -56,7 +61,12 @@ def passages(tokens: Sequence[Token]) -> list[Passage]:
         passage, end = _formula(tokens, position, section)
         if passage is None:
             starts_line = not position or tokens[position - 1].text == PARAGRAPH
-            section += token.text in _SECTIONS or (token.text == "#" and starts_line)
+            opens = token.text in _SECTIONS or (token.text == "#" and starts_line)
+            if token.text == r"\begin":
+                name = "".join(t.text for t in tokens[position + 1 : position + 14])
+                opens = bool(_OWN_MATTER.match(name))
+            section += opens
+            case += opens or token.text in _CASES or _starts_item(tokens, position)
             # A comment that ends a display's last line is about that display.
             trails = (
                 found
@@ -71,11 +81,12 @@ def passages(tokens: Sequence[Token]) -> list[Passage]:
             elif token.text != COMMENT:
                 prose.append(token.saying(" ¶") if token.text == PARAGRAPH else token)
         elif passage.kind == "inline":
+            passage.case = case
             found.append(passage)
             waiting.append((passage, len(prose), len(prose) + end - position))
             prose += tokens[position:end]
         else:
-            passage.before = spelled(prose[-_CONTEXT:])
+            passage.case, passage.before = case, spelled(prose[-_CONTEXT:])
             settle()
             found += [*_comments(passage.tokens, section), passage]
             waiting.append((passage, 0, 0))
@@ -84,6 +95,15 @@ def passages(tokens: Sequence[Token]) -> list[Passage]:
             raise too_many(MAX_PASSAGES, "in all")
     settle()
     return found
+
+
+def _starts_item(tokens: Sequence[Token], position: int) -> bool:
+    """Whether a line begins here with a number or a letter and a full stop, as in a typed list."""
+    if position and tokens[position - 1].line == tokens[position].line:
+        if tokens[position - 1].text != PARAGRAPH:
+            return False
+    start = "".join(" " * bool(t.gap) + t.text for t in tokens[position : position + 6])
+    return bool(re.match(r" ?(\d{1,2}|[a-h]|[iv]{1,3})\. ", start))
 
 
 def too_many(most: int, what: str) -> InputError:
@@ -131,7 +151,9 @@ def _formula(tokens: Sequence[Token], start: int, section: int) -> tuple[Passage
     assert end
     if token.text == r"\[" and re.fullmatch(r"[\d, -]+", spelled(inside)):
         return None, first  # a citation, as Markdown escapes it
-    return Passage(kind, token, inside, section, environment=environment), end + len(closing)
+    numbered = environment not in ("", "displaymath", "aligned") and "*" not in closing
+    found = Passage(kind, token, inside, section, environment=environment, numbered=numbered)
+    return found, end + len(closing)
 
 
 def _environment(tokens: Sequence[Token], start: int) -> re.Match[str] | None:

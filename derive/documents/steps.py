@@ -2,84 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
 
-from derive import terms
 from derive.documents.wording import Cues
-from derive.inexact import ANYWHERE, ELLIPSIS
 from derive.latex.choices import Doubt
 from derive.latex.conditions import Domain
-from derive.terms import Call, Operation, Symbol, Term
+from derive.naming import Sides, functions, named, names
+from derive.terms import Term
 
-Sides: TypeAlias = tuple[Term, Term]
+__all__ = ["EQUALS", "Place", "Sides", "Step", "functions", "named", "names"]
 
-
-def names(*wholes: Term) -> set[str]:
-    """The free letters and the functions. A function's name ends in a bracket."""
-    found: set[str] = set()
-    pending = [(whole, frozenset((ANYWHERE.name, ELLIPSIS.name))) for whole in wholes]
-    while pending:
-        term, bound = pending.pop()
-        if isinstance(term, Symbol):
-            found |= {term.name} - bound
-        elif isinstance(term, Operation | Call):
-            pending += [(part, bound) for part in term.arguments]
-            found |= {term.function.name + "("} if isinstance(term, Call) else set()
-        elif isinstance(term, terms.Binder):
-            pending += [(part, bound) for part in terms.parts(term)[1:]]
-            pending.append((term.body, bound | {term.variable.name}))
-        elif isinstance(term, terms.Cases):
-            pending += [(part, bound) for part in terms.parts(term)]
-    return found
-
-
-def functions(*wholes: Term) -> set[str]:
-    return {name for name in names(*wholes) if name.endswith("(")}
-
-
-def named(term: Term) -> str | None:
-    """The name that `term` is, where it is a letter or a function of letters alone."""
-    if isinstance(term, Symbol):
-        return term.name
-    if isinstance(term, Call) and all(isinstance(part, Symbol) for part in term.arguments):
-        return term.function.name + "(" if len(set(term.arguments)) == len(term.arguments) else None
-    return None
+EQUALS = ("=", r"\equiv", r"\coloneqq", r"\eqqcolon")
 
 
 @dataclass(frozen=True)
-class Fact:
-    """An equation from elsewhere in the document, which a step may rest on.
+class Place:
+    """Counts of what has begun before a formula, by which two formulas are near or far.
 
-    Any fact can excuse a step. Only a `firm` one, surely in force, can help to refute it.
-    `distance` counts the displays back to it, and is -1 for a `where` after the step, and -2 for
-    anything else that follows it.
+    A `case` is an item of a list, or an example. A formula in the prose has the number of the
+    `display` before it. Formulas in one `sentence` share its number, whether displayed or not.
     """
 
-    left: Term
-    right: Term
-    line: int
-    distance: int = 0
-    firm: bool = False
-    pinned: bool = False  # by a `lotka: let`
-    approximate: bool = False
-
-    @cached_property
-    def needs(self) -> set[str]:
-        """The names on its right, other than the parameters of a function that it defines."""
-        parameters = names(*self.left.arguments) if isinstance(self.left, Call) else set()
-        return names(self.right) - parameters
-
-    @cached_property
-    def defines(self) -> str | None:
-        name = named(self.left)
-        return None if name in self.needs else name
+    section: int = 0
+    case: int = 0
+    display: int = 0
+    sentence: int = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Step:
-    """One link of a chain. Without `readings`, it is a lone expression or has a `fault`."""
+    """One link of a chain. Without `readings`, it is a lone expression or has a `fault`.
+
+    A step that is not `shown` only serves as a premise: the ends of a chain taken together, a side
+    condition, or a `lotka: let`.
+    """
 
     file: str
     line: int
@@ -90,15 +48,35 @@ class Step:
     readings: tuple[Sides, ...] = ()
     alone: Term | None = None
     fault: str | None = None
+    head: Term | None = None  # the left side, where only the right could not be read
     doubts: tuple[Doubt, ...] = ()
     earlier: tuple[tuple[Term, int], ...] = ()  # members of its chain before its own, with lines
     rewrites: bool = False  # it is a later link of a chain, so its left side is being rewritten
-    stated: Domain = field(default_factory=Domain)  # beside it, or in a `lotka: assume`
-    mentioned: Domain = field(default_factory=Domain)  # in the prose before it
-    facts: tuple[Fact, ...] = ()
+    index: int = 0  # among all the steps of the document
+    chain: int = -1  # the index of the first step of its chain
+    place: Place = field(default_factory=Place)
+    shown: bool = True
+    pinned: bool = False  # by a `lotka: let` or `lotka: assume`
+    explains: int | None = None  # the display whose "where" clause it is in
+    cites: tuple[str, ...] = ()  # labels and numbers
     cues: Cues = field(default_factory=Cues)
-    marked: str = ""  # by a `lotka:` comment, as an identity, a condition or one to skip
-    small: tuple[str, ...] = ()  # letters that the prose calls small or large
-    varying: dict[str, set[str]] = field(default_factory=dict)
-    declared: frozenset[str] = frozenset()
-    properties: dict[str, set[str]] = field(default_factory=dict)
+    marked: str = ""  # by a `lotka:` comment: identity, follows, condition or skip
+    stated: Domain = field(default_factory=Domain)  # beside it, or in its own sentence
+    assumed: Domain = field(default_factory=Domain)  # by `lotka: assume`
+    mentioned: Domain = field(default_factory=Domain)  # in the prose before it
+    small: tuple[str, ...] = ()  # variables that the prose calls small or large
+    kinds: Mapping[str, str] = field(default_factory=dict)  # matrix, vector or random, by name
+    conventions: tuple[str, ...] = ()  # named by `lotka: use`
+    ignored: frozenset[str] = frozenset()  # warnings silenced by `lotka: ignore`
+    known: frozenset[str] = frozenset()  # its names that the document has elsewhere too
+
+    @cached_property
+    def about(self) -> frozenset[str]:
+        """Its names, in a form that is the same for N, N(t) and N_t."""
+        return frozenset(map(base, names(*self.readings[0]))) if self.readings else frozenset()
+
+
+def base(name: str) -> str:
+    """A name without what marks it as a function, as a sequence, or as a member of one."""
+    name = name.removesuffix("(").removesuffix("_")
+    return name[:-2] if name[-2:] in ("_t", "_n", "_x") else name

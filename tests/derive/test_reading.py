@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from verify.manuscripts.outlines import outline
 
 from derive import printing, terms
 from derive.documents.manuscript import read_manuscript
@@ -13,7 +14,6 @@ from derive.errors import InputError
 from derive.latex import read_formula
 from derive.terms import Symbol, apply, lift
 from verify.manuscripts.findings import finding
-from verify.manuscripts.outlines import outline
 
 
 @pytest.mark.parametrize(

@@ -3,29 +3,51 @@ from pathlib import Path
 
 import pytest
 
-from derive.documents.manuscript import read_manuscript
-from verify.manuscripts.judging import judge
-from verify.manuscripts.triage import evident
+import verify.manuscripts
+from verify.manuscripts import check_manuscript
 
-CASES = (Path(__file__).parent / "manuscripts" / "cases.tex").read_text("utf-8").split("%---\n")
+FOLDER = Path(__file__).parent / "manuscripts"
+CASES = {
+    f"{file.stem}-{number}": text
+    for file in sorted(FOLDER.glob("*.tex"))
+    for number, text in enumerate(file.read_text("utf-8").split("%---\n"))
+}
 KINDS = {
     "holds": {"proved", "confirmed"},
     "open": {"proved", "confirmed", "approximation", "definition", "unchecked"},
+    "unverified": {"approximation", "definition", "unchecked"},
+    "warned": {"unchecked"},
 }
+MARK = re.compile(r"(?<=\S) % (\w+)(?:, (.*))?$")
 
 
-@pytest.mark.parametrize("text", CASES, ids=range(len(CASES)))
-def test_each_step_gets_the_verdict_on_its_line(text, tmp_path):
-    (tmp_path / "case.tex").write_text(text, "utf-8")
-    found = [evident(step) or judge(step) for step in read_manuscript(tmp_path / "case.tex")]
-    wrong = []
-    for number, line in enumerate(text.splitlines(), 1):
-        if expected := re.search(r"\S.* % (\w+)(?:, (.*))?$", line):
-            last = [finding for finding in found if finding.line == number][-1]
-            needs = ", ".join(last.requires)
-            if last.verdict not in KINDS.get(expected[1], {expected[1]}) or (
-                expected[2] and expected[2] != needs
+@pytest.fixture
+def judged(tmp_path, monkeypatch):
+    """Judges a text in this process, which saves starting the workers for every case."""
+    monkeypatch.setattr(verify.manuscripts, "run_all", lambda jobs, *_: [job[0]() for job in jobs])
+
+    def judged(text, **options):
+        (tmp_path / "case.tex").write_text(text, "utf-8")
+        return check_manuscript(tmp_path / "case.tex", **options)
+
+    return judged
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_step_gets_the_verdict_on_its_line(name, judged):
+    found, wrong = judged(CASES[name]), []
+    for number, line in enumerate(CASES[name].splitlines(), 1):
+        if expected := MARK.search(line):
+            here = sorted((f for f in found if f.line == number), key=lambda f: not f.inline)
+            last, needs = here[-1], ", ".join(here[-1].requires)
+            if (
+                last.verdict not in KINDS.get(expected[1], {expected[1]})
+                or (expected[2] and expected[2] != needs)
+                or (expected[1] == "warned" and not last.warnings)
             ):
-                wrong.append(f"{line} is {last.verdict}: {last.reading}; {last.reason}; {needs}")
+                wrong.append(
+                    f"{line} is {last.verdict}: {last.reading}; {last.reason}; {last.using}"
+                )
+    refuted = [finding for finding in found if finding.verdict == "refuted"]
     assert not wrong, "\n".join(wrong)
-    assert sum(finding.verdict == "refuted" for finding in found) == text.count("% refuted")
+    assert len(refuted) == CASES[name].count("% refuted"), [f.reading for f in refuted]

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from derive import printing
-from derive.documents.steps import Fact, Sides, Step
-from verify.engine.verdicts import Judgement, Verdict, Written
+from derive.documents.steps import Step
+from verify.engine.decisions import Decision, cited, written
+from verify.engine.verdicts import Judgement
 
-_SIGNS = {r"\approx": "≈", r"\sim": "~", r"\le": "<=", r"\ge": ">=", r"\ne": "!=", r"\propto": "∝",
-          "<": "<", ">": ">"}  # fmt: skip
+DOES_NOT_FOLLOW, WRONG_LEADING_TERM = "does-not-follow", "wrong-leading-term"
+"""The warnings that come of the mathematics. Those of `slips` come of the notation."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Finding(Judgement):
 
     `using` lists the other equations that it rests on, `conditions` what the author states,
     and `requires` what the step needs besides. `why` is the kind of reason for an `unchecked`.
+    `number` is the label or number of its equation, and `inline` marks one in the prose.
     """
 
     file: str
@@ -43,33 +45,38 @@ class Finding(Judgement):
     warnings: tuple[Slip, ...] = ()
 
 
-def written(sides: Sides, relation: str = "=") -> Written:
-    left, right = sides
-    sign, tex = _SIGNS.get(relation, "="), relation if relation in _SIGNS else "="
-    return Written(
-        f"{printing.text(left)} {sign} {printing.text(right)}",
-        f"{printing.latex(left)} {tex} {printing.latex(right)}",
-    )
+def definition(says: str) -> Decision:
+    """The decision on a step that asserts nothing."""
+    return Decision(judgement=Judgement("definition", says))
 
 
-def cited(fact: Fact) -> str:
-    relation = r"\approx" if fact.approximate else "="
-    return f"{written((fact.left, fact.right), relation).text} (line {fact.line})"
+def sources(decision: Decision) -> tuple[int, ...]:
+    """The indices of the steps that a decision rests on."""
+    earlier = (getattr(premise, "step", None) for premise in decision.premises)
+    return tuple(step.index for step in earlier if step)
 
 
-def finding(
-    step: Step, verdict: Verdict, reason: str | None = None, sides: Sides | None = None, **more: Any
-) -> Finding:
-    """`sides` is the reading that was judged, if not the likeliest."""
-    if step.doubts and verdict != "unchecked":
-        reason = "; ".join(filter(None, [reason, f"note: {step.doubts[0].why}"]))
+def finding(step: Step, decision: Decision, warnings: Sequence[Slip] = ()) -> Finding:
+    """A decision, with the place and the reading of its step."""
+    judgement = dict(vars(decision.judgement))
+    if step.doubts and judgement["verdict"] != "unchecked":
+        remarks = (judgement["reason"], f"note: {step.doubts[0].why}")
+        judgement["reason"] = "; ".join(filter(None, remarks))
     if step.readings:
-        shown = written(sides or step.readings[0], step.relation)
-        more |= {"reading": shown.text, "latex": shown.latex}
+        reading = written(decision.reading or step.readings[0], step.relation)
+        judgement |= {"reading": reading.text, "latex": reading.latex}
     elif step.alone:
-        more |= {"reading": printing.text(step.alone), "latex": printing.latex(step.alone)}
-    return Finding(verdict, reason, file=step.file, line=step.line, source=step.source, **more)
-
-
-def unchecked(step: Step, why: str, reason: str) -> Finding:
-    return finding(step, "unchecked", reason, why=why)
+        judgement |= {"reading": printing.text(step.alone), "latex": printing.latex(step.alone)}
+    return Finding(
+        **judgement,
+        file=step.file,
+        line=step.line,
+        source=step.source,
+        using=tuple(dict.fromkeys(map(cited, decision.premises))),
+        conditions=decision.conditions,
+        requires=decision.requires,
+        why=decision.why,
+        inline=step.inline,
+        number=step.number,
+        warnings=tuple(warnings),
+    )

@@ -1,403 +1,568 @@
-"""Judges one step: first looks for any way in which it holds, and only then for a fault."""
+"""Judges the steps of a manuscript: looks for any way in which each holds, and then for a fault."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
-from flint import ctx
-
 from derive import printing, terms
-from derive.documents.steps import Fact, Sides, Step, functions, named, names
+from derive.documents.scopes import Document, is_value
+from derive.documents.steps import Step, base
 from derive.latex.conditions import Domain
-from derive.terms import Condition
-from numeric.formulas.precise import OutOfWork
-from verify.engine.verdicts import Accuracy
-from verify.manuscripts import approximations, evidence, requirements
-from verify.manuscripts.findings import Finding, cited, finding, unchecked
-from verify.manuscripts.mending import mends
-from verify.manuscripts.reservations import reservation
-from verify.manuscripts.settings import (
-    Setting,
-    TooLarge,
-    has_process,
-    is_value,
-    possible_settings,
-    sure_settings,
+from derive.naming import Sides, functions, has_calculus, named, names, size, variables
+from numeric.arithmetic import working_precision
+from verify.engine import approximations, deciding, evidence, inequalities
+from verify.engine.budgets import Budget
+from verify.engine.corrections import Edit, edits
+from verify.engine.decisions import OUT_OF_WORK, Decision, cited, undecided, written
+from verify.engine.relations import APPROXIMATELY, INEQUALITIES, Premise, Relation, Unsupported
+from verify.engine.trials import BITS, LEAST_SAMPLES, Outcome, Trial, indefinite
+from verify.engine.witnesses import ask
+from verify.manuscripts import intent, rules
+from verify.manuscripts.findings import (
+    DOES_NOT_FOLLOW,
+    WRONG_LEADING_TERM,
+    Finding,
+    Slip,
+    definition,
+    finding,
+    sources,
 )
-from verify.manuscripts.standing import Standing, is_telling, may_be_claimed, standing
-from verify.manuscripts.triage import INEQUALITIES
-from verify.manuscripts.trials import BITS, Bench, Outcome, Trial, indefinite
+from verify.manuscripts.intent import Intent
+from verify.manuscripts.premises import Basis, Premises, relation_of
+from verify.manuscripts.triage import evident, only_names
 
-_WORK = 3_000_000
-_LEAST_SAMPLES = 3
-_NEAR = 2
 _COUNTERS = frozenset("jklmnN")
-_KINKS = ("abs", "sqrt", "min", "max", "floor", "ceil", "sgn", "arcsin", "arccos", "arctan")
+_MOST_READINGS = 8
+_MOST_SEARCHES = 3
 
 
-def judge(step: Step, symbolic: bool = True) -> Finding:
-    with ctx.workprec(BITS):
-        try:
-            return _Judge(step, symbolic).verdict()
-        except (OutOfWork, TooLarge, RecursionError, OverflowError, MemoryError):
-            left, right = step.readings[0]
-            if not step.rewrites and (named(left) or functions(left) != functions(right)):
-                kind = Standing.NAMES if named(left) else Standing.RELATES
-                return finding(step, "definition", kind.value)
-            return unchecked(step, "out of time", "it takes more work than a step is allowed")
+class _Unsettled(Exception):
+    """Whether an earlier step follows has to be found first."""
+
+    def __init__(self, step: Step) -> None:
+        self.step = step
 
 
-class _Judge:
-    def __init__(self, step: Step, symbolic: bool) -> None:
-        self.step, self.symbolic = step, symbolic
-        self.bench = Bench(_WORK)
+class Judge:
+    """Judges steps of one document. It finds out, once, which earlier steps they need."""
 
-    def verdict(self) -> Finding:
+    def __init__(self, document: Document, symbolic: bool = True) -> None:
+        self._document, self._symbolic = document, symbolic
+        self._follows: dict[int, bool] = {}
+        self._budget = Budget()
+
+    def finding(self, step: Step) -> tuple[Finding, tuple[int, ...]]:
+        """The finding on a step, and the indices of the steps that it rests on."""
+        if decision := evident(step, self._document):
+            return finding(step, decision), ()
+        with working_precision(BITS):
+            inquiry = self._inquiry(step, self._symbolic)
+            try:
+                decision = inquiry.decision()
+            except deciding.TOO_MUCH_WORK:
+                decision = inquiry.put_forward() or OUT_OF_WORK
+        return finding(step, decision, inquiry.warnings), sources(decision)
+
+    def _known_to_follow(self, step: Step) -> bool:
+        if step.index not in self._follows:
+            if not (evident(step, self._document) or step.relation == APPROXIMATELY):
+                raise _Unsettled(step)
+            self._follows[step.index] = False
+        return self._follows[step.index]
+
+    def _inquiry(self, step: Step, symbolic: bool) -> _Inquiry:
+        """Works back through the earlier steps without recursion, since there may be thousands."""
+        pending = [step]
+        while True:
+            try:
+                premises = Premises(pending[-1], self._document, self._known_to_follow)
+            except _Unsettled as needed:
+                pending.append(needed.step)
+                continue
+            self._budget = Budget(1, self._budget)
+            inquiry = _Inquiry(premises, self._document, self._budget, symbolic)
+            if (earlier := pending.pop()) is step:
+                return inquiry
+            self._follows[earlier.index] = False
+            with suppress(*deciding.TOO_MUCH_WORK):
+                self._follows[earlier.index] = inquiry.follows()
+
+
+@dataclass
+class _Attempt:
+    basis: Basis
+    trial: Trial
+
+
+class _Inquiry:
+    def __init__(
+        self, premises: Premises, document: Document, budget: Budget, symbolic: bool
+    ) -> None:
+        self.step, self.premises, self.document = premises.step, premises, document
+        self.budget, self.symbolic = budget, symbolic
+        self.warnings: list[Slip] = []
+        self._asked: dict[tuple[Relation, Basis], Trial | None] = {}
+        self._unsupported: str | None = None
+        self._searches = 0
+
+    @cached_property
+    def _bases(self) -> list[Basis]:
+        """A step that asserts nothing is only tried on what is surely in force."""
+        step, name = self.step, named(self.step.readings[0][0])
+        restates = name and base(name) in self.premises.known and not step.cues.supposes
+        return list(self.premises.bases(firm=bool(self.put_forward()) and not restates))
+
+    def _trial(self, claim: Relation, basis: Basis) -> Trial | None:
+        if (claim, basis) not in self._asked:
+            self._asked[claim, basis] = self._new_trial(claim, basis)
+        return self._asked[claim, basis]
+
+    def _new_trial(self, claim: Relation, basis: Basis) -> Trial | None:
+        symbols = self.premises.symbols
+        # A name that a matrix's shape cannot fit is a number here, whatever it is elsewhere.
+        for known in (symbols, replace(symbols, kinds={}))[: 1 + bool(symbols.kinds)]:
+            try:
+                question = ask(
+                    claim,
+                    basis.premises,
+                    known,
+                    self.budget,
+                    algebraic=basis.algebraic,
+                    solves=basis.solves,
+                )
+                return Trial(replace(question, rewrites=self.step.rewrites), self.budget)
+            except Unsupported as why:
+                self._unsupported = self._unsupported or (None if basis.premises else str(why))
+        return None
+
+    def _attempts(
+        self, claims: Sequence[Relation], *, firm: bool = False, lasting: bool = False
+    ) -> Iterator[_Attempt]:
+        """Each distinct comparison: every reading as it stands, and then with premises."""
+        seen: set[Sides] = set()
+        first, *others = claims
+        bare = Basis(self.premises.pinned, firm=True)
+        pairs = [(claim, bare) for claim in claims]
+        for claim, basis in pairs:
+            if (trial := self._trial(claim, basis)) and trial.sides not in seen:
+                seen.add(trial.sides)
+                yield _Attempt(basis, trial)
+        pairs = [(first, basis) for basis in self._bases[1:] if basis.firm or not firm]
+        pairs += [(claim, basis) for claim in others[:3] for basis in self._bases[1:6]]
+        for claim, basis in (pair for pair in pairs if pair[1].lasting or not lasting):
+            trial = self._trial(claim, basis)
+            if trial and trial.question.premises and trial.sides not in seen:
+                seen.add(trial.sides)
+                yield _Attempt(basis, trial)
+
+    @cached_property
+    def _claims(self) -> list[Relation]:
+        return [relation_of(self.step, sides) for sides in self.step.readings[:_MOST_READINGS]]
+
+    def follows(self) -> bool:
+        """Whether the step adds nothing to the equations before it."""
+        if self._is_naming or any(doubt.grave for doubt in self.step.doubts):
+            return False
+        is_stated = (
+            self.step.cues.supposes
+            and not self.step.rewrites
+            and not named(self.step.readings[0][0])
+        )
+        for attempt in self._attempts(self._claims[:2], lasting=True):
+            if attempt.basis.by_convention and is_stated:
+                continue
+            attempt.trial.quicken()
+            if _could_hold(attempt.trial) and attempt.trial.holds(2):
+                used = intent.earlier_steps(attempt.trial)
+                return not any(other.cues.passing or is_value(other) for other in used)
+        return False
+
+    @cached_property
+    def _is_naming(self) -> bool:
+        """Whether its left side is a name that nothing in force has a meaning for."""
+        step = self.step
+        name = named(step.readings[0][0])
+        if not name or name in names(step.readings[0][1]) or step.rewrites or step.conventions:
+            return False
+        unknown = base(name) not in self.premises.known
+        return unknown and step.marked not in ("identity", "follows")
+
+    def decision(self) -> Decision:
         step = self.step
         left, right = step.readings[0]
         if step.relation in INEQUALITIES:
             return self._inequality()
+        if self._is_naming:
+            return only_names(step)
         if any(map(approximations.is_remainder, terms.walk(left - right))):
             return self._expansion()
         if terms.oo in (left, right) or -terms.oo in (left, right):
-            return unchecked(step, "no value", "infinite values are not judged")
+            return undecided("no value", "infinite values are not judged")
         if grave := next((doubt for doubt in step.doubts if doubt.grave), None):
-            if names(left) != names(right) and not step.rewrites:
-                return finding(step, "definition", Standing.RELATES.value)
-            return unchecked(step, "in doubt", grave.why)
+            return self.put_forward() or undecided("in doubt", grave.why)
         if len(indefinite((left, right))) > 1:
-            return unchecked(step, "no value", "its indefinite integrals have different variables")
-        if step.relation == r"\approx":
+            return undecided("no value", "its indefinite integrals have different variables")
+        if step.relation == APPROXIMATELY:
             return self._approximate(step.readings[0])
-        return self._holding() or self._failing()
+        return (
+            self._holding(self._claims)
+            or self._repeated()
+            or self._passed_over()
+            or self._failing()
+        )
 
-    def _trials(self) -> Iterator[Trial]:
-        """Every reading as it stands, then each with what the document says elsewhere."""
-        streams = [possible_settings(self.step, reading) for reading in self.step.readings]
-        for part in (*(islice(stream, 1) for stream in streams), *streams):
-            for setting in part:
-                if _could_hold(setting):
-                    yield Trial(setting, self.bench)
+    def put_forward(self) -> Decision | None:
+        """The decision on a step that asserts nothing, if it is one."""
+        says = intent.put_forward(self.step, self.premises.known, self.document)
+        return definition(says) if says else None
 
-    def _holds(self, trial: Trial) -> bool:
-        usable = (o for o in islice(trial.outcomes("positive"), 7) if o.kind != "void")
-        first = list(islice(_while_holding(usable), _LEAST_SAMPLES))
-        return len(first) == (1 if trial.is_closed else _LEAST_SAMPLES)
-
-    def _holding(self) -> Finding | None:
+    def _holding(self, claims: Sequence[Relation]) -> Decision | None:
         partial = None
-        for trial in self._trials():
-            if self._holds(trial):
-                for fact in trial.setting.facts[::-1]:
-                    with suppress(TooLarge):
-                        fewer = Trial(trial.setting.without(fact), self.bench)
-                        trial = fewer if self._holds(fewer) else trial
-                outcomes = self._survey(trial)
+        for attempt in self._attempts(claims):
+            trial = attempt.trial
+            if _could_hold(trial) and trial.holds():
+                trial = self._with_fewer(attempt)
+                outcomes = deciding.survey(trial)
                 if all(outcome.kind != "differs" for outcome in outcomes):
                     return self._supported(trial, outcomes)
-                if not (partial or _is_failing(trial, outcomes)):
+                if not (partial or deciding.is_failing(trial, outcomes)):
                     partial = trial, outcomes
         return self._supported(*partial) if partial else None
 
-    def _survey(self, trial: Trial) -> list[Outcome]:
-        """Outcomes across the domain, with those inside what the prose mentions first."""
-        if trial.is_closed:
-            return trial.sampled("positive", 1)
-        whole = trial.setting.sides[0] - trial.setting.sides[1]
-        kinked = any(
-            isinstance(part, terms.Cases) or getattr(part, "operator", "") in _KINKS
-            for part in terms.walk(whole)
-        )
-        count = 5 if has_process(whole) else 24 if kinked else 8
-        found = trial.sampled("positive", _LEAST_SAMPLES)
-        with suppress(OutOfWork):
-            found = trial.sampled("positive", count)
-            if trial.mentioned != Domain():
-                found = trial.sampled("positive", _LEAST_SAMPLES, trial.mentioned) + found
-            found += islice(trial.outcomes("signed"), count + 3)
-        return found
+    def _with_fewer(self, attempt: _Attempt) -> Trial:
+        """The trial without the premises that it does not need, where that is cheap to find."""
+        trial, basis = attempt.trial, attempt.basis
+        used = trial.question.premises
+        if trial.nesting > 1 or not 1 < len(used) <= 6 or basis.solves:
+            return trial
+        for premise in used[::-1]:
+            rest = tuple(
+                p for p in basis.premises if p is not premise and p in trial.question.premises
+            )
+            fewer = self._new_trial(trial.question.claim, replace(basis, premises=rest))
+            if premise in trial.question.premises and fewer and fewer.holds():
+                trial = fewer
+        return trial
 
-    def _supported(self, trial: Trial, outcomes: Sequence[Outcome]) -> Finding:
-        """The verdict on a step that holds for some values at least."""
-        step, setting = self.step, trial.setting
-        good = [outcome for outcome in outcomes if outcome.kind == "holds"]
+    def _supported(self, trial: Trial, outcomes: Sequence[Outcome]) -> Decision:
+        """The decision on a step that holds for some values at least."""
+        step = self.step
         bad = [outcome for outcome in outcomes if outcome.kind == "differs"]
-        solutions = [f for f in setting.facts if f.distance < 0 and not f.firm]
-        if solutions and not step.rewrites and not any(map(has_process, setting.reading)):
-            return finding(step, "definition", f"it is an equation, met by {cited(solutions[0])}")
-        if lapsed := [f for f in setting.facts if not f.firm and f.distance > _NEAR]:
-            if named(setting.reading[0]):
-                return finding(step, "definition", Standing.NAMES.value)
-            return unchecked(
-                step, "may be a condition", f"it holds if {cited(lapsed[0])} still does"
-            )
-        bounds: tuple[Condition, ...] | None = None
-        with suppress(OutOfWork):
-            bounds = requirements.separating(trial, outcomes) if len(good) < len(outcomes) else ()
-        if bad and (refuted := self._outside_stated(trial, bad, bounds)):
+        if bad and (refuted := self._outside_stated(trial, outcomes, bad)):
             return refuted
-        if bad and named(setting.reading[0]):
-            return finding(step, "definition", Standing.NAMES.value)
-        if bad and not bounds:
-            where = (
-                f"at {evidence.point(trial, good[0])}, but not at {evidence.point(trial, bad[0])}"
-            )
-            return unchecked(step, "holds in part", f"it holds {where}")
-        known = step.stated + trial.mentioned
-        needs = [printing.conditions([b]) for b in bounds or () if not _is_implied(b, trial, known)]
-        converges = requirements.convergence(setting.sides)
-        if converges and (bounds is None or needs or any("(" in name for name in setting.names)):
-            needs = [f"{converges} ({', '.join(needs)})" if needs else converges]
-        needs += requirements.nonzero(
-            setting.reading, known + Domain(bounds or ()), trial.sampler.whole
-        )
-        return evidence.support(trial, good, needs, self.symbolic and not bad)
+        says = self.put_forward()
+        if says and (bad or intent.is_circular(step, trial)):
+            if trial.question.premises or named(step.readings[0][0]):
+                return says
+        return deciding.supported(trial, outcomes, self.symbolic)
 
     def _outside_stated(
-        self, trial: Trial, bad: Sequence[Outcome], bounds: Sequence[Condition] | None
-    ) -> Finding | None:
+        self, trial: Trial, outcomes: Sequence[Outcome], bad: Sequence[Outcome]
+    ) -> Decision | None:
         """A step that holds in part is refuted if its author gives the range where it fails."""
-        step, setting = self.step, trial.setting
-        ranged = names(*step.stated.real, *(b.upper - b.lower for b in step.stated.bounds))
-        at_fault = names(*(b.upper - b.lower for b in bounds or ())) or setting.names
-        by_cases = any(isinstance(side, terms.Cases) for side in setting.reading)
-        if not (
-            at_fault <= ranged or by_cases or step.cues.everywhere or step.marked == "identity"
-        ):
+        step, question = self.step, trial.question
+        bounds = deciding.limits(trial, outcomes) or ()
+        at_fault = names(*(b.upper - b.lower for b in bounds)) or question.names
+        by_cases = any(isinstance(side, terms.Cases) for side in question.reading)
+        is_ranged = at_fault <= deciding.has_stated_range(trial)
+        if not (is_ranged or by_cases or step.cues.everywhere or step.marked == "identity"):
             return None
-        sure = all(fact.firm for fact in setting.facts) and setting.reading == step.readings[0]
-        if not sure or step.doubts or step.cues.poses or not may_be_claimed(setting):
+        sure = not intent.earlier_steps(trial) and question.reading == step.readings[0]
+        if not sure or step.doubts or step.cues.poses:
             return None
         inside = [o for o in trial.sampled("signed", 24, trial.mentioned) if o.kind == "differs"]
-        if not inside or standing(trial, bad) not in (Standing.CLAIMED, Standing.IF_MENDED):
+        if not inside or intent.of(step, trial, bad, self.premises, self.document) is Intent.NONE:
             return None
         return evidence.refutation(
-            trial, inside[0], next(mends(trial, inside[:3]), None), self.symbolic
+            trial, inside[0], next(edits(trial, inside[:3]), None), self.symbolic
         )
 
-    def _failing(self) -> Finding:
-        step = self.step
-        verdict = Standing.NAMES if any(map(named, step.readings[0])) else Standing.RELATES
-        reading = step.readings[0]
-        for setting in filter(may_be_claimed, sure_settings(step, reading)):
-            trial = Trial(setting, self.bench)
-            outcomes = self._survey(trial)
-            if any(o.kind == "holds" for o in outcomes) and not _is_failing(trial, outcomes):
-                return self._supported(trial, outcomes)
-            failures = [outcome for outcome in outcomes if outcome.kind == "differs"]
-            if len(failures) < (1 if trial.is_closed else _LEAST_SAMPLES):
-                if refuted := evidence.division_by_zero(trial):
-                    return refuted
-                if names(reading[0]) == names(reading[1]):
-                    return evidence.valueless(trial, outcomes)
-                continue
-            if _COUNTERS & set(trial.letters) and (counted := self._for_whole_numbers(trial)):
-                return counted
-            found = standing(trial, failures)
-            if found in (Standing.CLAIMED, Standing.IF_MENDED):
-                if refuted := self._accused(trial, failures, found):
-                    return refuted
-                alike = names(setting.sides[0]) == names(setting.sides[1])
-                is_rule = not step.rewrites and (
-                    step.cues.poses or named(reading[0]) or functions(*setting.sides)
-                )
-                found = Standing.IF_MENDED if alike and not is_rule else verdict
-            verdict = found if verdict is not Standing.IF_MENDED else verdict
-        if step.cues.approximates and not named(step.readings[0][0]):
-            return self._approximate(step.readings[0])
-        if passed := self._passed_over():
-            return passed
-        left, right = step.readings[0]
-        if (step.rewrites or (has_process(left) and not step.cues.poses)) and (
-            special := self._special_case()
-        ):
-            return special
-        if verdict is Standing.RELATES and step.rewrites and names(left) and names(right):
-            verdict = Standing.UNCLEAR
-        if verdict in (Standing.IF_MENDED, Standing.UNCLEAR):
-            return unchecked(step, "may be a condition", verdict.value)
-        return finding(step, "definition", verdict.value)
-
-    def _special_case(self) -> Finding | None:
-        """A lost term looks just like a letter set to 0, unless the conditions rule that out."""
-        step = self.step
-        for setting in filter(may_be_claimed, sure_settings(step, step.readings[0])):
-            left, right = map(names, setting.sides)
-            for name in sorted(left - right)[:4] if right and right <= left else ():
-                zero = Fact(terms.Symbol(name), terms.lift(0), step.line)
-                trial = Trial(setting, self.bench)
-                special = Setting(
-                    replace(step, stated=Domain()), setting.reading, (*setting.definitions, zero)
-                )
-                if self._holds(Trial(special, self.bench)):
-                    failures = [o for o in trial.sampled("positive", 3) if o.kind == "differs"]
-                    if (terms.Symbol(name) > 0) in step.stated.bounds and failures:
-                        return self._accused(trial, failures, Standing.CLAIMED)
-                    reason = f"it holds if {name} = 0, which is not stated: a term may be lost"
-                    return unchecked(step, "may be a condition", reason)
-        return None
-
-    def _accused(
-        self, trial: Trial, failures: Sequence[Outcome], found: Standing
-    ) -> Finding | None:
-        """A refutation, or what stands in its way. None if no identity seems to be meant."""
-        step = self.step
-        candidates = islice(mends(trial, failures[:_LEAST_SAMPLES]), 12)
-        if found is Standing.CLAIMED:
-            mend = next(candidates, None)
-        elif not (mend := next((each for each in candidates if is_telling(each, trial)), None)):
+    def _repeated(self) -> Decision | None:
+        """A step that says again what has been said stands or falls with that."""
+        if not self.premises.repeated or self.step.rewrites:
             return None
-        if excuse := self._passed_over() or self._excused(trial):
-            return excuse
-        rough = step.cues.approximates and not (mend and is_telling(mend, trial))
-        if rough and (near := self._approximate(trial.setting.reading)).accuracy:
-            return near
-        if step.doubts:
-            return unchecked(step, "in doubt", f"it fails as read, but {step.doubts[0].why}")
-        if why := reservation(trial, failures[0]):
-            return unchecked(step, "in doubt", f"it fails as read, but {why}")
-        return evidence.refutation(trial, failures[0], mend, self.symbolic)
+        first = min(self.premises.repeated, key=lambda other: other.index)
+        says = f"it repeats line {first.line}"
+        is_premise = self.document.introduced(first) and named(first.readings[0][0]) and first.shown
+        if first.cues.supposes or is_premise or self.put_forward():
+            return definition(says)
+        return undecided("may be a condition", says + ", and does not follow from the rest")
 
-    def _excused(self, accused: Trial) -> Finding | None:
-        """Whether any reading, in any setting, holds on a part of the domain or cannot be tried."""
-        step = self.step
-        for trial in self._trials():
-            outcomes = self._survey(trial)
-            kinds = {outcome.kind for outcome in outcomes}
-            if "holds" in kinds and not _is_failing(trial, outcomes):
-                return self._supported(trial, outcomes)
-            if "differs" not in kinds and not trial.setting.facts:
-                other = evidence.shown(trial.setting.reading)
-                return unchecked(
-                    step, "in doubt", f"it may also be read as {other}, which has no value"
-                )
-        return self._for_whole_numbers(accused)
-
-    def _for_whole_numbers(self, accused: Trial) -> Finding | None:
-        real = set(accused.letters) - accused.sampler.whole
-        whole = [o for o in accused.sampled("whole", 6) if o.kind != "void"] if real else []
-        if len(whole) >= _LEAST_SAMPLES and all(outcome.kind == "holds" for outcome in whole):
-            needs = [
-                f"{name} is a whole number" for name in evidence.must_be_whole(accused, whole[0])
-            ]
-            return evidence.support(accused, whole, needs, False)
-        return None
-
-    def _passed_over(self) -> Finding | None:
+    def _passed_over(self) -> Decision | None:
         """A slip in one member of a chain is not held against the next, if that is right."""
         for member, line in self.step.earlier[::-1]:
-            readings = tuple(dict.fromkeys((member, right) for _, right in self.step.readings))
-            if any(map(named, readings[0])) or any(
-                map(approximations.is_remainder, terms.walk(member))
-            ):
+            claims = [Relation(member, right) for _, right in self.step.readings[:2]]
+            if any(map(approximations.is_remainder, terms.walk(member))):
                 continue
-            judge = _Judge(replace(self.step, readings=readings, earlier=()), self.symbolic)
-            judge.bench = self.bench
-            if (found := judge._holding()) and found.verdict in ("proved", "confirmed"):
+            if named(member) and not self._is_determined(member):
+                continue
+            if (found := self._holding(list(dict.fromkeys(claims)))) and found.holds:
                 reason = (
                     f"it follows from the left side of line {line}, not from the one just before"
                 )
-                return replace(found, reason=reason)
+                return found.because(reason)
         return None
 
-    def _inequality(self) -> Finding:
-        """Between numbers only."""
-        step = self.step
-        trials = [Trial(Setting(step, reading), self.bench) for reading in step.readings]
-        outcomes = [trial.at({}) for trial in trials]
-        for trial, outcome in zip(trials, outcomes, strict=True):
-            if outcome.kind == "void" or not outcome.left.imag.is_zero():
-                return evidence.valueless(trial, outcomes)
-            gap = (outcome.left - outcome.right).real
-            below, above, equal = gap < 0, gap > 0, outcome.kind == "holds"
-            holds = {"<": below, ">": above, r"\le": below or equal, r"\ge": above or equal}
-            if holds.get(step.relation, not equal):
-                return finding(step, "confirmed", sides=trial.setting.reading, samples=1)
-        return unchecked(
-            step, "not an equation", "the inequality is false, but may be meant as a contradiction"
-        )
+    def _is_determined(self, name: terms.Term) -> bool:
+        """Whether an equation outside the step's own chain says anything of a name."""
+        steps = (entry.step for entry in self.premises.in_force)
+        return any(s.chain != self.step.chain and base(named(name) or "") in s.about for s in steps)
 
-    def _expansion(self) -> Finding:
+    def _failing(self) -> Decision:
+        step = self.step
+        result: Decision | None = None
+        decisive: Trial | None = None
+        # A slip that shows with no premise needs none. Otherwise the fullest witness is the fairest.
+        bare, *others = list(self._attempts(self._claims[:1], firm=True)) or [None]
+        for attempt in [*filter(None, [bare]), *sorted(filter(None, others), key=_mismatch)]:
+            trial = attempt.trial
+            if not intent.may_be_claimed(step, trial):
+                continue
+            outcomes = trial.sampled("positive", LEAST_SAMPLES)
+            if not trial.question.premises or any(o.kind == "holds" for o in outcomes):
+                outcomes = deciding.survey(trial)
+            if any(o.kind == "holds" for o in outcomes) and not deciding.is_failing(
+                trial, outcomes
+            ):
+                if any(o.kind == "differs" for o in outcomes) or not trial.question.premises:
+                    return self._supported(trial, outcomes)
+                continue
+            failures = [outcome for outcome in outcomes if outcome.kind == "differs"]
+            if len(failures) < trial.enough():
+                if (
+                    attempt is bare
+                    and not step.doubts
+                    and (step.rewrites or has_calculus(trial.sides[0]))
+                ):
+                    if refuted := evidence.division_by_zero(trial):
+                        return refuted
+                if names(trial.sides[0]) == names(trial.sides[1]):
+                    result = result or evidence.valueless(trial, outcomes)
+                continue
+            if _COUNTERS & set(trial.variables) and (counted := self._for_whole_numbers(trial)):
+                return counted
+            meant = intent.of(step, trial, failures, self.premises, self.document)
+            if meant is not Intent.NONE and (accused := self._accused(trial, failures, meant)):
+                return accused
+            decisive = decisive or (
+                trial if intent.is_determined(step, trial, self.premises) else None
+            )
+        if step.cues.approximates and not self.put_forward():
+            return self._approximate(step.readings[0])
+        if bare and (special := self._special_case(bare.trial)):
+            return special
+        if (result is None or step.cues.supposes) and (says := self.put_forward()):
+            return says
+        if decisive:
+            used = "; ".join(map(cited, decisive.question.premises[:4]))
+            says_why = f"the text presents it as derived, but it fails in a witness of {used}"
+            self.warnings.append(Slip(DOES_NOT_FOLLOW, says_why))
+            return undecided("does not follow", "it may rest on something that is not stated")
+        if self._unsupported and not bare:
+            return undecided("no witness", self._unsupported)
+        return result or undecided("may be a condition", intent.UNCLEAR)
+
+    def _special_case(self, trial: Trial) -> Decision | None:
+        """A lost term looks just like a variable set to 0, unless the conditions rule that out."""
+        step, (left, right) = self.step, map(names, trial.sides)
+        if not (step.rewrites or (has_calculus(trial.sides[0]) and not step.cues.poses)):
+            return None
+        for name in (
+            sorted(variables(trial.sides[0]) - right)[:4] if right and right <= left else ()
+        ):
+            zero = Premise(Relation(terms.Symbol(name), terms.lift(0)))
+            symbols = replace(trial.question.symbols, stated=Domain())
+            with suppress(Unsupported):
+                special = ask(
+                    trial.question.claim, [zero, *self.premises.pinned], symbols, self.budget
+                )
+                if Trial(special, self.budget, quick=True).holds():
+                    failures = [o for o in trial.sampled("positive", 3) if o.kind == "differs"]
+                    if (
+                        terms.Symbol(name) > 0
+                    ) in trial.question.symbols.stated.bounds and failures:
+                        return self._accused(trial, failures, Intent.CLAIMED)
+                    reason = f"it holds if {name} = 0, which is not stated: a term may be lost"
+                    return undecided("may be a condition", reason)
+        return None
+
+    def _accused(self, trial: Trial, failures: Sequence[Outcome], meant: Intent) -> Decision | None:
+        """A refutation, or what stands in its way. None if no small edit shows a slip."""
+        step, edit = self.step, None
+        self._searches += 1
+        if self._searches <= _MOST_SEARCHES or meant is Intent.CLAIMED:
+            found: Iterator[Edit] = islice(edits(trial, failures[:LEAST_SAMPLES]), 12)
+            if meant is not Intent.CLAIMED:
+                found = (each for each in found if intent.is_telling(step, each, trial))
+            edit = next(found, None)
+        if meant is not Intent.CLAIMED and not edit:
+            return None
+        if excuse := self._excused(trial):
+            return excuse
+        is_telling = edit and intent.is_telling(step, edit, trial) and not trial.question.premises
+        is_telling = (
+            is_telling
+            and edit
+            and size(edit.sides[edit.side]) >= size(trial.question.reading[edit.side])
+        )
+        if step.cues.approximates and not is_telling:
+            near = self._approximate(trial.question.reading)
+            if near.judgement.accuracy or trial.question.premises:
+                return near if near.why or near.judgement.accuracy else None
+        if why := rules.reason_to_let_stand(rules.Case(step, trial, failures[0], self.premises)):
+            return self.put_forward() or undecided("in doubt", f"it fails as read, but {why}")
+        return evidence.refutation(trial, failures[0], edit, self.symbolic)
+
+    def _excused(self, accused: Trial) -> Decision | None:
+        """Whether any reading, on any basis, holds on a part of the domain or cannot be tried."""
+        for attempt in self._attempts(self._claims):
+            trial = attempt.trial
+            if not _could_hold(trial):
+                continue
+            is_bare = not trial.question.premises
+            outcomes = (
+                deciding.survey(trial) if is_bare else trial.sampled("positive", LEAST_SAMPLES)
+            )
+            kinds = {outcome.kind for outcome in outcomes}
+            if "holds" in kinds and not deciding.is_failing(trial, outcomes):
+                if is_bare:
+                    return self._supported(trial, outcomes)
+                return undecided("holds in part", "it holds in some witnesses of its premises")
+            if (
+                "differs" not in kinds
+                and is_bare
+                and trial.question.reading != accused.question.reading
+            ):
+                other = written(trial.question.reading).text
+                return undecided("in doubt", f"it may also be read as {other}, which has no value")
+        return self._for_whole_numbers(accused)
+
+    def _for_whole_numbers(self, accused: Trial) -> Decision | None:
+        real = set(accused.variables) - accused.sampler.whole
+        if not real or accused.nesting > 1:
+            return None
+        whole = []
+        for outcome in islice(accused.outcomes("whole"), 12):
+            if outcome.kind == "differs":
+                return None
+            whole += [outcome] * (outcome.kind == "holds")
+        if len(whole) < 2 * LEAST_SAMPLES:
+            return None
+        needs = [f"{name} is a whole number" for name in evidence.must_be_whole(accused, whole[0])]
+        return evidence.support(accused, whole, needs, False)
+
+    def _inequality(self) -> Decision:
+        step = self.step
+        left, right = step.readings[0]
+        is_claim = step.rewrites or step.cues.for_all or step.marked in ("identity", "follows")
+        if intent.is_range(step) or (names(left, right) and not (is_claim or step.cues.derives)):
+            return definition("it states a condition")
+        result = undecided("not an equation", "the inequality may be a condition, or rest on one")
+        for attempt in self._attempts(self._claims, firm=True):
+            trial, question = attempt.trial, attempt.trial.question
+            if (
+                attempt.basis.algebraic
+                or attempt.basis.solves
+                or not question.spelling.components.is_plain
+            ):
+                continue
+            # Examples are positive, which shows nothing of a function that the text leaves open.
+            if functions(*trial.sides) and not (step.rewrites and question.premises):
+                continue
+            failure, found = inequalities.tried(
+                trial, "positive" if functions(*trial.sides) else "signed"
+            )
+            if found.holds:
+                return found
+            ranged = deciding.has_stated_range(trial) >= set(trial.variables)
+            sure = not (question.premises or step.doubts or step.readings[1:] or trial.is_closed)
+            if failure and sure and ((ranged and step.cues.for_all) or step.marked == "identity"):
+                return evidence.refutation(trial, failure, None, False)
+            if failure and trial.is_closed and not question.premises:
+                why = "the inequality is false, but may be meant as a contradiction"
+                return undecided("not an equation", why)
+        return result
+
+    def _expansion(self) -> Decision:
         (left, first), (right, second) = map(approximations.truncated, self.step.readings[0])
         if any(map(approximations.is_remainder, terms.walk(left - right))):
-            if named(left):
-                return finding(self.step, "definition", Standing.NAMES.value)
-            return unchecked(self.step, "no value", "terms are left out in the middle of it")
+            return self.put_forward() or undecided(
+                "no value", "terms are left out in the middle of it"
+            )
         return self._approximate((left, right), None if first else second)
 
-    def _approximate(self, reading: Sides, remainder: terms.Term | None = None) -> Finding:
-        step = self.step
-        for setting in sure_settings(step, reading):
-            left, right = map(names, setting.sides)
-            if _names_something_new(setting.sides) or not right <= left:
+    def _approximate(self, reading: Sides, remainder: terms.Term | None = None) -> Decision:
+        step, result = self.step, None
+        for attempt in self._attempts([Relation(*reading)]):
+            trial, question = attempt.trial, attempt.trial.question
+            left, right = map(names, trial.sides)
+            if attempt.basis.solves or not _could_hold(trial) or not right <= left:
                 continue
-            trial = Trial(setting, self.bench)
             outcomes = [
                 o for o in trial.sampled("positive", 3, trial.mentioned) if o.kind != "void"
             ]
-            using = tuple(map(cited, setting.facts))
             if not outcomes:
-                return evidence.valueless(trial, outcomes)
-            sample, error = outcomes[0], approximations.relative_error(outcomes[0])
+                result = result or evidence.valueless(trial, outcomes)
+                continue
+            sample = outcomes[0]
             if all(outcome.kind == "holds" and not outcome.rounded for outcome in outcomes):
-                return evidence.support(trial, outcomes, [], self.symbolic)
+                if len(outcomes) >= trial.enough():
+                    return replace(
+                        evidence.support(trial, outcomes, [], self.symbolic), reading=None
+                    )
+                continue
             sure = not (step.doubts or step.readings[1:] or step.cues.poses)
-            if trial.is_closed:
-                stale = any(is_value(fact) and not fact.pinned for fact in setting.facts)
-                if sure and not stale and approximations.is_misquoted(step.readings[0], sample):
+            if (
+                trial.is_closed
+                and question.premises
+                and approximations.relative_error(sample) > 0.1
+            ):
+                stale = any(is_value(s) for s in intent.earlier_steps(trial))
+                if stale or not attempt.basis.firm or named(reading[0]):
+                    continue
+            if trial.is_closed and sure and approximations.is_misquoted(step.readings[0], sample):
+                if not any(map(is_value, intent.earlier_steps(trial))):
                     return evidence.refutation(trial, sample, None, False)
-                return finding(step, "approximation", accuracy=Accuracy("", error, {}), using=using)
-            if sure and remainder and (breach := approximations.breach(trial, sample, remainder)):
-                reason = f"the error is of a lower order than {printing.text(remainder)}"
-                return replace(evidence.refutation(trial, breach, None, False), reason=reason)
-            if accuracy := approximations.accuracy(trial, sample):
-                return finding(step, "approximation", accuracy=accuracy, using=using)
-            if left == right:
-                at = {name: float(sample.values[name]) for name in trial.letters}
-                reason = "its error does not vanish as any one letter becomes small or large"
-                found = unchecked(step, "no small parameter", reason)
-                return found if using else replace(found, accuracy=Accuracy("", error, at))
+            if sure and remainder and not question.premises and not trial.is_closed:
+                if breach := approximations.breach(trial, sample, remainder):
+                    reason = f"the error is of a lower order than {printing.text(remainder)}"
+                    refuted = evidence.refutation(trial, breach, None, False)
+                    return replace(refuted.because(reason), reading=None)
+            if (
+                attempt.basis.firm
+                and not step.doubts
+                and (slip := _wrong_leading_term(step, trial, sample))
+            ):
+                self.warnings.append(slip)
+                return undecided("does not follow", "its error does not vanish as the text says")
+            if found := approximations.measured(trial, sample, step.small):
+                return replace(found, reading=None)
+            result = result or (approximations.NO_ORDER if left == right else None)
         if step.rewrites:
-            return unchecked(step, "may be a condition", Standing.UNCLEAR.value)
-        return finding(step, "definition", "it states an approximate value or an assumption")
+            return result or undecided("may be a condition", intent.UNCLEAR)
+        return result or self.put_forward() or undecided("may be a condition", intent.UNCLEAR)
 
 
-def _could_hold(setting: Setting) -> bool:
-    """Not if it gives a name a first meaning, or integrates a function on one side only."""
-    left, right = setting.sides
-    if _names_something_new(setting.sides):
-        return bool(setting.constraints)
-    return (
-        bool(setting.constraints)
-        or functions(left) == functions(right)
-        or not has_process(left - right)
-    )
+def _wrong_leading_term(step: Step, trial: Trial, sample: Outcome) -> Slip | None:
+    for name in (name for name in step.small if name in trial.variables and not trial.nesting):
+        ratio = approximations.leading_ratio(trial, sample, name)
+        if ratio and not approximations.measured(trial, sample, ()):
+            says = f"as {name} nears 0, the right side nears {ratio} times the left"
+            return Slip(WRONG_LEADING_TERM, says)
+    return None
 
 
-def _names_something_new(sides: Sides) -> bool:
-    return any(named(side) not in {None, *names(other)} for side, other in (sides, sides[::-1]))
+def _could_hold(trial: Trial) -> bool:
+    """Return False if one side is a free name that the other does not have."""
+    left, right = trial.sides
+    return not any(named(a) not in {None, *names(b)} for a, b in ((left, right), (right, left)))
 
 
-def _while_holding(outcomes: Iterator[Outcome]) -> Iterator[Outcome]:
-    for outcome in outcomes:
-        if outcome.kind != "holds":
-            return
-        yield outcome
-
-
-def _is_failing(trial: Trial, outcomes: Sequence[Outcome]) -> bool:
-    """Whether it holds only by coincidence: at a few whole numbers, or within a coarse rounding."""
-    good = [outcome for outcome in outcomes if outcome.kind == "holds"]
-    bad = sum(outcome.kind == "differs" for outcome in outcomes)
-    if bad and trial.sampler.whole & set(trial.letters):
-        return 3 * sum(not outcome.left.is_zero() for outcome in good) <= bad
-    return bad > 0 and all(outcome.rounded for outcome in good)
-
-
-def _is_implied(bound: Condition, trial: Trial, known: Domain) -> bool:
-    """Whether no sample can be found that meets what is known, and breaks `bound`."""
-    broken = Domain((Condition(bound.upper, bound.lower, True),))
-    return not any(True for _ in islice(trial.outcomes("signed", known + broken), 1))
+def _mismatch(attempt: _Attempt) -> tuple[int, bool]:
+    """How many names stand on one side only. The premises that leave the fewest fit best."""
+    left, right = map(names, attempt.trial.sides)
+    return len(left ^ right), attempt.trial.nesting > 0

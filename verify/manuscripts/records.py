@@ -11,7 +11,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from derive import terms
-from derive.documents.manuscript import read_manuscript
+from derive.documents.manuscript import read_document
 from derive.documents.notebooks import cells_of, is_notebook
 from derive.documents.source import SUFFIXES
 from derive.documents.word import is_word
@@ -41,11 +41,7 @@ def checked(
     places = _Places(Path(path))
     records = []
     seen: Counter[str] = Counter()
-    findings = check_manuscript(path, progress=progress)
-    if lines:
-        first, last = places.lines(*lines)
-        findings = [f for f in findings if f.file == str(Path(path)) and first <= f.line <= last]
-    for found in findings:
+    for found in check_manuscript(path, progress=progress, lines=lines and places.lines(*lines)):
         record = places.located(plain(asdict(found)))
         record.setdefault("warnings", [])
         where = place(record)
@@ -65,9 +61,8 @@ def place(record: Record) -> str:
 def names_in(path: str | os.PathLike[str]) -> dict[str, str]:
     """Return the LaTeX of each symbol and function of a manuscript, by its name in plain text."""
     names: dict[str, str] = {}
-    for step in read_manuscript(Path(path)):
+    for step in read_document(Path(path)).steps:
         wholes = [side for sides in step.readings for side in sides]
-        wholes += [side for fact in step.facts for side in (fact.left, fact.right)]
         for whole in filter(None, [*wholes, step.alone]):
             names |= {function.name: function.latex for function in whole.called}
             names |= {n.name: n.latex for n in terms.walk(whole) if isinstance(n, terms.Symbol)}

@@ -1,36 +1,57 @@
-"""The verdicts that need no mathematics."""
+"""The decisions that need no mathematics."""
 
 from __future__ import annotations
 
-from derive.documents.steps import Step, named, names
-from verify.manuscripts.findings import Finding, finding, unchecked
+from derive.documents.scopes import Document
+from derive.documents.steps import Step, base
+from derive.naming import has_calculus, named, names, size
+from derive.terms import Number, Operation
+from verify.engine.decisions import Decision, undecided
+from verify.manuscripts.findings import definition
 
-INEQUALITIES = ("<", ">", r"\le", r"\ge", r"\ne")
 
-
-def evident(step: Step) -> Finding | None:
+def evident(step: Step, document: Document) -> Decision | None:
+    """The decision on a step that is skipped, unread, or plainly no claim."""
     if step.marked == "skip":
-        return unchecked(step, "skipped", "a `lotka: skip` comment stands before it")
+        return undecided("skipped", "a `lotka: skip` comment stands before it")
     if step.fault:
-        return unchecked(step, "not read", step.fault)
+        return undecided("not read", step.fault)
     if step.alone:
-        return finding(step, "definition", "it is an expression alone, and asserts nothing")
-    if step.marked == "condition" or not step.readings:
-        return finding(step, "definition", "it states a condition")
+        return definition("it is an expression alone, and asserts nothing")
+    if step.marked == "condition" or not step.readings or step.pinned:
+        return definition("it states a condition")
     if step.relation in (r"\coloneqq", r"\eqqcolon"):
-        return finding(step, "definition", "it names a quantity")
-    if step.relation in (r"\sim", r"\propto"):
-        return unchecked(
-            step, "not an equation", "proportions, asymptotics and laws are not judged"
-        )
-    if step.relation in INEQUALITIES and names(*step.readings[0]):
-        return unchecked(
-            step, "not an equation", "an inequality may be a condition, and is not judged"
-        )
-    name = named(step.readings[0][0])
-    known = {
-        name for fact in step.facts for name in (fact.defines, *fact.needs) if fact.distance >= 0
-    }
-    if name and name not in known | names(step.readings[0][1]) and step.marked != "identity":
-        return finding(step, "definition", "it names a quantity")
+        return definition("it names a quantity")
+    if step.relation == r"\sim":
+        return undecided("not an equation", "asymptotics and laws of chance are not judged")
+    left, right = step.readings[0]
+    name = named(left)
+    if step.marked in ("identity", "follows") or step.conventions or not name or step.rewrites:
+        return None
+    is_new = base(name) in document.introduced(step) and name not in names(right)
+    may_be_respelled = name.endswith("(") and name[2:]
+    if is_new and step.relation == "=" and not may_be_respelled:
+        return only_names(step)
     return None
+
+
+def only_names(step: Step) -> Decision:
+    """The decision on a step whose left side is a name that nothing in force gives a meaning."""
+    cues = step.cues
+    if cues.derives and cues.operates and not step.inline:
+        why = "it is presented as derived, but no equation that was read gives its left side"
+        return undecided("no premises", why)
+    return definition("it names a quantity")
+
+
+def is_worth_judging(step: Step) -> bool:
+    """Every displayed step is. In the prose, an equation must be read, and more than a value."""
+    if not step.inline or not step.shown:
+        return step.shown
+    if not step.readings or step.relation not in ("=", r"\approx", r"\propto"):
+        return False
+    left, right = step.readings[0]
+    is_plain = size(left) + size(right) <= 4 and not has_calculus(left)
+    if isinstance(right, Number) and not (step.rewrites or isinstance(left, Operation)):
+        return step.cues.derives and not is_plain
+    return step.rewrites or step.cues.derives or not (is_plain or step.cues.explains)

@@ -1,4 +1,4 @@
-"""Values for a step's letters, inside its conditions. They are the same on every run."""
+"""Values for a claim's variables, inside its conditions. They are the same on every run."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from derive import terms
-from derive.documents.steps import names
+from derive.dynamics import system_of
 from derive.latex.conditions import Domain
+from derive.naming import names
 from derive.terms import Condition, Operation, Symbol, Term
 from numeric.formulas.operations import ball
 from numeric.formulas.precise import Evaluator
@@ -22,19 +23,30 @@ _ATTEMPTS = 300
 _SPANS = ((0.15, 0.9), (1.1, 2.9), (0.15, 2.9), (0.15, 0.9), (3.1, 7.9))
 
 
-def whole_letters(term: Term) -> set[str]:
-    """The letters whose place shows them to be whole numbers."""
-    counts: list[Term] = []
-    for part in terms.walk(term):
-        match part:
-            case terms.Sum() | terms.Product():
-                counts += [part.lower, part.upper]
-            case terms.Derivative(order=order) | Operation("factorial", (order,)):
-                counts.append(order)
-            case Operation("binomial", (_, order)) | Operation("^", (Operation("neg"), order)):
-                counts.append(order)
-    rounded = [p for c in counts for p in terms.walk(c) if getattr(p, "operator", "") == "floor"]
-    return names(*counts) - names(*rounded)
+def whole_variables(term: Term) -> set[str]:
+    """The variables whose place shows them to be whole numbers."""
+
+    def work() -> set[str]:
+        counts: list[Term] = []
+        for part in terms.walk(term):
+            match part:
+                case terms.Sum() | terms.Product():
+                    counts += [part.lower, part.upper]
+                case terms.Derivative(order=order) | Operation("factorial", (order,)):
+                    counts.append(order)
+                case Operation("binomial", (_, order)) | Operation("^", (Operation("neg"), order)):
+                    counts.append(order)
+                case terms.Call(function, arguments) if function.definition:
+                    inside = whole_variables(function.definition)
+                    given = zip(function.parameters, arguments, strict=True)
+                    counts += [argument for name, argument in given if name.name in inside]
+                case terms.Call(function, arguments) if solved := system_of(function):
+                    counts += arguments[: solved[0].discrete]
+        parts = (part for count in counts for part in terms.walk(count))
+        rounded = [part for part in parts if getattr(part, "operator", "") == "floor"]
+        return names(*counts) - names(*rounded)
+
+    return terms.kept(term, "whole", work)
 
 
 @dataclass(frozen=True)
@@ -65,29 +77,29 @@ class _Range:
 
 
 class Sampler:
-    """Draws `letters`, and any others that its bounds tie them to."""
+    """Draws `variables`, and any others that its bounds tie them to."""
 
     def __init__(
-        self, letters: Sequence[str], whole: set[str], domain: Domain, evaluator: Evaluator
+        self, variables: Sequence[str], whole: set[str], domain: Domain, evaluator: Evaluator
     ) -> None:
-        bounds = [b for b in domain.bounds if not any("(" in n for n in names(b.lower, b.upper))]
+        bounds = domain.bounds
         tied = sorted({name for bound in bounds for name in names(bound.lower, bound.upper)})
-        self.letters = list(dict.fromkeys([*letters, *tied]))
+        self.variables = list(dict.fromkeys([*variables, *tied]))
         self.whole = whole | {symbol.name for symbol in domain.whole}
         self._tests = [(evaluator.compiled(b.upper - b.lower), b.strict) for b in bounds]
         self._tests += [
             (evaluator.compiled(terms.apply("abs", a - b)), True)
             for a, b in domain.unequal
-            if names(a, b) <= set(self.letters)
+            if names(a, b) <= set(self.variables)
         ]
-        self._ranges = {name: _range(name, bounds, evaluator) for name in self.letters}
+        self._ranges = {name: _range(name, bounds, evaluator) for name in self.variables}
 
     def allows(self, scope: dict[str, object]) -> bool:
         gaps = ((test(scope).real, strict) for test, strict in self._tests)
         return all(gap > 0 if strict else gap >= 0 for gap, strict in gaps)
 
     def values(self, pool: Pool) -> Iterator[Values]:
-        """Without end, unless the conditions cannot be met. No two letters coincide."""
+        """Without end, unless the conditions cannot be met. No two variables coincide."""
         number = 0
         while True:
             for attempt in range(_ATTEMPTS):
@@ -102,7 +114,7 @@ class Sampler:
 
     def _drawn(self, pool: Pool, number: int, attempt: int) -> Values:
         values = {}
-        for name in self.letters:
+        for name in self.variables:
             draw = random.Random(f"{name} {pool} {number} {attempt}")
             low, high = _SPANS[number] if number < 2 and not attempt else draw.choice(_SPANS)
             size = draw.uniform(low, high) * 10 ** (draw.randint(-2, 2) * (attempt > 100))
@@ -113,7 +125,7 @@ class Sampler:
 
 def _range(name: str, bounds: Sequence[Condition], evaluator: Evaluator) -> _Range:
     def ends(pairs: Iterator[tuple[Term, Term]]) -> list[float]:
-        fixed = (end for letter, end in pairs if letter == Symbol(name) and not names(end))
+        fixed = (end for variable, end in pairs if variable == Symbol(name) and not names(end))
         values = (evaluator.value(end, {}).real for end in fixed)
         return [float(value) for value in values if abs(value) < 1e15]
 

@@ -1,4 +1,4 @@
-"""Looks for one small edit that makes a step hold."""
+"""Looks for one small edit that makes a claim hold."""
 
 from __future__ import annotations
 
@@ -9,22 +9,25 @@ from fractions import Fraction
 from itertools import count
 
 from derive import printing, terms
-from derive.documents.steps import Sides
 from derive.inexact import ANYWHERE
-from derive.terms import Number, Operation, Symbol, Term
-from numeric.formulas.operations import Ball
+from derive.naming import Sides, has_calculus, named
+from derive.terms import Call, Number, Operation, Symbol, Term
+from numeric.formulas.operations import UNKNOWN, Ball
 from numeric.formulas.precise import OutOfWork
-from verify.manuscripts.settings import TooLarge, has_process
-from verify.manuscripts.trials import Bench, Outcome, Trial
+from verify.engine.budgets import Budget
+from verify.engine.questions import has_transform
+from verify.engine.relations import PROPORTIONAL, Unsupported
+from verify.engine.trials import Outcome, Trial
 
-_WORK = 2_000_000
 _MOST_EDITS = 2500
 _SWAPS = {"+": "-", "-": "+", "*": "/", "/": "*", "sin": "cos", "cos": "sin", "sinh": "cosh",
           "cosh": "sinh", "tan": "cot", "cot": "tan"}  # fmt: skip
 
 
 @dataclass(frozen=True)
-class Mend:
+class Edit:
+    """The `sides` with `new` for `old`. A term that is added has no `old`, and one dropped no `new`."""
+
     sides: Sides
     old: Term | None
     new: Term | None
@@ -77,7 +80,7 @@ def _places(term: Term) -> Iterator[tuple[Term, Term | None, Callable[[Term], Te
     yield term, None, lambda new: new
 
 
-def _signs(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+def _signs(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
     match part:
         case Operation("neg", (inner,)):
             yield inner
@@ -85,7 +88,7 @@ def _signs(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
             yield Operation(_SWAPS[sign], arguments)
 
 
-def _numbers(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+def _numbers(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
     if (
         isinstance(part, Operation)
         and part.operator == "*"
@@ -98,19 +101,32 @@ def _numbers(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
         yield from (Number(value) for value in nearby if value >= 0 and value != n)
 
 
-def _letters(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
-    if isinstance(part, Symbol) and part in letters:
-        yield from (letter for letter in letters if letter != part)
+def _variables(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
+    if part in variables:
+        yield from (other for other in variables if other != part and type(other) is type(part))
 
 
-def _shapes(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+def _neighbours(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
+    """A count, an index or a power that is out by one."""
+    for by in "-+":
+        match part:
+            case terms.Sum() | terms.Product():
+                yield replace(part, upper=terms.apply(by, part.upper, 1))
+                yield replace(part, lower=terms.apply(by, part.lower, 1))
+            case Operation("^", (base, power)) if power._free:
+                yield base ** terms.apply(by, power, 1)
+            case Call(function, (index,)) if function.name.endswith("_"):
+                yield function(terms.apply(by, index, 1))
+
+
+def _shapes(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
     match part:
         case Operation("*" | "/" | "^" as name, (first, second)):
             yield from (first, second) if name == "*" else (first,)
-            yield from (second / first,) * (name == "/")
+            yield from (Operation(name, (second, first)),) * (name != "^")
         case terms.Integral() | terms.Bracket():
             yield replace(part, lower=part.upper, upper=part.lower)
-        case Symbol():
+        case Symbol() | Call():
             yield part**2
     if isinstance(part, Operation) and part.operator in ("+", "*"):
         yield Operation("*" if part.operator == "+" else "+", part.arguments)
@@ -118,47 +134,57 @@ def _shapes(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
         yield Operation(_SWAPS[part.operator], part.arguments)
 
 
-def _factors(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
+def _factors(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
     if part != terms.oo:
         yield from (-part, 2 * part, part / 2)
 
 
-def _letter_factors(part: Term, letters: Sequence[Symbol]) -> Iterator[Term]:
-    if terms.parts(part) or isinstance(part, Number):
-        for letter in letters:
-            yield from (letter * part, part / letter)
+def _variable_factors(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
+    if part != terms.oo:
+        for variable in variables:
+            yield from (variable * part, part / variable) if variable != part else ()
 
 
-def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
+def edits(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Edit]:
     """The edits that hold exactly at all the witnesses, simplest first, within a limit of work."""
-    bench, reading = Bench(_WORK), trial.setting.reading
-    everything = (part for side in (*reading, *trial.setting.sides) for part in terms.walk(side))
-    letters = [s for s in dict.fromkeys(everything) if isinstance(s, Symbol) and s != ANYWHERE]
-    edits = count()
-
-    first, quick = witnesses[0], Trial(trial.setting, bench)
-    values = first.left, first.right
+    question, budget = trial.question, Budget(0.6, trial.budget)
+    reading, first, tries = question.reading, witnesses[0], count()
+    premises = [side for premise in question.premises[:8] for side in premise.relation.sides]
+    parts = dict.fromkeys(part for side in (*reading, *premises) for part in terms.walk(side))
+    variables = [part for part in parts if named(part) and part != ANYWHERE][:24]
+    quick, precise = Trial(question, budget, quick=True), first.precise and not trial.nesting
+    values = [quick.side(side, first.scope, first.example, precise) for side in trial.sides]
+    if not (precise or all(value.is_finite() for value in values)):
+        values, precise = [first.left, first.right], first.precise
+    short = values[0] - values[1]
+    by_sides = question.spelling.components.is_plain and not question.solves
+    by_sides &= question.claim.sign != PROPORTIONAL and not has_transform(reading)
 
     def gap(side: int, edited: Term) -> Ball:
-        """How far an edited side is from the other, at the first witness."""
-        if next(edits) > _MOST_EDITS:
+        """Left less right, with one side edited, at the first witness."""
+        if next(tries) > _MOST_EDITS:
             raise OutOfWork
-        whole = replace(trial.setting, reading=_with(reading, side, edited)).side(side)
-        return quick.side(whole, first.scope, first.example) - values[1 - side]
+        try:
+            if not by_sides:
+                left, right = question.reworded(_with(reading, side, edited)).sides
+                return quick.side(left - right, first.scope, first.example, precise)
+            value = quick.side(question.expand(edited), first.scope, first.example, precise)
+        except Unsupported:
+            return UNKNOWN
+        return values[0] - value if side else value - values[1]
 
     def holds(side: int, edited: Term) -> bool:
-        if not abs(gap(side, edited)) < abs(first.left - first.right) * 1e-6:
+        if not abs(gap(side, edited).mid()) < abs(short) * 1e-4:
             return False
-        mended = Trial(replace(trial.setting, reading=_with(reading, side, edited)), bench)
-        outcomes = (mended.at(witness.values, witness.example) for witness in witnesses)
+        fresh = Trial(question.reworded(_with(reading, side, edited)), budget, quick=not precise)
+        outcomes = (fresh.at(witness.values, witness.example) for witness in witnesses)
         return all(found.kind == "holds" and not found.rounded for found in outcomes)
 
     def weighed(side: int, part: Term, put: Callable[[Term], Term]) -> Iterator[Term]:
         """The rational multiple of a part that would do, if the side is linear in that part."""
         if trial.is_closed and not (part is reading[side] and isinstance(part, Number)):
             return  # among numbers, some multiple of any part will do
-        before = values[side] - values[1 - side]
-        ratio = _fraction(1 + before / (before - gap(side, put(2 * part))), 120)
+        ratio = _fraction(1 + short / (short - gap(side, put(2 * part))), 120)
         if ratio is not None:
             yield (
                 Number(ratio * part.value)
@@ -167,11 +193,11 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
             )
 
     def lost_term() -> Term | None:
-        """What the right side falls short by, if that is a product of powers of the letters."""
-        short, term = first.left - first.right, terms.lift(1)
-        for letter in (letter for letter in letters if letter.name in first.values):
+        """What the right side falls short by, if that is a product of powers of the variables."""
+        term = terms.lift(1)
+        for variable in (v for v in variables if isinstance(v, Symbol) and v.name in first.values):
             there = quick.at(
-                {**first.values, letter.name: 2 * first.values[letter.name]}, first.example
+                {**first.values, variable.name: 2 * first.values[variable.name]}, first.example
             )
             growth = (
                 _fraction((there.left - there.right) / short, 64)
@@ -180,31 +206,40 @@ def mends(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Mend]:
             )
             if not growth or growth <= 0 or 2 ** (power := round(math.log2(growth))) != growth:
                 return None
-            factor = letter ** abs(power) if abs(power) > 1 else letter
+            factor = variable ** abs(power) if abs(power) > 1 else variable
             term = term if not power else term / factor if power < 0 else _times(term, factor)
-        ratio = _fraction(short / quick.side(term, first.scope, first.example), 120)
+        ratio = _fraction(short / quick.side(term, first.scope, first.example, precise), 120)
         if not ratio:
             return None
         size = _times(Number(abs(ratio)), term)
         return size if ratio > 0 else -size
 
     try:
-        for side in sorted((1, 0), key=lambda n: has_process(reading[n])):
+        for side in sorted((1, 0), key=lambda n: has_calculus(reading[n])):
             places = list(_places(reading[side]))
-            for kind in (_signs, _numbers, _letters, _factors, _shapes, None, _letter_factors):
+            for kind in (
+                _signs,
+                _numbers,
+                _variables,
+                _factors,
+                _shapes,
+                _neighbours,
+                None,
+                _variable_factors,
+            ):
                 for part, around, put in (
-                    places if kind not in (_factors, _letter_factors) else places[::-1]
+                    places if kind not in (_factors, _variable_factors) else places[::-1]
                 ):
-                    for new in kind(part, letters) if kind else weighed(side, part, put):
+                    for new in kind(part, variables) if kind else weighed(side, part, put):
                         if holds(side, edited := put(new)):
                             kept = None if _is_nothing(new) else new
-                            yield Mend(_with(reading, side, edited), part, kept, side, around)
-            if side and not trial.is_closed and (lost := lost_term()):
+                            yield Edit(_with(reading, side, edited), part, kept, side, around)
+            if side and by_sides and not trial.is_closed and (lost := lost_term()):
                 negative = isinstance(lost, Operation) and lost.operator == "neg"
                 whole = reading[1] - terms.parts(lost)[0] if negative else reading[1] + lost
                 if holds(1, whole):
-                    yield Mend((reading[0], whole), None, lost, 1)
-    except (OutOfWork, TooLarge):
+                    yield Edit((reading[0], whole), None, lost, 1)
+    except OutOfWork:
         return
 
 
@@ -213,7 +248,7 @@ def _fraction(value: Ball, denominator: int) -> Fraction | None:
     if not abs(value) < 1e4:
         return None
     ratio = Fraction(float(value.real)).limit_denominator(denominator)
-    return ratio if abs(value - float(ratio)) < 1e-12 else None
+    return ratio if abs(value.mid() - float(ratio)) < 1e-9 else None
 
 
 def _times(first: Term, second: Term) -> Term:

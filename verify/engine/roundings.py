@@ -1,4 +1,4 @@
-"""Which of a step's numbers may have been rounded, and in which place."""
+"""Which of a claim's numbers may have been rounded, and in which place."""
 
 from __future__ import annotations
 
@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from derive import terms
-from derive.documents.steps import Sides
 from derive.inexact import Printed
+from derive.naming import Sides, has_calculus
 from derive.terms import Number, Operation, Term
-from verify.manuscripts.settings import Setting, has_process
+from verify.engine.questions import Question
 
 _MOST = 12
 _EXACT = {"+", "-", "*", "^", "neg", "factorial", "binomial"}
@@ -21,22 +21,22 @@ class Rounding(NamedTuple):
     unit: Fraction
 
 
-def roundings(setting: Setting) -> list[Rounding]:
-    reading, is_closed = setting.reading, not setting.names
+def roundings(question: Question) -> list[Rounding]:
+    reading, is_closed = question.reading, not question.names
     left, right = map(_decimals, reading)
     longer = [n for n in left if n.value >= (100 if is_closed else 10) * n.unit]
     results = [n for n in right if n not in left] if right else longer
     results += left * isinstance(reading[0], Printed)
     # A short decimal is taken as the exact input that it usually is.
-    least = 100 if setting.step.rewrites else 1000
-    inputs = [n for n in _decimals(*setting.sides) if n.value >= least * n.unit]
+    least = 100 if question.rewrites else 1000
+    inputs = [n for n in _decimals(*question.sides) if n.value >= least * n.unit]
     found = [
         Rounding(index, n, n.unit)
-        for index, side in enumerate(setting.sides)
+        for index, side in enumerate(question.sides)
         for n in _decimals(side)
         if n in results or (n in inputs and not (n in left and n in right))
     ]
-    if is_closed and (whole := _rounded_whole(setting.sides)):
+    if is_closed and (whole := _rounded_whole(question.sides)):
         found.append(whole)
     return found[:_MOST]
 
@@ -73,7 +73,7 @@ def _rounded_whole(sides: Sides) -> Rounding | None:
     parts, digits = list(terms.walk(left)), str(number.value)
     operators = {part.operator for part in parts if isinstance(part, Operation)}
     inexact = terms.pi in parts or operators - _EXACT
-    irrational = operators & {"exp", "ln", "sqrt"} and not has_process(left)
+    irrational = operators & {"exp", "ln", "sqrt"} and not has_calculus(left)
     if not _decimals(left) and not (inexact and (1 if irrational else 2) <= len(digits) <= 9):
         return None
     zeros = min(len(digits) - len(digits.rstrip("0")), max(len(digits) - 3, 0))

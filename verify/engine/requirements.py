@@ -6,29 +6,29 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import permutations
 
 from derive import printing, terms
-from derive.documents.steps import Sides, names
 from derive.latex.conditions import Domain
+from derive.naming import Sides, names
 from derive.terms import Condition, Number, Operation, Symbol, Term, apply, lift
-from verify.manuscripts.outlines import outline
-from verify.manuscripts.trials import Outcome, Trial
+from verify.engine.canonical_form import canonical
+from verify.engine.trials import Outcome, Trial
 
 
 def separating(trial: Trial, outcomes: Sequence[Outcome]) -> tuple[Condition, ...] | None:
     """A few simple bounds that keep the samples where a step holds, and shut out the others."""
-    letters = [Symbol(name) for name in trial.letters[:8]]
+    variables = [Symbol(name) for name in trial.variables[:8]]
     candidates = [
-        *(letter > 0 for letter in letters),
-        *(letter < 0 for letter in letters),
-        *(apply("abs", letter) < 1 for letter in letters),
-        *(bound for x in letters for bound in (x > -1, x < 1, x > 1)),
-        *(first < second for first, second in permutations(letters, 2)),
+        *(variable > 0 for variable in variables),
+        *(variable < 0 for variable in variables),
+        *(apply("abs", variable) < 1 for variable in variables),
+        *(bound for x in variables for bound in (x > -1, x < 1, x > 1)),
+        *(first < second for first, second in permutations(variables, 2)),
     ]
 
     def is_met(bound: Condition, outcome: Outcome) -> bool:
         gap = terms.substitute(
             bound.upper - bound.lower, {Symbol(n): Number(v) for n, v in outcome.values.items()}
         )
-        return bool(trial.bench.evaluator.value(gap, {}).real > 0)
+        return bool(trial.budget.balls.value(gap, {}).real > 0)
 
     good = [outcome for outcome in outcomes if outcome.kind == "holds"]
     bad = [outcome for outcome in outcomes if outcome.kind != "holds"]
@@ -56,25 +56,25 @@ def convergence(sides: Sides) -> str | None:
 
 def nonzero(sides: Sides, known: Domain, whole: set[str]) -> list[str]:
     """That each divisor of one side only is not 0, unless the conditions see to that."""
-    positive = {outline(bound.upper - bound.lower) for bound in known.bounds if bound.strict}
-    positive |= {outline(Symbol(name)) for name in whole}
+    positive = {canonical(bound.upper - bound.lower) for bound in known.bounds if bound.strict}
+    positive |= {canonical(Symbol(name)) for name in whole}
     for _ in range(3):
         for bound in known.bounds:
             if _sign(bound.lower, positive) == 1 or (
                 bound.strict and _sign(bound.lower, positive) == 0
             ):
-                positive.add(outline(bound.upper))
-    apart = positive | {outline(first - second) for first, second in known.unequal}
+                positive.add(canonical(bound.upper))
+    apart = positive | {canonical(first - second) for first, second in known.unequal}
     free = {name for name in names(*sides) if "(" not in name}
     left, right = (list(_divisors(side, frozenset())) for side in sides)
-    shared = {outline(factor) for factor in left} & {outline(factor) for factor in right}
+    shared = {canonical(factor) for factor in left} & {canonical(factor) for factor in right}
     apart |= shared
     found = {
-        max(outline(factor), outline(-factor)): f"{printing.text(factor)} != 0"
+        max(canonical(factor), canonical(-factor)): f"{printing.text(factor)} != 0"
         for factor in left + right
         if set() < names(factor) <= free
         and not _sign(factor, positive)
-        and not {outline(factor), outline(-factor)} & apart
+        and not {canonical(factor), canonical(-factor)} & apart
     }
     return list(found.values())
 
@@ -101,7 +101,7 @@ def _factors(term: Term) -> Iterator[Term]:
 
 def _sign(term: Term, positive: Container[object]) -> int | None:
     """1 or -1 where that is evident, 0 for what is evidently not negative, and otherwise None."""
-    if outline(term) in positive:
+    if canonical(term) in positive:
         return 1
     if not isinstance(term, Operation):
         return (
@@ -125,6 +125,6 @@ def _sign(term: Term, positive: Container[object]) -> int | None:
             return 1
         case "^", _ if term.arguments[1] in (lift(2), lift(4)):
             return 0
-        case "ln", _ if outline(term.arguments[0] - 1) in positive:
+        case "ln", _ if canonical(term.arguments[0] - 1) in positive:
             return 1
     return None

@@ -9,13 +9,22 @@ from derive import terms
 from derive.terms import Call, Number, Operation, Term
 
 
-def outline(term: Term) -> tuple[tuple[str, Fraction], ...]:
+def canonical(term: Term) -> tuple[tuple[str, Fraction], ...]:
     """A term as multiples of its summands, without regard to the order of sums and products."""
+    return terms.kept(term, "canonical", lambda: _collected(term))
+
+
+def _collected(term: Term) -> tuple[tuple[str, Fraction], ...]:
     total: dict[str, Fraction] = {}
     for weight, factors in _summands(term, Fraction(1)):
         key = str(sorted((name, power) for name, power in factors.items() if power))
         total[key] = total.get(key, Fraction(0)) + weight
     return tuple(sorted((key, weight) for key, weight in total.items() if weight))
+
+
+def is_copy(sides: tuple[Term, Term], other: tuple[Term, Term]) -> bool:
+    """Whether two equations have the same sides, in either order."""
+    return set(map(canonical, sides)) == set(map(canonical, other))
 
 
 def _summands(term: Term, sign: Fraction) -> list[tuple[Fraction, Counter[str]]]:
@@ -41,10 +50,10 @@ def _gathered(term: Term, power: int, factors: Counter[str]) -> Fraction:
         case Operation("^", (base, Number(n))) if n.denominator == 1 and abs(n * power) < 50:
             return _gathered(base, power * int(n), factors)
         case Operation("+" | "-"):
-            key = str(outline(term))
+            key = str(canonical(term))
         case _:
             label = getattr(term, "operator", None) or getattr(term, "name", type(term).__name__)
             label = term.function.name if isinstance(term, Call) else label
-            key = f"{label}{[outline(part) for part in terms.parts(term)]}"
+            key = f"{label}{[canonical(part) for part in terms.parts(term)]}"
     factors[str(hash(key))] += power
     return Fraction(1)

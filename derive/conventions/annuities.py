@@ -1,0 +1,61 @@
+"""Compound interest, annuities certain, and life annuities and assurances."""
+
+from derive.conventions.convention import Convention, Quantity
+from derive.conventions.life_table import LIFE_TABLE
+
+_ANNUITY, _ASSURANCE = "annuit|present value", "[ai][sn]surance|present value"
+
+ANNUITIES = Convention(
+    "annuities",
+    (
+        Quantity(("i",), "interest"),
+        Quantity(("v",), "discount"),
+        Quantity(("d",), "discount"),
+        Quantity((r"\delta",), "force of interest"),
+        Quantity(("i^{(m)}",), "convertible|nominal"),
+        Quantity(("d^{(m)}",), "convertible|nominal"),
+        Quantity((r"a_{\overline{n}|}",), _ANNUITY),
+        Quantity((r"\ddot a_{\overline{n}|}",), _ANNUITY),
+        Quantity((r"\bar a_{\overline{n}|}",), _ANNUITY),
+        Quantity((r"s_{\overline{n}|}",), "annuit|accumulat"),
+        Quantity((r"\ddot s_{\overline{n}|}",), "annuit|accumulat"),
+        Quantity(("{}_nE_x",), "endowment"),
+        Quantity(("a_x",), _ANNUITY),
+        Quantity((r"\ddot a_x",), _ANNUITY),
+        Quantity((r"\bar a_x",), _ANNUITY),
+        Quantity((r"\ddot a_{x:\overline{n}|}",), _ANNUITY),
+        Quantity((r"\bar a_{x:\overline{n}|}",), _ANNUITY),
+        Quantity(("A_x",), _ASSURANCE),
+        Quantity((r"\bar A_x",), _ASSURANCE),
+        Quantity(("D_x",), "commutation"),
+        Quantity(("N_x",), "commutation"),
+        Quantity(("C_x",), "commutation"),
+        Quantity(("M_x",), "commutation"),
+    ),
+    (
+        r"v = 1 / (1 + i)",
+        r"i = 1 / v - 1",
+        r"d = i / (1 + i)",
+        r"\delta = \ln(1 + i)",
+        r"i^{(m)} = m \cdot ((1 + i)^{1/m} - 1)",
+        r"d^{(m)} = m \cdot (1 - (1 + i)^{-1/m})",
+        r"a_{\overline{n}|} = (1 - v^n) / i",
+        r"\ddot a_{\overline{n}|} = (1 - v^n) / d",
+        r"\bar a_{\overline{n}|} = (1 - v^n) / \delta",
+        r"s_{\overline{n}|} = ((1 + i)^n - 1) / i",
+        r"\ddot s_{\overline{n}|} = ((1 + i)^n - 1) / d",
+        r"{}_nE_x = v^n \cdot {}_np_x",
+        r"\ddot a_x = \sum_{k=0}^\infty v^k \ell(x + k) / \ell(x)",
+        r"a_x = \ddot a_x - 1",
+        r"\bar a_x = \int_0^\infty v^u \ell(x + u) / \ell(x) du",
+        r"\ddot a_{x:\overline{n}|} = \sum_{k=0}^{n-1} v^k \ell(x + k) / \ell(x)",
+        r"\bar a_{x:\overline{n}|} = \int_0^n v^u \ell(x + u) / \ell(x) du",
+        r"A_x = 1 - d \cdot \ddot a_x",
+        r"\bar A_x = 1 - \delta \cdot \bar a_x",
+        r"D_x = v^x \ell(x)",
+        r"N_x = D_x \cdot \ddot a_x",
+        r"C_x = v^{x + 1} \cdot d_x",
+        r"M_x = D_x \cdot A_x",
+    ),
+    extends=LIFE_TABLE,
+)

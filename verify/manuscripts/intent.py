@@ -1,0 +1,373 @@
+"""Whether an equation that fails was meant to hold, and so may be refuted.
+
+x² = x + 1 and (x + 1)² = x² + 1 fail alike. What tells a mistake from a condition is the step's
+place in a chain, the names on its sides, the words before it, and how near it is to holding.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from enum import Enum, auto
+from fractions import Fraction
+
+from derive import terms
+from derive.documents.scopes import Document, is_value
+from derive.documents.steps import Step, base
+from derive.inexact import Printed
+from derive.naming import Sides, functions, has_calculus, named, names, size
+from derive.terms import Call, Number, Operation, Symbol, Term
+from verify.engine.arguments import is_running
+from verify.engine.canonical_form import canonical
+from verify.engine.corrections import Edit
+from verify.engine.relations import Unsupported
+from verify.engine.trials import Outcome, Trial, indefinite
+from verify.manuscripts.premises import Premises, Stated
+
+UNCLEAR = "it does not hold as it stands, but may be a condition or rest on something not stated"
+_NAMES = "it names a quantity"
+_RELATES = "it relates new quantities, as a model or a condition does"
+_POSED = "the text puts it forward as a condition, a model or an equation to solve"
+_INTRICATE = 12
+"""The size from which an equation is not one edit from holding by chance."""
+
+
+class Intent(Enum):
+    """What it takes for a failing step to be refuted."""
+
+    CLAIMED = auto()  # nothing more
+    IF_CORRECTED = auto()  # one small edit must make it hold
+    NONE = auto()  # it is not refuted on this basis
+
+
+def put_forward(step: Step, known: set[str], document: Document) -> str | None:
+    """Why a step is a premise and no claim, if it is. `known` are the names already in force."""
+    (left, right), cues = step.readings[0], step.cues
+    if step.marked in ("identity", "follows"):
+        return None
+    if step.relation == r"\equiv" and not cues.asserts:
+        return _NAMES
+    is_posed = cues.supposes or (cues.poses and not cues.derives)
+    if step.rewrites:
+        if (name := named(right)) and base(name) not in known | set(map(base, names(left))):
+            return _NAMES
+        is_set = isinstance(right, Number) or named(right) or cues.insists
+        return _POSED if is_posed and is_set and names(left) and cues.passing else None
+    works_out = has_calculus(left) and not (functions(left) or _has_slope(left))
+    if not names(left, right) or (works_out and names(right) and names(right) <= names(left)):
+        return None
+    if is_posed:
+        return _NAMES if named(left) else _POSED
+    if cues.derives:
+        return None
+    new = step.about - known
+    if any(not is_running(name) for name in new) or new == step.about:
+        return _NAMES if named(left) else None if cues.asserts else _RELATES
+    return "it gives a name a meaning for a new case" if cues.new_case and named(left) else None
+
+
+def _has_slope(term: Term) -> bool:
+    """Whether it differentiates a name, as a law of change does."""
+    slopes = (part for part in terms.walk(term) if isinstance(part, terms.Derivative))
+    return any(slope.variable not in slope.body._free for slope in slopes)
+
+
+def earlier_steps(trial: Trial) -> list[Step]:
+    """The steps of the text that a trial rests on, apart from `lotka:` comments."""
+    used = (p.step for p in trial.question.premises if isinstance(p, Stated) and p.step)
+    return [step for step in used if not step.pinned]
+
+
+def is_circular(step: Step, trial: Trial) -> bool:
+    """Whether an equation that is posed holds only by the solution that comes after it."""
+    return step.cues.poses and any(other.index > step.index for other in earlier_steps(trial))
+
+
+def is_range(step: Step) -> bool:
+    """Whether an inequality only bounds a name, as in 0 < x < 1."""
+    left, right = step.readings[0]
+    simple = all(size(side) <= 3 and not has_calculus(side) for side in (left, right))
+    return bool(names(left, right)) and (step.inline or (simple and any(map(named, (left, right)))))
+
+
+def may_be_claimed(step: Step, trial: Trial) -> bool:
+    """A quick test, which needs no values: the sides must be about the same functions."""
+    if step.marked in ("identity", "follows"):
+        return True
+    left, right = trial.sides
+    is_naming = named(left) or (named(right) or "") not in {"", *names(left)}
+    if is_naming and not (trial.question.premises and names(left) <= names(right)):
+        return False
+    return len(functions(left) ^ functions(right)) <= bool(step.rewrites or trial.question.premises)
+
+
+def of(
+    step: Step, trial: Trial, failures: Sequence[Outcome], premises: Premises, document: Document
+) -> Intent:
+    """What it takes to refute a step that fails in these witnesses."""
+    question = trial.question
+    if step.marked == "identity" or step.marked == "follows":
+        is_bare = not question.premises and bool(premises.in_force)
+        return Intent.IF_CORRECTED if question.model.unmet or is_bare else Intent.CLAIMED
+    if step.relation == r"\equiv" and not step.cues.asserts:
+        return Intent.NONE
+    if any(p not in premises.pinned for p in question.premises):
+        return _of_consequence(step, trial, failures[0], premises)
+    if question.premises and named(question.reading[0]):
+        alike = names(trial.sides[0]) == names(trial.sides[1])
+        return Intent.CLAIMED if alike and not step.cues.poses else Intent.NONE
+    if trial.is_closed:
+        if all(isinstance(side, Number) for side in question.reading):
+            return Intent.NONE  # as in a contradiction, or a change of units
+        return Intent.NONE if question.premises and step.cues.insists else Intent.CLAIMED
+    found = _of_identity(step, trial, failures, premises, document)
+    return Intent.IF_CORRECTED if found is Intent.CLAIMED and step.inline else found
+
+
+def _of_consequence(step: Step, trial: Trial, failure: Outcome, premises: Premises) -> Intent:
+    cues, (left, right) = step.cues, trial.question.reading
+    if cues.supposes and not (step.rewrites and not cues.passing):
+        return Intent.NONE
+    if not step.rewrites and (cues.poses or step.inline) and not cues.derives:
+        return Intent.NONE
+    used = earlier_steps(trial)
+    if trial.is_closed and not trial.question.solves:
+        values = [other for other in used if is_value(other)]
+        if isinstance(left, Symbol) and not step.rewrites and (not cues.derives or used == values):
+            return Intent.NONE
+        computed = any(isinstance(p, Printed) for p in terms.walk(right)) or not isinstance(
+            right, Number
+        )
+        stale = any(other.place.sentence != step.place.sentence for other in values)
+        solved = any(d.solved for d in trial.question.model.definitions.values())
+        if solved or trial.nesting > 2 or (stale and not (step.rewrites and computed)):
+            return Intent.IF_CORRECTED if computed and size(right) > 3 else Intent.NONE
+        return Intent.IF_CORRECTED if step.inline or cues.new_case else Intent.CLAIMED
+    if terms.lift(0) in (left, right) and not (cues.derives and cues.operates):
+        return Intent.NONE
+    first, second = _names_that_matter(trial, failure)
+    if (
+        cues.only_that
+        and not step.rewrites
+        and not step.inline
+        and is_determined(step, trial, premises)
+    ):
+        is_copy = any(_is_copy(trial.question.reading, other) for other in used)
+        whole = all(other in used for other in premises.cited if other.shown and not other.rewrites)
+        if whole and not is_copy and (first == second or not (first and second)):
+            return Intent.CLAIMED
+    is_presented = step.rewrites or cues.derives or _size((left, right)) >= _INTRICATE
+    fits = len(first ^ second) <= 2 or not (first and second) or trial.question.solves
+    return Intent.IF_CORRECTED if is_presented and fits else Intent.NONE
+
+
+def is_determined(step: Step, trial: Trial, premises: Premises) -> bool:
+    """Whether the text derives a step from equations that were read, and that have all its names."""
+    cues, used = step.cues, earlier_steps(trial)
+    if not cues.derives or cues.new_case or cues.approximates or step.doubts or step.rewrites:
+        return False
+    if trial.question.model.unmet or premises.has_gap or trial.question.solves:
+        return False
+    recent = any(
+        step.place.display - other.place.display <= 1 or other in premises.cited for other in used
+    )
+    return recent and step.about <= set().union(*(other.about for other in used))
+
+
+def _of_identity(
+    step: Step, trial: Trial, failures: Sequence[Outcome], premises: Premises, document: Document
+) -> Intent:
+    left, right = trial.question.reading
+    unknown = functions(*trial.sides)
+    calls = {part for side in trial.sides for part in terms.walk(side) if isinstance(part, Call)}
+    others = [entry.step for entry in premises.in_force if entry.step.chain != step.chain]
+    spoken_of = any(functions(*other.readings[0]) & unknown for other in others)
+    if step.rewrites and len(calls) == len(unknown) and not has_calculus(left - right):
+        if not spoken_of:
+            unknown = set()  # each is taken at one point only, and so is as good as a variable
+    has_properties = any(document.properties.get(n, set()) - {"even", "odd"} for n in unknown)
+    if has_properties and not step.rewrites:
+        return Intent.NONE
+    posed = step.cues.poses and not (step.cues.derives and step.rewrites)
+    if not calls and _is_steady(failures) and not indefinite(trial.sides):
+        # No values of its variables satisfy it, so it is no condition on them.
+        has_constant = any(map(_has_constant, (left, right)))
+        return Intent.NONE if posed or has_constant else Intent.CLAIMED
+    multiplies = any(_multiplies_out(side) for side in (left, right))
+    evaluates = has_calculus(left) or has_calculus(right) or multiplies
+    first, second = _names_that_matter(trial, failures[0])
+    if first != second:
+        return _of_unlike_sides(step, trial, not (first and second), evaluates)
+    if posed and not (step.rewrites or evaluates):
+        is_open = not step.cues.insists and _size(trial.sides) > _INTRICATE
+        return Intent.IF_CORRECTED if is_open else Intent.NONE
+    if unknown:
+        free = unknown <= document.declared and not spoken_of and not has_properties
+        sure = free and (step.rewrites or step.cues.asserts)
+    elif step.cues.asserts:
+        sure = not (step.cues.derives and (premises.has_gap or premises.known & step.about))
+    elif len(first) == 1 and all(map(_is_linear, trial.sides)):
+        return Intent.IF_CORRECTED if step.rewrites else Intent.NONE
+    elif len(first) == 1 and _is_simple_equation(trial.sides):
+        sure = False
+    elif step.rewrites:
+        sure = evaluates or not step.cues.draws_on
+    elif evaluates:
+        sure = multiplies or has_calculus(left) != has_calculus(right)
+    else:
+        sure = not step.cues.draws_on and _agree_on_axes(trial, failures[0])
+    sure &= trial.question.spelling.components.is_general
+    return Intent.CLAIMED if sure and not posed else Intent.IF_CORRECTED
+
+
+def _multiplies_out(side: Term) -> bool:
+    """Whether it is a product, a power or a determinant of matrices that are written out."""
+    if not isinstance(side, Operation) or side.operator not in ("*", "^", "det"):
+        return False
+    factors = side.arguments[: 2 if side.operator == "*" else 1]
+    is_square = all(getattr(factor, "operator", "") == "matrix" for factor in factors)
+    return is_square and not any(
+        len(terms.parts(terms.parts(f)[0])) == 1 and names(f) for f in factors
+    )
+
+
+def _of_unlike_sides(step: Step, trial: Trial, constant: bool, evaluates: bool) -> Intent:
+    parts = [part for side in trial.sides for part in terms.walk(side)]
+    sets_slope = any(isinstance(part, terms.Derivative) for part in parts)
+    is_zero = terms.lift(0) in trial.question.reading
+    if constant and (is_zero or sets_slope) and not step.cues.asserts:
+        return Intent.NONE
+    if step.rewrites:
+        return Intent.IF_CORRECTED
+    if step.cues.poses and (constant or not evaluates):
+        return Intent.NONE
+    intricate = _size(trial.sides) >= _INTRICATE and not constant
+    return Intent.IF_CORRECTED if evaluates or intricate or step.cues.asserts else Intent.NONE
+
+
+def _is_copy(sides: Sides, other: Step) -> bool:
+    left, right = other.readings[0]
+    return canonical(_pruned(sides[0]) - _pruned(sides[1])) in (
+        canonical(left - right),
+        canonical(right - left),
+    )
+
+
+def is_telling(step: Step, edit: Edit, trial: Trial) -> bool:
+    """Whether an edit shows that the step was meant to hold.
+
+    One that makes a side a copy of the other, or the step a copy of a premise, does not,
+    unless a new section recalls a long formula without a word. Nor does
+    one that adds or removes a name, since the step may then be a special or a more general case.
+    """
+    question = trial.question
+    left, right = map(_pruned, edit.sides)
+    collects = (step.rewrites or step.cues.asserts) and abs(size(left) - size(right)) > 2
+    collects &= not step.cues.approximates
+    collects &= size((left, right)[edit.side]) >= size(question.reading[edit.side]) - 1
+    if canonical(left) == canonical(right) and not collects:
+        return False
+    if not canonical((left, right)[edit.side]):
+        return False
+    used = earlier_steps(trial)
+    copied = [other for other in used if _is_copy(edit.sides, other) and not step.rewrites]
+    if copied and not (
+        step.cues.is_silent
+        and copied[0].place.section != step.place.section
+        and _size(edit.sides) > _INTRICATE
+    ):
+        return False
+    try:
+        edited = names(question.reworded((left, right)).sides[edit.side])
+    except Unsupported:
+        return False
+    before = [names(side) for side in trial.sides]
+    if question.solves:
+        return names(left, right) == names(*question.reading)
+    other = before[1 - edit.side]
+    lost, gained = before[edit.side] - edited - other, edited - before[edit.side]
+    if used and not step.cues.only_that and not step.rewrites:
+        gained |= names(left, right) - names(*question.reading) if not _is_swap(edit) else set()
+    if edit.old is None:
+        return not gained and before[0] == before[1] and not step.cues.approximates
+    if edit.new is None:
+        return bool(other) and not lost and (bool(used) or names(edit.old) <= other)
+    if _is_swap(edit):
+        if not before[edit.side]:
+            return False  # a side with no names is a value that the other is set to
+        # To put one name for another throughout may be to use what the prose says of them.
+        claimed = step.rewrites or step.cues.asserts or any(map(has_calculus, question.reading))
+        return not lost or (claimed and edit.side == 1 and not gained and bool(other))
+    return not lost and not gained
+
+
+def _is_swap(edit: Edit) -> bool:
+    return bool(edit.old and edit.new and named(edit.old) and named(edit.new))
+
+
+def _pruned(term: Term) -> Term:
+    """Without its zeros and what they multiply, since an edit that writes 0 deletes."""
+    term = terms.rebuild(term, _pruned)
+    match term:
+        case Operation("*", (Number(0), _) | (_, Number(0))) | Operation("/", (Number(0), _)):
+            return terms.lift(0)
+        case Operation("+" | "-", (rest, Number(0))) | Operation("+", (Number(0), rest)):
+            return rest
+        case Operation("-", (Number(0), rest)):
+            return -rest
+        case terms.Derivative(body, order=Number(0)):
+            return body
+    return term
+
+
+def _names_that_matter(trial: Trial, failure: Outcome) -> tuple[set[str], set[str]]:
+    """The names on each side, without those on one side only that make no difference."""
+    left, right = (names(side) for side in trial.sides)
+    idle = set()
+    for name in (left ^ right) & set(failure.values):
+        moved = trial.at({**failure.values, name: failure.values[name] + 1}, failure.example)
+        if moved.kind == "differs" and _is_steady([failure, moved], 2):
+            idle.add(name)
+    return left - idle, right - idle
+
+
+def _is_steady(failures: Sequence[Outcome], least: int = 3) -> bool:
+    first, *others = (outcome.left - outcome.right for outcome in failures)
+    return len(failures) >= least and all(abs(gap - first) < abs(first) * 1e-12 for gap in others)
+
+
+def _has_constant(side: Term) -> bool:
+    """Whether it ends in + C, which may take in any number."""
+    match side:
+        case Operation("+", (_, Symbol(name))):
+            return name[0] in "CK" or name.startswith("const")
+    return False
+
+
+def _agree_on_axes(trial: Trial, failure: Outcome) -> bool:
+    """Whether only cross terms are at fault, as in (a + b)² = a² + b²."""
+    if len(trial.variables) < 2:
+        return False
+    outcomes = [trial.at({**failure.values, name: Fraction(0)}) for name in trial.variables]
+    return all(found.kind == "holds" and not found.left.contains(0) for found in outcomes)
+
+
+def _is_simple_equation(sides: Sides) -> bool:
+    """Whether, in one variable, it looks like something to solve: y = x² = x + 2, or Σk = 3n."""
+    if has_calculus(sides[0] - sides[1]):
+        return any(map(_is_linear, sides))
+    return _size(sides) < _INTRICATE
+
+
+def _size(sides: Sides) -> int:
+    return size(sides[0]) + size(sides[1])
+
+
+def _is_linear(term: Term) -> bool:
+    match term:
+        case Operation("+" | "-" | "neg", arguments):
+            return all(map(_is_linear, arguments))
+        case Operation("*" | "/" as name, (first, second)):
+            return (_is_linear(first) and not names(second)) or (
+                name == "*" and _is_linear(second) and not names(first)
+            )
+    return isinstance(term, Symbol) or not names(term)

@@ -1,0 +1,202 @@
+"""The reasons for letting a failing step stand. They are applied after the mathematics.
+
+Each rule gives the words that follow "it fails as read, but", or None if it does not apply.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from derive import terms
+from derive.documents.remarks import stem
+from derive.documents.scopes import is_value
+from derive.documents.steps import Step
+from derive.inexact import ANYWHERE
+from derive.latex.conditions import Domain
+from derive.naming import has_calculus, names
+from derive.terms import Operation, Symbol, Term
+from verify.engine.relations import Unsupported
+from verify.engine.trials import Outcome, Trial, indefinite
+from verify.engine.witnesses import ask
+from verify.manuscripts.intent import earlier_steps
+from verify.manuscripts.premises import Premises
+
+_VARIABLES = (*"tuvwxyz", "theta")
+_DIFFERENTIALS = tuple(map(Symbol, ("d", "D", "delta", "Delta")))
+_MULTIPLE = re.compile(r"`\W*(hundred|thousand|[mb]illion|trillion)s?\b.* may be a unit")
+
+
+@dataclass(frozen=True)
+class Case:
+    """A step that would be refuted, and the witness in which it fails."""
+
+    step: Step
+    trial: Trial
+    failure: Outcome
+    premises: Premises
+
+    @property
+    def is_insisted_on(self) -> bool:
+        return self.step.marked in ("identity", "follows")
+
+    @property
+    def power_of_ten(self) -> int:
+        """The power of ten by which the sides differ, or 0 if they differ in some other way."""
+        if self.failure.right.contains(0):
+            return 0
+        power = float(abs(self.failure.left / self.failure.right).log()) / math.log(10)
+        return round(power) if math.isfinite(power) and abs(power - round(power)) < 0.005 else 0
+
+
+def _doubtful_reading(case: Case) -> str | None:
+    """A word such as "million" can only move the decimal point."""
+    for doubt in case.step.doubts:
+        ratio = abs(case.failure.left / case.failure.right)
+        if not (_MULTIPLE.search(doubt.why) and case.trial.is_closed and 0.2 < ratio < 5):
+            return doubt.why
+    return None
+
+
+def _new_case(case: Case) -> str | None:
+    step = case.step
+    if (
+        step.cues.new_case
+        and earlier_steps(case.trial)
+        and not (step.rewrites or case.is_insisted_on)
+    ):
+        return f"the word `{step.cues.new_case}` may mark a new case"
+    return None
+
+
+def _constant_of_integration(case: Case) -> str | None:
+    sides = case.trial.sides
+    if not all(_is_additive(side, x) for x in indefinite(sides) for side in sides):
+        return "that depends on the constant of an indefinite integral"
+    return None
+
+
+def _units(case: Case) -> str | None:
+    if case.trial.is_closed and any(map(is_value, earlier_steps(case.trial))) and case.power_of_ten:
+        return "only by a power of ten, which may be a change of units"
+    return None
+
+
+def _degrees(case: Case) -> str | None:
+    left, right = case.failure.left, case.failure.right
+    if case.trial.is_closed and abs(left * 180 / math.pi - right) < abs(right) / 50:
+        return "the right side may be in degrees"
+    return None
+
+
+def _mentioned_range(case: Case) -> str | None:
+    trial = case.trial
+    if not trial.is_closed and trial.mentioned != Domain():
+        inside = trial.sampled("positive", 3 if trial.nesting else 12, trial.mentioned)
+        if {outcome.kind for outcome in inside} == {"holds"}:
+            return "it holds for the values that the text mentions"
+    return None
+
+
+def _hidden_dependence(case: Case) -> str | None:
+    """A variable that may be no constant: v in ∫ v dt, or d in a derivative not read as one."""
+    left, right = case.trial.question.reading
+    for part in () if case.is_insisted_on else terms.walk(left - right):
+        match part:
+            case terms.Integral(body, variable) if not has_calculus(body):
+                if (inside := names(body) & names(left, right)) and variable not in body._free:
+                    return f"{min(inside).rstrip('(')} may depend on {variable.name}"
+            case Operation("/", (top, Operation("*") as bottom)):
+                if (mark := _first_factor(bottom)) in _DIFFERENTIALS and mark == _first_factor(top):
+                    return "a quotient in it may be a derivative"
+    return None
+
+
+def _renamed_constant(case: Case) -> str | None:
+    """A constant of integration takes in whatever does not vary, as in exp(t + C) = C exp(t)."""
+    trial, failure = case.trial, case.failure
+    (left, right), new = trial.sides, Symbol("#constant")
+    for constant in sorted(_constants(case) & names(left) & names(right)):
+        gap = left - terms.substitute(right, {Symbol(constant): new})
+        value = trial.side(terms.Root(gap + 1, new), failure.scope, failure.example, False)
+        others = [name for name in trial.variables if name != constant]
+        for name in ([n for n in others if n in _VARIABLES] or others) if value.is_finite() else ():
+            scope = {**failure.scope, new.name: value, name: failure.scope[name] * 15 / 16}
+            if trial.side(gap, scope, failure.example, False).contains(0):
+                return f"{constant} may stand for a new constant on the right"
+    return None
+
+
+def _special_matrix(case: Case) -> str | None:
+    components, cues = case.trial.question.spelling.components, case.step.cues
+    if components.guessed:
+        return f"the text does not say what kind of quantity {min(components.guessed)} is"
+    if not components.is_general and cues.special and not case.is_insisted_on:
+        return f"the text near it has the word `{cues.special}`"
+    return None
+
+
+def _independence(case: Case) -> str | None:
+    question = case.trial.question
+    if question.spelling.components.random_names[1:] and not case.is_insisted_on:
+        with suppress(Unsupported):
+            symbols = replace(question.symbols, independent=True)
+            apart = ask(question.claim, question.premises, symbols, case.trial.budget)
+            if Trial(apart, case.trial.budget, quick=True).holds():
+                return "it holds if the random variables are independent"
+    return None
+
+
+RULES: dict[str, Callable[[Case], str | None]] = {
+    "doubtful-reading": _doubtful_reading,
+    "new-case": _new_case,
+    "constant-of-integration": _constant_of_integration,
+    "units": _units,
+    "degrees": _degrees,
+    "mentioned-range": _mentioned_range,
+    "hidden-dependence": _hidden_dependence,
+    "renamed-constant": _renamed_constant,
+    "special-matrix": _special_matrix,
+    "independence": _independence,
+}
+
+
+def reason_to_let_stand(case: Case) -> str | None:
+    """What the first rule that applies says, with its name."""
+    return next((f"{why} ({name})" for name, rule in RULES.items() if (why := rule(case))), None)
+
+
+def _first_factor(term: Term) -> Term:
+    while isinstance(term, Operation) and term.operator in ("*", "^"):
+        term = term.arguments[0]
+    return term
+
+
+def _constants(case: Case) -> set[str]:
+    """The variables that are added, in or near a step, as a constant of integration is."""
+    near = [*case.trial.question.reading, *(member for member, _ in case.step.earlier)]
+    near += [side for entry in case.premises.in_force for side in entry.step.readings[0]]
+    parts = [part for term in near for part in terms.walk(term)]
+    stems = ("C", "const", "c", "K") if ANYWHERE in parts else ("C", "const")
+    added = (p.arguments[1] for p in parts if isinstance(p, Operation) and p.operator == "+")
+    return {term.name for term in added if isinstance(term, Symbol) and stem(term.name) in stems}
+
+
+def _is_additive(term: Term, variable: Symbol) -> bool:
+    """Whether the constants of its indefinite integrals only add a constant to the term."""
+    if ANYWHERE not in terms.walk(term):
+        return True
+    match term:
+        case terms.Integral(body):
+            return ANYWHERE not in terms.walk(body)
+        case Operation("+" | "-" | "neg", arguments):
+            return all(_is_additive(part, variable) for part in arguments)
+        case Operation("*" | "/" as name, (first, second)):
+            pairs = [(first, second), (second, first)][: 1 + (name == "*")]
+            return any(
+                variable.name not in names(b) and _is_additive(a, variable) for a, b in pairs
+            )
+    return False
