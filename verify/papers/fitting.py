@@ -112,7 +112,8 @@ class _Search:
         return np.where(np.isfinite(gaps), gaps, np.nan)
 
     def agreeing(self, gaps: Array) -> Array:
-        return np.less_equal(abs(gaps), self.allowed)
+        close: Array = abs(gaps) <= self.allowed
+        return close
 
     def fit(self, chosen: tuple[int, ...]) -> Fit | None:
         """The best fit that changes these inputs."""
