@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from derive.catalogue import find
 from derive.claims import ILLUSTRATION, Paper
+from verify.papers.own_papers import is_own
 from verify.papers.records import Record
 from verify.report import impact, mistakes, wording
 
 _WIDTH = 100
 _MOST_LEADING_LINES = 40  # which leaves five for the counts
+_SHORT_OF_DIGITS = "it does not reach"
 _MOST_OF_A_CAUSE = 4
 _LONGEST_FORMULA = 1500  # characters: some sixteen lines
 
@@ -28,7 +30,7 @@ def summary(records: Sequence[Record]) -> str:
                 lines += [
                     f"{nested}{'repeated in ' * bool(nested)}{_headline(record)}",
                     *indented([record["says"], *_finding(record)], nested),
-                    f"{nested}  see: lotka show {name}",
+                    f"{nested}  see: lotka show {name}{' --paper FILE' * _is_own(record)}",
                     "",
                 ]
     if others := [r for r in records if r["verdict"] != "refuted"]:
@@ -49,7 +51,8 @@ def brief(records: Sequence[Record]) -> str:
         papers.setdefault(find(mistake["id"]).paper, []).append(mistake)
     names = {record["id"]: record for record in records}
     lines = [line for paper, own in papers.items() for line in _ranking(paper, own, names)]
-    totals = f"{wording.plural(len(records), 'claim')}, as transcribed: {wording.tally(records)}."
+    source = "" if all(map(_is_own, records)) else ", as transcribed"
+    totals = f"{wording.plural(len(records), 'claim')}{source}: {wording.tally(records)}."
     return "\n".join([*lines, *[mistakes.counted(found)] * bool(found), totals])
 
 
@@ -98,7 +101,8 @@ def detail(record: Record, citation: str, heirs: Sequence[str] = ()) -> str:
         if record.get("using") and "digits" in record:
             lines.append(f"exact to {record['digits']} digits where its approximations hold")
         if "reason" in record and record["verdict"] != "unchecked":
-            lines.append(f"not proved because {record['reason']}")
+            excuse = "" if record["reason"].startswith(_SHORT_OF_DIGITS) else "not proved because "
+            lines.append(excuse + record["reason"])
     if fix := record.get("correction"):
         lines.append(f"corrected: {fix['text']}")
         lines += [f"where {meaning}" for meaning in fix["where"] if meaning not in record["where"]]
@@ -127,6 +131,10 @@ def _legible(formula: str) -> str:
     if len(formula) <= _LONGEST_FORMULA:
         return formula
     return f"a formula of {len(formula):,} characters, which --format json gives"
+
+
+def _is_own(record: Record) -> bool:
+    return is_own(find(record["id"]).paper)
 
 
 def _form(record: Record) -> str:
@@ -198,6 +206,8 @@ def _cells(cells: Sequence[Record]) -> Iterator[str]:
 
 
 def _evidence(record: Record) -> str:
+    said = [wording.brief(record)]
     if "accuracy" in record and "rests_on" in record:
-        return f"{wording.brief(record)}; rests on {', '.join(record['rests_on'])}"
-    return wording.brief(record)
+        said.append(f"rests on {', '.join(record['rests_on'])}")
+    _, short, why = record.get("reason", "").partition(_SHORT_OF_DIGITS)
+    return "; ".join(filter(None, [*said, short + why]))

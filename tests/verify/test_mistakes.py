@@ -99,3 +99,9 @@ def test_a_pass_shows_the_reading_that_it_depends_on(claims):
 def test_a_paraphrase_is_never_called_printed(records):
     for record in (r for r in records if r.get("paraphrase")):
         assert "as printed" not in rendering.detail(record, "")
+
+
+def test_a_proof_that_falls_short_of_the_digits_is_still_a_proof(claims):
+    record = claims["yadava2014:1"] | {"reason": "it does not reach 30 digits: out of time"}
+    assert "samples; it does not reach 30 digits" in rendering.summary([record])
+    assert "not proved" not in rendering.detail(record, "")

@@ -21,9 +21,11 @@ Record = dict[str, Any]
 _PARENTS = Function("Phi_parents", r"\Phi_{\mathrm{parents}}", (model.x, model.t))
 
 
-def checked(*targets: str, progress: Callable[[int, int], None] | None = None) -> list[Record]:
-    """The records of the named papers and claims, or of all, freshly judged."""
-    judged = check(*targets, progress=progress)
+def checked(
+    *targets: str, progress: Callable[[int, int], None] | None = None, digits: int | None = None
+) -> list[Record]:
+    """Return the records of the named papers and claims, or of all, as `check` judges them."""
+    judged = check(*targets, progress=progress, digits=digits)
     return [record(entry, judged[entry.id]) for entry in select(*targets)]
 
 

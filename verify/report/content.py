@@ -9,6 +9,7 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from derive.claims import Paper
+from verify.papers.own_papers import is_own
 from verify.papers.records import Record
 from verify.report import mistakes, wording
 from verify.report.blocks import Inline
@@ -99,7 +100,10 @@ def summary(parts: Sequence[Part]) -> str:
 
 def caveats(parts: Sequence[Part]) -> list[str]:
     """What a reader must know before trusting a finding."""
-    return [f"{_AS_TRANSCRIBED} {_EFFECTS}"] if any(part.paper for part in parts) else []
+    papers = [part.paper for part in parts if part.paper]
+    if all(map(is_own, papers)):
+        return [_EFFECTS] * bool(papers)
+    return [f"{_AS_TRANSCRIBED} {_EFFECTS}"]
 
 
 def gravest_first(parts: Sequence[Part]) -> list[Part]:

@@ -212,7 +212,7 @@ CLAIMS = (
         "used as corrected.",
         rests_on=(reproduction, variance),
         fault="no one value of beta gives the whole table: t = 25 needs 45, and t = 45 needs "
-        "49 or more",
+        "more than 47",
     ),
     Table(
         "appendix",
