@@ -39,6 +39,9 @@ def arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--brief", action="store_true", help="only the mistakes, gravest first, and the totals"
     )
+    parser.add_argument(
+        "--digits", type=int, metavar="N", help="work the papers' numeric route to N digits"
+    )
     parser.add_argument("--strict", action="store_true", help="a warning also gives exit status 1")
 
 
@@ -54,10 +57,14 @@ def run(options: Namespace) -> tuple[str, int]:
     named = [target for target in options.targets if target not in files]
     if options.lines and (named or len(files) != 1):
         raise InputError("--lines needs exactly one manuscript, and no paper or claim")
+    if options.digits is not None and files and not named:
+        raise InputError(
+            "--digits is for the papers' claims, and not for a manuscript; leave it out"
+        )
     claims: list[Record] = []
     if named or not files:
         with progress_bar("Checking claims") as progress:
-            claims = records.checked(*named, progress=progress)
+            claims = records.checked(*named, progress=progress, digits=options.digits)
     checked = {}
     for file in files:
         with progress_bar("Checking steps") as progress:

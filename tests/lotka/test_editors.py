@@ -76,6 +76,12 @@ def test_a_brief_check_of_a_paper_leads_with_its_mistakes(run):
     assert "Not refuted" not in out
 
 
+def test_digits_are_for_the_papers(run):
+    (claim,) = json.loads(run("check yadava2014:1 --digits 30 --format json")[1])["claims"]
+    assert claim["digits"] == 30
+    assert run("check a.tex --digits 30")[0] == 2
+
+
 def test_a_concise_finding_is_one_line():
     assert diagnostics.concise(list(diagnostics.diagnostics(RECORDS))).splitlines() == [
         r"my paper.tex:3: warning: stray-symbol: w_{ab} is new \x1b[2J",

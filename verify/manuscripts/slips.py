@@ -80,7 +80,7 @@ class _Reading:
         return ELLIPSIS in terms.free_symbols(self.left + self.right)
 
     def is_new(self, name: str) -> bool:
-        return self.text.steps_with[name] <= 1 and name not in getattr(self.step, "known", ())
+        return self.text.steps_with[name] <= 1 and name not in self.step.known
 
 
 def _unused_argument(reading: _Reading) -> Iterator[str]:
