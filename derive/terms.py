@@ -469,9 +469,15 @@ def parts(term: Term) -> list[Term]:
 
 def walk(term: Term) -> Iterator[Term]:
     """Every node, parts before wholes."""
-    for part in parts(term):
-        yield from walk(part)
-    yield term
+    pending = [(term, iter(parts(term)))]
+    while pending:
+        for part in pending[-1][1]:
+            if inner := parts(part):
+                pending.append((part, iter(inner)))
+                break
+            yield part
+        else:
+            yield pending.pop()[0]
 
 
 def free_symbols(term: Term) -> list[Symbol]:

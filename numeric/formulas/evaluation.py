@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb
 
 from derive import calculus, terms
-from derive.dependencies import functions_behind, symbols_behind
+from derive.dependencies import dependencies
 from derive.terms import Call, Condition, Function, Integral, Operation, Symbol, Term
 from numeric.arithmetic import Arithmetic, floats
 from numeric.errors import ToleranceError
@@ -45,6 +45,7 @@ class Evaluator:
     fixed: tuple[Call, Any] | None = None
     shared: dict[Any, Any] | None = field(default=None, repr=False)
     _done: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+    _curves: dict[Function, Curve] = field(default_factory=dict, init=False, repr=False)
 
     def value(self, term: Term, values: Values) -> Any:
         """The term's value, for numbers or arrays that broadcast. Raises ToleranceError."""
@@ -112,11 +113,13 @@ class Evaluator:
         if function is calculus.delta:
             zero, one = self.arithmetic.array([0, 1])
             return Curve(lambda u: 0 * u, [zero], [(zero, one)])
-        return self.curve(function)
+        if function not in self._curves:
+            self._curves[function] = self.curve(function)
+        return self._curves[function]
 
     def fixing(self, call: Call, value: Any) -> Evaluator:
         """An evaluator like this one, in which `call` has the given value."""
-        return replace(self, fixed=(call, value))
+        return replace(self, curve=self.curve_of, fixed=(call, value))
 
     def counts(self, term: Term, values: Values) -> tuple[Any, ...]:
         """A key for the lengths of the term's sums and its orders, which settle how it opens."""
@@ -247,11 +250,12 @@ class _Behind(NamedTuple):
 def _behind(term: Term) -> _Behind:
     def found() -> _Behind:
         figures = [part.name for part in terms.walk(term) if isinstance(part, terms.Figure)]
-        symbols = symbols_behind([term])
+        behind = dependencies([term])
+        symbols = [found for found in behind if isinstance(found, Symbol)]
         return _Behind(
             [*(symbol.name for symbol in symbols), *figures],
             [symbol.name for symbol in symbols if symbol.whole],
-            any(function.outcome for function in functions_behind([term])),
+            any(isinstance(found, Function) and found.outcome for found in behind),
         )
 
     return terms.kept(term, "behind", found)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -14,7 +13,7 @@ from derive import terms
 from derive.dependencies import symbols_behind
 from derive.separation import Parts, separated
 from derive.terms import Integral, Term
-from numeric.arithmetic import Arithmetic, Array, floats
+from numeric.arithmetic import Array, floats
 from numeric.errors import ToleranceError
 from numeric.formulas import limits
 from numeric.formulas.breaks import breaks, masses
@@ -71,14 +70,17 @@ def _each(evaluator: Evaluates, term: Integral, values: Values, shape: tuple[int
     if not (shape or arithmetic.bits):  # Python's own numbers are quicker for a single range.
         a, b = sorted([float(lower), float(upper)])
         inside = sorted({point for point in rough.tolist() if a < point < b})
-        total = _quadrature(body, np.array([a, *inside, b]), arithmetic)[()]
+        total = integrate(body, np.array([a, *inside, b]), arithmetic)[()]
         return -total if upper < lower else total
-    total = _quadrature(body, _cuts(lower, upper, rough), arithmetic)
+    total = integrate(body, _cuts(lower, upper, rough), arithmetic)
     return np.where(upper < lower, -total, total)[()]
 
 
 def _cuts(lower: Array, upper: Array, rough: Array) -> Array:
-    """Each range's ends with the `rough` points between them, in order along a last axis."""
+    """Each range's ends with the `rough` points between them, in order along a last axis.
+
+    Where all the ranges are the same it gives just one, so that their integrands share the points.
+    """
     low, high = np.minimum(lower, upper), np.maximum(lower, upper)
     inside = ((rough > low) & (rough < high)).any(axis=tuple(range(1, rough.ndim)))
     cuts = np.concatenate([np.array([low, high]), rough[inside]])
@@ -87,6 +89,9 @@ def _cuts(lower: Array, upper: Array, rough: Array) -> Array:
         distinct: Any = floats(cuts[1:] - cuts[:-1]).reshape(len(cuts) - 1, -1).any(axis=1)
         distinct[0] = True
         cuts = np.concatenate([cuts[:1], cuts[1:][distinct]])
+    ranges = cuts.reshape(len(cuts), -1)
+    if ranges.size and not np.count_nonzero(ranges != ranges[:, :1]):
+        return ranges[:, 0]
     return cuts.transpose(*range(1, cuts.ndim), 0)
 
 
@@ -178,31 +183,10 @@ def _running(
     before, after = heaviest[:last], heaviest[:last:-1]
     heaviest = np.append(np.maximum.accumulate(before), np.maximum.accumulate(after)[::-1])
     heaviest = arithmetic.centres(heaviest)
-    pieces = _quadrature(
+    pieces = integrate(
         lambda points: heaviest[:, None] * evaluator.value(term.body, {**values, name: points}),
         np.stack([knots[:-1], knots[1:]], axis=-1),
         arithmetic,
     ) / heaviest  # fmt: skip
     sums = np.concatenate([pieces[:last][::-1].cumsum()[::-1], [0], -pieces[last:].cumsum()])
     return np.asarray(sums[places] + beyond)
-
-
-def _quadrature(body: Callable[[Array], Any], cuts: Array, arithmetic: Arithmetic) -> Array:
-    def real(points: Array) -> Any:
-        if np.asarray(value := body(points)).dtype.kind == "c":
-            raise _Complex
-        return value
-
-    def both(points: Array) -> Array:
-        value = np.broadcast_to(body(points[0]), points[0].shape)
-        return np.stack([value.real, value.imag])
-
-    try:
-        return integrate(real, cuts, arithmetic)
-    except _Complex:
-        first, second = integrate(both, np.stack([cuts, cuts]), arithmetic)
-        return np.asarray(first + 1j * second)
-
-
-class _Complex(Exception):
-    """The integrand turns out to be complex."""

@@ -47,7 +47,9 @@ def march(
     steps = math.prod(batch) * len(schedules) * (len(mesh.ticks) - mesh.start) / mesh.period
     work = steps * 2 * degrees * (memory + size) * size / MAX_WORK
     within_work(max(50 * work, 2 * degrees * size**2 / _MOST_BALLS) if arithmetic.bits else work)
-    tables = _tables(rule, pattern, degrees, any(schedule.masses for schedule in schedules))
+    is_small = not arithmetic.bits and degrees * size**2 <= _MOST_ENTRIES
+    cached = _small_tables if is_small else _large_tables
+    tables = cached(rule, pattern, degrees, any(schedule.masses for schedule in schedules))
     shares = [
         _shares(schedule, coefficients, width, degrees, len(tables))
         for schedule, coefficients in zip(schedules, series, strict=True)
@@ -198,7 +200,6 @@ def _own_block(shares: Array, tables: Array) -> Array:
     return block.reshape(*shares.shape[:-2], *tables.shape[1:]).swapaxes(-1, -2)
 
 
-@lru_cache(maxsize=2)
 def _tables(rule: Rule, pattern: tuple[int, ...], degrees: int, masses: bool) -> Array:
     """Matrices from a period's births, by row, to what they contribute at each node, by column.
 
@@ -228,3 +229,6 @@ def _tables(rule: Rule, pattern: tuple[int, ...], degrees: int, masses: bool) ->
     if masses:
         tables = np.concatenate([tables, arithmetic.full(tables[:1].shape, np.eye(len(nodes)))])
     return tables
+
+
+_small_tables, _large_tables = lru_cache(maxsize=32)(_tables), lru_cache(maxsize=2)(_tables)

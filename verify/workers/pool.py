@@ -19,7 +19,14 @@ from verify.workers.children import Child
 
 T = TypeVar("T")
 _MOST_WORKERS = 8
-_SETTINGS = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "20000"}
+_SETTINGS = {
+    "PYTHONHASHSEED": "0",
+    "OPENBLAS_NUM_THREADS": "1",
+    "SYMPY_CACHE_SIZE": "20000",
+    # glibc would hand each large array back to the system, and fault it in again for the next.
+    "MALLOC_MMAP_THRESHOLD_": "16000000",
+    "MALLOC_TRIM_THRESHOLD_": "32000000",
+}
 _READY = b"lotka worker ready\n"
 
 
@@ -84,7 +91,7 @@ def run_all(
 def serve() -> None:
     """The worker's side. Tasks and answers are pickled over its standard streams."""
     # Formulas are many small objects that last, so sweeping them often is wasted work.
-    gc.set_threshold(100_000)
+    gc.set_threshold(200_000, 20)
     answers = _private_output()
     while True:
         try:
