@@ -138,7 +138,7 @@ class Evaluator:
             if np.count_nonzero(chosen):
                 taken.append((formula, chosen))
                 left = left & ~chosen
-        result = arb.nan() if self.arithmetic.bits else np.float64("nan")
+        result: Any = arb.nan() if self.arithmetic.bits else np.float64("nan")
         for formula, chosen in reversed(taken):
             result = np.where(chosen, self.value(formula, values), result)[()]
         return result
