@@ -223,9 +223,9 @@ def _ascending(parser: Reader, sides: list[list[Token]], signs: list[str]) -> li
 
 def _from(parser: Reader, variable: Symbol, values: list[Token], upper: Term | None) -> _Range:
     """k = 1, or k = 1, …, n, or k = 1, 3, 5, …"""
-    if r"\dots" not in [token.text for token in values]:
+    if len(pieces := split(values, r"\dots")) == 1:
         return _Range(variable, parser.inner(values), upper)
-    before, *_, after = split(values, r"\dots")
+    before, *_, after = pieces
     firsts = [parser.inner(run) for run in split(before, ",") if run]
     lasts = [parser.inner(run) for run in split(after, ",") if run]
     numbers = [each.value for each in firsts if isinstance(each, Number)]

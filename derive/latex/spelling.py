@@ -426,6 +426,8 @@ class _Cleaner:
             words = spelled(t for t in run if t.text not in _SPACES and t.text not in _SILENT)
             if number % 2:
                 self.take(run, depth + 1)
+            elif token.text == r"\textbf" and is_letter(words):
+                self._bold(token.saying(r"\mathbf"), [token.saying(words)], depth)
             elif words in ("d", "e", "i") or (words == "T" and self._is_raised()):
                 self._put(token.saying(words, UPRIGHT))
             elif words in (",", ".", ";"):

@@ -159,8 +159,8 @@ def test_sums_and_products(latex, reading):
     \mathbf{Ax} = x^T A y + (AB)^\top + \mathbf n(t+1) + \vec 0
     A_bf*x_bf = transpose(x)*A*y + transpose(A*B) + n_bf(t + 1) + 0
 
-    v^T + T
-    v^T + T
+    v^T + T = \textbf{Y}\textbf{p}(t)
+    v^T + T = Y_bf*p_bf(t)
 
     \langle (1,2), \vec v \rangle + \vec a \cdot \vec b + \|x\| + (1,2)^T
     dot([[1], [2]], v_vec) + dot(a_vec, b_vec) + norm(x) + transpose([[1, 2]])
@@ -213,8 +213,9 @@ def test_matrices_moments_and_calculus(latex, reading):
         (r"\|x\|_1", "only the Euclidean norm"),
         (r"1 + \hbox{\vbox{\hrule}}", "drawn with"),
         (r"\sum_{w_i \ge p} w_i", "on the terms of"),
+        (r"\sum_{n=(1,\dots)} n", "with dots in it"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_refusal_says_where_and_why(latex, says):
     with pytest.raises(InputError, match=says):
