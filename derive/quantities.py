@@ -34,7 +34,8 @@ LATEST_ALPHA = 15
 """The longest transition in years that is taken to end by the first fertile age."""
 _LATEX = {"ultimate_size": r"K(\infty)", "ultimate_births": r"B(\infty)", "births": "B(t)"}
 _NAME = re.compile(rf"({'|'.join(_LATEX)})\[(.*)\]", re.DOTALL)
-_YEARS, _RATE = (1, 15), (0.1, 0.3)
+YEARS, RATES = (1, 15), (0.1, 0.3)
+"""The ranges in which a path's durations, and its other symbols, are sampled."""
 
 
 def ultimate_size(path: str) -> Expr:
@@ -116,7 +117,7 @@ def _path(text: str) -> Path:
     for symbol in path.symbols:
         if symbol.name in MODEL and symbol.name not in MEASURED:
             raise InputError(f"{symbol.name} is a symbol of the model; use another in the path")
-        typical = _YEARS if symbol in path.time_symbols else _RATE
+        typical = YEARS if symbol in path.time_symbols else RATES
         changes[symbol] = replace(symbol, typical=typical, sign=">")
 
     def ranged(term: Term) -> Term:

@@ -310,7 +310,8 @@ def term_node(expr: Expr, part: Callable[[Expr], Term]) -> Term:
     if expr.is_Integer:
         return lift(int(expr))
     if expr.is_Float:
-        return terms.Number(Fraction(repr(float(expr)) if expr._prec <= 53 else str(expr)))
+        # sympy prints 15 digits of a Python float, which leaves out the rounding of 0.1 + 0.2.
+        return terms.Number(Fraction(str(expr)))
     if expr.is_Add:
         written = [part(summand) for summand in sorted(expr.as_ordered_terms(), key=is_negative)]
         runs = (total(written[n : n + _RUN]) for n in range(0, len(written), _RUN))

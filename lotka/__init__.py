@@ -1,6 +1,7 @@
 """Derives and checks published formulas of mathematical demography.
 
 formula           a paper's formula as a sympy expression, and as a numpy or mpmath routine
+judge             the verdict on a sympy relation or a line of LaTeX, given its premises
 ultimate_size, ultimate_births, births
                   what a fertility path leads to, for `judge` to test your closed form against
 check             verdicts on the five papers, or on a Paper of your own
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from verify.methods import derive_path
     from verify.papers.checking import check
     from verify.report import latex
+    from verify.statements import judge
 
 _HOMES = {
     "InputError": "derive.errors",
@@ -38,6 +40,7 @@ _HOMES = {
     "check_manuscript": "verify.manuscripts",
     "derive_path": "verify.methods",
     "formula": "numeric.formulas.expressions",
+    "judge": "verify.statements",
     "latex": "verify.report",
     "momentum": "numeric.transitions",
     "project": "numeric.projection",
@@ -48,7 +51,7 @@ _HOMES = {
 }
 __all__ = [
     "InputError", "RefutedWarning", "births", "check", "check_manuscript", "derive_path", "formula",
-    "latex", "momentum", "project", "share", "testing", "trajectory", "ultimate_births",
+    "judge", "latex", "momentum", "project", "share", "testing", "trajectory", "ultimate_births",
     "ultimate_size",
 ]  # fmt: skip
 

@@ -16,8 +16,8 @@ def target_arguments(parser: ArgumentParser) -> None:
         "targets",
         nargs="*",
         metavar="TARGET",
-        help=f"a paper ({', '.join(KEYS)}), a claim such as yadava2014:27, or your own .tex, .md "
-        "or .txt file (default: all papers)",
+        help=f"a paper ({', '.join(KEYS)}), a claim such as yadava2014:27, or your own LaTeX, "
+        "Markdown, notebook or Word file (default: all papers)",
     )
     paper_argument(parser)
 

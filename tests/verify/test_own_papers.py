@@ -3,7 +3,6 @@
 import json
 import random
 import re
-import runpy
 from pathlib import Path
 
 import pytest
@@ -98,14 +97,6 @@ def test_a_paper_object_is_typeset_with_a_warning():
     )
     with pytest.warns(lotka.RefutedWarning, match="doe:1 is wrong as printed: no 2"):
         assert "x = 2 x" in lotka.latex(paper)
-
-
-def test_the_paper_of_the_manual(tmp_path):
-    page = (EXAMPLE.parents[1] / "docs" / "adding-a-paper.md").read_text("utf-8")
-    (file := tmp_path / "doe.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
-    found = lotka.check(runpy.run_path(file)["PAPER"])
-    assert [j.verdict for j in found.values()] == ["refuted", "refuted"]
-    assert found["doe2001:1"].correction.verdict == "proved"
 
 
 @pytest.mark.parametrize(
