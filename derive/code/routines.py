@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 from sympy.codegen.cfunctions import expm1
@@ -21,33 +21,35 @@ from derive.to_sympy import Expr
 class Tie:
     """`symbol` is `value`, in terms of a `new` symbol that stays finite where `small` vanishes.
 
-    Such a singularity is removable only because the two parameters go to it together. `formula`
-    computes the new symbol, and `says` what happens on the singularity itself.
+    Such a singularity is removable only because two parameters go to it together. The new symbol
+    is `ratio`, which is 0/0 where the equations `on` hold. There it is `limit`, if that is known.
     """
 
     symbol: Expr
     value: Expr
     small: Expr
     new: Expr
-    formula: Expr
-    says: str
+    ratio: Expr
+    on: tuple[Expr, ...]
+    limit: Expr | None = None
+
+    @property
+    def formula(self) -> Expr:
+        if self.limit is None:
+            return self.ratio
+        return sympy.Piecewise((self.limit, sympy.And(*self.on)), (self.ratio, True))
 
 
 def stable_population(R0: Expr, r: Expr, mean_age: Expr | None) -> Tie:
     """R0 is exp(r · generation), and the length of a generation nears the mean age as r nears 0."""
-    length = sympy.Symbol("generation", real=True)
-    limit = [(mean_age, sympy.Eq(r, 0) & sympy.Eq(R0, 1))] if mean_age else []
-    says = f"it needs {R0} = 1, and gives the limit" if limit else "its parameters leave it open"
-    formula = sympy.Piecewise(*limit, (sympy.log(R0) / r, True))
-    return Tie(R0, sympy.exp(r * length), r, length, formula, f"At {r} = 0 {says}.")
+    length, on = sympy.Symbol("generation", real=True), (sympy.Eq(r, 0), sympy.Eq(R0, 1))
+    return Tie(R0, sympy.exp(r * length), r, length, sympy.log(R0) / r, on, mean_age)
 
 
 def part_of(part: Expr, whole: Expr) -> Tie:
     """For 0 ≤ part ≤ whole."""
     share = sympy.Symbol(f"{part}_share", real=True)
-    formula = sympy.Piecewise((part / whole, sympy.Ne(whole, 0)), (0, True))
-    says = f"At {whole} = 0 it gives the limit as {part} and then {whole} vanish."
-    return Tie(part, share * whole, whole, share, formula, says)
+    return Tie(part, share * whole, whole, share, part / whole, (sympy.Eq(whole, 0),))
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,9 @@ def routines(
         if tie.small in denominators(value):
             tied = _stabilised(expr, [*used, tie])
             if tie.small not in denominators(tied):
-                value, used = tied, [*used, tie]
+                # Where the new symbol drops out on the singularity, any value of it will do.
+                is_open = tie.limit is None and not tied.subs(tie.small, 0).has(tie.new)
+                value, used = tied, [*used, replace(tie, limit=sympy.S.Zero) if is_open else tie]
     found: list[Routine] = []
 
     def called(series: Expr) -> Expr:

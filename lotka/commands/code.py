@@ -111,5 +111,10 @@ def _notes(entry: Entry, formula: Expression, found: Sequence[Routine]) -> Itera
         yield "Where no case applies, it gives NaN."
     if poles := [d for routine in found for d in denominators(routine.value) if not d.is_positive]:
         yield f"It divides by {', '.join(map(str, dict.fromkeys(poles)))}."
-    yield from (tie.says for tie in main.ties)
+    for tie in main.ties:
+        place = " and ".join(f"{equation.lhs} = {equation.rhs}" for equation in tie.on)
+        gives = (
+            "its parameters do not settle its value" if tie.limit is None else "it gives the limit"
+        )
+        yield f"At {place}, {gives}."
     yield f"Written by lotka code. For the evidence, run: lotka show {entry.id}"

@@ -128,6 +128,11 @@ def test_keyfitzs_births_in_cerones_letters_have_their_limit():
     assert in_python("cerone1979:4.5")(Q=3, R=1, r=0, kappa=27) == 3
 
 
+def test_a_limit_needs_the_mean_age_only_if_it_depends_on_it():
+    assert in_python("yadava2014:3")(b=0.03, e0=60, r=0, A=10, R0=1) == 0.03 * 60
+    assert "do not settle its value" in source("yadava2014:s1/T", "python")
+
+
 def test_a_true_pole_is_left_and_declared():
     assert "It divides by r - r2." in source("cerone1979:4.31", "python")
     with pytest.raises(ZeroDivisionError):

@@ -181,6 +181,10 @@ def test_code_for_one_width_is_told_how_to_be_graded():
     assert all(grade.passed for grade in grade_life_table(five_years, steps=[5]))
 
 
+def test_a_root_to_nine_places_is_good_enough():
+    assert all(grade.passed for grade in grade_growth_rate(lambda *c: round(lotka(*c), 9) + 1e-9))
+
+
 def test_a_loose_root_is_put_down_to_its_tolerance():
     (grade,) = grade_growth_rate(lambda *c: lotka(*c) + 1e-6, problems="stationary")
     assert not grade.passed

@@ -169,9 +169,9 @@ class Quantity:
         return np.asarray(values / abs(values).sum() * self._exact(case, step).sum())
 
     def _distance(self, first: Array, second: Array, case: Problem, step: float) -> float:
-        """Relative to the exact answer, unless that is 0, and summed over the groups."""
+        """Summed over the groups, and relative to the exact answer. That of r is absolute."""
         with np.errstate(all="ignore"):
-            distance = abs(first - second).sum() / (abs(self._exact(case, step)).sum() or 1)
+            distance = abs(first - second).sum() / max(abs(self._exact(case, step)).sum(), 1)
         return float(min(distance, 1e300))
 
     def _error(self, method: Method, case: Problem, step: float) -> float:
