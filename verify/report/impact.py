@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from derive import terms
-from derive.catalogue import Entry, select
+from derive.catalogue import Entry, select, without_correction
 from derive.claims import Result
 from derive.errors import InputError
 from derive.tables import Cell, Table
@@ -51,7 +51,7 @@ def assumed(entry: Entry, point: Collection[str]) -> str:
 
 def at_own_figures(entry: Entry) -> Shift | None:
     """None unless the paper's illustration gives every variable of both forms."""
-    forms = entry.formula(), entry.formula(corrected=True)
+    forms = without_correction(entry.formula()), entry.formula(corrected=True)
     if forms[0].printed == forms[1].printed or not terms.free_symbols(forms[0].printed):
         return None
     at: dict[str, float] = {}
