@@ -1,4 +1,4 @@
-"""The terms for what an author leaves loose: last digits, remainders and lower limits."""
+"""The terms for what an author leaves unstated: last digits, remainders and lower limits."""
 
 from __future__ import annotations
 

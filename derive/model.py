@@ -1,4 +1,4 @@
-"""The one-sex population model that the papers share: its letters, and a regime of vital rates."""
+"""The one-sex population model that the papers share: its symbols, and a regime of vital rates."""
 
 from __future__ import annotations
 
@@ -40,10 +40,12 @@ def fertile(body: Term, age: Symbol = x) -> Term:
 
 
 def growth_rate(net_maternity: Term) -> Term:
+    """Lotka's r for a net maternity function of the age x."""
     return Root(fertile(exp(-_rate * x) * net_maternity), _rate)
 
 
 def mean_age(net_maternity: Term) -> Term:
+    """The mean age of childbearing for a net maternity function of the age x."""
     return fertile(x * net_maternity) / fertile(net_maternity)
 
 
@@ -88,6 +90,7 @@ class Regime:
     growth: Term | None = None
 
     def survival(self, age: Term) -> Term:
+        """Survivorship to an age, from time 0 on."""
         return p(age) * exp(self.survival_gain * age) if self.survival_gain else p(age)
 
     def history(self, time: Term) -> Term:
@@ -95,13 +98,16 @@ class Regime:
         return self.birth_rate * exp((r + self.survival_gain if self.survival_gain else r) * time)
 
     def kernel(self, age: Term, time: Term) -> Term:
+        """Net maternity at an age and a time."""
         return self.survival(age) * self.fertility(age, time)
 
     def discount(self, time: Term) -> Term:
+        """The factor that takes the lasting growth out of a quantity at that time."""
         return exp(-self.growth * time) if self.growth else lift(1)
 
     @cached_property
     def equation(self) -> Renewal:
+        """The renewal equation for the births."""
         return Renewal(
             self.fertility,
             self.kernel(x, t),
@@ -114,6 +120,7 @@ class Regime:
 
     @property
     def B(self) -> Function:
+        """Births at a time."""
         return self.equation.B
 
     @cached_property
@@ -134,6 +141,7 @@ class Regime:
 
     @cached_property
     def ultimate_size(self) -> Term:
+        """The limit of the population's size, with any lasting growth divided out."""
         lifetime = integral(self.discount(x) * self.survival(x), x, 0, w)
         return Function("K_infinity", r"K(\infty)", (), measure=self.ultimate_births * lifetime)()
 

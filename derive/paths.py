@@ -16,6 +16,7 @@ from typing import NoReturn
 from derive import printing, terms
 from derive.errors import InputError
 from derive.model import R0, alpha, mu, r, t
+from derive.operators import OPERATORS
 from derive.terms import Number, Operation, Symbol, Term, apply, exp, lift, ln, pi
 
 MAX_CHARACTERS = 2000
@@ -25,9 +26,12 @@ MAX_EXPONENT = 100
 
 kappa = Symbol("kappa", r"\kappa", "the mean age of childbearing", measure=mu.measure, sign=">")
 MEASURED = {symbol.name: symbol for symbol in (R0, r, kappa, alpha)}
-"""The letters that a schedule gives a value to."""
+"""The symbols that a schedule gives a value to."""
 
-FUNCTIONS = ("exp", "ln", "log", "sqrt", "abs", "sin", "cos", "sinh", "cosh", "tanh", "sech")
+FUNCTIONS = ("log", "abs", *(name for name, row in OPERATORS.items() if row.derivative))
+"""What a path may call. Each is smooth where it is finite, but abs, whose corners can be found."""
+_RESERVED = re.compile("exp|ln|log|sqrt|abs|(sin|cos)h?|tanh|sech")
+"""The other functions' names, such as sec, are free for parameters where no bracket follows."""
 REPLACEMENT = 1 / R0
 
 _LASTING: dict[str, Callable[[Term], Term]] = {
@@ -64,7 +68,7 @@ class Path:
 
     @property
     def symbols(self) -> tuple[Symbol, ...]:
-        """The path's own letters: those that neither time nor a schedule gives a value to."""
+        """The path's parameters: its symbols, other than time and those that a schedule gives."""
         found = (s for p in self.pieces for s in terms.free_symbols(p.shape + p.start))
         return tuple(s for s in dict.fromkeys(found) if s != t and s.name not in MEASURED)
 
@@ -81,6 +85,7 @@ class Path:
 
     @property
     def multiplier(self) -> Term:
+        """The whole path as one term in t, with a case for each piece."""
         *earlier, last = self.pieces
         if not earlier:
             return last.shape
@@ -88,7 +93,7 @@ class Path:
         return terms.cases(*branches, (last.shape, t >= last.start))
 
     def given(self, values: Mapping[str, Fraction]) -> Path:
-        """The path with numbers in place of some of its own letters."""
+        """The path with numbers in place of some of its parameters."""
         changes = {s: Number(values[s.name]) for s in self.symbols if s.name in values}
         return _joined(
             [terms.substitute(p.shape, changes) for p in self.pieces],
@@ -100,6 +105,8 @@ def parse_path(text: str, until: object = None) -> Path:
     """A name, an expression, or pieces as in `1 until 5; 0.8 until 10; 1/R0`.
 
     From `until`, a number or an expression, the multiplier is 1/R0.
+
+    Raises InputError, with the place, for text that cannot be read.
 
     >>> printing.text(parse_path("linear:A").multiplier)
     '{1 - (1 - 1/R0)*t/A if 0 <= t < A; 1/R0 if A <= t}'
@@ -151,7 +158,7 @@ def _symbol(name: str) -> Symbol:
         letters = r"\lambda" if letters == "lam" else f"\\{letters}"
     elif len(letters) > 1:
         letters = r"\mathit{" + letters.replace("_", r"\_") + "}"
-    return Symbol(name, f"{letters}_{{{index}}}" if index else letters, "a letter of the path")
+    return Symbol(name, f"{letters}_{{{index}}}" if index else letters, "a parameter of the path")
 
 
 class _Parser:
@@ -266,14 +273,14 @@ class _Parser:
             return Number(Fraction(token))
         if not re.match("[A-Za-z]", token) or token == "until":
             self._stop("expected a number, a name or (")
-        if token in FUNCTIONS:
+        if token in FUNCTIONS and (self._peek(1) == "(" or _RESERVED.fullmatch(token)):
             self._at += 1
             return apply("ln" if token == "log" else token, self._bracketed())
         if self._peek(1) == "(":
             self._stop(f"write * for a product, or use one of {', '.join(FUNCTIONS)}")
         name = {"lambda": "lam", "R_0": "R0"}.get(token, token)
         if keyword.iskeyword(name) or name in ("inf", "nan", "oo"):
-            self._stop(f"{name} cannot name a value; use a finite number or another letter")
+            self._stop(f"{name} cannot name a value; use a finite number or another name")
         self._at += 1
         return {"t": t, "pi": pi, "e": exp(lift(1)), **MEASURED}.get(name) or _symbol(name)
 

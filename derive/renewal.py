@@ -57,9 +57,11 @@ class Renewal:
         return Function(name, latex, (_p,), outcome=("amplitude", self))
 
     def at(self, age: Operand, time: Operand) -> Term:
+        """The kernel at an age and a time."""
         return substitute(self.kernel, {x: age, t: time})
 
     def before(self, time: Term) -> Term:
+        """The births at a time before 0."""
         return substitute(self.history, {t: time})
 
     def from_parents(self, time: Term) -> Term:
@@ -75,7 +77,7 @@ class Renewal:
 
     @cached_property
     def stated(self) -> Term:
-        """One term with every letter and function that the equation rests on."""
+        """One term with every symbol and function that the equation rests on."""
         total = lift(0)
         for part in (self.kernel, self.history, self.parents, self.forcing, self.settled):
             total = total + substitute(part, {x: 0, t: 0}) if part else total

@@ -1,4 +1,4 @@
-"""Writes a term of two kinds of letter as a sum of products, with one factor for each kind."""
+"""Writes a term of two kinds of symbol as a sum of products, with one factor for each kind."""
 
 from __future__ import annotations
 
@@ -28,10 +28,10 @@ def separated(
     """
 
     def split(part: Term) -> Parts | None:
-        letters = terms.free_symbols(part)
-        if variable not in letters:
+        symbols = terms.free_symbols(part)
+        if variable not in symbols:
             return [(ONE, part)]
-        if not any(letter in others for letter in letters):
+        if not any(symbol in others for symbol in symbols):
             return [(part, ONE)]
         if inside := opened(part):
             return split(inside)
@@ -59,7 +59,7 @@ def separated(
         for f, g in exponent:
             if f == ONE:
                 second = times(second, terms.exp(g))
-            elif any(letter in others for letter in terms.free_symbols(g)):
+            elif any(symbol in others for symbol in terms.free_symbols(g)):
                 return None
             else:
                 first = times(first, terms.exp(times(f, g)))

@@ -137,6 +137,8 @@ class Condition:
 
 @dataclass(frozen=True)
 class Number(Term):
+    """An exact rational number."""
+
     value: Fraction
 
     def __hash__(self) -> int:
@@ -145,7 +147,7 @@ class Number(Term):
 
 @dataclass(frozen=True)
 class Infinity(Term):
-    pass
+    """Positive infinity, as a limit of a sum or an integral. Its one instance is `oo`."""
 
 
 @dataclass(frozen=True)
@@ -157,9 +159,9 @@ class Constant(Term):
 
 @dataclass(frozen=True)
 class Symbol(Term):
-    """A letter of a paper.
+    """A symbol of a paper.
 
-    One with a `definition` is computed from other letters. One with a `measure` is read off a
+    One with a `definition` is computed from other symbols. One with a `measure` is read off a
     population. Any other is free, and is sampled in its `typical` range. `tie` is the value that
     it follows as a removable singularity is approached.
     """
@@ -241,6 +243,8 @@ def _ready_made(made: _T, function: Function) -> _T:
 
 @dataclass(frozen=True)
 class Call(Term):
+    """A named function with its arguments."""
+
     function: Function
     arguments: tuple[Term, ...]
 
@@ -253,6 +257,7 @@ class Call(Term):
 
     @_cached
     def body(self) -> Term | None:
+        """The formula that gives its value, if the function has one."""
         return self.filled(self.function.body) if self.function.body else None
 
 
@@ -284,19 +289,20 @@ class Ranged(Term):
         return self._hash
 
     def at(self, value: Operand) -> Term:
+        """The body with `value` in place of the variable."""
         return substitute(self.body, {self.variable: value})
 
 
 class Integral(Ranged):
-    pass
+    """The integral of the body."""
 
 
 class Sum(Ranged):
-    pass
+    """The sum of the body over whole numbers, with both limits included."""
 
 
 class Product(Ranged):
-    pass
+    """The product of the body over whole numbers, with both limits included."""
 
 
 class Bracket(Ranged):
@@ -361,10 +367,12 @@ def lift(value: Operand) -> Term:
 
 
 def number(text: str) -> Term:
+    """The exact number that a decimal or a fraction, such as "0.1" or "1/3", stands for."""
     return Number(Fraction(text))
 
 
 def apply(operator: str, *arguments: Operand) -> Term:
+    """An operator of `derive.operators`, by its name, applied to the arguments."""
     return Operation(operator, tuple(map(lift, arguments)))
 
 
@@ -374,45 +382,54 @@ def grouped(term: Term, bracket: str = "(") -> Term:
 
 
 def exp(argument: Term) -> Term:
+    """The exponential of the argument."""
     return apply("exp", argument)
 
 
 def ln(argument: Operand) -> Term:
+    """The natural logarithm of the argument."""
     return apply("ln", argument)
 
 
 def integral(body: Term, variable: Symbol, lower: Operand, upper: Operand) -> Term:
+    """The integral of `body` as `variable` runs from `lower` to `upper`."""
     return Integral(body, variable, lift(lower), lift(upper))
 
 
 def summation(body: Term, variable: Symbol, lower: Operand, upper: Operand) -> Term:
+    """The sum of `body` as `variable` runs from `lower` to `upper`, both included."""
     return Sum(body, variable, lift(lower), lift(upper))
 
 
 def product(body: Term, variable: Symbol, lower: Operand, upper: Operand) -> Term:
+    """The product of `body` as `variable` runs from `lower` to `upper`, both included."""
     return Product(body, variable, lift(lower), lift(upper))
 
 
 def derivative(
     body: Term, variable: Symbol, order: Operand = 1, *, at: Operand | None = None
 ) -> Term:
+    """The derivative of `body` by `variable`, taken where the variable is `at` if that is given."""
     return Derivative(body, variable, variable if at is None else lift(at), lift(order))
 
 
 def limit(body: Term, variable: Symbol, at: Operand, side: str = "") -> Term:
+    """The limit of `body` as `variable` nears `at`, from above or below if `side` is "+" or "-"."""
     return Limit(body, variable, lift(at), side)
 
 
 def between(lower: Operand, middle: Term, upper: Operand) -> tuple[Condition, ...]:
+    """The two conditions lower ≤ middle ≤ upper."""
     return (middle >= lower, middle <= upper)
 
 
 def cases(*branches: tuple[Term, Condition | tuple[Condition, ...]]) -> Term:
+    """A term that takes the value of the first (value, conditions) pair whose conditions hold."""
     return Cases(tuple((v, c if isinstance(c, tuple) else (c,)) for v, c in branches))
 
 
 def kept(term: Term, key: Hashable, work: Callable[[], _T]) -> _T:
-    """`work`, kept with the term itself: equal terms may differ in what their letters mean."""
+    """`work`, kept with the term itself: equal terms may differ in what their symbols mean."""
     found: dict[Hashable, _T] = term._kept
     if key not in found:
         found[key] = work()
@@ -451,6 +468,7 @@ def rebuild(term: Term, change: Callable[[Term], Term]) -> Term:
 
 
 def parts(term: Term) -> list[Term]:
+    """The term's direct parts, in the order in which `rebuild` visits them."""
     if isinstance(term, (Operation, Call)):
         return list(term.arguments)
     if isinstance(term, (Symbol, Number)):

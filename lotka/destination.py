@@ -94,6 +94,7 @@ def write_files(*files: File) -> None:
 
 
 def picture(figure: Figure, path: str | Path) -> File:
+    """The figure as a file to write. Raises InputError unless the name ends in a known format."""
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in _PICTURES:
         raise InputError(f"cannot draw to {path}; end the name in .{', .'.join(_PICTURES)}")

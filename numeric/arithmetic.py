@@ -93,6 +93,8 @@ def current_bits() -> int:
 def exact(value: Real) -> Fraction:
     """A number as a fraction. A float stands for the decimal that it prints as.
 
+    Raises DataError for what is not a finite number, or is past the limits on size.
+
     >>> exact(0.1), exact("1/3")
     (Fraction(1, 10), Fraction(1, 3))
     """
@@ -140,10 +142,12 @@ class Arithmetic:
 
     @property
     def digits(self) -> int:
+        """How many decimal digits its numbers hold."""
         return int((self.bits or 53) * math.log10(2))
 
     @cached_property
     def epsilon(self) -> Any:
+        """The distance from 1 to the next number."""
         return self.number(Fraction(2, 2 ** (self.bits or 53)))
 
     def active(self) -> AbstractContextManager[Any]:
@@ -151,6 +155,9 @@ class Arithmetic:
         return _precision(self.bits) if self.bits else np.errstate(all="ignore")
 
     def number(self, value: Any) -> Any:
+        """The value as a number of this arithmetic. A float stands for the decimal that it prints
+        as.
+        """
         if self.bits is None:
             if type(value) is not Fraction and not isinstance(value, str):
                 return np.float64(value)
@@ -165,6 +172,7 @@ class Arithmetic:
         return flint.arb(flint.fmpq(ratio.numerator, ratio.denominator))
 
     def array(self, values: Iterable[Any]) -> Array:
+        """The values as an array of this arithmetic's numbers."""
         return np.array([self.number(v) for v in values], dtype=object if self.bits else float)
 
     def ratios(self, numerators: Iterable[int], denominator: int) -> Array:
@@ -203,6 +211,7 @@ class Arithmetic:
         )
 
     def solve(self, matrix: Array, vector: Array) -> Array:
+        """The x for which matrix @ x is `vector`. In float64, both may be stacks."""
         if self.bits is None:
             return np.linalg.solve(matrix, vector[..., None])[..., 0]
         return _unpacked(_packed(matrix).solve(_packed(vector[:, None]), algorithm="approx"))[:, 0]

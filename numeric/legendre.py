@@ -76,6 +76,7 @@ class Rule:
 
 @lru_cache(maxsize=64)
 def gauss(size: int, arithmetic: Arithmetic) -> Rule:
+    """The Gauss–Legendre rule of `size` points, in that arithmetic."""
     with working_precision(arithmetic.bits or 80):
         pairs = [flint.arb.legendre_p_root(size, k, weight=True) for k in reversed(range(size))]
     nodes, weights = (arithmetic.array(v.mid() for v in part) for part in zip(*pairs, strict=True))

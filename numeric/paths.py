@@ -110,6 +110,7 @@ def advice_on_paths() -> Iterator[None]:
 
 
 def require_numbers(path: Path) -> None:
+    """Raises InputError if the path has a parameter that was given no value."""
     if path.symbols:
         names = ", ".join(symbol.name for symbol in path.symbols)
         raise InputError(
@@ -118,6 +119,10 @@ def require_numbers(path: Path) -> None:
 
 
 def piece_starts(path: Path, schedule: Schedule, digits: int | None) -> list[Fraction]:
+    """The time at which each piece starts, to `digits` digits where it is irrational.
+
+    Raises InputError if the times have no value, or do not increase.
+    """
     if path.time_symbols:
         require_numbers(path)
     if schedule.batch and any(rational(piece.start) is None for piece in path.pieces):

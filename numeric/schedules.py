@@ -53,12 +53,17 @@ class Schedule:
         """Any function of an array of ages. `edges` are its ends and all its jumps and kinks.
 
         An `endless` schedule goes on past its last edge, and must die away there.
+
+        Raises DataError unless the edges start at 0 or above and increase.
         """
         return Schedule(_ages(edges, at_least=1 if endless else 2), density, endless=endless)
 
     @staticmethod
     def histogram(edges: Iterable[Real], totals: Iterable[Real]) -> Schedule:
         """Flat within each age group, with the given total over the group.
+
+        There is one more edge than there are totals. Raises DataError if the edges do not increase,
+        or a total is negative.
 
         >>> float(Schedule.histogram([15, 25, 45], [1, 1]).mean_age())
         27.5
@@ -92,7 +97,10 @@ class Schedule:
 
     @staticmethod
     def polygon(ages: Iterable[Real], values: Iterable[Real]) -> Schedule:
-        """Straight lines between values at exact ages."""
+        """Straight lines between values at exact ages.
+
+        Raises DataError if the ages do not increase, or a value is negative.
+        """
         knots = _ages(ages, at_least=2)
         corners = zip(knots, _amounts(values, len(knots), "ages"), strict=True)
         return _piecewise(
@@ -114,7 +122,10 @@ class Schedule:
 
     @staticmethod
     def points(masses: Mapping[Any, Real]) -> Schedule:
-        """All childbearing at a few exact ages: {age: daughters}."""
+        """All childbearing at a few exact ages: {age: daughters}.
+
+        Raises DataError for an age that is not above 0, or a negative number of daughters.
+        """
         pairs = sorted((exact(age), mass) for age, mass in masses.items())
         ages = _ages((age for age, _ in pairs), at_least=1)
         if ages[0] == 0:
@@ -124,7 +135,10 @@ class Schedule:
 
     @staticmethod
     def malthusian(height: Real, decay: Real) -> Schedule:
-        """height · exp(−decay · x) at every age."""
+        """height · exp(−decay · x) at every age.
+
+        Raises DataError unless both are above 0.
+        """
         top, rate = exact(height), exact(decay)
         if top <= 0 or rate <= 0:
             raise DataError(f"height and decay must be above 0; got {height} and {decay}")
@@ -155,14 +169,24 @@ class Schedule:
         return {**vars(self), "_rates": {}, "_totals": {}, "_measures": {}}
 
     def total(self, *, digits: int | None = None) -> Any:
-        """The integral over all ages: R₀ for net maternity, e₀ for survivorship."""
+        """The integral over all ages: R₀ for net maternity, e₀ for survivorship.
+
+        It is a float, or with `digits` an mpmath number. A batch gives an array.
+        """
         return _exported(self._total, digits)
 
     def mean_age(self, *, digits: int | None = None) -> Any:
+        """The mean age under the schedule, in the same form as `total`.
+
+        Raises DataError if the schedule is zero at every age.
+        """
         return _exported(self._mean_age, digits)
 
     def growth_rate(self, *, digits: int | None = None) -> Any:
-        """Lotka's r: the root of ∫ exp(−rx) φ(x) dx = 1."""
+        """Lotka's r: the root of ∫ exp(−rx) φ(x) dx = 1.
+
+        It has the same form as `total`. Raises DataError if the schedule is zero at every age.
+        """
         return _exported(self._growth_rate, digits)
 
     @cached_property

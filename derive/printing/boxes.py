@@ -75,6 +75,7 @@ class Box:
 
     @cached_property
     def latex(self) -> str:
+        """Its source, with its colour if it has one."""
         if not self.colour or self.head in SPACES:
             return _source(self)
         kind = _SPACED_AS.get(self.head, "")

@@ -229,4 +229,5 @@ def continued(row: Row, room: float) -> list[str]:
 
 
 def aligned(lines: Sequence[str]) -> str:
+    """The lines as one `aligned` environment."""
     return "\\begin{aligned}\n  " + " \\\\\n  ".join(lines) + "\n\\end{aligned}"

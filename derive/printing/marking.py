@@ -33,12 +33,12 @@ def _rows(old: Row, new: Row) -> tuple[Row, Row]:
     if old == new:
         return old, new
     marked = _aligned(old, new)
-    options = product([old, *_loosened(old, marked[0])], [new, *_loosened(new, marked[1])])
+    options = product([old, *_unbracketed(old, marked[0])], [new, *_unbracketed(new, marked[1])])
     next(options)
     return min([marked, *(_aligned(*pair) for pair in options)], key=lambda p: _marks(p[0] + p[1]))
 
 
-def _loosened(row: Row, marked: Row) -> Iterator[Row]:
+def _unbracketed(row: Row, marked: Row) -> Iterator[Row]:
     """The row with the bracket that holds the most change taken apart."""
     fences = [n for n, box in enumerate(row) if box.kind == "fence" and marked[n].marks]
     if fences:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from derive import terms
 from derive.inexact import ANYWHERE
-from derive.printing.notation import Binding, Form, Notation, decimal
+from derive.printing.precedence import Binding, Form, Notation, decimal
 from derive.terms import Operation, Term
 
 
 class Plain(Notation):
+    """The notation of a calculator, with ^ for a power."""
+
     AT_MOST, COMMA = "<=", ", "
 
     def enclosed(self, written: str) -> str:

@@ -32,7 +32,7 @@ def polished(term: Term, known: Sequence[Condition] = ()) -> Term:
     nodes = list(terms.walk(term))
     called = {node.function.latex for node in nodes if isinstance(node, terms.Call)}
     used = called | {n.latex or n.name for n in nodes if isinstance(n, Symbol)}
-    spare = [Symbol(letter) for letter in _DUMMIES if letter not in used]
+    spare = [Symbol(name) for name in _DUMMIES if name not in used]
     return _unshadowed(_Polisher(known).term(term), called, spare)
 
 
@@ -40,8 +40,8 @@ def _unshadowed(term: Term, taken: set[str], spare: Sequence[Symbol]) -> Term:
     """An integral whose variable is `taken`, by a function or an outer integral, gets another."""
     if isinstance(term, terms.Integral):
         if spare and term.variable.name in taken:
-            letter, *spare = spare
-            term = replace(term, body=term.at(letter), variable=letter)
+            symbol, *spare = spare
+            term = replace(term, body=term.at(symbol), variable=symbol)
         taken = taken | {term.variable.name}
     return terms.rebuild(term, lambda part: _unshadowed(part, taken, spare))
 

@@ -22,7 +22,8 @@ class Link(NamedTuple):
 
 
 def chain(start: str, links: Sequence[Link], room: float = COLUMN) -> str:
-    r"""
+    r"""An `aligned` block that goes from `start` through each link, within `room` em.
+
     >>> print(chain("y", [Link("= x + x", "by definition"), Link("= 2 x", "collected")]))
     \begin{aligned}
       y &= x + x && \text{by definition} \\

@@ -9,7 +9,7 @@ from derive import terms
 from derive.inexact import ANYWHERE
 from derive.operators import OPERATORS
 from derive.printing.boxes import GREEK, Row, matrix, parse, script, source
-from derive.printing.notation import Binding, Form, Notation, decimal, tidy
+from derive.printing.precedence import Binding, Form, Notation, decimal, tidy
 from derive.terms import Condition, Number, Operation, Symbol, Term
 
 BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
@@ -23,13 +23,15 @@ _SPARE_SPACE = re.compile(r"(\\[A-Za-z]+ (?=[A-Za-z])|\\ )| ")
 
 
 class TeX(Notation):
+    """The notation of a printed paper."""
+
     AT_MOST, COMMA = r"\le", r",\ "
 
     def enclosed(self, written: str) -> str:
         return fenced(written, BRACKETS[_depth(parse(written)) % len(BRACKETS)])
 
     def chain(self, links: Sequence[Condition]) -> str:
-        """A lone bound starts with the letter that it bounds: A > 0."""
+        """A lone bound starts with the symbol that it bounds: A > 0."""
         lower, upper = tidy(links[0].lower), links[0].upper
         bounded = isinstance(upper, Symbol) and not isinstance(lower, Symbol)
         if len(links) == 1 and (bounded or isinstance(lower, Number)):
@@ -196,6 +198,7 @@ def _gap(first: str, second: str) -> str:
 
 
 def fenced(written: str, pair: tuple[str, str] = BRACKETS[0]) -> str:
+    """LaTeX in a pair of brackets, which grow if it is tall."""
     opening, closing = pair
     if _TALL.search(written):
         return rf"\left{opening}{written}\right{closing}"

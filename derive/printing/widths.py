@@ -29,6 +29,7 @@ _SMALLER = 0.82  # a script's size, given that the smaller fonts are broader
 
 
 def width(row: Row, style: int = _DISPLAY) -> float:
+    """The width of a row of boxes in em, in one of TeX's styles."""
     for box in row:
         if style not in box.widths:
             box.widths[style] = _width(box, style)

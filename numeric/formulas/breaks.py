@@ -1,4 +1,4 @@
-"""Where a term is not smooth in one of its letters, and where it has point masses."""
+"""Where a term is not smooth in one of its variables, and where it has point masses."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from numeric.formulas.interface import Evaluates, Values
 
 
 class _Feature(NamedTuple):
-    """A `line` in the letter, which matters where it meets the function's breaks, or else zero.
+    """A `line` in the variable, which matters where it meets the function's breaks, or else zero.
 
     `hidden` are the variables of the integrals around it. `call` is set if its point masses count.
     """
@@ -28,7 +28,7 @@ class _Feature(NamedTuple):
 def breaks(
     evaluator: Evaluates, term: Term, name: str, values: Values, shape: tuple[int, ...] = ()
 ) -> Array:
-    """Where in the letter `name` the term may not be smooth: rows of the values' shape."""
+    """Where in the variable `name` the term may not be smooth: rows of the values' shape."""
     arithmetic = evaluator.arithmetic
     found = [arithmetic.full((0, *shape), 0)]
     for line, hidden, function, _ in _features(evaluator, term, name, values):
@@ -78,9 +78,9 @@ def _features(evaluator: Evaluates, term: Term, name: str, values: Values) -> li
     return terms.kept(term, key, lambda: _search(evaluator, term, Symbol(name), values))
 
 
-def _search(evaluator: Evaluates, term: Term, letter: Symbol, values: Values) -> list[_Feature]:
+def _search(evaluator: Evaluates, term: Term, variable: Symbol, values: Values) -> list[_Feature]:
     def search(part: Term, hidden: tuple[str, ...]) -> Iterator[_Feature]:
-        if letter not in terms.free_symbols(part):
+        if variable not in terms.free_symbols(part):
             return
         if isinstance(part, Call) and part.function.body is None:
             outermost = not hidden and not part.function.outcome
@@ -89,7 +89,7 @@ def _search(evaluator: Evaluates, term: Term, letter: Symbol, values: Values) ->
             for end in (part.lower, part.upper):
                 if end != terms.oo:
                     yield from search(part.at(end), (*hidden, ""))
-            if part.variable != letter:
+            if part.variable != variable:
                 yield from search(part.body, (*hidden, part.variable.name))
         elif isinstance(part, Call | terms.Binder):
             if opened := evaluator.opened(part, values):
@@ -100,4 +100,4 @@ def _search(evaluator: Evaluates, term: Term, letter: Symbol, values: Values) ->
             for _, conditions in part.branches if isinstance(part, terms.Cases) else ():
                 yield from (_Feature(c.upper - c.lower, hidden) for c in conditions)
 
-    return [f for f in dict.fromkeys(search(term, ())) if letter in terms.free_symbols(f.line)]
+    return [f for f in dict.fromkeys(search(term, ())) if variable in terms.free_symbols(f.line)]

@@ -71,7 +71,7 @@ def compile_formula(claim: Formula, *, schedules: Mapping[str, Schedule] | None 
 
 
 def _inputs(term: Term) -> list[Symbol]:
-    """The letters that it shows, and those inside a recurrence, which cannot be written out."""
+    """The symbols that it shows, and those inside a recurrence, which cannot be written out."""
     recurrences = [
         node.function(*[0] * len(node.arguments))
         for node in terms.walk(term)
@@ -127,7 +127,11 @@ class Compiled:
         return name in self._accepted
 
     def __call__(self, **values: Any) -> Any:
-        """Values at arrays of points, which broadcast, to a relative error below 1e-12."""
+        """Values at arrays of points, which broadcast, to a relative error below 1e-12.
+
+        Raises InputError for a missing or unknown name, a point outside the formula's conditions,
+        or a point at which it has no finite value.
+        """
         arrays = {name: _real_array(name, value) for name, value in values.items()}
         try:
             shape = np.broadcast_shapes(*(a.shape for a in arrays.values()))
@@ -158,7 +162,10 @@ class Compiled:
         return result.reshape(shape)[()]
 
     def precise(self, digits: int, /, **values: Real) -> Any:
-        """One value as an mpmath number, right to `digits` digits. Decimals are taken as exact."""
+        """One value as an mpmath number, right to `digits` digits. Decimals are taken as exact.
+
+        Raises InputError as calling it does.
+        """
         if not 1 <= digits <= MAX_DIGITS:
             raise InputError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
         point = {}

@@ -69,7 +69,7 @@ class _Cut(Exception):
 class Enclosure:
     """Works at python-flint's current precision, with `values` taken as exact.
 
-    A letter with a term in `measures` is worked out from that instead, and its value serves only to
+    A symbol with a term in `measures` is worked out from that instead, and its value serves only to
     say which root is meant. `formula` supplies a function that has none of its own. `ranges` narrow
     those of a table's figures, and gain each figure that is met.
 
@@ -113,7 +113,7 @@ class Enclosure:
             case terms.Operation(name, arguments):
                 return self._apply(name, *[self._of(part, scope) for part in arguments])
             case Symbol():
-                return self._letter(term, scope)
+                return self._symbol(term, scope)
             case terms.Number(value):
                 return ball(value)
             case terms.Constant(name):
@@ -150,7 +150,7 @@ class Enclosure:
                 return self._of(slope, scope)
         raise NoEnclosure(f"there is no bound for this {type(term).__name__.lower()}")
 
-    def _letter(self, symbol: Symbol, scope: _Scope) -> _Value:
+    def _symbol(self, symbol: Symbol, scope: _Scope) -> _Value:
         name = symbol.name
         if name in scope:
             return scope[name]
@@ -167,14 +167,14 @@ class Enclosure:
         if function.recurrence and function.body:
             counts = [self._count(part, scope) for part in call.arguments]
             given = {s.name: acb(n) for s, n in zip(function.parameters, counts, strict=True)}
-            if scope.keys().isdisjoint(_outer_letters(function)):
+            if scope.keys().isdisjoint(_outer_symbols(function)):
                 return self._once((function, *counts), function.body, given)
             return self._of(function.body, {**scope, **given})
         if call.body:
             return self._of(call.body, scope)
         if (formula := self._formula(function)) is None:
             raise NoEnclosure(f"{function.name} has no formula")
-        # It sees no bound letters but its own, and so needs no substitution.
+        # It sees no bound symbols but its own, and so needs no substitution.
         arguments = zip(function.parameters, call.arguments, strict=True)
         return self._of(formula, {s.name: self._of(part, scope) for s, part in arguments})
 
@@ -319,7 +319,7 @@ class Enclosure:
 
 
 @cache
-def _outer_letters(function: Function) -> set[str]:
+def _outer_symbols(function: Function) -> set[str]:
     return {s.name for s in symbols_behind([function(*[0] * len(function.parameters))])}
 
 

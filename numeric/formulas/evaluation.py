@@ -25,7 +25,7 @@ from numeric.formulas.interface import Values as Values
 from numeric.roots import secant
 
 _MOST_TERMS = 5000
-_LARGEST_KEY = 16  # values of one letter
+_LARGEST_KEY = 16  # values of one symbol
 _MOST_REMEMBERED = 100_000
 
 

@@ -1,4 +1,4 @@
-"""The value of an integral, for arrays of values of its letters."""
+"""The value of an integral, for arrays of values of its symbols."""
 
 from __future__ import annotations
 
@@ -26,6 +26,10 @@ _WIDEST = 1e100  # of a factor outside an integral, past which the one inside ma
 
 
 def integral(evaluator: Evaluates, term: Integral, values: Values) -> Any:
+    """The integral's value, in the shape that its variables' values broadcast to.
+
+    Raises ToleranceError if the quadrature does not converge.
+    """
     varying = [s for s in terms.free_symbols(term) if getattr(values.get(s.name), "ndim", 0)]
     shape = np.broadcast_shapes(*(values[s.name].shape for s in varying)) if varying else ()
     size, smooth = math.prod(shape), None
@@ -110,7 +114,7 @@ def _impulses(evaluator: Evaluates, term: Integral, values: Values) -> Any:
 
 
 def _factored(evaluator: Evaluates, term: Integral, values: Values) -> Array | None:
-    """Many integrals for the price of a few, where the letters that vary come out as factors.
+    """Many integrals for the price of a few, where the symbols that vary come out as factors.
 
     None if they do not, if both limits vary, or if a factor is too large to be safe.
     """
@@ -144,14 +148,14 @@ def _parts(
     others = {terms.Symbol(name) for name in arrays} - {term.variable}
 
     def opened(part: Term) -> Term | None:
-        """The parts are kept for other values, which match only in their whole letters."""
+        """The parts are kept for other values, which match only in the whole-number symbols."""
         counts = [part.lower, part.upper] if isinstance(part, terms.Sum | terms.Product) else []
         counts += [part.order] if isinstance(part, terms.Derivative) else []
-        whole = all(letter.whole for letter in symbols_behind(counts))
+        whole = all(symbol.whole for symbol in symbols_behind(counts))
         return evaluator.opened(part, values) if whole else None
 
     parts = separated(term.body, term.variable, others, opened)
-    # A letter can also lie hidden in the definition of another, or of a function.
+    # A symbol can also lie hidden in the definition of another, or of a function.
     if parts and others.isdisjoint(symbols_behind(inside for inside, _ in parts)):
         return parts
     return None

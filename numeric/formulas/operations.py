@@ -19,6 +19,7 @@ MAX_TERMS = 20_000
 
 
 def ball(value: Fraction) -> Ball:
+    """A fraction as a ball at the current precision."""
     return acb(fmpq(value.numerator, value.denominator))
 
 

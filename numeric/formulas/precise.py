@@ -27,7 +27,7 @@ Compiled: TypeAlias = Callable[[Scope], Ball]
 
 MAX_ORDER = 12
 _MOST_NODES = 500_000  # A part that is used twice at each level of nesting soon fills the memory.
-_PROCESSES = terms.Integral | terms.Sum | terms.Product | terms.Derivative | terms.Limit
+_COSTLY = terms.Integral | terms.Sum | terms.Product | terms.Derivative | terms.Limit
 
 
 class OutOfWork(Exception):
@@ -58,9 +58,11 @@ class Evaluator:
         self._constants: set[str] = set()
 
     def value(self, term: Term, scope: Mapping[str, Ball]) -> Ball:
+        """The term's value, with a ball in `scope` for each symbol. Raises OutOfWork."""
         return self.compiled(term)(dict(scope))
 
     def compiled(self, term: Term) -> Compiled:
+        """The term as a function of a scope, for many values at the cost of one translation."""
         self._constants.clear()
         inner, real = self._counted(term), "i" not in self._constants
 
@@ -151,7 +153,7 @@ class Evaluator:
         curves = self._curves(term.body, term.variable)
         lower, upper = self._compile(term.lower), self._compile(term.upper)
         parts = list(terms.walk(term.body))
-        costly = any(isinstance(part, _PROCESSES) for part in parts)
+        costly = any(isinstance(part, _COSTLY) for part in parts)
         jumps = any(
             isinstance(part, terms.Cases) or getattr(part, "operator", "") in PIECEWISE
             for part in parts
@@ -263,7 +265,7 @@ class Evaluator:
             if order is None or not 0 <= order <= MAX_ORDER or not point(scope).is_finite():
                 return UNKNOWN
             exact = _centres(scope)
-            return _loosened(processes.slope(curves(exact), lambda: point(exact), order), scope)
+            return _with_radii(processes.slope(curves(exact), lambda: point(exact), order), scope)
 
         return run
 
@@ -303,16 +305,16 @@ class Evaluator:
                 outside = not curves(exact)(point(exact) - arb(2) ** -20).is_finite()
                 if not (outside or (other.is_finite() and first.overlaps(other))):
                     return UNKNOWN
-            return _loosened(first, scope)
+            return _with_radii(first, scope)
 
         return run
 
 
 def _centres(scope: Scope) -> Scope:
-    """Differences of near values would magnify the radii, which `_loosened` puts back."""
+    """Differences of near values would magnify the radii, which `_with_radii` puts back."""
     return {name: value.mid() for name, value in scope.items()}
 
 
-def _loosened(value: Ball, scope: Scope) -> Ball:
+def _with_radii(value: Ball, scope: Scope) -> Ball:
     spread = sum((v.rad() for v in scope.values()), arb(2) ** -current_bits())
     return processes.widened(value, (abs(value) + 1) * spread * 2**20)

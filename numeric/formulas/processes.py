@@ -30,6 +30,7 @@ def tolerance() -> Ball:
 
 
 def widened(value: Ball, error: Ball) -> Ball:
+    """The ball with `error` added to its radius."""
     spread = arb(0, abs(error).upper())
     return value + (acb(spread) if value.imag.is_zero() else acb(spread, spread))
 

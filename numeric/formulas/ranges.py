@@ -31,10 +31,12 @@ class Range(NamedTuple):
 
     @property
     def largest(self) -> float:
+        """The greatest absolute value."""
         return max(-self.low, self.high)
 
     @property
     def smallest(self) -> float:
+        """The least absolute value."""
         return max(self.low, -self.high, 0)
 
 

@@ -34,6 +34,7 @@ class Tracked:
     varying: Any = None
 
     def bound(self, more: float = 0.0) -> Any:
+        """The bound at each point, with `more` roundings added."""
         fixed = self.fixed + more
         return fixed if self.varying is None else self.varying + fixed
 

@@ -31,6 +31,7 @@ def ball(value: Any) -> Ball:
 
 
 def working_bits(digits: int | None) -> int:
+    """The precision to start from for `digits` digits. Raises DataError if out of range."""
     if digits is None:
         return FLOAT_BITS
     if not 1 <= digits <= MAX_DIGITS:

@@ -25,6 +25,7 @@ _CELL, _DEPTH, _BAND, _BANDS = 0.125, 25, 64, 32
 
 
 def mixed(mixture: Mixture, p: Ball, power: int = 0) -> Ball:
+    """∫ x^power exp(−px) φ(x) dx, where φ is the weighted sum of the mixture's schedules."""
     return sum(
         (weight * laplace(schedule, p, power=power) for weight, schedule in mixture), ball(0)
     )

@@ -50,7 +50,10 @@ def transform(schedule: Schedule, p: Any, *, digits: int | None = None) -> Any:
 
 
 def roots(schedule: Schedule, count: int, *, digits: int | None = None) -> Array:
-    """Lotka's r, and then the complex roots of φ*(p) = 1 above the axis, by frequency."""
+    """Lotka's r, and then the complex roots of φ*(p) = 1 above the axis, by frequency.
+
+    It gives `count` of them, as complex floats or, with `digits`, as mpmath numbers.
+    """
     return exported(_roots(schedule, count, digits), digits)
 
 
@@ -66,7 +69,11 @@ def residues(
 def reproductive_value(
     schedule: Schedule, survival: Schedule, ages: Any, *, digits: int | None = None
 ) -> Any:
-    """Fisher's v(x), (2.21): the births that a woman has yet to have, discounted at r."""
+    """Fisher's v(x), (2.21): the births that a woman has yet to have, discounted at r.
+
+    It takes an age or an array of ages. Raises DataError for a negative age, or one that has births
+    after it but no survivors.
+    """
     (rate,) = _roots(schedule, 1, digits)
 
     def value(age: Any) -> Ball:
@@ -84,7 +91,10 @@ def reproductive_value(
 
 
 def past_births(population: Schedule, survival: Schedule) -> Schedule:
-    """B(−x) = population(x) / survival(x): the births of which the population are the survivors."""
+    """B(−x) = population(x) / survival(x): the births of which the population are the survivors.
+
+    Raises DataError if either schedule has point masses.
+    """
     if population.masses or survival.masses:
         raise DataError("the population and survival must be spread over ages; use histograms")
     first, last = population.edges[0], population.edges[-1]

@@ -47,7 +47,10 @@ class Change:
         parents: Path | str | None = None,
         history: Schedule | None = None,
     ) -> Change:
-        """Fertility at every age times `path`, or times `parents` for those alive at time 0."""
+        """Fertility at every age times `path`, or times `parents` for those alive at time 0.
+
+        Raises InputError for a path that cannot be read, or that makes fertility negative.
+        """
         change = Change(schedule, (Part(schedule, *_paths(path, parents)),), history)
         for each in change.paths:
             if not each.symbols:
@@ -70,7 +73,10 @@ class Change:
     def by_age(
         old: Schedule, new: Schedule, weights: Sequence[str], *, history: Schedule | None = None
     ) -> Change:
-        """As `between`, with a weight for each age group of two histograms: the model (5.9)."""
+        """As `between`, with a weight for each age group of two histograms: the model (5.9).
+
+        Raises InputError if their ages differ, or the weights are too few or too many.
+        """
         if old.edges != new.edges or not old.polynomials or not new.polynomials:
             raise InputError("a weight for each age group needs two histograms on the same ages")
         if len(weights) != len(old.polynomials):
@@ -94,7 +100,10 @@ class Change:
         survival_weight: str,
         history: Schedule | None = None,
     ) -> Change:
-        """Fertility and survival each go from old to new as in `between`: the model (6.11)."""
+        """Fertility and survival each go from old to new as in `between`: the model (6.11).
+
+        Each pair is (old, new). Raises InputError for a weight in pieces, or for point masses.
+        """
         weights = [parse_path(weight).pieces for weight in (fertility_weight, survival_weight)]
         if any(len(pieces) > 1 for pieces in weights):
             raise InputError("each weight must be one expression in t, without pieces")
@@ -109,6 +118,7 @@ class Change:
 
     @property
     def paths(self) -> list[Path]:
+        """Each distinct path of the parts, those of the parents included."""
         return list(dict.fromkeys(q for part in self.parts for q in (part.path, part.parents)))
 
 

@@ -31,22 +31,30 @@ def malthusian_births(
 ) -> Any:
     """B(t) of (3.2), for net maternity path(t) · γ exp(−μx).
 
+    `rates` are (γ, μ). It gives floats, or with `digits` mpmath numbers, in the shape of `times`.
+    Raises InputError for a bad path or a negative time.
+
     >>> round(float(malthusian_births((0.04, 0.02), "gradual:0.2", 300)), 6)
     0.552585
     """
     gamma, mu = map(exact, rates)
-    multiplier = _multiplier(_checked(path, Schedule.malthusian(gamma, mu), times), _letters(rates))
+    multiplier = _multiplier(
+        _checked(path, Schedule.malthusian(gamma, mu), times), _measures(rates)
+    )
     return _values("3.2", multiplier, times, digits, lambda t: {"gamma": gamma, "mu": mu})
 
 
 def delta_births(
     daughters: Real, age: Real, path: Path | str, times: Any, *, digits: int | None = None
 ) -> Any:
-    """B(t) of (3.35), where each woman has all her daughters at one age."""
+    """B(t) of (3.35), where each woman has all her daughters at one age.
+
+    It gives values and raises errors as `malthusian_births` does.
+    """
     R, kappa = exact(daughters), exact(age)
     at = Number(kappa)
-    letters = {"R0": Number(R), "r": terms.ln(Number(R)) / at, "kappa": at, "alpha": at}
-    multiplier = _multiplier(_checked(path, Schedule.points({kappa: R}), times), letters)
+    measures = {"R0": Number(R), "r": terms.ln(Number(R)) / at, "kappa": at, "alpha": at}
+    multiplier = _multiplier(_checked(path, Schedule.points({kappa: R}), times), measures)
     return _values(
         "3.35", multiplier, times, digits, lambda t: {"R": R, "kappa": kappa, "N": t // kappa}
     )
@@ -65,7 +73,7 @@ def blended_births(old: Rates, new: Rates, weight: Path | str, times: Any) -> An
     (gamma1, mu1), (gamma2, mu2) = (floats(list(map(exact, rates))) for rates in (old, new))
     if min(gamma2, mu2, gamma1 - mu1 + mu2) <= 0:
         raise InputError("the new rates must be above 0, and its mu above the old mu - gamma")
-    xi = _multiplier(path, _letters(old))
+    xi = _multiplier(path, _measures(old))
     calls = {"xi": xi, "zeta": 1 - xi, "F1": Symbol("F1"), "F2": Symbol("F2")}
     formula = _filled(find("cerone1979:3.12").formula(corrected=True).printed, calls)
     known = {"gamma1": gamma1, "gamma2": gamma2, "mu1": mu1, "mu2": mu2}
@@ -93,7 +101,7 @@ def blended_births(old: Rates, new: Rates, weight: Path | str, times: Any) -> An
         return floats([births(t, states[t]) for t in wanted.flat]).reshape(wanted.shape)[()]
 
 
-def _letters(rates: Rates) -> dict[str, Term]:
+def _measures(rates: Rates) -> dict[str, Term]:
     gamma, mu = (Number(exact(rate)) for rate in rates)
     return {"R0": gamma / mu, "r": gamma - mu, "kappa": 1 / mu, "alpha": lift(0)}
 
@@ -104,8 +112,8 @@ def _checked(path: Path | str, schedule: Schedule, times: Any) -> Path:
     return path
 
 
-def _multiplier(path: Path, letters: Mapping[str, Term]) -> Term:
-    return terms.substitute(path.multiplier, {MEASURED[n]: value for n, value in letters.items()})
+def _multiplier(path: Path, measures: Mapping[str, Term]) -> Term:
+    return terms.substitute(path.multiplier, {MEASURED[n]: value for n, value in measures.items()})
 
 
 def _filled(term: Term, functions: Mapping[str, Term]) -> Term:

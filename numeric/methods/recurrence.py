@@ -56,6 +56,8 @@ def recurrences(change: Change, digits: int | None) -> Callable[[], Recurrence]:
 
 
 class Recurrence:
+    """A change's transformed renewal equation, which links B*(p) to its values further right."""
+
     def __init__(
         self, change: Change, equation: Equation, numbers: Balls, digits: int | None
     ) -> None:

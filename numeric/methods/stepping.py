@@ -32,6 +32,9 @@ MAX_GENERATIONS = 200
 def exact_births(change: Change, times: Any, *, digits: int | None = None) -> Any:
     """B(t) at a time or an array of times. At a jump, the value just after it.
 
+    It gives floats, or with `digits` mpmath numbers. Raises InputError for a negative time, or for
+    a path or schedule that cannot be stepped in closed form.
+
     >>> change = Change.scaling(Schedule.histogram([15, 25, 45], [1, 1]), "abrupt")
     >>> round(float(exact_births(change, 0)), 12)
     0.5

@@ -29,7 +29,7 @@ def converse(
     *,
     digits: int | None = None,
 ) -> Any:
-    """The positive value of the one letter of `path` at which the ultimate births are `target`.
+    """The positive value of the one parameter of `path` at which the ultimate births are `target`.
 
     In place of a schedule and a path, `change` may be any function from a value to a Change.
     Raises InputError, with the nearest that was found, where no value reaches the target.
@@ -38,7 +38,7 @@ def converse(
     if isinstance(change, Schedule):
         path = parse_path(path) if isinstance(path, str) else path
         if len(path.symbols) != 1:
-            raise InputError("the path must have one letter to solve for, as gradual:lam has")
+            raise InputError("the path must have one parameter to solve for, as gradual:lam has")
         name = path.symbols[0].name
         family = partial(_scaling, change, path)
     if (goal := exact(target)) <= 0:

@@ -44,6 +44,9 @@ def ultimate_births(
 ) -> Ultimate:
     """By Cerone's recurrence, run until it converges, or with B*(Nλ) = 0 at N = `terms`.
 
+    Raises InputError for a path that the recurrence cannot take, and ToleranceError if it does not
+    converge.
+
     >>> change = Change.scaling(Schedule.malthusian(2, 1), "gradual:10")
     >>> found = ultimate_births(change, terms=2)
     >>> f"{found.births:.6f} {found.error:.3e}"

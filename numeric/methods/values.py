@@ -71,6 +71,7 @@ class Balls:
             self.known |= {kernel.name: self.kernels[index], forcing.name: self.forcings[index]}
 
     def of(self, value: Expr | Fraction | int) -> Ball:
+        """The value of an exact expression."""
         if isinstance(value, int):
             return ball(value)
         if value not in self._values:
@@ -79,12 +80,15 @@ class Balls:
         return self._values[value]
 
     def exp(self, rate: Expr, time: Expr | Fraction) -> Ball:
+        """exp(rate · time)."""
         return (self.of(rate) * self.of(time)).exp()
 
     def vanishes(self, rate: Expr) -> bool:
+        """Whether the rate cannot be told from zero."""
         return bool(self.of(rate).contains(0))
 
     def size(self, coefficient: Ball) -> int:
+        """What a coefficient counts for against the limit on work."""
         return 1
 
     def _forcing(self, index: int, p: Ball) -> Ball:

@@ -34,10 +34,12 @@ class Mesh:
 
     @staticmethod
     def through(edges: Iterable[Fraction]) -> Mesh:
+        """The mesh with just these edges."""
         ticks, scale = _in_ticks(list(edges))
         return Mesh(sorted(set(ticks)), scale)
 
     def edges(self, arithmetic: Arithmetic) -> Array:
+        """The edges as numbers of that arithmetic."""
         if arithmetic.bits not in self._edges:
             self._edges[arithmetic.bits] = arithmetic.ratios(self.ticks, self.scale)
         return self._edges[arithmetic.bits]
@@ -52,6 +54,7 @@ class Mesh:
         return Mesh(sorted({*ticks, *(t for t in added if ticks[0] < t < ticks[-1])}), scale)
 
     def subdivided(self, parts: int) -> Mesh:
+        """This mesh with each panel cut into equal parts."""
         if parts == 1:
             return self
         within_limit(len(self.ticks) * parts)
@@ -125,6 +128,7 @@ def echoes(
 
 
 def within_limit(panels: int) -> None:
+    """Raises ToleranceError if a mesh may not have so many panels."""
     if panels > MAX_PANELS:
         raise ToleranceError(
             f"the problem needs more than the limit of {MAX_PANELS} panels; shorten the horizon, "

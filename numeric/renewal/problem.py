@@ -94,17 +94,26 @@ def _stable_births(schedule: Schedule, t: Array) -> Any:
 
 
 def abrupt(schedule: Schedule) -> Problem:
-    """A stable population whose fertility falls to replacement at once."""
+    """A stable population whose fertility falls to replacement at once.
+
+    `schedule` is its net maternity, and births are relative to those just before time 0.
+    """
     return _to_replacement(schedule, _at_once, until=0)
 
 
 def linear(schedule: Schedule, years: Real) -> Problem:
-    """A stable population whose fertility falls to replacement in a straight line."""
+    """A stable population whose fertility falls to replacement in a straight line.
+
+    The fall takes `years`. Raises DataError if that is negative.
+    """
     return _to_replacement(schedule, partial(_straight, years), until=years)
 
 
 def gradual(schedule: Schedule, rate: Real) -> Problem:
-    """A stable population whose fertility nears replacement as exp(−rate · t): Cerone's (4.15)."""
+    """A stable population whose fertility nears replacement as exp(−rate · t): Cerone's (4.15).
+
+    Raises DataError unless the rate is above 0.
+    """
     if exact(rate) <= 0:
         raise DataError(f"fertility never nears replacement at rate {rate}; give a rate above 0")
     return _to_replacement(schedule, partial(_exponential, exact(rate)), until=None)
@@ -113,7 +122,10 @@ def gradual(schedule: Schedule, rate: Real) -> Problem:
 def transition(
     schedule: Schedule, path: Callable[[Array, Any], Any], *, until: Real | None = None
 ) -> Problem:
-    """A stable population whose fertility is multiplied by path(t, R0), and 1/R0 from `until`."""
+    """A stable population whose fertility is multiplied by path(t, R0), and 1/R0 from `until`.
+
+    `path` takes an array of times. Raises DataError if `until` is negative.
+    """
     return _to_replacement(schedule, partial(_of_R0, path), until)
 
 

@@ -54,13 +54,20 @@ class Solution:
     error: float
 
     def births(self, times: Any) -> Any:
-        """B(t), for a time or a sequence of times. At a jump, the value just after it."""
+        """B(t), for a time or a sequence of times. At a jump, the value just after it.
+
+        It gives floats, or mpmath numbers if the solution has `digits`. Raises DataError for a time
+        outside 0 to the horizon.
+        """
         arithmetic = self._series.rule.arithmetic
         with arithmetic.active():
             return arithmetic.export(self._series(self._times(times)))
 
     def population(self, times: Any, survival: Schedule) -> Any:
-        """N(t) = ∫ B(t−x) survival(x) dx, counting those born before time 0 from the history."""
+        """N(t) = ∫ B(t−x) survival(x) dx, counting those born before time 0 from the history.
+
+        It takes times, gives values and raises errors as `births` does.
+        """
         arithmetic = self._series.rule.arithmetic
 
         def size(t: Any) -> Any:

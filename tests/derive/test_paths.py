@@ -34,7 +34,13 @@ def test_the_reference_limits(text, until, limit):
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("2^-1^2", 0.5), ("1 + -t^2/8", 0.5), ("8/2/2 - 1 - .5", 0.5), ("e^(0*t)*5e-1", 0.5)],
+    [
+        ("2^-1^2", 0.5),
+        ("1 + -t^2/8", 0.5),
+        ("8/2/2 - 1 - .5", 0.5),
+        ("e^(0*t)*5e-1", 0.5),
+        ("2*arctan(t/2)/pi", 0.5),
+    ],
 )
 def test_precedence(text, value):
     assert path_problem(text, SURVEY).path(np.array([2.0])) == pytest.approx([value])
@@ -55,6 +61,8 @@ def test_pieces_and_symbols():
         ("2t", r"character 2 \('t'\): write \*"),
         ("(1 + t", "its end: expected"),
         ("0,5", "point"),
+        ("exp^t", r"expected \("),
+        ("1 - sec*t", "no value for sec"),
         ("linear", "linear:20"),
         ("linaer:10", "no path is called"),
         ("abrubt", "no path is called"),

@@ -13,8 +13,8 @@ from derive.model import R0, a, b, e0, mu, p, r, t, x
 from derive.printing.boxes import parse, source
 from derive.printing.breaking import COLUMN, broken, split
 from derive.printing.marking import compared
-from derive.printing.notation import tidy
 from derive.printing.polish import polished
+from derive.printing.precedence import tidy
 from derive.printing.prose import escaped
 from derive.printing.widths import width
 from derive.terms import Symbol, apply, derivative, exp, integral, lift, limit, ln, oo, summation

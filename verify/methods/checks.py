@@ -42,7 +42,7 @@ _TRIALS = {
 
 @dataclass(frozen=True)
 class Check:
-    """The result's value beside the solver's, on one schedule, with the path's letters `at`."""
+    """The result's value beside the solver's, on one schedule, with the path's parameters `at`."""
 
     schedule: str
     at: dict[str, float]
@@ -51,6 +51,7 @@ class Check:
 
     @property
     def digits(self) -> int:
+        """To how many digits the two values agree."""
         return int(-math.log10(max(abs(self.derived / self.solver - 1), 1e-15)))
 
 
@@ -97,7 +98,7 @@ def _check(
 def _example(
     found: Derivation, path: Path, schedule: Schedule
 ) -> tuple[dict[str, Fraction], Change]:
-    """Values for the letters that make a telling check, the same on every run, and that change."""
+    """Parameter values that make a telling check, the same on every run, and their change."""
     if not path.symbols:
         change = Change.scaling(schedule, path)
         if not all(gap > 0 if strict else gap >= 0 for gap, strict in _gaps(found, change, {})):
@@ -131,7 +132,7 @@ def _example(
             if values[-1] > 0.1 and values.max() < 5 * fastest:
                 return at, change
     raise InputError(
-        f"the result cannot be checked, since at the values tried for its letters {cause}; put "
+        f"the result cannot be checked, since at the values tried for its parameters {cause}; put "
         "numbers in place of some of them"
     )
 

@@ -48,6 +48,7 @@ class Derived:
 
     @property
     def latex(self) -> str:
+        """The result in LaTeX."""
         return printing.latex(self.conclusion.right)
 
     @property
@@ -72,6 +73,9 @@ def derive_path(
     The algebra runs in another process, which is ended after `time_limit` seconds. With None it
     runs in this one.
 
+    With a `schedule`, the result also has its value there. Raises InputError for a path that cannot
+    be read, or that has no closed form within the limits.
+
     >>> derive_path("linear:A", time_limit=None).text
     '(R0 - 1)*(exp(A*r) - 1)/(A*R0*kappa*r**2)'
     """
@@ -83,7 +87,7 @@ def derive_path(
     if taken := {s.name for s in path.symbols} & RESERVED:
         raise InputError(
             f"{min(taken)} already stands for age, the imaginary unit, a transform or a final "
-            "value; use another letter in the path"
+            "value; use another name in the path"
         )
     task = partial(_derive, path, _exact_pieces(path, schedule))
     found = task() if time_limit is None else run_all([[task]], time_limit)[0]

@@ -37,6 +37,7 @@ class Child(subprocess.Popen[bytes]):
                 raise
 
     def close(self) -> None:
+        """Ends the process and all that it started, and waits for it."""
         if sys.platform == "win32":
             subprocess.run(["taskkill", "/F", "/T", "/PID", str(self.pid)], capture_output=True)
         else:

@@ -25,6 +25,8 @@ Form = tuple[str, Binding]
 
 
 class Notation(ABC):
+    """A way of writing terms. A subclass gives each kind of term its form."""
+
     AT_MOST: str
     COMMA: str
 
@@ -37,13 +39,16 @@ class Notation(ABC):
         """A part in the brackets that keep it together."""
 
     def write(self, term: Term, at_least: Binding = Binding.SUM) -> str:
+        """The term, in brackets if it binds less tightly than `at_least`."""
         return self.held(self.form(tidy(term)), at_least)
 
     def held(self, form: Form, at_least: Binding) -> str:
+        """The same, for a term whose form is already known."""
         written, binding = form
         return written if binding >= at_least else self.enclosed(written)
 
     def conditions(self, relations: Sequence[Condition]) -> str:
+        """A list of conditions, with a < b and b < c run together as a < b < c."""
         chains: list[list[Condition]] = []
         for relation in relations:
             if not chains or relation.lower != chains[-1][-1].upper:
@@ -52,6 +57,7 @@ class Notation(ABC):
         return self.COMMA.join(map(self.chain, chains))
 
     def chain(self, links: Sequence[Condition]) -> str:
+        """Conditions that each start where the last one ends."""
         steps = (f" {'<' if c.strict else self.AT_MOST} {self.write(c.upper)}" for c in links)
         return self.write(links[0].lower) + "".join(steps)
 
