@@ -17,7 +17,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -302,6 +302,11 @@ class FromSympy:
         raise NoTerm(f"a condition must be made of inequalities, and {_shown(when)} is not")
 
 
+@lru_cache(maxsize=4096)
+def _in_order(expr: Expr) -> tuple[Expr, ...]:
+    return tuple(sorted(expr.as_ordered_terms(), key=is_negative))
+
+
 def term_node(expr: Expr, part: Callable[[Expr], Term]) -> Term:
     """Convert a number, a constant or an operation, with `part` converting its arguments.
 
@@ -313,7 +318,7 @@ def term_node(expr: Expr, part: Callable[[Expr], Term]) -> Term:
         # sympy prints 15 digits of a Python float, which leaves out the rounding of 0.1 + 0.2.
         return terms.Number(Fraction(str(expr)))
     if expr.is_Add:
-        written = [part(summand) for summand in sorted(expr.as_ordered_terms(), key=is_negative)]
+        written = [part(summand) for summand in _in_order(expr)]
         runs = (total(written[n : n + _RUN]) for n in range(0, len(written), _RUN))
         return reduce(operator.add, runs)
     if is_negative(expr):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import product
@@ -24,7 +24,10 @@ class Undecided(Exception):
 
 def slope(expr: Expr, x: Expr, of_call: Callable[[Expr], Expr] | None = None) -> Expr:
     """The derivative, many times faster than by `diff`. `of_call` gives an abstract call's."""
+    return _slope(expr, x, of_call) if of_call else _remembered_slope(expr, x, None)
 
+
+def _slope(expr: Expr, x: Expr, of_call: Callable[[Expr], Expr] | None) -> Expr:
     @cache
     def of(part: Expr) -> Expr:
         if not part.has(x):
@@ -52,7 +55,11 @@ def slope(expr: Expr, x: Expr, of_call: Callable[[Expr], Expr] | None = None) ->
     return of(expr)
 
 
-def shapes(expr: Expr, x: Expr) -> dict[Shape, Expr]:
+_remembered_slope = lru_cache(maxsize=REMEMBERED)(_slope)
+
+
+@lru_cache(maxsize=REMEMBERED)
+def shapes(expr: Expr, x: Expr) -> Mapping[Shape, Expr]:
     """`expr` as a sum of shapes in x, each with a coefficient free of x."""
     zero, one = sympy.S.Zero, sympy.S.One
     if not expr.has(x):
@@ -81,6 +88,7 @@ def shapes(expr: Expr, x: Expr) -> dict[Shape, Expr]:
     return found
 
 
+@lru_cache(maxsize=REMEMBERED)
 def antiderivative(n: int, c: Expr, x: Expr) -> Expr:
     """∫ xⁿ exp(cx) dx. Where c vanishes only at special values, the result holds as a limit."""
     if c == 0:

@@ -38,10 +38,9 @@ class Calculus:
         """Take in that `gap` is zero, if it is linear in its one unknown, and say whether it is."""
         unknown = outermost(gap)
         if len(unknown) == 1:
-            (atom,), name = unknown, _UNKNOWN
-            top = sympy.numer(sympy.together(gap.xreplace({atom: name})))
-            if not (factor := slope(top, name)).has(name):
-                self.known[atom] = -top.xreplace({name: sympy.S.Zero}) / factor
+            (atom,) = unknown
+            if (value := _solved(gap, atom)) is not None:
+                self.known[atom] = value
                 return True
         return False
 
@@ -103,11 +102,11 @@ class Calculus:
             if call.func != Cumulative and call.args and call.args[0].has(x)
             and slope(call.args[0], x).is_number
         ]  # fmt: skip
-        call = min(calls, key=lambda c: (c.name not in self.origins, str(c)), default=None)
+        call = min(calls, key=lambda c: (c.name not in self.origins, _written(c)), default=None)
         age = x if call is None else call.args[0]
         origin = self.origins.get(getattr(call, "name", ""), sympy.S.Zero)
         pace = slope(age, x)
-        if any(atom.args[0].has(x) for atom in integrand.atoms(Cumulative)):
+        if integrand.has(Cumulative) and any(a.args[0].has(x) for a in integrand.atoms(Cumulative)):
             raise Undecided("one integral over the schedule is convolved with another")
         shifted = self.at(integrand, x, sympy.expand(x + (AGE - age) / pace))
         ends = [pace * e if e.has(sympy.oo) else age.xreplace({x: e}) for e in (upper, lower)]
@@ -124,6 +123,17 @@ class Calculus:
                 atom = whole * moment / (self.last_age - origin)
             total += coefficient * self.known.get(atom, atom)
         return total
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _solved(gap: Expr, atom: Expr) -> Expr | None:
+    """The value of `atom` at which `gap` is zero, if `gap` is linear in it."""
+    top = sympy.numer(sympy.together(gap.xreplace({atom: _UNKNOWN})))
+    factor = slope(top, _UNKNOWN)
+    return None if factor.has(_UNKNOWN) else -top.xreplace({_UNKNOWN: sympy.S.Zero}) / factor
+
+
+_written = lru_cache(maxsize=REMEMBERED)(str)
 
 
 @lru_cache(maxsize=REMEMBERED)

@@ -19,13 +19,14 @@ from derive.to_sympy import Applied, Expr
 _PRIME = 2**61 - 1
 
 
+@lru_cache(maxsize=REMEMBERED)
 def is_zero(expr: Expr) -> bool:
     """True only if `expr` vanishes as a rational function of its symbols and exponentials.
 
     Any other part, such as a call or a root, counts as one more symbol.
     """
     for logarithm in [f for f in _logarithms(expr) if f.args[0].is_Symbol]:
-        name = sympy.Dummy()
+        name = _name_for(logarithm)
         expr = expr.xreplace({logarithm: name}).xreplace({logarithm.args[0]: sympy.exp(name)})
     if expr.is_Number:
         return bool(expr == 0)
@@ -55,6 +56,12 @@ def is_zero(expr: Expr) -> bool:
         return not _fraction(expr, ring, done)[0]
     except ValueError:
         return False
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _name_for(logarithm: Expr) -> Expr:
+    """The same each time, so that sympy's cache serves the expressions that hold it."""
+    return sympy.Dummy()
 
 
 def _monomials(expr: Expr) -> dict[Expr, dict[Hashable, int]]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 
 import sympy
 
@@ -15,7 +16,7 @@ from derive import terms
 from derive.calculus import delta
 from derive.claims import Flat, Replace
 from derive.dependencies import functions_behind, symbols_behind
-from derive.proofs.algebra import Undecided, slope
+from derive.proofs.algebra import REMEMBERED, Undecided, slope
 from derive.proofs.integration import AGE, Calculus, Cumulative
 from derive.proofs.normal_forms import is_zero
 from derive.proofs.signs import Facts, Split, feasible, positive
@@ -23,6 +24,7 @@ from derive.terms import Call, Cases, Condition, Function, Integral, Symbol, Ter
 from derive.to_sympy import Applied, Expr, NoTerm, sympy_node, term_node
 
 _MOST_CASES = 12
+_symbol, _function = map(lru_cache(maxsize=REMEMBERED), (sympy.Symbol, sympy.Function))
 _CLOSED = ("+", "-", "*", "/", "neg", "^", "exp", "ln", "sqrt", "factorial")
 """The operators that the normal form and the rules of calculus here can deal with."""
 
@@ -90,7 +92,7 @@ class Reducer:
             case Symbol(measure=Term() as measure) if _is_plain(measure):
                 return self.reduce(measure, facts)
             case Symbol(name):
-                return sympy.Symbol(name)
+                return _symbol(name)
             case terms.Operation("*", (left, right)):
                 # Fertility comes last in a product, and where it is zero the rest need not exist.
                 last = self.reduce(right, facts)
@@ -204,7 +206,7 @@ class Reducer:
         self.functions[name] = function
         if function.support:
             self.calculus.origins[name] = self.reduce(function.support[0], ())
-        atom = sympy.Function(name)(*arguments)
+        atom = _function(name)(*arguments)
         return self.calculus.known.get(atom, atom)
 
     def _primed(self, atom: Expr) -> Expr:

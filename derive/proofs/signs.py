@@ -27,8 +27,8 @@ def positive(form: Expr, facts: Facts) -> bool:
     """Whether form ≥ 0 throughout the facts, or ≤ 0 throughout."""
     if form.has(sympy.oo, -sympy.oo):
         return bool(form.has(sympy.oo))
-    form = sympy.expand(form)
-    if not feasible((*facts, -form)):
+    form, opposite = _either_way(form)
+    if not feasible((*facts, opposite)):
         return True
     if not feasible((*facts, form)):
         return False
@@ -36,14 +36,16 @@ def positive(form: Expr, facts: Facts) -> bool:
 
 
 @lru_cache(maxsize=REMEMBERED)
+def _either_way(form: Expr) -> tuple[Expr, Expr]:
+    return (expanded := sympy.expand(form)), -expanded
+
+
+@lru_cache(maxsize=REMEMBERED)
 def feasible(positives: tuple[Expr, ...]) -> bool:
     """Whether the linear forms can all be positive at once, by Fourier–Motzkin elimination."""
-    forms = [coefficients(form) for form in positives]
-    names = [*dict.fromkeys(k for form in forms for k in form if k != 1), sympy.S.One]
-    rows = set()
-    for form in forms:
-        scale = math.lcm(*(c.denominator for c in form.values()))
-        rows.add(tuple(int(form[k] * scale) if k in form else 0 for k in names))
+    forms = [_in_whole_numbers(form) for form in positives]
+    names = [*dict.fromkeys(k for form in forms for k in form if k != "1"), "1"]
+    rows = {tuple([form.get(k, 0) for k in names]) for form in forms}
     for n in range(len(names) - 1):
         above, below = [u for u in rows if u[n] > 0], [v for v in rows if v[n] < 0]
         rows.difference_update(above, below)
@@ -52,3 +54,16 @@ def feasible(positives: tuple[Expr, ...]) -> bool:
             common = math.gcd(*row) or 1
             rows.add(tuple(c // common for c in row))
     return all(row[-1] > 0 for row in rows)
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _in_whole_numbers(form: Expr) -> dict[str, int]:
+    """A positive multiple of the form. Its terms are keyed by text, which is quicker to compare."""
+    found = coefficients(form)
+    scale = math.lcm(*(c.denominator for c in found.values()))
+    return {_key(term): int(c * scale) for term, c in found.items()}
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _key(term: Expr) -> str:
+    return "1" if term == 1 else str(sympy.srepr(term))

@@ -24,6 +24,7 @@ class Population:
     alpha: Fraction
     beta: Fraction
 
+    @lru_cache(maxsize=128)  # noqa: B019
     def curve(self, name: str, arithmetic: Arithmetic = FLOAT64) -> Curve:
         """Survivorship p, or fertility m."""
         knots = self.survival.edges

@@ -39,7 +39,7 @@ class Scene:
         self.name = population.name if population else "sampled values"
         self.digits, self._arithmetic = digits, Arithmetic.for_digits(digits)
         shared = _memory(population, digits)
-        self._evaluator = Evaluator(self._arithmetic, cache(self._curve), shared=shared)
+        self._evaluator = Evaluator(self._arithmetic, self._curve, shared=shared)
         with self._arithmetic.active():
             given = {**ages(population), **chosen}
             number = self._arithmetic.number if digits else np.float64
