@@ -119,8 +119,8 @@ class ToSympy:
                 )
                 return self.expr(top - bottom)
             case terms.Ranged(lower=lower, upper=upper):
-                ends = [self.expr(end) for end in (lower, upper) if end != ANYWHERE]
                 body, x = self.body(term)
+                ends = [self.expr(end) for end in (lower, upper) if end != ANYWHERE]
                 return _RANGED[type(term)](body, (x, *ends))
             case terms.Derivative(body, variable, at, order) if at == variable:
                 return sympy.Derivative(self.expr(body), (self.expr(at), self.expr(order)))
@@ -143,7 +143,7 @@ class ToSympy:
         """Two functions that a paper gives one name, and different meanings, get two names."""
         if function is calculus.delta:
             return sympy.DiracDelta
-        name = function.name
+        name = function.name.replace("'", "_prime")  # which `sympy.lambdify` can call
         while (other := self.functions.setdefault(name, function)) is not function and (
             other.body or other.outcome or function.body or function.outcome
         ):

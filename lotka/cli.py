@@ -94,6 +94,7 @@ def _print(text: Iterable[str]) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, by default the process's own, and return its exit status."""
     prepare_standard_output()
     try:
         text, status = _run(sys.argv[1:] if arguments is None else list(arguments))

@@ -25,10 +25,10 @@ def to_sympy(term: Term) -> Expr:
     return _Bounded().expr(term)
 
 
-def to_term(expr: Expr, letters: Mapping[str, Symbol | Function]) -> Term:
-    """Return the term of a result. `letters` holds its symbols and functions by name."""
+def to_term(expr: Expr, names: Mapping[str, Symbol | Function]) -> Term:
+    """Return the term of a result. `names` holds its symbols and functions by name."""
     try:
-        return _Signed(letters).term(expr)
+        return _Signed(names).term(expr)
     except NoTerm:
         raise InputError("the path has no real value; change it") from None
 

@@ -141,7 +141,7 @@ def _is_small(value: Expanded) -> bool:
 
 
 def _factored(expr: Expr) -> Expr:
-    """`factor`, with each function taken as a letter."""
+    """`factor`, with each function taken as a symbol."""
     names = {f: sympy.Dummy() for f in sorted(expr.atoms(sympy.Function), key=str)}
     return sympy.factor(expr.xreplace(names)).xreplace({v: k for k, v in names.items()})
 

@@ -25,7 +25,7 @@ from derive.paths import MEASURED, Path
 from derive.terms import Function, Symbol, Term, lift
 from derive.to_sympy import Expr, times, total
 
-# No letter of a path can have this name.
+# No symbol of a path can have this name.
 p = Symbol("_p", "p")
 B_star = Function("B_star", "B^*", (p,))
 H_star = Function("H_star", "H^*", (p,))
@@ -70,7 +70,8 @@ def phi_star(index: int, count: int) -> tuple[Function, Function]:
     )
 
 
-def letters_of(*paths: Path) -> dict[str, Symbol | Function]:
+def symbols_of(*paths: Path) -> dict[str, Symbol | Function]:
+    """Return the symbols of the paths and of the schedule, by name."""
     own = {symbol.name: symbol for path in paths for symbol in path.symbols}
     return {**MEASURED, **own, model.t.name: model.t, p.name: p}
 
@@ -78,7 +79,7 @@ def letters_of(*paths: Path) -> dict[str, Symbol | Function]:
 def transformed(parts: Sequence[tuple[Path, Path]], speed: Callable[[Expr], float]) -> Equation:
     """The equation for a path and a parents' path on each φₖ.
 
-    `speed` gives the real part of a rate, or a typical one if it has free letters.
+    `speed` gives the real part of a rate, or a typical one if it has free symbols.
     """
     paths = [*(path for path, _ in parts), *(parents for _, parents in parts)]
     denominator, sums = _over_one_denominator([to_sympy(q.pieces[-1].shape) for q in paths], speed)
@@ -87,10 +88,10 @@ def transformed(parts: Sequence[tuple[Path, Path]], speed: Callable[[Expr], floa
         raise NoClosedForm("the path never settles, unless --until ends it")
     if not any(ZERO in tail for tail in tails):
         raise NoClosedForm("the path takes fertility to zero, unless --until ends it")
-    letters: Mapping[str, Symbol | Function] = letters_of(*paths)
+    symbols: Mapping[str, Symbol | Function] = symbols_of(*paths)
 
     def written(expr: Expr) -> Term:
-        return to_term(expr, letters)
+        return to_term(expr, symbols)
 
     def at(rate: Expr, functions: Sequence[Function], decays: Sequence[Decays]) -> list[Term]:
         pairs = zip(functions, decays, strict=True)
@@ -115,6 +116,7 @@ def transformed(parts: Sequence[tuple[Path, Path]], speed: Callable[[Expr], floa
 
 
 def in_time(decays: Decays) -> Expr:
+    """Return a sum of exponentials, given by their rates and coefficients, as a function of t."""
     return sympy.Add(*(c * sympy.exp(-rate * t) for rate, c in decays.items()))
 
 

@@ -19,9 +19,9 @@ from derive.methods.transformed import (
     Equation,
     H_star,
     in_time,
-    letters_of,
     p,
     phi_star,
+    symbols_of,
     transformed,
 )
 from derive.model import R0, alpha, beta, r, x
@@ -46,7 +46,7 @@ RESERVED = {
     kappa2.name,
     *(f.name for f in (_KERNEL, _FORCING, B_star, H_star)),
 }
-"""The names that have a meaning in a derivation, and so cannot be a path's own letters."""
+"""The names that have a meaning in a derivation, and so cannot be a path's own symbols."""
 _NUMBERS = Symbolic()
 _TYPICAL = {r.name: 0.02, R0.name: 1.7, kappa.name: 28, alpha.name: 15}
 
@@ -56,6 +56,8 @@ Stepper = Callable[[Equation], tuple[Fraction, Sequence[Jumps]]]
 
 @dataclass(frozen=True)
 class Step:
+    """One equation of a derivation, with its reason."""
+
     reason: str
     left: Term
     right: Term
@@ -93,7 +95,7 @@ class _Deriver:
         self._path, self._end = path, path.pieces[-1].start
         self._equation = transformed([(path, path)], _typical_speed)
         self._stepped = stepper and stepper(self._equation)
-        self._letters = letters_of(path) | {r2.name: r2, kappa2.name: kappa2}
+        self._symbols = symbols_of(path) | {r2.name: r2, kappa2.name: kappa2}
         self._level = sympy.factor(self._equation.levels[0])
         self._replaces = self._level == 1 / to_sympy(R0)
         self._root = to_sympy(lift(0) if self._replaces else r if self._level == 1 else r2)
@@ -261,11 +263,11 @@ class _Deriver:
         return terms.rebuild(term, self._at_root)
 
     def _written(self, expr: Expr) -> Term:
-        return to_term(expr, self._letters)
+        return to_term(expr, self._symbols)
 
 
 def _typical_speed(rate: Expr) -> float:
-    """The real part of a rate, with the path's own letters taken as positive."""
+    """The real part of a rate, with the path's own symbols taken as positive."""
     own = sorted(rate.free_symbols, key=str)
     values = {s: _TYPICAL.get(s.name, 0.1 / (1 + index / 7)) for index, s in enumerate(own)}
     return complex(rate.subs(values)).real

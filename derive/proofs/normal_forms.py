@@ -33,18 +33,18 @@ def is_zero(expr: Expr) -> bool:
     if expr.has(sympy.nan, sympy.zoo):
         return False
     leaves = _monomials(expr)
-    letters = list(dict.fromkeys(letter for powers in leaves.values() for letter in powers))
+    variables = list(dict.fromkeys(variable for powers in leaves.values() for variable in powers))
     with suppress(ValueError):  # the point is a pole
         # Most that are not zero show it at any one point, which costs next to nothing.
-        point = {letter: pow(7, n**7, _PRIME) for n, letter in enumerate(letters, 9)}
+        point = {variable: pow(7, n**7, _PRIME) for n, variable in enumerate(variables, 9)}
         values = {
-            leaf: math.prod(pow(point[letter], n, _PRIME) for letter, n in powers.items())
+            leaf: math.prod(pow(point[variable], n, _PRIME) for variable, n in powers.items())
             for leaf, powers in leaves.items()
         }
         if _at_a_point(expr, values):
             return False
-    ring = _ring(len(letters))
-    generator = dict(zip(letters, ring.gens, strict=True))
+    ring = _ring(len(variables))
+    generator = dict(zip(variables, ring.gens, strict=True))
     done = {
         leaf: (
             math.prod((generator[k] ** n for k, n in powers.items() if n > 0), start=ring.one),
@@ -65,7 +65,7 @@ def _name_for(logarithm: Expr) -> Expr:
 
 
 def _monomials(expr: Expr) -> dict[Expr, dict[Hashable, int]]:
-    """Each leaf of a rational function as a product of whole powers of independent letters."""
+    """Each leaf of a rational function as a product of whole powers of independent variables."""
     leaves = _leaves(expr)
     exponents = {f: coefficients(f.args[0]) for f in leaves if isinstance(f, sympy.exp)}
     scale = math.lcm(*(c.denominator for terms in exponents.values() for c in terms.values()))
@@ -91,8 +91,8 @@ def _logarithms(expr: Expr) -> tuple[Expr, ...]:
 
 
 @lru_cache(maxsize=64)
-def _ring(letters: int) -> Any:
-    return sympy.ring([f"g{n}" for n in range(letters)], sympy.ZZ)[0]
+def _ring(variables: int) -> Any:
+    return sympy.ring([f"g{n}" for n in range(variables)], sympy.ZZ)[0]
 
 
 def _at_a_point(expr: Expr, values: dict[Expr, int]) -> int:

@@ -25,6 +25,7 @@ _WIDTH = 100
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's options."""
     parser.add_argument(
         "files",
         nargs="*",
@@ -37,7 +38,7 @@ def arguments(parser: ArgumentParser) -> None:
         "--path",
         required=True,
         help=f"the multiplier on fertility: {', '.join(NAMES)}, or an expression in t, R0 and "
-        "letters of your own",
+        "symbols of your own",
     )
     parser.add_argument("--until", metavar="A", help="the time from which the multiplier is 1/R0")
     parser.add_argument(
@@ -48,6 +49,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
+    """Return the derivation, once it agrees with the solver."""
     path = parse_path(options.path, options.until)
     schedule = net_maternity(options.files, options) if options.files else None
     if schedule is None:
@@ -59,7 +61,7 @@ def run(options: Namespace) -> str:
     if value is not None:
         value = mpmath.nstr(value, digits) if digits else f"{value:.13g}"
     elif digits:
-        note("--digits is for a value, which needs a schedule file and a path with no letters")
+        note("--digits is for a value, which needs a schedule file and a path with no symbols")
     if options.format == "json":
         is_double = value is not None and (digits or 0) <= 15
         return _as_json(derived, float(value) if is_double else value)

@@ -19,6 +19,7 @@ _DOUBLE = 15  # the digits that a float always holds
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's options."""
     parser.add_argument("id", metavar="ID", help="a formula, such as yadava2014:27")
     parser.add_argument(
         "values",
@@ -38,6 +39,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
+    """Return the formula's value. Raises InputError for a missing or bad parameter."""
     entry = find(options.id)
     formula = entry.formula(corrected=options.corrected)
     function = compile_formula(without_correction(formula))

@@ -16,6 +16,7 @@ from verify.report.targets import files_read
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's options."""
     target_arguments(parser)
     add = parser.add_argument
     add("--corrected", action="store_true", help="use the correction, where there is one")
@@ -38,6 +39,7 @@ def _targets(options: Namespace) -> list[Any]:
 
 
 def run(options: Namespace) -> str:
+    """Return the LaTeX, or write it to a file."""
     if options.output is not None:
         protect(options.output, [*files_read(options.targets), *options.paper])
     with progress_bar("Checking claims") as progress, catch_warnings(record=True) as caught:

@@ -14,6 +14,7 @@ from lotka.output import as_json, note, printable
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's options."""
     parser.add_argument(
         "words",
         nargs="*",
@@ -25,6 +26,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
+    """Return the claims that match, one to a line or as JSON."""
     found = search(*options.words)
     if options.format == "json":
         return as_json(claims=list(map(_record, found)))

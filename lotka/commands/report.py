@@ -18,6 +18,7 @@ from verify.report.targets import files_read, gathered
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's options."""
     target_arguments(parser)
     add = parser.add_argument
     add(
@@ -31,6 +32,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
+    """Check the targets, and write the page, the errata or one plot."""
     path = Path(options.output)
     if options.plot:
         from lotka.plots.charts import draw

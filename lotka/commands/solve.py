@@ -29,6 +29,7 @@ corrected (24). They end at t = {:g}."""
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's options."""
     parser.epilog = (
         f"With --path {MITRA}, fertility falls at once to m(x) exp(-rx), and the approximations of "
         "Yadava (1998) are given beside the exact course."
@@ -66,6 +67,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
+    """Return the course over time, and write any plot."""
     at = list(islice(_times(options.at), MAX_TIMES + 1))  # One too many is enough to be refused.
     result, yadava = _course(options, at, options.digits)
     for message in result.notes:

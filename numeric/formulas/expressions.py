@@ -165,10 +165,10 @@ class Expression:
             *self.conditions,
         ]
         tests = [
-            (c, letters, lambdified(c.rhs - c.lhs, letters))
+            (c, symbols, lambdified(c.rhs - c.lhs, symbols))
             for c in conditions
             if not c.atoms(Applied)
-            for letters in [list(c.free_symbols)]
+            for symbols in [list(c.free_symbols)]
         ]
         accepted = {*self.symbols, *(s.name for c in self.conditions for s in c.free_symbols)}
 
@@ -180,9 +180,9 @@ class Expression:
                 )
             with mpmath_digits(mpmath.mp.dps + _GUARD_DIGITS):
                 point = {name: as_mpmath(number) for name, number in values.items()}
-                for condition, letters, gap in tests:
-                    if all(s.name in point for s in letters):
-                        slack = mpmath.re(gap(*(point[s.name] for s in letters)))
+                for condition, symbols, gap in tests:
+                    if all(s.name in point for s in symbols):
+                        slack = mpmath.re(gap(*(point[s.name] for s in symbols)))
                         if slack < 0 or (slack == 0 and condition.rel_op == "<"):
                             raise InputError(f"the formula needs {condition}")
                 try:
@@ -260,18 +260,20 @@ class WithRecurrences(ToSympy):
         self, expr: Expr, symbols: list[Expr], functions: Mapping[str, Callable[..., Any]]
     ) -> Callable[..., Any]:
         """As `numeric.formulas.lambdified` has it, with each recurrence run as it is needed."""
-        bodies: dict[str, Callable[..., Any]] = {}
+
+        @cache
+        def body(name: str) -> Callable[..., Any]:
+            parameters, formula = self.recurrences[name]
+            return lambdified(formula, parameters, supplied)
 
         @cache
         def remembered(name: str, precision: int, *values: Any) -> Any:
-            return bodies[name](*values)
+            return body(name)(*values)
 
         def recurrence(name: str) -> Callable[..., Any]:
             return lambda *values: remembered(name, mpmath.mp.prec, *values)
 
         supplied = {**functions, **{name: recurrence(name) for name in self.recurrences}}
-        for name, (parameters, body) in self.recurrences.items():
-            bodies[name] = lambdified(body, parameters, supplied)
         return lambdified(expr, symbols, supplied)
 
 

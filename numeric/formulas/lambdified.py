@@ -23,6 +23,8 @@ from numeric.arithmetic import exact, mpmath_digits
 from numeric.errors import ToleranceError
 
 MAX_TERMS = 20_000
+_IN_MPMATH = {sympy.re: "re", sympy.im: "im", sympy.conjugate: "conj", sympy.binomial: "binomial"}
+"""The functions that sympy's printer lacks."""
 _QUIET_TERMS = 8  # in a row that are lost in rounding, after which a series has ended
 
 
@@ -87,6 +89,8 @@ class _Printer(MpmathPrinter):  # type: ignore[misc]
     def _print(self, expr: Expr, **options: Any) -> str:
         if isinstance(expr, Applied):
             return self._call(f"f{self._functions.index(expr.name)}", *expr.args)
+        if name := _IN_MPMATH.get(type(expr)):
+            return self._call(name, *expr.args)
         return str(super()._print(expr, **options))
 
     def _call(self, name: str, *arguments: Expr | str) -> str:

@@ -15,7 +15,7 @@ from derive.methods.errors import NoClosedForm
 from derive.methods.exponentials import ExpPoly, Numbers, t
 from derive.methods.stepping import Jumps, Kernel, Stream
 from derive.methods.symbolic import Symbolic
-from derive.methods.transformed import letters_of, phi_star
+from derive.methods.transformed import phi_star, symbols_of
 from derive.paths import Path
 from derive.terms import Term
 from derive.to_sympy import Expr
@@ -64,7 +64,7 @@ def births_formula(change: Change, time: Real) -> Term:
     jumps, _ = stepped(change, at, numbers, None)
     value = stepping.piece_at(jumps, at, Fraction(0), numbers)(t).real()
     transforms = (phi_star(index, count)[0] for index in range(count))
-    return to_term(value, letters_of(*change.paths) | {f.name: f for f in transforms})
+    return to_term(value, symbols_of(*change.paths) | {f.name: f for f in transforms})
 
 
 def shapes(path: Path, change: Change, digits: int | None) -> dict[Fraction, Expr]:

@@ -15,6 +15,8 @@ from derive import model
 from derive.catalogue import select
 from derive.claims import Formula
 from derive.errors import InputError
+from derive.operators import OPERATORS
+from derive.to_sympy import FUNCTIONS
 from numeric.errors import ToleranceError
 from numeric.formulas.lambdified import lambdified
 from numeric.renewal import Schedule
@@ -102,6 +104,15 @@ def test_what_sympys_own_lambdify_gets_wrong_or_refuses(expr, at, expected):
         assert abs(lambdified(expr, [x])(at) - expected) < 1e-26
 
 
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_every_operator_is_lambdified(name):
+    variables = sympy.symbols("u v")[: OPERATORS[name].arity]
+    point = (sympy.Rational(3, 4), sympy.Rational(1, 3))[: len(variables)]
+    expr = FUNCTIONS[name](*variables)
+    value = lambdified(expr, variables)(*map(str, point))
+    assert complex(value) == pytest.approx(complex(FUNCTIONS[name](*point).evalf()), rel=1e-14)
+
+
 def test_names_are_never_run_and_a_divergent_series_has_no_value():
     name = sympy.Symbol("1/0")
     assert lambdified(sympy.Function("1/0")(name), [name], {"1/0": abs})(-2) == 2
@@ -155,6 +166,7 @@ def test_every_formula_converts_and_agrees_with_its_evaluator_wherever_that_has_
         assert f.expr.free_symbols <= set(f.symbols.values()), entry.id
         assert all(isinstance(c, sympy.Rel) for c in f.conditions)
         compiled = f.lambdify("numpy")
+        assert f.functions or f.table_values or tuple(f.symbols) == compiled.parameters, entry.id
         known = {s.name: s for s in model.symbols_behind([entry.formula(corrected=True).printed])}
         for _ in range(30):
             point = _point(compiled, known, stream)

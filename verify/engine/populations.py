@@ -18,6 +18,8 @@ from numeric.schedules import Schedule
 
 @dataclass(frozen=True, eq=False)
 class Population:
+    """Net maternity and survivorship, with the first and the last fertile age."""
+
     name: str
     net_maternity: Schedule
     survival: Schedule
@@ -62,6 +64,7 @@ def _scaled(density: Callable[[Array], Any], scale: float, ages: Array) -> Any:
 
 @cache
 def from_data(data: Data) -> Population:
+    """Return a paper's own population: a histogram of net maternity, and a polygon of survival."""
     edges = range(data.first_age, data.first_age + 5 * len(data.net_maternity) + 1, 5)
     survival = Schedule.polygon(data.survival.keys(), data.survival.values())
     return Population(

@@ -87,10 +87,10 @@ class Scene:
         with self._arithmetic.active():
             return [c for c in conditions if not self._evaluator.holds(c, self.values)]
 
-    def corners(self, term: Term, letter: Symbol) -> list[float]:
-        """The values of one letter at which the term passes from one case to another."""
+    def corners(self, term: Term, symbol: Symbol) -> list[float]:
+        """The values of one symbol at which the term passes from one case to another."""
         with self._arithmetic.active():
-            return list(corners(self._evaluator, term, letter.name, self.values))
+            return list(corners(self._evaluator, term, symbol.name, self.values))
 
     def _curve(self, function: Function) -> Curve:
         if function.outcome is None:
@@ -115,8 +115,8 @@ def _memory(population: Population | None, digits: int | None) -> dict[Any, Any]
 
 @cache
 def _needs(renewal: Renewal) -> tuple[list[str], bool]:
-    letters = [s for s in model.symbols_behind([renewal.stated]) if not s.definition]
-    return [s.name for s in letters], model.needs_population([renewal.stated])
+    symbols = [s for s in model.symbols_behind([renewal.stated]) if not s.definition]
+    return [s.name for s in symbols], model.needs_population([renewal.stated])
 
 
 @lru_cache(maxsize=128)
@@ -133,7 +133,7 @@ def _births(
 
 
 def ages(population: Population | None) -> dict[str, Any]:
-    """The letters that a population fixes outright."""
+    """The symbols that a population fixes outright."""
     if population is None:
         return {}
     fixed = {

@@ -45,6 +45,8 @@ def read_paper(path: str | os.PathLike[str]) -> Paper:
         raise InputError(f"cannot read {file}: {why}; name a Python file that sets PAPER") from None
     if not file.lower().endswith(".py"):
         raise InputError(f"{file} is not a .py file; --paper runs a Python file that sets PAPER")
+    if b"\0" in source:
+        raise InputError(f"{file} is not text that Python reads; save it as UTF-8")
     try:
         places = {name: f"{file}:{line}" for name, line in _lines(ast.parse(source, file))}
         with _beside(file), redirect_stdout(sys.stderr):  # What it prints must not spoil the JSON.
