@@ -70,7 +70,9 @@ class Expression:
         self._converter = converter = WithRecurrences()
         term = written_out(claim.printed)
         self.expr: Expr = converter.expr(term)
-        self.symbols: dict[str, Expr] = dict(converter.symbols)
+        # Those that only a recurrence uses come last.
+        shown = {symbol.name: converter.expr(symbol) for symbol in terms.free_symbols(term)}
+        self.symbols: dict[str, Expr] = shown | converter.symbols
         self.functions: dict[str, Expr] = {
             call.name: call.func
             for part in (self.expr, *(body for _, body in converter.recurrences.values()))
