@@ -11,6 +11,7 @@ from numeric.tables.cells import MONTHS, spreadsheet_date, words
 
 OLDEST = 150
 
+_PLAIN = re.compile(r"[0-9]{1,3}(\.[0-9]+)?")
 _FILLER = re.compile(
     r"^['=]|\"|^y_?(?!ears?|rs?)|age ?group_?|aged?s?|years?|yrs?|old\b|y$|\s"
     r"|(?<![a-z])(from|de|von|da|jahre?n?|ans?|anos?|ann[io]|jaar|ar|лет|года?)(?![a-z])|[歳岁]"
@@ -52,6 +53,8 @@ def age_label(text: str) -> Label | None:
     >>> age_label("Y15-19")[:2], age_label("85 et plus").open, age_label("19 and under").last
     ((15.0, 19.0), True, 19.0)
     """
+    if _PLAIN.fullmatch(text):
+        return Label(float(text)) if float(text) <= OLDEST else None
     bare = text[:60].casefold()
     if not bare.isascii():
         bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", bare))

@@ -114,7 +114,7 @@ class Measures:
             return series
         require_one_population(series)
         measure = Measure(replace(series, role="asfr"))
-        if not (10 <= measure.edges[0] <= 20 and 40 <= measure.edges[-1] <= 65):
+        if not (10 <= measure.bounds[0] <= 20 and 40 <= measure.bounds[-1] <= 65):
             return series
         values = np.nan_to_num(measure.values)
         if values.max() > 1 or values[-1] > values.max() / 2:
@@ -191,7 +191,7 @@ def _settled(measure: Measure) -> Measure:
     if measure.series.chosen or not re.search(r"L[_(]?[xX]", measure.label):
         return measure
     filled = measure.filled()
-    if filled.edges[0] == 0 and filled.values[0] > 0 and np.log10(filled.values[0]).is_integer():
+    if filled.bounds[0] == 0 and filled.values[0] > 0 and np.log10(filled.values[0]).is_integer():
         measure.note(f"read {measure.label} as survivors, lx, since it starts at a radix")
         return measure
     if re.search(r"L[_(]?x", measure.label):

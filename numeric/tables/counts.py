@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from numeric.arithmetic import Array, floats
+from numeric.arithmetic import Array
 from numeric.tables.choosing import Measures
 from numeric.tables.measures import Measure
 from numeric.vital.groups import Groups
@@ -30,11 +30,11 @@ def at_risk(events: Measure, others: Measures) -> Array:
         )
     if base.role == "population":
         _note_date(base, events)
-    edges, starts = floats(events.edges), base.ages.starts
+    edges, starts = events.bounds.copy(), base.ages.starts
     if events.role == "deaths" and events.reaches_old_age:
         edges[-1] = np.inf
     fits = np.isin(edges, starts)
-    fits[1:] |= edges[1:] >= float(base.edges[-1])
+    fits[1:] |= edges[1:] >= base.bounds[-1]
     if not (fits := fits[1:] & np.isin(edges[:-1], starts)).all():
         raise events.error(
             f"this age group is not made of whole groups of {base.label}; use the same ones",

@@ -39,7 +39,7 @@ def explain_mortality(
     last = float(table.closed.edges[-1])
     closing = f"the table ends at age {last:g}"
     if table.open_years:
-        closing = f"the last group is open, with {table.open_expectancy:.3g} years left at {last:g}"
+        closing = f"the last group is open, with about {table.open_expectancy:.2g} years left"
     said = [_unit(measure, others, per), closing]
     if measure.role != "nLx":
         has_ax = others.beside(measure, "ax") is not None

@@ -10,6 +10,7 @@ import numpy as np
 
 from numeric.arithmetic import exact, floats
 from numeric.errors import DataError
+from numeric.schedules import MAX_AGES
 from numeric.tables.cells import stated_unit, words
 from numeric.tables.choosing import Measures
 from numeric.tables.counts import at_risk
@@ -114,6 +115,8 @@ def _fertile_ages(measure: Measure) -> Measure:
     if not np.nansum(values):
         raise measure.error("fertility is 0 at every age, so there is no growth rate; check it")
     fertile = np.flatnonzero(values > 0)
+    if fertile[-1] - fertile[0] > MAX_AGES:
+        raise measure.error(f"fertility is past the limit of {MAX_AGES} ages; group them")
     measure = measure.between(fertile[0], fertile[-1] + 1).filled()
     if measure.edges[0] == 0:
         measure.note("there are births in the age group from 0; check the column of fertility")

@@ -74,14 +74,19 @@ class Measure:
         return ages.open or (ages.end is None and ages.starts[-1] >= OLD_AGE)
 
     @cached_property
-    def edges(self) -> list[Fraction]:
-        """Where no label ends the last group, it is as wide as the one before."""
+    def bounds(self) -> Array:
+        """The first ages and the end. Without one, the last group is as wide as the one before."""
         ages = self._whole[1]
-        edges = [exact(int(age) if age.is_integer() else age) for age in ages.starts.tolist()]
-        if ages.end is None and len(edges) == 1:
+        if ages.end is None and len(ages.starts) == 1:
             raise self.error("one age alone has no width; write the group as 15-49", 0)
-        edges.append(2 * edges[-1] - edges[-2] if ages.end is None else exact(ages.end))
-        return edges[self.span.start : self.span.stop + 1] if self.span else edges
+        end = ages.end or float(2 * exact(ages.starts[-1]) - exact(ages.starts[-2]))
+        bounds = np.append(ages.starts, end)
+        return bounds[self.span.start : self.span.stop + 1] if self.span else bounds
+
+    @cached_property
+    def edges(self) -> list[Fraction]:
+        """The `bounds` as fractions."""
+        return as_fractions(self.bounds)
 
     @property
     def context(self) -> str:
@@ -147,6 +152,11 @@ class Measure:
         labels = (rows.take([0]).texts(column)[0] for column in self.series.labels)
         stating = filter(stated_unit, [*labels, *rows.sheet.title.split("\n")[::-1]])
         return rows.unit(next(stating, ""))
+
+
+def as_fractions(ages: Array) -> list[Fraction]:
+    """Return ages as the fractions that their decimals stand for."""
+    return [exact(int(age) if age.is_integer() else age) for age in ages.tolist()]
 
 
 def column_flag(role: str, name: str) -> str:

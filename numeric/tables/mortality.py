@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic import Array, exact, floats
+from numeric.arithmetic import Array, exact
 from numeric.tables.ages import OLD_AGE
 from numeric.tables.choosing import Measures
 from numeric.tables.counts import at_risk
-from numeric.tables.measures import Measure
+from numeric.tables.measures import Measure, as_fractions
 from numeric.vital import lifetables
 from numeric.vital.groups import Groups
 from numeric.vital.lifetables import LifeTable
@@ -20,6 +22,16 @@ NEGLIGIBLE = 0.01  # A table that ends with fewer survivors than this is complet
 _LONGEST_LIFE = 120
 _HIGHEST_RATE = 10  # Deaths a year for each woman, at any age.
 _OLDEST = 90  # From here on so few may be alive that a rate is 0, unknown or wild.
+_MOST_GROUPS, _MERGED_GROUPS = 50_000, 2000
+
+
+class _Lived(NamedTuple):
+    """nLx on a radix, the share who reach the last edge, and the expectancy of an open group."""
+
+    years: Array
+    radix: Fraction
+    alive: float
+    expectancy: float
 
 
 def life_table(measure: Measure, others: Measures, per: int | None) -> LifeTable:
@@ -29,51 +41,67 @@ def life_table(measure: Measure, others: Measures, per: int | None) -> LifeTable
     Raises DataError for values that cannot be mortality, or whose unit is in doubt.
     """
     filled = _while_anyone_lives(measure, others, per).filled()
-    if filled.role not in ("lx", "nLx") and filled.edges[0] > measure.edges[0]:
+    if filled.role not in ("lx", "nLx") and filled.bounds[0] > measure.bounds[0]:
         raise measure.error("the value is missing; fill it in", 0)
-    is_cut = filled.edges[-1] < measure.edges[-1]
-    is_open = filled.reaches_old_age or (measure.reaches_old_age and filled.edges[-1] > _OLDEST)
+    is_cut = filled.bounds[-1] < measure.bounds[-1]
+    is_open = filled.reaches_old_age or (measure.reaches_old_age and filled.bounds[-1] > _OLDEST)
     if filled.role == "qx" and filled.values[-1] == 1 and filled.ages.end is None:
         is_open = True
     if is_open and len(filled.values) < 2:
         raise filled.error("an open age group alone is no life table; add the younger ages")
     beside = _Beside(filled, others, per)
     by_years = filled.role == "nLx" or (filled.role == "lx" and filled.ages.midpoints)
-    years, alive, expectancy = (_from_years if by_years else _from_survival)(
-        filled, beside, is_open
-    )
-    edges = filled.edges[:-1] if is_open else filled.edges
-    closed, last = Groups(tuple(edges), tuple(years[: len(edges) - 1])), float(edges[-1])
-    complete = edges[0] == 0 and (is_open or alive < NEGLIGIBLE)
-    if is_cut and (alive >= NEGLIGIBLE or (last < 100 and "cohort" in filled.context)):
-        ending = "; closed it at the last rate, so life expectancy is a guess" * is_open
-        filled.note(
+    lived = (_from_years if by_years else _from_survival)(filled, beside, is_open)
+    closed = _closed_groups(filled, lived, is_open)
+    complete = closed.edges[0] == 0 and (is_open or lived.alive < NEGLIGIBLE)
+    beyond = exact(lived.years[-1]) / lived.radix if is_open else Fraction(0)
+    table = LifeTable(closed, bool(complete), beyond, float(lived.expectancy))
+    for doubt in _doubts(filled, table, lived.alive, is_open=bool(is_open), is_cut=bool(is_cut)):
+        filled.note(doubt)
+    return table
+
+
+def _closed_groups(measure: Measure, lived: _Lived, is_open: bool) -> Groups:
+    """On a radix of one. Exact fractions for a very long table would fill the memory."""
+    edges = measure.bounds[:-1] if is_open else measure.bounds
+    years = lived.years[: len(edges) - 1]
+    if len(years) > _MOST_GROUPS:
+        firsts = np.arange(0, len(years), len(years) // _MERGED_GROUPS)
+        measure.note(f"merged the years lived in {len(years):,} age groups into {len(firsts):,}")
+        edges, years = np.append(edges[firsts], edges[-1]), np.add.reduceat(years, firsts)
+    return Groups(tuple(as_fractions(edges)), tuple(exact(y) / lived.radix for y in years.tolist()))
+
+
+def _doubts(
+    measure: Measure, table: LifeTable, alive: float, *, is_open: bool, is_cut: bool
+) -> Iterator[str]:
+    """What the user should know of a life table. It `is_cut` if its last rows were of no use."""
+    first, last = float(table.closed.edges[0]), float(table.closed.edges[-1])
+    if is_cut and (alive >= NEGLIGIBLE or (last < 100 and "cohort" in measure.context)):
+        yield (
             f"mortality stops at age {last:g} with {alive:.1%} still alive, as in a cohort that "
-            f"has not died out{ending}"
+            "has not died out" + "; closed it at the last rate, so e0 is an estimate" * is_open
         )
     elif is_cut and is_open:
-        filled.note(f"closed the life table at {last:g}+, above which there are few or none")
-    if is_open and alive > NEGLIGIBLE / 10 and expectancy > max(100 - last, 8):
-        filled.note(
-            f"those in the open age group, {last:g}+, have {expectancy:.0f} years left, which is "
-            "more than in any known population; check its deaths, or merge it with the group before"
+        yield f"closed the life table at {last:g}+, above which there are few or none"
+    if is_open and alive > NEGLIGIBLE / 10 and table.open_expectancy > max(100 - last, 8):
+        yield (
+            f"those in the open age group, {last:g}+, have {table.open_expectancy:.0f} years left, "
+            "which is implausibly many; check its deaths, or merge it with the group before"
         )
-    if filled.is_by_age_reached:
-        filled.note("took the age reached during the year as the age at the last birthday")
-    if not complete:
-        hint = (
-            "" if edges[0] or is_cut else "; if the last group is open, write it as 85+ is written"
+    if measure.is_by_age_reached:
+        yield "took the age reached during the year as the age at the last birthday"
+    if not table.complete:
+        hint = "; if the last group is open, write it as 85+ is written"
+        yield (
+            f"mortality covers only ages {first:g} to {last:g}, so there is no life expectancy or "
+            f"population size{'' if first or is_cut else hint}"
         )
-        filled.note(
-            f"mortality covers only ages {float(edges[0]):g} to {last:g}, so there is no life "
-            f"expectancy or population size{hint}"
-        )
-    elif (lifetime := float(closed.total + is_open * years[-1])) > _LONGEST_LIFE:
-        filled.note(
+    elif (lifetime := float(table.closed.total + table.open_years)) > _LONGEST_LIFE:
+        yield (
             f"life expectancy comes to {lifetime:.0f} years, which is unusual; check the unit of "
-            f"{filled.label[:40]}"
+            f"{measure.label[:40]}"
         )
-    return LifeTable(closed, complete, years[-1] if is_open else Fraction(0), expectancy)
 
 
 def _while_anyone_lives(measure: Measure, others: Measures, per: int | None) -> Measure:
@@ -131,14 +159,11 @@ class _Beside:
         return lifetables.expectancy_beyond(edges, np.maximum(rates, 1e-3))
 
 
-def _from_years(
-    measure: Measure, beside: _Beside, is_open: bool
-) -> tuple[list[Fraction], float, float]:
-    """nLx at radix 1, the survivors at the last edge, and the expectancy of an open group."""
-    edges = floats(measure.edges[:-1] if is_open else measure.edges)
+def _from_years(measure: Measure, beside: _Beside, is_open: bool) -> _Lived:
+    edges = measure.bounds[:-1] if is_open else measure.bounds
     values = measure.values
     if measure.role == "lx":  # Survivors at the middle of a group stand for all of it.
-        values = values * np.diff(floats(measure.edges))
+        values = values * np.diff(measure.bounds)
     heights = values[: len(edges) - 1] / np.diff(edges)
     # Rounding lifts the last few years of a table, and separation factors the years after infancy.
     require_falling(measure, heights, 0.002 * heights[0], "years lived per year of age")
@@ -146,23 +171,20 @@ def _from_years(
     radix = exact(first) if edges[0] == 0 and first > 0 else _radix(measure, heights[0])
     if heights[0] > 1.0001 * radix:
         raise measure.error("more years are lived than lx allows; give both on one radix", 0)
-    years = [exact(value) / radix for value in values.tolist()]
     heights = np.maximum(heights / float(radix), 1e-300)
     middles = (edges[1:] + edges[:-1]) / 2
     rate = math.log(heights[-2] / heights[-1]) / np.diff(middles)[-1] if len(heights) > 1 else 0
     alive = heights[-1] * math.exp(-max(rate, 0) * (edges[-1] - middles[-1]))
     if not is_open:
-        return years, alive, 0
+        return _Lived(values, radix, alive, 0)
     if (given := beside.values("lx")[-1]) > 0:
         alive = given / float(radix)
-    return years, alive, min(float(years[-1]) / alive, 100) if alive else 0
+    return _Lived(values, radix, alive, min(values[-1] / float(radix) / alive, 100) if alive else 0)
 
 
-def _from_survival(
-    measure: Measure, beside: _Beside, is_open: bool
-) -> tuple[list[Fraction], float, float]:
-    """The same as `_from_years`, from lx, qx, mx or deaths."""
-    edges = floats(measure.edges[:-1] if is_open else measure.edges)
+def _from_survival(measure: Measure, beside: _Beside, is_open: bool) -> _Lived:
+    """From lx, qx, mx or deaths."""
+    edges = measure.bounds[:-1] if is_open else measure.bounds
     count, first, expectancy = len(edges) - 1, 1.0, 0.0
     if measure.role != "lx" and edges[0] > 0:
         raise measure.error(
@@ -189,9 +211,11 @@ def _from_survival(
         rates = lifetables.rates_from_risks(edges, risks)
         before_death = beside.before_death(edges, rates)
         expectancy = beside.expectancy(edges, rates) if is_open and risks.max() < 1 else 0
-    survivors = first * np.cumprod([1, *(1 - risks)])
-    years = lifetables.years_lived(edges, survivors, before_death).tolist()
-    return list(map(exact, [*years, survivors[-1] * expectancy])), survivors[-1], expectancy
+    survivors = first * np.cumprod(np.append(1, 1 - risks))
+    years = lifetables.years_lived(edges, survivors, before_death)
+    return _Lived(
+        np.append(years, survivors[-1] * expectancy), Fraction(1), survivors[-1], expectancy
+    )
 
 
 def _rates(measure: Measure, others: Measures, per: int | None) -> Array:
@@ -217,7 +241,8 @@ def _death_rates(measure: Measure, beside: _Beside) -> Array:
             advice = "give deaths and women in the same unit"
         row = high.argmax()
         raise measure.error(f"a death rate of {rates[row]:g} a year cannot be; {advice}", row)
-    if measure.role == "mx" and rates[-1] == 1 and rates.max() == 1 and not measure.series.chosen:
+    ends_at_one = rates[-1] == 1 == rates.max() and measure.span is None
+    if measure.role == "mx" and ends_at_one and not measure.series.chosen:
         measure.note(
             f"read {measure.label[:40]} as rates, but it ends at 1, as probabilities do; if it is "
             f"qx, give {measure.flag('qx')}"
@@ -239,11 +264,11 @@ def _risks(measure: Measure, beside: _Beside) -> Array:
 
 def _survivors(measure: Measure) -> tuple[float, Array]:
     """The share who reach the first age, and nqx. The last group repeats the rate before it."""
-    alive, widths = measure.values, np.diff(floats(measure.edges))
+    alive, widths = measure.values, np.diff(measure.bounds)
     require_falling(measure, alive, 0, "survivors")
     if len(alive) < 2:
         raise measure.error("survivors at one age give no years lived; add the next age")
-    from_birth = measure.edges[0] == 0
+    from_birth = measure.bounds[0] == 0
     if from_birth and not math.log10(alive[0]).is_integer():
         measure.note(
             f"read {measure.label} as survivors out of {alive[0]:g}; if it is years lived, give "
@@ -274,6 +299,6 @@ def _radix(measure: Measure, alive: float) -> Fraction:
             f"column is {measure.role}, or give lx from age 0",
             0,
         )
-    if measure.edges[0] > 0 or alive < 0.6 * radix:
+    if measure.bounds[0] > 0 or alive < 0.6 * radix:
         measure.note(f"took the radix of {measure.label} to be {radix}")
     return radix

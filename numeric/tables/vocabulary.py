@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from numeric.tables.age_labels import age_label
+from numeric.tables.age_labels import age_label, is_all_older
 from numeric.tables.ages import AGE
 from numeric.tables.cells import YEAR, spellings, words
 from numeric.tables.sexes import (
@@ -169,7 +169,7 @@ def _tidied(text: str) -> str:
 
 def _without_age(name: str) -> tuple[str, str]:
     for piece in (name.partition(" (")[0], *re.findall(r"\(([^()]*)\)", name)):
-        if age_label(piece):
+        if age_label(piece) or is_all_older(piece):
             return _tidied(name.replace(piece, "", 1)), piece
     unit = _PER.search(name)
     for found in reversed(list(_AGE_IN_NAME.finditer(name))):

@@ -328,6 +328,12 @@ def test_a_cohort_that_is_still_alive_is_noted(write, age):
     assert "still alive" in notes([write(by_single_years("Death rates", rates)), FERTILITY])
 
 
+def test_a_very_long_life_table_is_merged_and_keeps_its_years():
+    population = read_population([{"age": np.arange(60_000) / 500, "mx": 0.02}, FERTILITY])
+    assert len(population.years.totals) < 2100
+    assert float(population.years.total) == pytest.approx(50)
+
+
 def test_a_change_of_territory_takes_the_new_one(write):
     people = "Year,Age,Female\n" + long(("1990-", AGES, WOMEN), ("1990+", AGES, 2 * WOMEN))
     population = read_population([LIFE, FERTILITY, write(people)], year=1990)
@@ -339,8 +345,10 @@ def test_an_open_group_that_does_not_say_where_it_starts(write):
     people = (
         "age,women\n" + rows(AGES[:-1], WOMEN[:-1]) + "85-89,:\nOpen-ended age class,7\nUNK,1\n"
     )
-    women = read_population([LIFE, FERTILITY, write(people)]).women
-    assert (women.edges[-2], women.totals[-1]) == (85, 7)
+    across = "Female population\n" + line("Year", *AGES[:-1], "Open-ended age class")
+    for table in (people, across + line(2015, *WOMEN[:-1], 7)):
+        women = read_population([LIFE, FERTILITY, write(table)]).women
+        assert (women.edges[-2], women.totals[-1]) == (85, 7)
 
 
 @pytest.mark.parametrize(
@@ -487,7 +495,8 @@ def test_explain_says_what_was_read(run, write):
     born = BORN["ages across, and the unit above"]
     said = run(f"momentum {write(CROSSED)} {write(born, 'f.csv')} --year 2015 --explain")[2]
     for part in (
-        "mortality is nLx, from the column Female (2015), rows 3 to 21, 19 age groups from 0 to 85+",
+        "mortality is nLx, from the column Female (2015), rows 3 to 21",
+        "19 age groups from 0 to 85+",
         "where year is 2015",
         "for females, by the name",
         "the last group is open",
