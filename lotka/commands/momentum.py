@@ -28,6 +28,7 @@ _FIGURES = {
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's flags."""
     transition_arguments(parser)
     parser.add_argument(
         "--by",
@@ -48,6 +49,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
+    """Return what to print. Raises InputError or DataError for a flag or file that is unusable."""
     asked: dict[str, Any] = transition(options) | {
         "target": options.target,
         "corrected": not options.as_printed,

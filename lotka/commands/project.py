@@ -39,6 +39,7 @@ _KINDS: dict[str, dict[str, Any]] = {
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's flags."""
     parser.add_argument(
         "files",
         nargs="*",
@@ -65,6 +66,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Iterable[str]:
+    """Return what to print. Raises InputError or DataError for a flag or file that is unusable."""
     settings = {name: getattr(options, name) for name in SETTINGS if name not in _NOT_FLAGS}
     settings |= {name: value for name, value in asdict(layout(options)).items() if value}
     scenario = read_scenario(options.files, settings | {"where": where(options) or None})

@@ -25,6 +25,7 @@ def _count(text: str) -> float:
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's flags."""
     parser.add_argument(
         "file", nargs="?", metavar="FILE", help="counts at each census (default: Mukerji's India)"
     )
@@ -47,6 +48,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Iterable[str]:
+    """Return what to print. Raises InputError or DataError for a flag or file that is unusable."""
     settings = {name: getattr(options, name) for name in ("by", "zero_growth", "decline", "whole")}
     result = share(options.file, totals=options.total, **settings, **asdict(layout(options)))
     text = _text(result, projections.output_format(options))

@@ -58,11 +58,13 @@ class Censuses:
         return np.floor(self.dates).astype(int)
 
     def only(self, rows: Iterable[int]) -> Censuses:
+        """Return the counts of these groups alone."""
         kept = list(rows)
         groups, places = tuple(self.groups[i] for i in kept), [self.places[i] for i in kept]
         return replace(self, groups=groups, counts=self.counts[kept], places=places)
 
     def need(self, count: int, fix: str = "add an earlier one") -> None:
+        """Raise DataError, with the advice `fix`, unless there are `count` censuses or more."""
         if len(self.dates) < count:
             found = ", ".join(map(str, self.years))
             if self.left_out:

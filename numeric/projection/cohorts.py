@@ -92,6 +92,7 @@ def survival_rates(years_lived: Array, width: float) -> Array:
 
 
 def life_expectancy(survival: Array, width: float) -> Array:
+    """Return life expectancy at birth, from the survival rates of groups `width` years wide."""
     years_lived = width * np.cumprod(survival[..., :-1], axis=-1)
     in_the_open_group = years_lived[..., -1] / (1 - survival[..., -1])
     return np.asarray(years_lived[..., :-1].sum(-1) + in_the_open_group)

@@ -9,6 +9,7 @@ from numeric.arithmetic import Array
 
 
 def exponential_rate(earlier: Array, later: Array, years: float) -> Array:
+    """Return the continuous yearly rate that takes `earlier` to `later` in so many years."""
     return np.log(later / earlier) / years
 
 
@@ -26,6 +27,7 @@ def exponential(population: Array, rate: Array, elapsed: Array) -> Array:
 
 
 def compound(population: Array, rate: Array, elapsed: Array) -> Array:
+    """Return the population after each of the years `elapsed`, at a yearly compound rate."""
     return exponential(population, np.log1p(rate), elapsed)
 
 

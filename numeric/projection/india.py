@@ -1,4 +1,4 @@
-"""The figures that Rees (1984) and Mukerji print for India, with scanning damage mended.
+"""The figures that Rees (1984) and Mukerji print for India, with scanning damage repaired.
 
 The tables have the form that a user's would have. Rees's model schedules are those of Coale and
 Demeny's North life tables, and the fertility of India in 1972 and the United Kingdom in 1975.

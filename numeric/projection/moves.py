@@ -45,6 +45,7 @@ class Moves:
     _rates: dict[tuple[int, int | None], Array] = field(default_factory=dict)
 
     def add(self, table: Table) -> None:
+        """Take in a table of migration. Raises DataError if it does not fit the regions."""
         kinds = {kind: column for kind in _KINDS if (column := table.find(kind)) is not None}
         if not kinds:
             raise table.error(
@@ -65,6 +66,7 @@ class Moves:
                     self._rates[region, destination] = self._rate(own, region, kind, column)
 
     def net(self) -> Array:
+        """Return the rates of net migration, by region, sex and age."""
         rates = np.zeros_like(self.survival[..., 1:])
         for (region, destination), own in self._rates.items():
             if destination is None:
@@ -72,6 +74,7 @@ class Moves:
         return rates
 
     def flows(self) -> Flows | None:
+        """Return the rates of moving between regions, or None if no table gave any."""
         pairs = [pair for pair in self._rates if pair[1] is not None]
         if not pairs:
             return None

@@ -68,6 +68,7 @@ def one_row_each(table: Table, column: int | None) -> dict[str, Table]:
 
 
 def is_total(name: str) -> bool:
+    """Return True for a name such as Total or All."""
     return matches(name, TOTALS)
 
 

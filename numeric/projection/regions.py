@@ -30,7 +30,7 @@ _LIFE_TABLE = ("nLx", "lx", "qx", "mx", "ax", "ex")
 KNOWN: Known = {
     **vocabulary.KNOWN,
     "region": (*REGION, vocabulary.LABELS["country"][-1]),
-    "year": ("(census)?year", *vocabulary.LABELS["year"]),
+    "year": ("(census)?year", "time", *vocabulary.LABELS["year"]),
     **{
         f"male_{role}": rf"{MALE}({vocabulary.NAMES[role]})" + "|males|men" * (role == "population")
         for role in ("population", "exposure", "deaths", *_LIFE_TABLE)
@@ -262,7 +262,7 @@ def _sexes(found: Sequence[Series]) -> list[Measures]:
     if not people:
         raise found[0].rows.error("the counts are missing; fill them in", 0)
     first = people[0]
-    if not any(own.sex == FEMALES or (own.chosen and own.sex != MALES) for own in people):
+    if not any(own.sex == FEMALES or _is_vouched(own) for own in people):
         if first.sex_from == "rows":
             raise first.rows.error("there are no females, and so no births; add their rows", 0)
         raise first.rows.error(
@@ -277,6 +277,11 @@ def _sexes(found: Sequence[Series]) -> list[Measures]:
     if sexes[0].get("population") is None:
         raise first.rows.error("the counts are missing; fill them in", 0, first.value)
     return sexes
+
+
+def _is_vouched(people: Series) -> bool:
+    """Whether the user has named a column that could be the females."""
+    return bool(people.chosen) and people.sex != MALES and people.sex_from != "rows"
 
 
 def _with_shared_life_table(males: list[Series], found: Sequence[Series]) -> list[Series]:

@@ -57,6 +57,7 @@ def age_labels(starts: Array) -> list[str]:
 
 
 def check_size(regions: int, years: int) -> None:
+    """Raise DataError if the result would be past the limit."""
     if regions * years > MAX_REGION_YEARS:
         raise DataError(
             f"regions times years come to more than the limit of {MAX_REGION_YEARS:,}; end sooner, "

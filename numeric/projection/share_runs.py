@@ -45,7 +45,7 @@ def share(
     """Shares out the `totals` of the coming censuses, or projects them to the year `zero_growth`.
 
     With neither, the table's last census is estimated from the three before it. With no source,
-    the table is Mukerji's India.
+    the table is Mukerji's India. Raises DataError for a table or setting that cannot be used.
     """
     for name, value, choices in (("by", by, METHODS), ("decline", decline, DECLINES)):
         if value not in (None, *choices):

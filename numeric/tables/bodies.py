@@ -49,6 +49,13 @@ def read_sheet(
     del first[:down]
     if all(len(c) == len(header) + 1 and c[0] == str(i) for i, (_, c) in enumerate(first, 1)):
         header.insert(0, "")  # R leaves the column of row names out of the header.
+    if spanned := _merged_labels([cells for _, cells in first]):
+        blank.notes.append(f"{name}: took the empty cells on the left to repeat the label above")
+        rows_below = _filled_down(chain(first, raw), spanned)
+        first, raw = (
+            [(n, grids.tidied(own)) for n, own in islice(rows_below, len(first))],
+            rows_below,
+        )
     # A caption for some of the columns says nothing of the whole table, unless it is the only one.
     lines = (own for i, own in enumerate(above) if i < len(above) - up or filled(own) < 2)
     sheet = replace(blank, header=header, title="\n".join([*map(_text, lines), blank.title]))
@@ -84,6 +91,28 @@ def _filled_rows(raw: Iterable[tuple[int, Sequence[Any]]], name: str) -> Iterato
             )
         if filled(cells):
             yield number, cells
+
+
+def _merged_labels(first: Sequence[list[Cell]]) -> int:
+    """How many columns on the left have a label only where it changes, as merged cells leave it."""
+    if len(first) < 4:
+        return 0
+    count = next(column for column, cell in enumerate(first[1]) if cell != "")
+    is_sparse = sum(cells[0] == "" for cells in first) >= len(first) / 2
+    return count if is_sparse and filled(first[0][:count]) == count else 0
+
+
+def _filled_down(
+    raw: Iterable[tuple[int, Sequence[Any]]], count: int
+) -> Iterator[tuple[int, Sequence[Any]]]:
+    labels: list[Any] = [""] * count
+    for number, values in raw:
+        given = [column for column, value in enumerate(values) if value not in (None, "")]
+        if given and given[-1] >= count:
+            # A label that changes ends those to its right.
+            labels = [*labels[: given[0]], *values[given[0] : count]]
+            values = [*labels, *values[count:]]
+        yield number, values
 
 
 def _text(cells: Sequence[Cell]) -> str:

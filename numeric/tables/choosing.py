@@ -141,7 +141,7 @@ def _by_completed_age(series: Series) -> Series:
     """Where a label says that some rows are by the age reached in the year, the other rows."""
     rows = series.rows
     for column in series.labels:
-        if "age" in words(rows.header[column]) and len(groups := rows.groups(column)) == 2:
+        if words(rows.header[column]).startswith("age") and len(groups := rows.groups(column)) == 2:
             others = [text for text in groups if not AGE_REACHED.search(words(text))]
             if len(others) == 1:
                 remark = f"read the rows whose {rows.header[column]} is {others[0]}"

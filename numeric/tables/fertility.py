@@ -11,19 +11,23 @@ import numpy as np
 from numeric.arithmetic import exact, floats
 from numeric.errors import DataError
 from numeric.schedules import MAX_AGES
-from numeric.tables.cells import stated_unit, words
+from numeric.tables.cells import stated_unit
 from numeric.tables.choosing import Measures
 from numeric.tables.counts import at_risk
 from numeric.tables.measures import Measure
 from numeric.tables.sexes import BOTH, FEMALES, MALES
+from numeric.tables.tables import matches
+from numeric.tables.vocabulary import NAMES
 from numeric.vital.groups import Groups
 
 USUAL_SRB = 1.05
 SRB_BOUNDS = (0.7, 1.5)
 _OF_DAUGHTERS = {"asfr": "maternity", "births": "daughters"}
 _UNITS = {100: "hundred", 1000: "thousand", 10_000: "ten thousand", 100_000: "hundred thousand"}
+_BIRTHS = f"({NAMES['asfr']}|{NAMES['births']})"
+_FEMALE_BIRTHS = f"(female|girls?){_BIRTHS}|{_BIRTHS}(females?|girls)"
 _CHILD = "(child|newborn|baby|infant)"
-_SEX_OF_CHILD = re.compile(rf"\bsex of (the )?{_CHILD}|\b{_CHILD}( s)? sex")
+_SEX_OF_CHILD = re.compile(rf"\bsex of (the )?{_CHILD}|\b{_CHILD}( s)? sex|\bfemale (live )?births")
 
 
 def fertility(
@@ -78,9 +82,7 @@ def whose_births(measure: Measure, others: Measures) -> Measure:
         is_copy = male_size == size and series.sex_from == "rows"
         of_daughters = 0.8 < male_size / size < 1.3 and abs(male_age - age) < 1 and not is_copy
     else:
-        by_name = series.sex_from == "name" and not re.search(
-            "wom[ae]n|mother", words(series.name).partition(" per ")[0]
-        )
+        by_name = matches(series.name, _FEMALE_BIRTHS)
         of_daughters = by_name or bool(_SEX_OF_CHILD.search(measure.context))
     name = series.rows.sheet.column_name(series.value)[:40]
     if series.sex_from != "name":
@@ -90,7 +92,7 @@ def whose_births(measure: Measure, others: Measures) -> Measure:
             f"took {name} to go by the sex of the child, and so to count daughters; "
             f"{measure.flag(series.role)} reads it as all births to women"
         )
-    elif male_size:
+    elif male_size or series.sex_from == "name":
         measure.note(
             f"took {name} to go by the sex of the parent, and so to count all births to women; "
             f"{measure.flag(role)} reads it as daughters"

@@ -22,7 +22,7 @@ from numeric.tables.vocabulary import UNNAMED
 MORTALITY = ("nLx", "lx", "qx", "mx", "deaths")
 FERTILITY = ("maternity", "asfr", "daughters", "births", "pasfr")
 _RATES_OF_MOTHERS = ("maternity", "asfr", "pasfr")
-AGE_REACHED = re.compile(r"\b(ardy|reach|age reached|age atteint)\b")
+AGE_REACHED = re.compile(r"\b(ardy|age reached|age atteint)\b|^reach$", re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ class Measure:
         series, first = self.series, self.series.rows.take([0])
         ages = [] if series.age is None else [first.header[series.age]]
         labels = (first.texts(column)[0][:100] for column in series.labels)
-        return words(" ".join([first.sheet.title[:5000], series.name, *ages, *labels]))
+        return "\n".join(map(words, [first.sheet.title[:5000], series.name, *ages, *labels]))
 
     @property
     def is_by_age_reached(self) -> bool:

@@ -129,8 +129,10 @@ def _one_of(table: Table, column: int, present: Sequence[str], value: str) -> st
         return f"{value}+"
     if len(alike) != 1:
         near = alike or [text for text in present if value.casefold() in text.casefold()]
+        choices = abridged(near or present) or "nothing, since the column is empty"
         raise table.error(
-            f"no row has {value[:40]!r}; choose from {abridged(near or present)}", column=column
+            f"no row has {value[:40]!r}; choose from {choices}",
+            column=column,
         )
     if spellings(alike[0])[0] != spellings(value)[0]:
         table.note(f"read {alike[0]}, which holds the year {value}")

@@ -103,7 +103,7 @@ _SYMBOL = re.compile(r"(?<![^\W_])[n15]?_?([lLqmdTpSea])_?(?:xn?|\(x(?:, ?n)?\))
 _SYMBOLS = {"l": "lx", "L": "nLx", "q": "qx", "m": "mx", "e": "ex", "a": "ax"}
 _AGE_IN_NAME = re.compile(
     r"(?:(?<![a-z])(?:under|less than|lt|ge|le)[ _]?|[<>≤≥]=? ?)?(?<![\d,])\d{1,3}(?![\d,])"
-    r"(?:[ _]?(?:[-–_.]|to)[ _]?\d{1,3}(?!\d)|[ _.]?(?:\+|plus|p\b)|[-.]$)?(?:[ _]years?)?"
+    r"(?:[ _]?(?:[-–_. ]|to)[ _]?\d{1,3}(?!\d)|[ _.]?(?:\+|plus|p\b)|[-.]$)?(?:[ _]years?)?"
     r"(?:[ _.](?:and|or)[ _.](?:over|older|above|more|under|less|younger))?",
     re.IGNORECASE,
 )
@@ -174,7 +174,7 @@ def _without_age(name: str) -> tuple[str, str]:
     unit = _PER.search(name)
     for found in reversed(list(_AGE_IN_NAME.finditer(name))):
         # R writes 15-19 as X15.19, and 85+ as X85.
-        age = re.sub(r"(?<=\d)\.(?=\d)", "-", found[0]).removesuffix(".").replace(".", " ")
+        age = re.sub(r"(?<=\d)[. ](?=\d)", "-", found[0]).removesuffix(".").replace(".", " ")
         if age_label(age) and not (unit and unit.start() <= found.start() < unit.end()):
             return _tidied(name[: found.start()] + name[found.end() :]), age
     return name, ""
@@ -195,12 +195,11 @@ def _measure(stem: str) -> tuple[str | None, str | None, bool]:
     """The role, the sex, and whether the name is a usual one."""
     if re.fullmatch(r"[n5]?Dx", stem):
         return "deaths", None, True
-    pieces = [piece for piece in re.split(r"[()]", stem) if piece.strip()]
+    joined = re.sub(r"(?<=\w)\(x(?:, ?n)?\)|(?<= )\(m\)", "x", stem)  # m(x) is not for males.
+    pieces = [piece for piece in re.split(r"[()]", joined) if piece.strip()]
     apart = [piece for piece in pieces if sex_of(piece) and (len(piece) > 1 or piece.isupper())]
     role, sex = _named(stem)
-    if sex and re.search(r"m_?\(x", stem):
-        sex = None  # The m of m(x) is not for males.
-    sex = sex or (sex_of(apart[-1]) if apart else sex_mentioned(stem))
+    sex = (joined == stem and sex) or (sex_of(apart[-1]) if apart else sex_mentioned(stem))
     rest = without_sex(" ".join(piece for piece in pieces if piece not in apart))
     symbols = _SYMBOL.findall(stem)
     role = role or _named(rest)[0] or _named(without_sex(_SYMBOL.sub("", stem)))[0]
@@ -218,7 +217,9 @@ def _measure(stem: str) -> tuple[str | None, str | None, bool]:
         return None, None, False
     if symbols and (len(rest.split()) > 3 or re.search(r"\w \(", stem)):
         return _SYMBOLS.get(symbols[-1]), sex, False
-    return _description(rest, anywhere=False), sex, False
+    if role := _description(rest, anywhere=False):
+        return role, sex, False
+    return UNNAMED if apart[:1] == pieces[:1] else None, sex, True
 
 
 def _description(text: str, *, anywhere: bool) -> str | None:

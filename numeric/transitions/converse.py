@@ -17,7 +17,7 @@ from numeric.vital.population import Population
 from numeric.vital.stable import Stable
 
 _YEARS = (0, 5, 10, 20, 40, 80, 160, 320, 500)
-_ANY_LETTER = (0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 2, *_YEARS[1:])
+_ANY_VARIABLE = (0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 2, *_YEARS[1:])
 _INSTANT = 1e-12  # years, for the rate of an abrupt change
 _UNITS = dict(name.lower().split(":") for name in NAMES if ":" in name)
 
@@ -65,10 +65,12 @@ def families(text: str, until: object) -> tuple[list[Family], Path]:
     if len(path.symbols) != 1:
         raise InputError(
             "a target needs a path with one thing left open: a name alone, such as linear, or an "
-            "expression with one letter besides t and R0"
+            "expression with one variable besides t and R0"
         )
-    letter = path.symbols[0].name
-    return [Family(text, letter, _ANY_LETTER, lambda value: path.given({letter: value}))], abrupt
+    variable = path.symbols[0].name
+    return [
+        Family(text, variable, _ANY_VARIABLE, lambda value: path.given({variable: value}))
+    ], abrupt
 
 
 def _named(name: str) -> Family:
@@ -105,7 +107,7 @@ def reach(
         try:
             here = excess(value)
         except (InputError, DataError, ToleranceError) as error:
-            fault = error  # An expression need not be a path at every value of its letter.
+            fault = error  # An expression need not be a path at every value of its variable.
             continue
         if abs(here) <= 1e-11 * size:
             return found(value)

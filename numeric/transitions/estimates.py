@@ -21,7 +21,7 @@ from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
 from numeric.paths import first_age
 from numeric.transitions.gradual import gradual_limits
-from numeric.transitions.models import KEYFITZ, MODELS, RECURRENCE, Letters, Model
+from numeric.transitions.models import KEYFITZ, MODELS, RECURRENCE, Model, Variables
 from numeric.transitions.recognition import PLAIN, fitted, kind_of
 from numeric.vital.population import Population
 from numeric.vital.stable import Stable, stable
@@ -54,7 +54,7 @@ def estimates(
     """Each model that applies, for each population with its figures and exact ratio of births."""
     stand_ins = [_stand_ins(population, figures) for population, figures, _ in cases]
     schedules = [population.net_maternity for own in stand_ins for population, _ in own]
-    rows = [_letters(path, *pair) for own in stand_ins for pair in own]
+    rows = [_variables(path, *pair) for own in stand_ins for pair in own]
     spans = list(pairwise(accumulate(map(len, stand_ins), initial=0)))
     kind = kind_of(path, rows[0])
     models = [model for model in MODELS if kind in model.paths]
@@ -65,14 +65,14 @@ def estimates(
         entry = find(model.id)
         formula = entry.formula(corrected=corrected)
         own = [{**row, **model.own(s, row)} for s, row in zip(schedules, rows, strict=True)]
-        letters = {name: np.array([row[name] for row in own]) for name in own[0]}
+        variables = {name: np.array([row[name] for row in own]) for name in own[0]}
         if model is RECURRENCE:
-            values = gradual_limits(schedules, letters["lam"])
+            values = gradual_limits(schedules, variables["lam"])
         else:
             values = _values(
-                replace(formula, printed=_along(inline(formula.printed), path)), letters
+                replace(formula, printed=_along(inline(formula.printed), path)), variables
             )
-        unmet = _unmet(formula, letters)
+        unmet = _unmet(formula, variables)
         was_corrected = formula is not entry.claim
         columns.append(
             [
@@ -91,8 +91,8 @@ def _stand_ins(population: Population, figures: Stable) -> list[tuple[Population
     return [(near := replace(population, fertility=rates), stable(near)) for rates in scales]
 
 
-def _letters(path: Path, population: Population, figures: Stable) -> Letters:
-    """The papers' letters, under each paper's names for them."""
+def _variables(path: Path, population: Population, figures: Stable) -> Variables:
+    """The papers' variables, under each paper's names for them."""
     measured = {
         **dict.fromkeys(("r", "r1"), figures.r),
         **dict.fromkeys(("R0", "R"), figures.R0),
@@ -103,12 +103,12 @@ def _letters(path: Path, population: Population, figures: Stable) -> Letters:
         "alpha": float(first_age(population.net_maternity)),
         "beta": float(population.daughters.edges[-1]),
     }
-    letters = fitted(path, measured)
-    return letters | {"tau": letters["A"]}
+    variables = fitted(path, measured)
+    return variables | {"tau": variables["A"]}
 
 
 def _along(term: Term, path: Path) -> Term:
-    """`term` with the path in place of Cerone's χ(t), and with letters that take either sign."""
+    """`term` with the path in place of Cerone's χ(t), and with variables that take either sign."""
     if isinstance(term, Call) and term.function.name == "chi":
         term = path.multiplier
     if isinstance(term, Symbol):
@@ -129,10 +129,10 @@ def _estimate(
     return Estimate(model.name, model.id, corrected, births, size, error, model.remark, unmet)
 
 
-def _values(formula: Formula, letters: Mapping[str, Array]) -> Array:
+def _values(formula: Formula, variables: Mapping[str, Array]) -> Array:
     """The formula for each population, whether or not it meets the conditions, or else NaN."""
     function = compile_formula(Formula("", "", formula.subject, formula.printed))
-    inputs = {name: letters[name] for name in function.parameters}
+    inputs = {name: variables[name] for name in function.parameters}
 
     def on(rows: slice) -> Array:
         try:
@@ -144,15 +144,15 @@ def _values(formula: Formula, letters: Mapping[str, Array]) -> Array:
         middle = (rows.start + rows.stop) // 2
         return np.append(on(slice(rows.start, middle)), on(slice(middle, rows.stop)))
 
-    return on(slice(0, len(letters["R0"])))
+    return on(slice(0, len(variables["R0"])))
 
 
-def _unmet(formula: Formula, letters: Mapping[str, Array]) -> list[str]:
+def _unmet(formula: Formula, variables: Mapping[str, Array]) -> list[str]:
     with FLOAT64.active():
         held = [
-            np.broadcast_to(PLAIN.holds(c, letters), letters["R0"].shape) for c in formula.given
+            np.broadcast_to(PLAIN.holds(c, variables), variables["R0"].shape) for c in formula.given
         ]
     return [
         printing.conditions([c for c, h in zip(formula.given, held, strict=True) if not h[row]])
-        for row in range(len(letters["R0"]))
+        for row in range(len(variables["R0"]))
     ]

@@ -70,7 +70,7 @@ def _far_births(R: flint.arb, r: flint.arb, p: flint.arb, at_p: flint.arb) -> fl
 
 
 def _formula(label: str) -> Term:
-    """The claim's right side, with each transform as a letter that is named as it is printed."""
+    """The claim's right side, with each transform as a variable that is named as it is printed."""
 
     def named(term: Term) -> Term:
         return Symbol(printing.text(term)) if isinstance(term, Call) else rebuild(term, named)

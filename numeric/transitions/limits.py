@@ -31,6 +31,7 @@ class Limit(NamedTuple):
 
 
 def starts(population: Population) -> tuple[str, ...]:
+    """Return the starts that a population has the data for: stable, and perhaps observed."""
     return ("stable", "observed") if population.past_births else ("stable",)
 
 
@@ -43,6 +44,7 @@ class Limits:
         self._solved: dict[tuple[Population, str], float] = {}
 
     def of(self, population: Population, figures: Stable, start: str) -> Limit:
+        """Return the ultimate births and size of a population, from one of its `starts`."""
         if population in self._waiting:
             self._solve(self._waiting[population])
         births = self._solved.get((population, start))

@@ -1,4 +1,4 @@
-"""Which claims of the papers give an ultimate size, on which paths, and in which letters."""
+"""Which claims of the papers give an ultimate size, on which paths, and in which variables."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ import numpy as np
 from numeric.arithmetic import FLOAT64
 from numeric.schedules import Schedule
 
-Letters: TypeAlias = Mapping[str, Any]
+Variables: TypeAlias = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Model:
     """A claim, and the kinds of path that it is for.
 
-    `own` gives the letters that it alone has, or that mean something else in it. Its value is the
+    `own` gives the variables that it alone has, or that mean something else in it. Its value is the
     ratio of births, with b and e0 set to 1, unless it `is_size`.
     """
 
@@ -26,7 +26,7 @@ class Model:
     id: str
     paths: tuple[str, ...]
     remark: str = ""
-    own: Callable[[Schedule, Letters], Letters] = lambda schedule, letters: {}
+    own: Callable[[Schedule, Variables], Variables] = lambda schedule, variables: {}
     is_size: bool = False
 
 
@@ -34,30 +34,30 @@ def _transform(schedule: Schedule, rate: float, power: int = 0) -> float:
     return float(schedule._integral(lambda x: x**power * np.exp(-rate * x), FLOAT64))
 
 
-def _mitra(schedule: Schedule, letters: Letters) -> Letters:
+def _mitra(schedule: Schedule, variables: Variables) -> Variables:
     """The final schedule is exp(−rx) φ(x), and the mean age is its own."""
-    mean = _transform(schedule, letters["r"], power=1)
-    return {"mu": mean, "kappa": mean, "phi2_star_r1": _transform(schedule, 2 * letters["r"])}
+    mean = _transform(schedule, variables["r"], power=1)
+    return {"mu": mean, "kappa": mean, "phi2_star_r1": _transform(schedule, 2 * variables["r"])}
 
 
-def _one_age(schedule: Schedule, letters: Letters) -> Letters:
+def _one_age(schedule: Schedule, variables: Variables) -> Variables:
     """All births are at the one age that keeps both R0 and r."""
-    return {"kappa": letters["generation"]}
+    return {"kappa": variables["generation"]}
 
 
-def _one_age_for_all(schedule: Schedule, letters: Letters) -> Letters:
+def _one_age_for_all(schedule: Schedule, variables: Variables) -> Variables:
     """Frauenthal's change spares those now alive; one that does not has 1/R0 of its births."""
-    return {**_one_age(schedule, letters), "Q": 1 / letters["R0"]}
+    return {**_one_age(schedule, variables), "Q": 1 / variables["R0"]}
 
 
-def _malthusian(schedule: Schedule, letters: Letters) -> Letters:
+def _malthusian(schedule: Schedule, variables: Variables) -> Variables:
     """The schedule γ exp(−μx) with the same R0 and r."""
-    decay = letters["r"] / (letters["R0"] - 1)
-    return {"mu": decay, "gamma": letters["R0"] * decay}
+    decay = variables["r"] / (variables["R0"] - 1)
+    return {"mu": decay, "gamma": variables["R0"] * decay}
 
 
-def _at_rate(schedule: Schedule, letters: Letters) -> Letters:
-    return {"phi_star_lam": _transform(schedule, letters["lam"])}
+def _at_rate(schedule: Schedule, variables: Variables) -> Variables:
+    return {"phi_star_lam": _transform(schedule, variables["lam"])}
 
 
 _ABRUPT, _LINEAR, _GEOMETRIC, _GRADUAL = ("abrupt",), ("linear",), ("geometric",), ("gradual",)

@@ -21,7 +21,9 @@ from numeric.vital.population import Population
 def read_population(source: Source = None, **reading: Any) -> Population:
     """The population in a file, a data frame or a dictionary of columns, or in a list of those.
 
-    With no source it is the survey of Yadava, Yadava and Singh (1998).
+    With no source it is the survey of Yadava, Yadava and Singh (1998). The keywords are the fields
+    of `Reading`, such as `year`, `where` and `columns`. The result's `notes` say what was assumed.
+    Raises DataError, with the place and the fix, for a table that is faulty or ambiguous.
 
     >>> read_population({"age": [15, 30], "nLx": [14, 13], "maternity": [0.05, 0.02]})
     <Population 'the table'>
@@ -53,6 +55,7 @@ def read_destination(
 
 
 def listed(source: Source) -> Sequence[Source]:
+    """Return one source, a list of them or None as a list."""
     if isinstance(source, list | tuple):
         return source
     return [] if source is None else [source]

@@ -78,6 +78,7 @@ class Batch:
     notes: tuple[str, ...]
 
     def rows(self) -> list[dict[str, Any]]:
+        """Return a flat record for each population, as the CSV has them."""
         return [population.row() for population in self.populations]
 
     @property
@@ -114,6 +115,10 @@ def momentum(
     **reading: Any,
 ) -> Momentum:
     """The stable figures and ultimate size of a population, as `read_population` reads it.
+
+    `path` is the multiplier on fertility, which is 1/R0 from the time `until`. A `target` size asks
+    for the path that reaches it. Unless `corrected`, the papers' formulas are used as printed.
+    Raises DataError for a faulty table, and InputError for a faulty path.
 
     >>> round(momentum(path="linear:10").births_ratio, 10)
     0.7836673675

@@ -29,6 +29,7 @@ class Groups:
 
     @staticmethod
     def of(edges: Iterable[Real], totals: Iterable[Real]) -> Groups:
+        """Return groups from numbers of any kind, with one edge more than there are totals."""
         return Groups(tuple(map(exact, edges)), tuple(map(exact, totals)))
 
     @cached_property
@@ -54,10 +55,12 @@ class Groups:
         return self._running[i] + self.heights[i] * (age - self.edges[i])
 
     def regrouped(self, edges: Iterable[Fraction | int]) -> Groups:
+        """Return the amounts between other edges, where each group's is spread evenly."""
         ages = tuple(map(Fraction, edges))
         return Groups(ages, tuple(b - a for a, b in pairwise(map(self.below, ages))))
 
     def scaled(self, factor: Fraction) -> Groups:
+        """Return the same groups with every total multiplied."""
         return Groups(self.edges, tuple(total * factor for total in self.totals))
 
     def trimmed(self) -> Groups:
@@ -83,10 +86,12 @@ def steps(edges: Sequence[Fraction], levels: Sequence[Real]) -> Callable[[Array]
 
 
 def flat(groups: Groups) -> Schedule:
+    """Return the schedule that spreads each total evenly over its group."""
     return Schedule.histogram(groups.edges, groups.totals)
 
 
 def point(groups: Groups) -> Schedule:
+    """Return the schedule that puts each total at the middle of its group."""
     middles = ((a + b) / 2 for a, b in pairwise(groups.edges))
     return Schedule.points(dict(zip(middles, groups.totals, strict=True)))
 

@@ -29,6 +29,7 @@ class Stable:
 
 
 def stable(population: Population) -> Stable:
+    """Return the net reproduction rate, growth rate and other figures of the stable population."""
     schedule, survival = population.net_maternity, population.survival
     total = population.daughters.total
     r = 0.0 if total == 1 else float(schedule.growth_rate())

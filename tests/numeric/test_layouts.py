@@ -162,6 +162,9 @@ MORTALITY = {
     )
     + line("North", *M["mx"], *F["mx"]),
     "measures down the side": line("measure", *AGES) + line("qx", *F["qx"]) + line("nLx", *F["Lx"]),
+    "labels in merged cells": "Country,Sex,Age,nLx\n"
+    + rows(["North", *[""] * 18], ["Male", *[""] * 18], AGES, M["Lx"])
+    + rows("", ["Female", *[""] * 18], AGES, F["Lx"]),
     "ages under no known name": "Tranche,nLx\n" + rows(AGES, F["Lx"]),
     "a subtotal for the under-fives": "age,qx\n0-4,0.5\n" + rows(AGES, F["qx"]),
     "a later open group with no value": "age,mx\n" + rows(AGES, F["mx"]) + "85-89,:\n90+,:\n",
@@ -201,6 +204,8 @@ BORN = {
     + long((FERTILE, "M", FATHERS * WOMEN[4:11]), (FERTILE, "F", BIRTHS)),
     "girls alone": "Live births by mother's age and newborn's sex\nSEX,Females\nAGE,2015\n"
     + rows(FERTILE, BIRTHS / 2.05),
+    "girls in the title": "Female births by age of mother\nage,births\n"
+    + rows(FERTILE, BIRTHS / 2.05),
     "births on the rows for both sexes": "age,sex,births\n"
     + long((FERTILE, "female", 0 * BIRTHS), (FERTILE, "total", BIRTHS)),
     "mothers of unknown age": "age,births\n" + rows(FERTILE, BIRTHS) + "Not stated,3\n",
@@ -215,7 +220,13 @@ BORN = {
             "name", *(form.format(age, age + 4) for age in range(15, 50, 5)), "total_fertility_rate"
         )
         + line("North", *ASFR, 2.87)
-        for form in ("fertility_rate_{}_{}", "asfr{}{}", "ASFR {} to {}", "X{}.{}")
+        for form in (
+            "fertility_rate_{}_{}",
+            "asfr{}{}",
+            "ASFR {} to {}",
+            "Fertility Rate {} {}",
+            "X{}.{}",
+        )
     },
     "percentages beside their total": "age,PASFR,TFR\n"
     + rows(FERTILE, 100 * ASFR / ASFR.sum(), "2.87"),
@@ -365,6 +376,22 @@ def test_an_open_group_that_does_not_say_where_it_starts(write):
 def test_a_table_for_both_sexes_is_noted(write, title, is_noted):
     table = write(f"{title}\nage,nLx\n" + rows(AGES, T["Lx"]))
     assert ("is for both sexes" in notes([table, FERTILITY])) == is_noted
+
+
+@pytest.mark.parametrize(
+    ("name", "of_daughters"),
+    [("asfr_female", True), ("ASFR (females aged 15-49)", False), ("asfr_f", False)],
+)
+def test_a_lone_column_marked_as_female_says_how_it_was_read(name, of_daughters):
+    sources = [LIFE, {"age": FERTILE, name: ASFR}]
+    assert figures(sources)[0] == pytest.approx(R0 * (2.05 if of_daughters else 1))
+    assert f"the sex of the {'child' if of_daughters else 'parent'}" in notes(sources)
+
+
+@pytest.mark.parametrize("women", ["Females (thousands)", "Women (mid-2020)", "Frauen"])
+def test_a_sex_alone_counts_people_and_a_symbol_is_no_sex(women):
+    found = read_population([{"age": AGES, "M(x)": F["mx"], women: WOMEN}, FERTILITY])
+    assert found.women.total == WOMEN.sum()
 
 
 def test_doubtful_counts_are_noted(write):
