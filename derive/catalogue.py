@@ -18,6 +18,8 @@ from derive.papers import KEYS, load
 from derive.tables import Missing
 
 _OWN_PAPERS: ContextVar[tuple[Paper, ...]] = ContextVar("own_papers", default=())
+_ALSO_CALLED = {"ultimate": "momentum"}
+"""For a word of the papers, the one that a reader may look for."""
 
 
 class RefutedWarning(UserWarning):
@@ -132,6 +134,7 @@ def search(*words: str) -> list[Entry]:
     def matches(entry: Entry) -> bool:
         authors = re.split(r"\(|,(?!.*\()", entry.paper.citation)[0]
         text = _folded(" ".join([entry.id, *entry.aliases, entry.claim.says, authors]))
+        text += "".join(f" {other}" for word, other in _ALSO_CALLED.items() if word in text)
         return all(word in text for word in wanted)
 
     return list(filter(matches, select()))

@@ -25,6 +25,7 @@ NORTHLAND = Path(__file__).parents[2] / "examples" / "northland.csv"
     [
         ("KULKARNI linear", "yadava2014:7", "yadava2014:5"),
         ("keyfitz", "yadava2014:1", "yadava2014:2"),
+        ("momentum", "yadava2014:7", "yadava1998:4"),
         ("M2", "yadava2014:27", "yadava2014:1"),
         ("pandey", "yadava2014:1", "yadava1998:4"),
         ("'B**'", "yadava1998:15", "yadava1998:9"),
