@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TypeAlias
 
 from derive import terms
@@ -46,7 +47,12 @@ def functions(*wholes: Term) -> set[str]:
 
 def names(*wholes: Term) -> set[str]:
     """The names of the free variables and of the unspecified functions."""
-    return variables(*wholes) | functions(*wholes)
+    each = (kept(whole, "names", partial(_names, whole)) for whole in wholes)
+    return set().union(*each)
+
+
+def _names(term: Term) -> set[str]:
+    return variables(term) | functions(term)
 
 
 def named(term: Term) -> str | None:

@@ -308,6 +308,10 @@ class _Reader:
             shared.append(Doubt(f"`{passage.after.split()[0]}` may be a unit"))
         if any(relation.text == r"\approx" for relation in chain.relations):
             cues = replace(cues, approximates=False)  # its author marks which links are rough
+        if _is_implied(chain, formula.tokens):
+            cues = replace(
+                cues, derives=True, operates=True, supposes=False, insists=False, poses=False
+            )
         if chain.given or stated.equal or (cues.at_point and is_number):
             cues = replace(cues, passing=True, supposes=cues.supposes or chain.given)
         stated += self._in_sentence if cues.for_all else Domain()
@@ -318,6 +322,8 @@ class _Reader:
         self._uses.update(names(*filter(None, members)))
         if not inline and members[0] and (name := named(members[0])):
             self._remarks.describe(passage, [name])
+        if not inline:
+            self._remarks.introduce(passage, names(*filter(None, members)))
         common = {"chain": len(self._steps), "stated": stated}
         run = 0  # where the present run of exact links starts
         for index, relation in enumerate(chain.relations[: len(written) - 1]):
@@ -380,6 +386,14 @@ class _Reader:
             except Unreadable:
                 fields["fault"] = str(fault)
         self._add(formula.passage, tokens[0], tokens[:400], **fields)
+
+
+def _is_implied(chain: Chain, tokens: Sequence[Token]) -> bool:
+    """Whether an arrow of implication leads into a chain."""
+    first = chain.members[0][0] if chain.members[0] else None
+    start = next((n for n, token in enumerate(tokens) if token is first), 0)
+    before = [t.text for t in tokens[max(0, start - 4) : start] if t.text not in ("&", r"\quad")]
+    return before[-1:] == [r"\implies"]
 
 
 def _listed(text: str) -> list[str]:

@@ -68,6 +68,11 @@ class Remarks:
         )
         return sum(dict.fromkeys(part for found in latest for part in found), Domain())
 
+    def introduce(self, passage: Passage, shown: Iterable[str]) -> None:
+        """Notes the sentence before a display, which may list the meanings of its new names."""
+        for name in (name for name in shown if name not in self.descriptions):
+            self.descriptions[name] = wording.sentence_before(passage.before).lower()
+
     def describe(self, passage: Passage, described: Sequence[str]) -> None:
         """Notes what the words around a formula call the names that it is, or that it defines."""
         before, after = passage.before, passage.after

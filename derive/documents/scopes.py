@@ -16,6 +16,8 @@ from derive.terms import Call, Derivative, Number, Operation, Symbol, Term
 
 _RECENT = 6
 """The displays for which an equation among numbers stays in force."""
+_Subjects = dict[tuple[str, bool], list[int]]
+"""The steps about each name: those that give a formula for it, and the rest."""
 _LOOKED_AT = 12
 _STATES = (*EQUALS, r"\approx", r"\propto")
 
@@ -36,6 +38,9 @@ def subject(step: Step) -> str | None:
     for head, body in ((left, right), (right, left))[step.rewrites :]:
         if (name := named(head)) and name not in names(body):
             return base(name)
+        if isinstance(head, Operation) and head.arguments[1:] == (terms.lift(2),) and head is left:
+            if head.operator == "^" and (name := named(head.arguments[0])):
+                return base(name)
         while isinstance(head, Derivative) and head is not right:
             head = head.body
             if name := named(head):
@@ -97,7 +102,7 @@ class Document:
         if not step.readings or step.relation not in _STATES or step.marked == "skip":
             return False
         left, right = step.readings[0]
-        if ELLIPSIS in (left - right)._free:
+        if ELLIPSIS in (left - right)._free or terms.oo in (left, right):
             return False
         if step.rewrites:
             names_it = isinstance(right, Symbol | Call) or _is_plain_number(right)
@@ -109,15 +114,18 @@ class Document:
         return bool(step.about) and (posed or not works_out or names(left) != names(right))
 
     @cached_property
-    def _index(self) -> tuple[dict[str, list[int]], dict[str, list[int]], dict[int, list[Step]]]:
-        subjects: dict[str, list[int]] = defaultdict(list)
+    def _index(self) -> tuple[_Subjects, dict[str, list[int]], dict[int, list[Step]]]:
+        subjects: _Subjects = defaultdict(list)
         others: dict[str, list[int]] = defaultdict(list)
         clauses: dict[int, list[Step]] = defaultdict(list)
         for step in self.steps:
             if not (step.head or self.states_something(step)):
                 continue
             if name := subject(step):
-                subjects[name].append(step.index)
+                is_formula = not step.readings or (
+                    any(map(named, step.readings[0])) and not is_value(step)
+                )
+                subjects[name, is_formula and step.relation != r"\approx"].append(step.index)
             if step.readings and (not name or (step.cues.passing and not is_value(step))):
                 for other in step.about - {name}:
                     others[other].append(step.index)
@@ -158,6 +166,14 @@ class Document:
                 found.append(other)
         return found
 
+    def last_formula(self, name: str, step: Step) -> Step | None:
+        """The last step of the section to give a formula for a name, in force or not."""
+        earlier = self._before(self._index[0].get((base(name), True), ()), step)
+        found = (
+            s for s in earlier if s.chain != step.chain and s.place.section == step.place.section
+        )
+        return next(found, None)
+
     def has_gap(self, step: Step) -> bool:
         """Whether a reference leads nowhere, or a formula that it leads to or that is near is unread."""
         recent = self.steps[max(0, step.index - 20) : step.index]
@@ -165,9 +181,12 @@ class Document:
         lost = any(label not in self.labels for label in step.cites)
         return lost or any(s.fault or s.doubts or s.relation == r"\approx" for s in sources)
 
-    def definitions(self, name: str, step: Step) -> Iterator[InForce]:
-        """What has been said to determine a name, latest first, back to one that was not read."""
-        indices = self._index[0].get(name, ())
+    def definitions(self, name: str, step: Step, *, formulas: bool) -> Iterator[InForce]:
+        """What has been said to determine a name, latest first, back to one that was not read.
+
+        These are either its `formulas`, or its values, laws and approximations.
+        """
+        indices = self._index[0].get((name, formulas), ())
         earlier = list(self._before(indices, step))
         if pinned := next((other for other in earlier if other.pinned), None):
             yield InForce(pinned, True)
@@ -192,9 +211,13 @@ class Document:
             is_near = other.place.case == step.place.case and (
                 other.inline or self._distance(other, step) <= _RECENT
             )
-            lasts = other.pinned or functions(*other.readings[0])
+            is_given = not (other.cues.derives or other.rewrites or other.cues.passing)
+            is_given &= (
+                other.cues.supposes or other.cues.poses or not all(map(names, other.readings[0]))
+            )
+            here = other.pinned or other.place.section == step.place.section
+            lasts = other.pinned or (functions(*other.readings[0]) and (here or is_given))
             if (is_near or lasts) and (found := self._standing(other, step)):
-                here = other.pinned or other.place.section == step.place.section
                 yield InForce(other, found.firm and here)
 
     @staticmethod
@@ -232,7 +255,6 @@ class Document:
     def _opens(self, step: Step) -> bool:
         """Whether a link is the first to say what the name at one end of it is."""
         name = subject(step)
-        return name is not None and not any(
-            other.place.section == step.place.section
-            for other in self._before(self._index[0].get(name, ()), step)
-        )
+        said = (self._index[0].get((name or "", kind), ()) for kind in (True, False))
+        earlier = (other for indices in said for other in self._before(indices, step))
+        return name is not None and all(s.place.section != step.place.section for s in earlier)

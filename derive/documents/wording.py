@@ -106,7 +106,7 @@ _SIZED = re.compile(
 )
 _AFTER_NUMBER = re.compile(
     r"[^a-z\\%]*($|[.,;:)$¶]|(and|the|we|then|is|gives|yields|so|this|it|into|throughout|for|one|be"
-    r"|years?|per year|are|with|here|as|to)\b)"
+    r"|years?|per year|are|with|here|as|to|will|would|in|at|which|by|if|or|has|implies|means|but|from)\b)"
 )
 
 
@@ -128,6 +128,7 @@ class Cues:
     is_silent: bool = False  # no words lead into it, or only a heading
     draws_on: bool = False  # on some other result
     approximates: bool = False
+    expands: bool = False  # as a Taylor series
     everywhere: bool = False  # for all real values
     for_all: bool = False  # for all values in a range
     independent: bool = False
@@ -226,6 +227,7 @@ def cues(before: str, after: str, *, inline: bool = False) -> Cues:
         is_silent=not re.search("[a-z]{2}", words) or words.startswith("#"),
         draws_on=bool(_DRAWS_ON.search(both)),
         approximates=bool(_APPROXIMATES.search(both) or _TENDS.search(_leading(before))),
+        expands=bool(re.search("taylor|maclaurin|expan[ds]", both)),
         everywhere=bool(re.search(r"for (all|every|any) real", both)),
         for_all=bool(re.search(r"for (all|every|any)\b", both)) and not supposed > derived,
         independent=bool(re.search(r"independen|uncorrelated|i\.?i\.?d", (before + after).lower())),

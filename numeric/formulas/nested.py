@@ -7,6 +7,7 @@ nesting costs one more pass, and not a power. What has no value, or none that ca
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,7 +27,7 @@ from numeric.odes import LAST_TIME, Flow, Iteration
 Values: TypeAlias = Mapping[str, Any]
 
 _NAN = np.float64("nan")
-_OVERHEAD = 600
+_OVERHEAD = 800
 """What one call of numpy costs, in operations on single numbers."""
 _MOST_POINTS = 3_000_000
 _MOST_KEPT = 3000
@@ -46,6 +47,7 @@ class FloatEvaluator:
 
     def __init__(self, work: int = 10**9, after: FloatEvaluator | None = None) -> None:
         self.work = work
+        self._point: tuple[Hashable, Values, dict[int, tuple[Term, tuple[Any, Any]]]] = None, {}, {}
         self._kept: dict[Hashable, Any] = after._kept if after else {}
 
     def value(self, term: Term, values: Values) -> float:
@@ -55,20 +57,33 @@ class FloatEvaluator:
         """The value, and how large it would be if nothing in it cancelled."""
         if len(self._kept) > _MOST_KEPT:
             self._kept.clear()
+        if (key := tuple(values.items())) != self._point[0] or len(
+            self._point[2]
+        ) > _MOST_KEPT * 10:
+            self._point = key, {name: np.float64(value) for name, value in key}, {}
         with np.errstate(all="ignore"):
-            value, size = self._measured(term, {n: np.float64(v) for n, v in values.items()})
+            value, size = self._measured(term, self._point[1])
         return float(value), float(size)
 
     def _measured(self, term: Term, values: Values) -> tuple[Any, Any]:
+        """Edited copies of a term share most of its parts, so those are kept for the last point."""
+        if values is not self._point[1]:
+            return self._measure(term, values)
+        if (found := self._point[2].get(id(term))) is None:
+            found = self._point[2][id(term)] = term, self._measure(term, values)
+        return found[1]
+
+    def _measure(self, term: Term, values: Values) -> tuple[Any, Any]:
         match term:
             case Operation("+" | "-" | "*" | "/" | "neg" as name, arguments):
                 self._spend(1)
-                found, sizes = zip(*(self._measured(p, values) for p in arguments), strict=True)
+                numbers, sizes = zip(*(self._measured(p, values) for p in arguments), strict=True)
                 if name == "/":
-                    return found[0] / found[1], sizes[0] / abs(found[1])
-                return FUNCTIONS[name](*found), sizes[0] * sizes[1] if name == "*" else sum(sizes)
+                    return numbers[0] / numbers[1], sizes[0] / abs(numbers[1])
+                return FUNCTIONS[name](*numbers), sizes[0] * sizes[1] if name == "*" else sum(sizes)
             case terms.Integral():
-                return self._remembered(term, values, lambda: self._integral(term, values))
+                found = self._remembered(term, values, lambda: self._integral(term, values))
+                return found[0], found[1]
             case terms.Derivative():
                 return self._measured(_carried_out(term), values)
         return (value := self._of(term, values)), abs(value)
@@ -140,7 +155,7 @@ class FloatEvaluator:
             if isinstance(term, terms.Integral):
                 return self._integral(term, point)[0]
             if isinstance(term, terms.Root):
-                return self._roots(term, point)
+                return self._root(term, point)
             return self._of(term, point)
 
         running = [s.name for s in term._free if np.ndim(values.get(s.name, _NAN))]
@@ -148,7 +163,7 @@ class FloatEvaluator:
             if isinstance(term, terms.Integral):
                 return self._measured(term, values)[0]
             return self._remembered(term, values, lambda: directly(values))
-        if len(running) == 1 and _is_costly(term):
+        if len(running) == 1 and _is_costly(term) and not isinstance(term, terms.Root):
             name, points = running[0], values[running[0]]
             if points.ndim >= axes and points.size > 40 and (points != np.round(points)).any():
                 fixed = {s.name: values.get(s.name, _NAN) for s in term._free if s.name != name}
@@ -229,33 +244,28 @@ class FloatEvaluator:
         if np.ndim(point) or not np.isinf(point):
             return self._of(body, {**values, variable.name: point})
         far = [self._of(body, {**values, variable.name: np.sign(point) * x}) for x in _FAR]
-        result = last = _NAN
+        result: Any = _NAN
+        last = _NAN
         for value in far:
             settled = abs(value - last) <= 1e-13 * (1 + abs(value))
             result = np.where(np.isfinite(value), np.where(settled, value, _NAN), result)
             last = value
         return result[()]
 
-    def _roots(self, term: terms.Root, values: Values) -> Any:
-        names = [s.name for s in term._free]
-        if max((np.size(values.get(name, 0)) for name in names), default=1) > 40:
-            return _NAN
-        each = np.vectorize(lambda *point: self._root(term, dict(zip(names, point, strict=True))))
-        return each(*(values.get(n, _NAN) for n in names))[()] if names else self._root(term, {})
-
     def _root(self, term: terms.Root, values: Values) -> Any:
         """The first root that is found above 0, or else below it."""
+        if any(np.ndim(values.get(symbol.name, 0)) for symbol in term._free):
+            return _NAN
 
-        def gap(x: float) -> float:
+        def gap(x: Any) -> Any:
             self._spend(0)
-            return float(self._of(term.body, {**values, term.variable.name: np.float64(x)}) - 1)
+            return self._of(term.body, {**values, term.variable.name: np.float64(x)}) - 1
 
         for points in (_SEARCH, np.array([_SEARCH[0], *-_SEARCH])):
-            a, at_a = points[0], gap(points[0])
-            for b in points[1:]:
-                if at_a * (at_b := gap(b)) < 0 and (root := _bracketed(gap, a, at_a, b, at_b)):
+            gaps = map(gap, points) if _is_costly(term.body) else iter(gap(points) + 0 * points)
+            for (a, at_a), (b, at_b) in pairwise(zip(points, gaps, strict=True)):
+                if at_a * at_b < 0 and (root := _bracketed(gap, a, at_a, b, at_b)):
                     return np.float64(root)
-                a, at_a = b, at_b
         return _NAN
 
     def _state(self, system: System, number: int, given: list[Any]) -> Any:
@@ -267,7 +277,7 @@ class FloatEvaluator:
         def law(time: float, state: Array) -> Array:
             now = {s.name: v for s, v in zip(system.states, state, strict=True)}
             point = {**values, **now, system.time.name: np.float64(time)}
-            self._spend(5 * _OVERHEAD)
+            self._spend(2 * _OVERHEAD)
             return np.array([self._of(term, point) for term in system.laws], dtype=float)
 
         if (key := (system, *map(float, fixed))) not in self._kept:
@@ -323,7 +333,9 @@ def _is_costly(term: Term) -> bool:
     def work() -> bool:
         if isinstance(term, Call) and (body := term.function.definition) and _is_costly(body):
             return True
-        own = isinstance(term, terms.Integral | terms.Root)
+        own = isinstance(term, terms.Integral | terms.Root) or (
+            isinstance(term, Call) and bool(system_of(term.function))
+        )
         return own or any(map(_is_costly, terms.parts(term)))
 
     return kept(term, "costly", work)

@@ -14,6 +14,7 @@ from numeric.arithmetic import working_precision
 from numeric.formulas.operations import ball
 from verify.engine import evidence
 from verify.engine.decisions import Decision, undecided
+from verify.engine.relations import Relation
 from verify.engine.sample_points import Values
 from verify.engine.trials import BITS, Outcome, Trial
 from verify.engine.verdicts import Accuracy
@@ -103,6 +104,26 @@ def measured(trial: Trial, sample: Outcome, called_small: Collection[str]) -> De
     at = {name: float(there.values[name]) for name in trial.variables}
     accuracy = Accuracy("", relative_error(there), at, order if order < math.inf else None, small)
     return evidence.decided(trial.question, "approximation", accuracy=accuracy)
+
+
+def as_polynomial(sides: Sides) -> Relation | None:
+    """For a formula in one unspecified function and its derivatives, that this is a polynomial.
+
+    A Taylor expansion or a difference formula is exact up to the degree of its highest derivative.
+    """
+    parts = [part for side in sides for part in terms.walk(side)]
+    orders = [p.order for p in parts if isinstance(p, terms.Derivative) and p.body.called]
+    called = {function for side in sides for function in side.called}
+    if len(called) != 1 or not orders or not all(isinstance(o, terms.Number) for o in orders):
+        return None
+    (function,), u = called, terms.Symbol("u", "u")
+    if len(function.parameters) != 1 or not all(side.called for side in sides):
+        return None
+    degree = int(max(order.value for order in orders))  # type: ignore[attr-defined]
+    body: Term = terms.Symbol("c[0]", "c_0")
+    for n in range(1, min(degree, 6) + 1):
+        body += terms.Symbol(f"c[{n}]", f"c_{n}") * (u**n if n > 1 else u)
+    return Relation(function(u), body)
 
 
 def leading_ratio(trial: Trial, sample: Outcome, variable: str) -> Fraction | None:

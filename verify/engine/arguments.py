@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -50,6 +50,10 @@ class Arguments:
         for left, right in equations:
             if isinstance(left, Call | Symbol) and named(left):
                 self._note_distinct(left, right)
+        squared = Counter(_form(p.arguments[0])[0] for p in parts if _is_square(p))  # type: ignore[attr-defined]
+        written = Counter(_form(p)[0] for p in parts if isinstance(p, Symbol | Call))
+        is_side = {_form(s.arguments[0])[0] for sides in equations for s in sides if _is_square(s)}  # type: ignore[attr-defined]
+        self._variances = {n for n in is_side if n.startswith("sigma") and squared[n] == written[n]}
         self._symbols = {s.name: s for sides in equations for x in sides for s in x._free}
         self._depends: dict[str, dict[Symbol, None]] = defaultdict(dict)
         self._timed: dict[str, Symbol] = {}
@@ -57,6 +61,8 @@ class Arguments:
         self.dependents = {
             name: call for name in self._symbols if (call := self._as_call(self._symbols[name]))
         }
+        self._changed = self.dependents.keys() | self._variances
+        self._explicit: dict[tuple[int, frozenset[str]], tuple[Term, Term]] = {}
         self.running = {name for name in self._symbols if is_running(name)}
         self.running |= {v.name for found in self._depends.values() for v in found}
 
@@ -120,13 +126,24 @@ class Arguments:
         if longest > arity and name not in self._distinct:
             tails = {call.arguments[arity:] for call in forms[longest]}
             plain = [tail for tail in tails if all(isinstance(part, Symbol) for part in tail)]
-            return plain[0] if len(plain) == 1 else ()
+            only = plain or [tail for tail in tails if tail == (terms.lift(0),)]
+            return only[0] if len(only) == 1 else ()
         variable = self._timed.get(name)
         shown = any(variable in call._free for calls in forms.values() for call in calls)
         return (variable,) if variable and not shown and arity == longest else ()
 
     def explicit(self, term: Term, bound: frozenset[str] = frozenset()) -> Term:
-        """`term` with every argument written."""
+        """`term` with every argument written. A variance that is only squared is one quantity."""
+        if not term.called and not any(s.name in self._changed for s in term._free):
+            return term
+        if (known := self._explicit.get(key := (id(term), bound))) is None:
+            known = self._explicit[key] = term, self._written_out(term, bound)
+        return known[1]
+
+    def _written_out(self, term: Term, bound: frozenset[str]) -> Term:
+        if _is_square(term) and _form(root := terms.parts(term)[0])[0] in self._variances:  # type: ignore[arg-type]
+            name, given = _form(root)[0] + "²", terms.parts(self.explicit(root, bound))  # type: ignore[arg-type]
+            return function_named(name, len(given))(*given) if given else Symbol(name)
         if isinstance(term, Symbol):
             return term if term.name in bound else self.dependents.get(term.name, term)
         if isinstance(term, terms.Binder):
@@ -143,6 +160,13 @@ class Arguments:
         name = term.function.name
         given = (*term.arguments, *self._omitted(name, len(term.arguments)))
         return self._function(name, len(given))(*given)
+
+
+def _is_square(term: Term) -> bool:
+    match term:
+        case terms.Operation("^", (Symbol() | Call(), terms.Number(2))):
+            return True
+    return False
 
 
 def _form(term: Call | Symbol) -> tuple[str, int]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from flint import acb, arb
 
+from derive.naming import size
 from derive.terms import Term
 from numeric.arithmetic import current_bits
 from numeric.formulas.nested import FloatEvaluator
@@ -17,7 +18,7 @@ from numeric.formulas.precise import Compiled, Evaluator, OutOfWork, Scope
 from verify.engine.comparison import AGREE
 
 _BALL_WORK = 1_500_000
-_FLOAT_WORK = 500_000_000
+_FLOAT_WORK = 400_000_000
 
 
 class Budget:
@@ -29,7 +30,9 @@ class Budget:
 
     def __init__(self, share: float = 1, after: Budget | None = None) -> None:
         self.balls = Evaluator(int(share * _BALL_WORK))
-        self.floats = FloatEvaluator(int(share * _FLOAT_WORK), after and after.floats)
+        self.floats: FloatEvaluator = FloatEvaluator(
+            int(share * _FLOAT_WORK), after.floats if after else None
+        )
         self.solved: dict[Hashable, Any] = after.solved if after else {}
         self._compiled: dict[Term, Compiled] = {}
         self._values: dict[tuple[object, ...], Ball] = {}
@@ -55,6 +58,9 @@ class Budget:
     def precisely(self, term: Term, scope: Scope) -> Ball:
         """The value in ball arithmetic, at the current precision."""
         if (compiled := self._compiled.get(term)) is None:
+            self.balls.work -= 10 * size(term)
+            if self.balls.work < 0:
+                raise OutOfWork
             compiled = self._compiled[term] = self.balls.compiled(term)
         at = ((name, value.real.mid().man_exp()) for name, value in scope.items())
         if (key := (id(compiled), current_bits(), *at)) not in self._values:
@@ -63,7 +69,7 @@ class Budget:
 
     def quickly(self, term: Term, scope: Scope) -> Ball:
         """The value in float64, as a ball whose radius is the gap at which two values agree."""
-        value, size = self.floats.measured(term, {n: float(v.real) for n, v in scope.items()})
-        if not math.isfinite(value + size) or 0 < size < 1e-200:
+        value, scale = self.floats.measured(term, {n: float(v.real) for n, v in scope.items()})
+        if not math.isfinite(value + scale) or 0 < scale < 1e-200:
             return UNKNOWN
-        return acb(arb(value, AGREE / 2 * size))
+        return acb(arb(value, AGREE / 2 * scale))

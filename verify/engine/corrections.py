@@ -19,7 +19,7 @@ from verify.engine.questions import has_transform
 from verify.engine.relations import PROPORTIONAL, Unsupported
 from verify.engine.trials import Outcome, Trial
 
-_MOST_EDITS = 2500
+_MOST_EDITS = 1500
 _SWAPS = {"+": "-", "-": "+", "*": "/", "/": "*", "sin": "cos", "cos": "sin", "sinh": "cosh",
           "cosh": "sinh", "tan": "cot", "cot": "tan"}  # fmt: skip
 
@@ -147,14 +147,14 @@ def _variable_factors(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
 
 def edits(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Edit]:
     """The edits that hold exactly at all the witnesses, simplest first, within a limit of work."""
-    question, budget = trial.question, Budget(0.6, trial.budget)
+    question, budget = trial.question, Budget(0.4, trial.budget)
     reading, first, tries = question.reading, witnesses[0], count()
     premises = [side for premise in question.premises[:8] for side in premise.relation.sides]
     parts = dict.fromkeys(part for side in (*reading, *premises) for part in terms.walk(side))
     variables = [part for part in parts if named(part) and part != ANYWHERE][:24]
-    quick, precise = Trial(question, budget, quick=True), first.precise and not trial.nesting
+    quick, precise = Trial(question, budget, quick=True), False
     values = [quick.side(side, first.scope, first.example, precise) for side in trial.sides]
-    if not (precise or all(value.is_finite() for value in values)):
+    if not abs(values[0] - values[1]) > 1e4 * (values[0] - values[1]).rad():
         values, precise = [first.left, first.right], first.precise
     short = values[0] - values[1]
     by_sides = question.spelling.components.is_plain and not question.solves

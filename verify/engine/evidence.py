@@ -147,7 +147,7 @@ def _witness(trial: Trial, outcome: Outcome) -> Counterexample:
     question, described = trial.question, []
     for function in unspecified(trial.sides[0] - trial.sides[1]):
         call = function(*(Symbol("uvwyz"[n % 5]) for n in range(len(function.parameters))))
-        described.append(written((call, trial.concrete(call, outcome.example))).text)
+        described.append(written((call, inlined(trial.concrete(call, outcome.example)))).text)
     at = {name: float(outcome.values[name]) for name in trial.variables}
     stated = (
         side
@@ -178,6 +178,8 @@ def _failing_entry(trial: Trial, failure: Outcome) -> tuple[Counterexample, str 
 def refutation(trial: Trial, failure: Outcome, edit: Edit | None, symbolic: bool) -> Decision:
     """The decision for a claim that fails in this witness, with the edit judged afresh."""
     question = trial.question
+    if trial.in_floats and not trial.nesting:
+        failure = trial.in_balls(failure)
     if symbolic and not trial.nesting and _is_proved(trial):
         reason = "it holds formally, but not for the principal values of its roots and logarithms"
         return undecided("in doubt", reason)

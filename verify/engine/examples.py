@@ -9,7 +9,7 @@ from __future__ import annotations
 import random
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import add
 from typing import Literal, TypeAlias
 
@@ -53,6 +53,12 @@ def example(name: str, arguments: Sequence[Term], kind: int, shape: Shape) -> Te
     return (between(11, 19) + total**2 / 4, 3 * wave, apply("cosh", total / 4))[kind % KINDS] * bell
 
 
+@lru_cache(maxsize=1024)
+def _example(function: Function, kind: int, shape: Shape) -> Function:
+    body = example(function.name, function.parameters, kind, shape)
+    return defined(function.name, function.parameters, body)
+
+
 def shapes(wholes: Sequence[Term]) -> dict[str, Shape]:
     """The shape that each unspecified function needs, by where it stands."""
     found: dict[str, Shape] = {}
@@ -94,15 +100,18 @@ class Examples:
     ) -> None:
         self._shapes, self._kind, self._properties = shapes, kind, properties
         self._functions: dict[Function, Function] = {}
-        self._terms: dict[Term, Term] = {}
+        self._terms: dict[int, tuple[Term, Term]] = {}
 
     def put(self, term: Term) -> Term:
         if not unspecified(term):
             return term
-        if (found := self._terms.get(term)) is None:
-            found = terms.rebuild(term, self.put)
-            found = self._terms[term] = self._called(found) if isinstance(found, Call) else found
-        return found
+        if (known := self._terms.get(id(term))) is None:
+            new = terms.rebuild(term, self.put)
+            known = self._terms[id(term)] = (
+                term,
+                self._called(new) if isinstance(new, Call) else new,
+            )
+        return known[1]
 
     def _called(self, call: Call) -> Term:
         function, arguments = call.function, call.arguments
@@ -111,11 +120,11 @@ class Examples:
                 self._functions[function] = self._concrete(function)
             return self._functions[function](*arguments)
         shape = self._shapes.get(function.name, "bounded")
-        value = example(function.name, arguments, self._kind, shape)
+        chosen = _example(function, self._kind, shape)
+        value = chosen(*arguments)
         parity = self._properties.get(function.name + "(", set()) & {"even", "odd"}
         if len(parity) == len(arguments) == 1:
-            mirrored = example(function.name, [-arguments[0]], self._kind, shape)
-            return apply("+" if "even" in parity else "-", value, mirrored)
+            return apply("+" if "even" in parity else "-", value, chosen(-arguments[0]))
         return value
 
     def _concrete(self, function: Function) -> Function:

@@ -33,10 +33,10 @@ def key_of(term: Symbol | Call) -> Key:
     return (term.name, 0) if isinstance(term, Symbol) else (term.function.name, len(term.arguments))
 
 
-def keys(term: Term) -> set[Key]:
+def keys(term: Term) -> frozenset[Key]:
     """Its free variables and unspecified functions."""
     called = ((function.name, len(function.parameters)) for function in unspecified(term))
-    return {*map(key_of, term._free), *called}
+    return kept(term, "keys", lambda: frozenset((*map(key_of, term._free), *called)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class Definition:
         return tuple(part for part in given if isinstance(part, Symbol))
 
     @cached_property
-    def needs(self) -> set[Key]:
+    def needs(self) -> frozenset[Key]:
         return keys(self.body) - set(map(key_of, self.parameters))
 
 
@@ -114,6 +114,16 @@ class Model:
         return Symbol(variable.name + "′", variable.latex) if clashes else variable
 
     def _expand(self, term: Term, scope: Mapping[str, Symbol]) -> Term:
+        """A part that no definition touches is returned itself, with all that is kept with it."""
+        if isinstance(term, Number):
+            return term
+        if (known := self._cache.get(key := (id(term), *scope.items()))) is None:
+            is_renamed = any(name != symbol.name for name, symbol in scope.items())
+            untouched = not is_renamed and self.definitions.keys().isdisjoint(keys(term))
+            known = self._cache[key] = term, term if untouched else self._expanded(term, scope)
+        return known[1]  # type: ignore[no-any-return]
+
+    def _expanded(self, term: Term, scope: Mapping[str, Symbol]) -> Term:
         if isinstance(term, Symbol):
             if term.name in scope or not (definition := self.definitions.get((term.name, 0))):
                 return scope.get(term.name, term)

@@ -1,7 +1,7 @@
 """Compares the two sides of a question in witnesses.
 
-Closed forms are evaluated in ball arithmetic, which shows an error of 1e-14. What needs integrals,
-roots or the solution of a law is evaluated in float64, and in balls if that gives no value.
+An identity among closed forms is evaluated in ball arithmetic, which shows an error of 1e-14. All
+else is evaluated in float64 first, and in balls where that is cheap and can show more.
 """
 
 from __future__ import annotations
@@ -67,6 +67,10 @@ def indefinite(sides: Sides) -> list[Symbol]:
     return list(dict.fromkeys(found))
 
 
+def _has_limit(part: Term) -> bool:
+    return isinstance(part, terms.Limit) or (isinstance(part, terms.Sum) and part.upper == terms.oo)
+
+
 def _nesting(term: Term) -> int:
     """How deep its integrals go. A root or the solution of a law is beyond ball arithmetic."""
 
@@ -99,11 +103,11 @@ class Trial:
         self._examples: dict[int, Examples] = {}
         self._outcomes: dict[tuple[object, ...], Outcome] = {}
         self.exhausted: set[bool] = set()  # whether balls, or floats, have taken too much work
-        has_sums = any(isinstance(part, terms.Sum | terms.Product) for part in parts)
-        self.in_floats = terms.imaginary not in parts and bool(
-            self.nesting or (has_sums and self._shapes)
-        )
+        is_general = self._shapes or (question.premises and not self.is_closed)
+        self.in_floats = terms.imaginary not in parts and bool(self.nesting or is_general)
         self._rescues = 0 if quick or self.nesting > 2 - bool(self._shapes) else 8
+        if self._shapes and question.premises and not any(map(_has_limit, parts)):
+            self._rescues = 0
 
     def quicken(self) -> None:
         """Makes it a quick trial from here on."""
@@ -172,7 +176,8 @@ class Trial:
         held = 0
         for number, outcome in enumerate(islice(self.outcomes("positive"), 4 * count)):
             held += outcome.kind == "holds"
-            if outcome.kind == "differs" or (self.nesting > 1 and number > 2 + 3 * held):
+            is_costly = self.nesting > 1 or self.question.premises
+            if outcome.kind == "differs" or (is_costly and number > 3 + 3 * held):
                 return False
             if held == self.enough(count):
                 return True
@@ -205,16 +210,21 @@ class Trial:
             finer = found.kind == "holds" and not (self._outcomes or self._shapes or found.rounded)
             if self.in_floats and self._rescues and (found.kind == "void" or finer):
                 self._rescues -= 4 if self._shapes or self.nesting > 1 else 1
-                if not finer or self.nesting == 1:
+                if not finer or self.nesting < 2:
                     precise = self._within_budget(values, example, True)
                     found = found if precise.kind == "void" else precise
             self._outcomes[key] = found
         return self._outcomes[key]
 
+    def in_balls(self, outcome: Outcome) -> Outcome:
+        """The same outcome from ball arithmetic, which certifies it, if that can find one."""
+        found = self._within_budget(outcome.values, outcome.example, True)
+        return found if found.kind == outcome.kind else outcome
+
     def _within_budget(self, values: Values, example: int, precise: bool) -> Outcome:
         """One witness may not use up all the work, since other premises may give a cheaper one."""
         if precise not in self.exhausted:
-            with self.budget.part(0.4):
+            with self.budget.part(0.35):
                 return self._compared(values, example, precise)
             self.exhausted.add(precise)
         return Outcome("void", values, example)

@@ -36,9 +36,9 @@ from verify.engine.sample_points import whole_variables
 from verify.engine.trials import Trial
 
 _UNKNOWN = Symbol("#unknown")
-_MOST_TRIES = 7
+_MOST_TRIES = 5
 _SHORT = 40
-_MOST_CONSTRAINTS = 10
+_MOST_CONSTRAINTS = 8
 
 
 def ask(
@@ -49,16 +49,18 @@ def ask(
     *,
     algebraic: bool = False,
     solves: Premise | None = None,
+    constrained: bool = True,
 ) -> Question:
     """The claim in a model of the premises, of which the earlier take precedence.
 
+    Unless it is `constrained`, only definitions and laws are met, which takes no arithmetic.
     Raises Unsupported if the claim cannot be put as an equation among numbers.
     """
     stated = [claim.sides, *(p.relation.sides for p in (*premises, *filter(None, [solves])))]
     spelling = Spelling(stated, symbols, algebraic)
     focus = [spelling.claim(r) for r in (claim, *([solves.relation] if solves else []))]
     builder = _Builder(spelling, symbols, budget, [side for sides in focus for side in sides])
-    return Question(claim, spelling, builder.built(premises), symbols, solves=solves)
+    return Question(claim, spelling, builder.built(premises, constrained), symbols, solves=solves)
 
 
 class _Builder:
@@ -71,7 +73,7 @@ class _Builder:
         self._moved = {p.variable.name for p in parts if isinstance(p, Derivative | terms.Limit)}
         self._model = Model()
 
-    def built(self, premises: Sequence[Premise]) -> Model:
+    def built(self, premises: Sequence[Premise], constrained: bool) -> Model:
         waiting: list[tuple[Premise, Sides]] = []
         unmet: list[Premise] = []
         for premise in premises:
@@ -92,7 +94,7 @@ class _Builder:
                 break
             waiting.remove(entry)
             self._focus |= keys(entry[1][0] - entry[1][1])
-            if not self._meets(*entry):
+            if not (constrained and self._meets(*entry)):
                 unmet.append(entry[0])
         return replace(self._model, unmet=tuple(dict.fromkeys(unmet)))
 
@@ -171,13 +173,13 @@ class _Builder:
 
     def _solved(self, premise: Premise, sides: Sides) -> list[Definition] | None:
         """The definitions that make an equation hold: none if it does so already."""
-        with suppress(Unsupported), self._budget.part(0.2):
-            if self._holds(self._model, sides):
-                return []
         whole = self._model.expand(sides[0] - sides[1])
         if premise.unproved and any(isinstance(p, terms.Integral) for p in everywhere(whole)):
             return None
-        with suppress(Unsupported), self._budget.part(0.04):
+        with suppress(Unsupported), self._budget.part(0.1):
+            if self._holds(self._model, sides):
+                return []
+        with suppress(Unsupported), self._budget.part(0.03):
             for found in islice(self._solutions(premise, sides), _MOST_TRIES):
                 if self._holds(self._model.plus(*found), sides, found[-1].head):
                     return found

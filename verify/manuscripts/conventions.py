@@ -10,7 +10,7 @@ from derive import terms
 from derive.conventions import CONVENTIONS
 from derive.conventions.convention import Convention, Quantity
 from derive.documents.scopes import Document
-from derive.documents.steps import Step
+from derive.documents.steps import Step, base
 from derive.latex import read_formula
 from derive.naming import Sides, named
 from derive.terms import Call, Symbol, Term
@@ -68,16 +68,43 @@ def conventions(
         is_used = any(convention in (each, each.extends) for each in chosen)
 
         def is_meant(quantity: Quantity, name: str, is_used: bool = is_used) -> bool:
-            said = document.descriptions.get(name, "") + document.descriptions.get(
-                name.rstrip("("), ""
-            )
-            return is_used or not firm or bool(quantity.words and re.search(quantity.words, said))
+            return is_used or not firm or _is_described(quantity, name, document)
 
         for family in sorted(families):
             spelled = tuple(_matches(convention, family, present, is_meant))
             for premise in _relations(convention, family, spelled):
                 found.setdefault(premise.relation.sides, premise)
     return list(found.values())
+
+
+def relatives(name: str, step: Step, document: Document) -> set[str]:
+    """The symbols that a convention ties to one, of those that the text gives their usual meaning."""
+    found: set[str] = set()
+    for convention in CONVENTIONS.values():
+        meant = (
+            {
+                base(spelling)
+                for quantity, spellings in _parsed(convention)[0]
+                for spelling, _ in spellings
+                if convention.name in step.conventions
+                or _is_described(quantity, spelling, document)
+            }
+            if name in _spellings(convention)
+            else set()
+        )
+        found |= meant if name in meant else set()
+    return found
+
+
+@cache
+def _spellings(convention: Convention) -> set[str]:
+    return {base(name) for _, spellings in _parsed(convention)[0] for name, _ in spellings}
+
+
+def _is_described(quantity: Quantity, name: str, document: Document) -> bool:
+    forms = dict.fromkeys((name, name.rstrip("("), name.rstrip("(") + "("))
+    said = " ".join(document.descriptions.get(form, "") for form in forms)
+    return bool(quantity.words and re.search(quantity.words, said))
 
 
 def _matches(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +15,7 @@ from derive.latex.conditions import Domain
 from derive.naming import Sides, functions, has_calculus, named, names, size, variables
 from numeric.arithmetic import working_precision
 from verify.engine import approximations, deciding, evidence, inequalities
+from verify.engine.arguments import is_running
 from verify.engine.budgets import Budget
 from verify.engine.corrections import Edit, edits
 from verify.engine.decisions import OUT_OF_WORK, Decision, cited, undecided, written
@@ -38,6 +39,8 @@ from verify.manuscripts.triage import evident, only_names
 _COUNTERS = frozenset("jklmnN")
 _MOST_READINGS = 8
 _MOST_SEARCHES = 3
+_MOST_SOLVED = 6
+"""The most bases on which equations are solved numerically, which is the costly part."""
 
 
 class _Unsettled(Exception):
@@ -83,7 +86,7 @@ class Judge:
             except _Unsettled as needed:
                 pending.append(needed.step)
                 continue
-            self._budget = Budget(1, self._budget)
+            self._budget = Budget(1 if pending[-1] is step else 0.5, self._budget)
             inquiry = _Inquiry(premises, self._document, self._budget, symbolic)
             if (earlier := pending.pop()) is step:
                 return inquiry
@@ -108,13 +111,15 @@ class _Inquiry:
         self._asked: dict[tuple[Relation, Basis], Trial | None] = {}
         self._unsupported: str | None = None
         self._searches = 0
+        self._bare = Basis(premises.pinned, firm=True)
 
     @cached_property
-    def _bases(self) -> list[Basis]:
-        """A step that asserts nothing is only tried on what is surely in force."""
+    def _bases(self) -> list[tuple[Basis, Basis]]:
+        """Each with and without its constraints. A premise is only tried on what is firm."""
         step, name = self.step, named(self.step.readings[0][0])
         restates = name and base(name) in self.premises.known and not step.cues.supposes
-        return list(self.premises.bases(firm=bool(self.put_forward()) and not restates))
+        found = self.premises.bases(firm=bool(self.put_forward()) and not restates)
+        return [(basis, replace(basis, constrained=False)) for basis in islice(found, 1, None)]
 
     def _trial(self, claim: Relation, basis: Basis) -> Trial | None:
         if (claim, basis) not in self._asked:
@@ -133,6 +138,7 @@ class _Inquiry:
                     self.budget,
                     algebraic=basis.algebraic,
                     solves=basis.solves,
+                    constrained=basis.constrained,
                 )
                 return Trial(replace(question, rewrites=self.step.rewrites), self.budget)
             except Unsupported as why:
@@ -142,22 +148,33 @@ class _Inquiry:
     def _attempts(
         self, claims: Sequence[Relation], *, firm: bool = False, lasting: bool = False
     ) -> Iterator[_Attempt]:
-        """Each distinct comparison: every reading as it stands, and then with premises."""
-        seen: set[Sides] = set()
-        first, *others = claims
-        bare = Basis(self.premises.pinned, firm=True)
-        pairs = [(claim, bare) for claim in claims]
-        for claim, basis in pairs:
-            if (trial := self._trial(claim, basis)) and trial.sides not in seen:
-                seen.add(trial.sides)
-                yield _Attempt(basis, trial)
-        pairs = [(first, basis) for basis in self._bases[1:] if basis.firm or not firm]
-        pairs += [(claim, basis) for claim in others[:3] for basis in self._bases[1:6]]
-        for claim, basis in (pair for pair in pairs if pair[1].lasting or not lasting):
-            trial = self._trial(claim, basis)
-            if trial and trial.question.premises and trial.sides not in seen:
-                seen.add(trial.sides)
-                yield _Attempt(basis, trial)
+        """Each distinct comparison, cheapest first: with no premise, with definitions, with all."""
+        seen: set[tuple[Sides, bool]] = set()
+
+        def tried(pairs: Iterable[tuple[Relation, Basis]]) -> Iterator[_Attempt]:
+            for claim, basis in pairs:
+                trial = self._trial(claim, basis)
+                if trial and (basis is self._bare or trial.question.premises):
+                    key = trial.sides, bool(trial.question.model.unmet)
+                    if key not in seen and (key[0], False) not in seen:
+                        seen.add(key)
+                        yield _Attempt(basis, trial)
+
+        yield from tried((claim, self._bare) for claim in claims)
+        bases = [
+            b for b in self._bases if (b[0].firm or not firm) and (b[0].lasting or not lasting)
+        ]
+        pairs = [(claims[0], both) for both in bases]
+        pairs += [(claim, both) for claim in claims[1:4] for both in bases[:5]]
+        pairs = [(claim, both) for claim, both in pairs if _left_free(claim, both[0]) <= firm]
+        yield from tried((claim, loose) for claim, (_, loose) in pairs)
+        unmet: dict[tuple[Sides, frozenset[Relation]], tuple[Relation, Basis]] = {}
+        for claim, (basis, loose) in pairs:
+            if (trial := self._trial(claim, loose)) and trial.question.model.unmet:
+                left = frozenset(premise.relation for premise in trial.question.model.unmet)
+                unmet.setdefault((trial.sides, left), (claim, basis))
+        fewest = sorted(unmet, key=lambda key: len(key[1]))
+        yield from tried(unmet[key] for key in fewest[:_MOST_SOLVED])
 
     @cached_property
     def _claims(self) -> list[Relation]:
@@ -167,18 +184,15 @@ class _Inquiry:
         """Whether the step adds nothing to the equations before it."""
         if self._is_naming or any(doubt.grave for doubt in self.step.doubts):
             return False
-        is_stated = (
-            self.step.cues.supposes
-            and not self.step.rewrites
-            and not named(self.step.readings[0][0])
-        )
+        step = self.step
+        if step.cues.supposes and not step.rewrites and not named(step.readings[0][0]):
+            return False
         for attempt in self._attempts(self._claims[:2], lasting=True):
-            if attempt.basis.by_convention and is_stated:
-                continue
             attempt.trial.quicken()
             if _could_hold(attempt.trial) and attempt.trial.holds(2):
                 used = intent.earlier_steps(attempt.trial)
-                return not any(other.cues.passing or is_value(other) for other in used)
+                is_solved = any(d.solved for d in attempt.trial.question.model.definitions.values())
+                return not (is_solved or any(s.cues.passing or is_value(s) for s in used))
         return False
 
     @cached_property
@@ -428,9 +442,9 @@ class _Inquiry:
                 deciding.survey(trial) if is_bare else trial.sampled("positive", LEAST_SAMPLES)
             )
             kinds = {outcome.kind for outcome in outcomes}
-            if "holds" in kinds and not deciding.is_failing(trial, outcomes):
-                if is_bare:
-                    return self._supported(trial, outcomes)
+            if is_bare and "holds" in kinds and not deciding.is_failing(trial, outcomes):
+                return self._supported(trial, outcomes)
+            if not is_bare and sum(outcome.kind == "holds" for outcome in outcomes) > 1:
                 return undecided("holds in part", "it holds in some witnesses of its premises")
             if (
                 "differs" not in kinds
@@ -495,8 +509,32 @@ class _Inquiry:
             )
         return self._approximate((left, right), None if first else second)
 
+    def _taylor(self, reading: Sides) -> Decision | None:
+        """An expansion of any function is refuted if one edit of a number makes it exact."""
+        if not (polynomial := approximations.as_polynomial(reading)):
+            return None
+        basis = Basis((Premise(polynomial, "for which it should be exact"),))
+        if not (trial := self._trial(Relation(*reading), basis)):
+            return None
+        if trial.holds():
+            reason = "it is exact for a polynomial of the degree of its highest derivative"
+            return evidence.decided(trial.question, "approximation", reason)
+        failures = [o for o in trial.sampled("positive", LEAST_SAMPLES) if o.kind == "differs"]
+        sure = len(failures) == LEAST_SAMPLES and not (self.step.doubts or self.step.cues.supposes)
+        for edit in islice(edits(trial, failures), 12) if sure and self.step.cues.expands else ():
+            if (
+                edit.new
+                and edit.old
+                and names(edit.new) == names(edit.old)
+                and edit.new.called == edit.old.called
+            ):
+                return evidence.refutation(trial, failures[0], edit, self.symbolic)
+        return None
+
     def _approximate(self, reading: Sides, remainder: terms.Term | None = None) -> Decision:
         step, result = self.step, None
+        if expansion := self._taylor(reading):
+            return expansion
         for attempt in self._attempts([Relation(*reading)]):
             trial, question = attempt.trial, attempt.trial.question
             left, right = map(names, trial.sides)
@@ -556,9 +594,18 @@ def _wrong_leading_term(step: Step, trial: Trial, sample: Outcome) -> Slip | Non
     return None
 
 
+def _left_free(claim: Relation, basis: Basis) -> int:
+    """How many names stand on one side of a claim, and in no premise. Such a name must cancel."""
+    left, right = ({base(name) for name in names(side)} for side in claim.sides)
+    free = {name for name in left ^ right if not is_running(name)}
+    return 0 if basis.solves else len(free - basis.about)
+
+
 def _could_hold(trial: Trial) -> bool:
-    """Return False if one side is a free name that the other does not have."""
+    """Return False if one side is a free name, or each integrates a function of its own."""
     left, right = trial.sides
+    if trial.nesting and functions(left) - functions(right) and functions(right) - functions(left):
+        return False
     return not any(named(a) not in {None, *names(b)} for a, b in ((left, right), (right, left)))
 
 

@@ -9,14 +9,14 @@ from functools import cached_property
 from derive import terms
 from derive.documents import remarks
 from derive.documents.scopes import Document, InForce, is_value, subject
-from derive.documents.steps import Step, base
+from derive.documents.steps import EQUALS, Step, base
 from derive.latex.conditions import Domain
 from derive.naming import Sides, functions, named, names
 from derive.terms import Call
 from verify.engine.arguments import is_running
 from verify.engine.canonical_form import is_copy
 from verify.engine.relations import APPROXIMATELY, PROPORTIONAL, Premise, Relation, Symbols
-from verify.manuscripts.conventions import conventions, starting_values
+from verify.manuscripts.conventions import conventions, relatives, starting_values
 
 MAX_PREMISES = 36
 _MOST_DEFINITIONS = 3
@@ -41,9 +41,14 @@ class Basis:
     premises: tuple[Premise, ...] = ()
     firm: bool = False
     lasting: bool = True
-    by_convention: bool = False
+    constrained: bool = True
     algebraic: bool = False
     solves: Premise | None = None
+
+    @cached_property
+    def about(self) -> set[str]:
+        """The names in its premises."""
+        return {base(name) for premise in self.premises for name in names(*premise.relation.sides)}
 
 
 def relation_of(step: Step, sides: Sides) -> Relation:
@@ -74,7 +79,12 @@ class Premises:
         frontier = sorted(reach, key=lambda name: (name not in step.about, name))
         while frontier and len(found) < MAX_PREMISES:
             name = frontier.pop(0)
-            new = self._first(document.definitions(name, step), _MOST_DEFINITIONS)
+            new = self._first(document.definitions(name, step, formulas=True), _MOST_DEFINITIONS)
+            if not (new and new[0].step.pinned):
+                new += self._first(document.definitions(name, step, formulas=False), 2)
+            related = relatives(name, step, document) - reach
+            frontier += sorted(related)
+            reach |= related
             if not is_running(name) or all(map(is_running, step.about)):
                 new += self._first(document.constraints(name, step), _MOST_CONSTRAINTS)
             for entry in new:
@@ -137,6 +147,10 @@ class Premises:
         steps = [*(entry.step for entry in self.in_force), *self.cited, *self._near(3)]
         renamed = self.step.about if self._namesakes else ()
         return set(renamed).union(*(step.about for step in steps if step not in self._clause))
+
+    def definition_of(self, name: str) -> Step | None:
+        """A step of this section that gives a formula for a name, if one does."""
+        return None if is_running(name) else self._document.last_formula(name, self.step)
 
     @cached_property
     def has_gap(self) -> bool:
@@ -234,16 +248,18 @@ class Premises:
         )
         if has_functions:
             yield Basis(self._of(near), firm=sure, algebraic=True)
+        yield Basis(self._of([*pinned, *self._balancing(firm)]), firm=True)
         if self.cited:
             yield Basis(self._of([*pinned, *self._clause, *self.cited[::-1]]), firm=sure)
         # A result that does not follow may be wrong, so the model is first tried without any.
-        assumed = [each for each in general if not self._is_result(each)]
+        assumed = [s for s in general if not (self._is_result(s) or self._is_example(s))]
         yield Basis(self._of(assumed), firm=True)
         yield Basis(self._of(general), firm=True)
         yield Basis(self._of(firm), firm=True)
+        yield Basis(self._of([*near, *general]), firm=sure)
         yield Basis(self._of(near), firm=sure)
         for steps in (assumed, general, firm):
-            yield Basis(self._of(steps) + self._usual(steps, True), firm=True, by_convention=True)
+            yield Basis(self._of(steps) + self._usual(steps, True), firm=True)
         general = [each for each in exact if each.pinned or not is_value(each)]
         for steps in (general, exact):
             yield Basis(self._of(steps))
@@ -255,16 +271,35 @@ class Premises:
             is_combined = step.cues.operates and not step.cues.new_case
             yield Basis(together, firm=sure and is_combined, lasting=False, algebraic=has_functions)
         if has_functions:
-            yield Basis(self._of(exact), algebraic=True)
+            yield Basis(self._of([*near, *exact]), algebraic=True)
         yield from self._solved(firm)
         if len(every) > len(exact):
             yield Basis(self._of(every), lasting=False)
             yield Basis(self._of(every), lasting=False, algebraic=has_functions)
 
+    def _balancing(self, steps: Sequence[Step]) -> list[Step]:
+        """The fewest definitions that leave no defined name on one side of the step only."""
+        sides = [set(map(base, names(side))) for side in self.step.readings[0]]
+        left = [s for s in steps if subject(s) and s.relation in EQUALS]
+        chosen: list[Step] = []
+        while step := next((s for s in left if subject(s) in sides[0] ^ sides[1]), None):
+            left = [other for other in left if subject(other) != subject(step)]
+            chosen.append(step)
+            for side in (side for side in sides if subject(step) in side):
+                side |= step.about
+                side.discard(subject(step) or "")
+        return chosen
+
     def _is_result(self, step: Step) -> bool:
         """Whether the text derives an equation, and brings in no name by it."""
         is_new = any(not is_running(name) for name in self._document.introduced(step))
         return (step.cues.derives or step.rewrites) and not is_new and not step.pinned
+
+    def _is_example(self, step: Step) -> bool:
+        """Whether another section gives a function a closed form, which may be its example only."""
+        left, right = step.readings[0]
+        elsewhere = step.place.section != self.step.place.section and not step.pinned
+        return elsewhere and isinstance(left, Call) and not functions(right)
 
     def _solved(self, firm: Sequence[Step]) -> Iterator[Basis]:
         """The step as a solution of a recent equation, which may have other solutions too."""
@@ -273,6 +308,8 @@ class Premises:
         if not name or step.rewrites or step.cues.supposes or step.relation == PROPORTIONAL:
             return
         about = [s for s in dict.fromkeys([*self._near(2), *firm]) if base(name) in s.about]
+        if any(named(s.readings[0][0]) == name for s in about if functions(*step.readings[0])):
+            return  # it has a formula already, so there is nothing to solve for
         equations = [s for s in about if named(s.readings[0][0]) != name and not is_value(s)]
         equations = [
             s for s in equations if not named(s.readings[0][0]) or not functions(*s.readings[0])
@@ -282,7 +319,8 @@ class Premises:
             or base(name) + "0" in step.about
         ):
             return  # it has a starting value to meet too
-        for equation in equations[:2]:
+        is_offered = step.cues.derives or step.cues.poses
+        for equation in equations[:2] if is_offered else ():
             others = self._of([s for s in firm if s not in about])
             is_new = bool(step.about - self.known) or not functions(*step.readings[0])
             yield Basis(

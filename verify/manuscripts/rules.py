@@ -72,6 +72,15 @@ def _new_case(case: Case) -> str | None:
     return None
 
 
+def _unused_definition(case: Case) -> str | None:
+    """A name on one side only may stand for what the text says that it is."""
+    left, right = map(names, case.trial.sides)
+    for name in () if case.is_insisted_on else sorted(left ^ right):
+        if other := case.premises.definition_of(name):
+            return f"it may rest on what line {other.line} says of {name.rstrip('(')}"
+    return None
+
+
 def _constant_of_integration(case: Case) -> str | None:
     sides = case.trial.sides
     if not all(_is_additive(side, x) for x in indefinite(sides) for side in sides):
@@ -153,6 +162,7 @@ def _independence(case: Case) -> str | None:
 RULES: dict[str, Callable[[Case], str | None]] = {
     "doubtful-reading": _doubtful_reading,
     "new-case": _new_case,
+    "unused-definition": _unused_definition,
     "constant-of-integration": _constant_of_integration,
     "units": _units,
     "degrees": _degrees,
