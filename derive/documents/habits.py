@@ -64,7 +64,7 @@ def parted(steps: Sequence[Step], varying: Mapping[str, set[str]]) -> list[Step]
         for call in _calls(step):
             name, given = call.function.name, variables(call)
             at_time |= {name} if call.arguments == (_TIME,) else set()
-            if name in bare and given and not given & {"t", *varying.get(name, ())}:
+            if name in bare and name[1:] and given and not given & {"t", *varying.get(name, ())}:
                 shared[name] = Symbol(f"{name}[t]", bare[name].latex)
     shared = {name: symbol for name, symbol in shared.items() if name in at_time}
 

@@ -288,8 +288,8 @@ def has_unit(after: str) -> bool:
 def introduces(before: str, after: str) -> bool:
     """Whether the words around a letter make it a quantity of the author's own."""
     near = " ".join(_leading(before).split()[-4:] + _trailing(after).split()[:6])
-    naming = re.search(r"\b(let|denot\w+|be|is the|rate|where|with|probability|of)\b", near)
-    return bool(naming) and not re.search(r"constant|number|digits|value|base|circ", near)
+    naming = re.search(r"\b(let|denot\w+|is the|rate|probability|share|profits?)\b", near)
+    return bool(naming) and not re.search(r"constant|number|digits|value|base|circ|angle|radian|period|ratio|approx", near)
 
 
 def speaks_of_complex(text: str) -> bool:

@@ -43,13 +43,6 @@ _MOST_SOLVED = 6
 """The most bases on which equations are solved numerically, which is the costly part."""
 
 
-class _Unsettled(Exception):
-    """Whether an earlier step follows has to be found first."""
-
-    def __init__(self, step: Step) -> None:
-        self.step = step
-
-
 class Judge:
     """Judges steps of one document. It finds out, once, which earlier steps they need."""
 
@@ -63,36 +56,26 @@ class Judge:
         if decision := evident(step, self._document):
             return finding(step, decision), ()
         with working_precision(BITS):
-            inquiry = self._inquiry(step, self._symbolic)
+            inquiry = self._inquiry(Premises(step, self._document, self._adds_nothing), 1)
             try:
                 decision = inquiry.decision()
             except deciding.TOO_MUCH_WORK:
                 decision = inquiry.put_forward() or OUT_OF_WORK
         return finding(step, decision, inquiry.warnings), sources(decision)
 
-    def _known_to_follow(self, step: Step) -> bool:
+    def _adds_nothing(self, step: Step) -> bool:
+        """Whether an earlier step follows from those before it, taken as they are printed."""
         if step.index not in self._follows:
-            if not (evident(step, self._document) or step.relation == APPROXIMATELY):
-                raise _Unsettled(step)
             self._follows[step.index] = False
+            if not (evident(step, self._document) or step.relation == APPROXIMATELY):
+                inquiry = self._inquiry(Premises(step, self._document, lambda _: False), 0.3)
+                with suppress(*deciding.TOO_MUCH_WORK):
+                    self._follows[step.index] = inquiry.follows()
         return self._follows[step.index]
 
-    def _inquiry(self, step: Step, symbolic: bool) -> _Inquiry:
-        """Works back through the earlier steps without recursion, since there may be thousands."""
-        pending = [step]
-        while True:
-            try:
-                premises = Premises(pending[-1], self._document, self._known_to_follow)
-            except _Unsettled as needed:
-                pending.append(needed.step)
-                continue
-            self._budget = Budget(1 if pending[-1] is step else 0.5, self._budget)
-            inquiry = _Inquiry(premises, self._document, self._budget, symbolic)
-            if (earlier := pending.pop()) is step:
-                return inquiry
-            self._follows[earlier.index] = False
-            with suppress(*deciding.TOO_MUCH_WORK):
-                self._follows[earlier.index] = inquiry.follows()
+    def _inquiry(self, premises: Premises, share: float) -> _Inquiry:
+        self._budget = Budget(share, self._budget)
+        return _Inquiry(premises, self._document, self._budget, self._symbolic)
 
 
 @dataclass
@@ -314,7 +297,14 @@ class _Inquiry:
                 continue
             if named(member) and not self._is_determined(member):
                 continue
-            if (found := self._holding(list(dict.fromkeys(claims)))) and found.holds:
+            found = self._holding(list(dict.fromkeys(claims)))
+            if (
+                not found
+                and (bare := self._trial(claims[0], self._bare))
+                and _COUNTERS & set(bare.variables)
+            ):
+                found = self._for_whole_numbers(bare)
+            if found and found.holds:
                 reason = (
                     f"it follows from the left side of line {line}, not from the one just before"
                 )
@@ -464,7 +454,7 @@ class _Inquiry:
             if outcome.kind == "differs":
                 return None
             whole += [outcome] * (outcome.kind == "holds")
-        if len(whole) < 2 * LEAST_SAMPLES:
+        if len(whole) < LEAST_SAMPLES:
             return None
         needs = [f"{name} is a whole number" for name in evidence.must_be_whole(accused, whole[0])]
         return evidence.support(accused, whole, needs, False)

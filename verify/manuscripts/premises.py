@@ -19,8 +19,9 @@ from verify.engine.relations import APPROXIMATELY, PROPORTIONAL, Premise, Relati
 from verify.manuscripts.conventions import conventions, relatives, starting_values
 
 MAX_PREMISES = 36
-_MOST_DEFINITIONS = 3
-_MOST_CONSTRAINTS = 4
+_RESULTS_LAST = 10  # displays
+_MOST_DEFINITIONS = 2
+_MOST_CONSTRAINTS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,16 +101,23 @@ class Premises:
         return sorted(found.values(), key=precedence)
 
     def _first(self, entries: Iterator[InForce], most: int) -> list[InForce]:
+        """The latest that add anything. A result counts only while it is recent, or is cited."""
         found: list[InForce] = []
+        results = 0
         for entry in entries:
-            if len(found) == most:
-                break
-            if (
-                entry.step.pinned
-                or entry.step.index > self.step.index
-                or not self._follows(entry.step)
-            ):
+            other = entry.step
+            is_result = self._is_result(other) or not (
+                other.shown or other.pinned or other.cues.supposes
+            )
+            distance = self.step.place.display - other.place.display
+            reach = _RESULTS_LAST if other.place.section == self.step.place.section else 3
+            if is_result and ((distance > reach and other not in self.cited) or results == 2):
+                continue
+            if other.pinned or distance > reach or not self._follows(other):
                 found.append(entry)
+                results += is_result
+            if len(found) - results == most:
+                break
         return found
 
     def _premise(self, step: Step, yields: bool) -> Stated:
