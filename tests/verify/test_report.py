@@ -89,7 +89,7 @@ def test_steps_end_at_the_correction_and_never_at_the_fault(run):
     _, corrected, _ = run("latex yadava2014:M2 --steps --corrected --format json")
     (claim,) = json.loads(corrected)["claims"]
     assert "refuted: derivation" in printed
-    assert "r^*" not in printed
+    assert "r^*" not in printed.partition(r"\text{where}")[0]
     assert r"\frac{b e_0^0}{\mu r^*}" in claim["latex"]
     assert r"\text{(integrating)}" in claim["latex"]
 

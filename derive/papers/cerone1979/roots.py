@@ -68,7 +68,7 @@ v = Function(
 
 # Sums over all roots are tried on a gamma curve, which has only three.
 THREE_ROOTS = (
-    "tried on the schedule c³x²exp(-mu x)/2, whose characteristic equation has three roots"
+    "tried on the schedule c^3 x^2 exp(-mu x)/2, whose characteristic equation has three roots"
 )
 mu = positive("mu", r"\mu", "the decay of the gamma curve", 0.1, 0.14)
 c = positive("c", "c", "its scale", 0.12, 0.16)
