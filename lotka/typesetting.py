@@ -53,7 +53,7 @@ def respelling(names: Mapping[str, str]) -> Callable[[str], str]:
 
     `names` gives the LaTeX of each plain name. Two names that would look alike both stay plain.
     """
-    shown = {name: typeset(latex, _PLACES) or name for name, latex in names.items()}
+    shown = {name: _shown(name, latex) for name, latex in names.items()}
     looks = Counter(shown.values())
     changed = [name for name, new in shown.items() if new != name and looks[new] == 1]
     if not changed:
@@ -76,6 +76,14 @@ def respelling(names: Mapping[str, str]) -> Callable[[str], str]:
         return "".join([*pieces, text[position:]])
 
     return respelled
+
+
+def _shown(name: str, latex: str) -> str:
+    """A name such as H[t] is one of two things that the author writes alike, and keeps its mark."""
+    if not (written := typeset(latex, _PLACES)):
+        return name
+    mark = re.search(r"\[\w+\]$", name)
+    return written + mark[0] if mark and not latex.startswith("{") else written
 
 
 def _arguments(text: str, start: int) -> tuple[list[str], int]:

@@ -92,7 +92,8 @@ def _written(options: Namespace, claims: list[Record], checked: dict[str, list[R
     faults = list(diagnostics.diagnostics(claims))
     summary = []
     for file, found in checked.items():
-        faults += diagnostics.diagnostics(found, _respelling(file))
+        if any(diagnostics.diagnostics(found)):
+            faults += diagnostics.diagnostics(found, _respelling(file))
         summary.append(" ".join(manuscripts.counts(file + span, found)))
     if options.format == "sarif":
         return diagnostics.sarif(faults, summary)

@@ -142,6 +142,7 @@ def test_indices_go_to_their_places_and_look_alikes_stay_plain():
     names = {"_q_": r"{}_{#1}q_{#2}", "N_": r"N_{#1}(#2)", "mu": r"\mu", "x1": "x_1", "x_1": "x_1"}
     text = "_q_(n, x + 1)*N_(i, _q_(1, mu)) + mux + x1 + N_"
     assert respelling(names)(text) == "ₙqₓ₊₁*Nᵢ(₁q_μ) + mux + x1 + N_"
+    assert respelling({"mu": r"\mu", "mu[t]": r"\mu"})("mu(x) + mu[t]") == "μ(x) + μ[t]"
 
 
 def test_a_notebook_is_checked_by_cell(run, tmp_path):

@@ -15,6 +15,7 @@ COLUMN = r"\begin{{pmatrix}} {} \end{{pmatrix}}"
 SLIPS = {
     "unused-argument": [
         (r"S(x) = e^{-\mu t}", r"S(x) = e^{-\mu x}"),
+        (r"y(x,t) = 1 \] \[ y_t(x,0) = \sin t + t", r"y(x,t) = 1 \] \[ y_t(x,0) = \sin x + x"),
         (r"u(x,t) = \sin(t) e^{-t}", r"u(x,t) = \sin(x) e^{-t}"),
     ],
     "escaped-index": [
@@ -33,7 +34,10 @@ SLIPS = {
         (r"L = \lim_{n\to\infty} c_{k+1}/c_k", r"L = \lim_{k\to\infty} c_{k+1}/c_k"),
         (r"P = \sum_{i=1}^m p_j", r"P = \sum_{j=1}^m p_j"),
     ],
-    "stray-symbol": [(r"(a + b)^2 = a^2 + 2aq + b^2", r"(a + b)^2 = a^2 + 2ab + b^2")],
+    "stray-symbol": [
+        (r"(a + b)^2 = a^2 + 2aq + b^2", r"(a + b)^2 = a^2 + 2ab + b^2"),
+        (r"R = r T \] \[ R = r w + T", r"R = r T \] \[ R = r r + T"),
+    ],
     "unmatched-term": [
         (
             r"p = 2 \] \[ \int_0^q c x\,dx = c q^2/2 - p q",
@@ -77,6 +81,7 @@ def test_a_rule_tells_a_slip_from_its_twin(tmp_path, rule, slip, sound):
         r"\sum_{i=1}^n c = n c",
         r"\int 2x\,dx = x^2 + C",
         r"y = a + b x",
+        r"B(t) = B(0) + r t \] \[ B(t) = Q e^{rt}",
         r"5 = 5",
     ],
 )

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from derive import printing, terms
 from derive.documents.steps import Step, named, names
 from derive.inexact import ANYWHERE, ELLIPSIS
+from derive.latex.spelling import is_letter
 from derive.terms import (
     Binder,
     Call,
@@ -33,6 +34,7 @@ from verify.manuscripts.findings import Slip
 
 _EQUALS = ("=", r"\equiv", r"\coloneqq")
 _USUAL_VARIABLES = frozenset("tx")
+_USUAL_CONSTANTS = frozenset("cCI")
 _USUAL_INDICES = frozenset("ijklmnstxy")
 _LETTER = re.compile(r"\\(?:text|mathrm|operatorname)\{[^{}]*\}|\\([A-Za-z]+)|([A-Za-z])")
 _SCRIPT = re.compile(r"[_^]\{((?:[^{}]|\{[^{}]*\})*)\}")
@@ -85,6 +87,8 @@ class _Reading:
 
 def _unused_argument(reading: _Reading) -> Iterator[str]:
     head, body = reading.left, reading.right
+    if isinstance(head, Derivative) and not names(head.at):  # as in an initial condition
+        head = terms.substitute(head.body, {head.variable: head.at})
     if not isinstance(head, Call) or reading.step.relation not in _EQUALS or reading.has_dots():
         return
     # f(x) = c and f(a) = f(b) say that the argument does not matter.
@@ -100,7 +104,7 @@ def _unused_argument(reading: _Reading) -> Iterator[str]:
         others = free  # u(x, t) = sin(t) exp(-t)
     if unused and others:
         yield (
-            f"the right side never uses {unused[0]}, an argument of {printing.text(head)}, "
+            f"the right side never uses {unused[0]}, an argument of {printing.text(reading.left)}, "
             f"but uses {min(others)}"
         )
 
@@ -167,9 +171,16 @@ def _unmatched_variable(reading: _Reading) -> Iterator[str]:
 
 
 def _stray_symbol(reading: _Reading) -> Iterator[str]:
-    for name, _, _ in _lone_letters(reading):
-        if reading.is_new(name):
-            yield f"{name} stands once, on one side only, and nothing introduces it"
+    both = reading.left - reading.right
+    new = [name for name in names(both) if reading.is_new(name)]
+    suspects = {name for name, _, _ in _lone_letters(reading)}
+    if len(new) == 1 and len(names(both)) > 2 and not _is_indefinite(both):
+        suspects |= set(new) - _USUAL_CONSTANTS - {named(reading.left), named(reading.right)}
+    if isinstance(reading.left, Call):  # a trial solution brings its own coefficient
+        suspects -= _coefficients(reading.right)
+    for name in sorted(suspects.intersection(new)):
+        if (is_letter(name) or is_letter("\\" + name)) and _count(both, name) == 1:
+            yield f"{name} stands here once, and nothing in the text introduces it"
 
 
 def _unmatched_term(reading: _Reading) -> Iterator[str]:
@@ -218,6 +229,7 @@ class Rule(NamedTuple):
 
     reason: str
     finds: Callable[[_Reading], Iterator[str]] | None = None
+    despite_truth: bool = False  # it warns even of a step that holds
 
 
 RULES = {
@@ -237,7 +249,7 @@ RULES = {
         _unmatched_variable,
     ),
     "stray-symbol": Rule(
-        "A symbol stands once, on one side, and nowhere else in the text.", _stray_symbol
+        "A symbol stands once in the whole text, among others that are known.", _stray_symbol
     ),
     "unmatched-term": Rule(
         "The value of an integral or sum ends in a term whose letter is not on the other side.",
@@ -248,7 +260,9 @@ RULES = {
         _unknown_subscript,
     ),
     "repeated-side": Rule(
-        "An equation with the same text on both sides was copied and not edited.", _repeated_side
+        "An equation with the same text on both sides was copied and not edited.",
+        _repeated_side,
+        despite_truth=True,
     ),
     "mismatched-dimensions": Rule(
         "Matrices are added, multiplied or equated whose dimensions do not allow it.",
@@ -323,6 +337,16 @@ def _indices(*wholes: Term) -> set[str]:
 
 def _is_addition(term: Term) -> bool:
     return isinstance(term, Operation) and term.operator in ("+", "-")
+
+
+def _coefficients(term: Term) -> set[str]:
+    """The letters that open the terms of a sum."""
+    match term:
+        case Operation("+" | "-", parts):
+            return set().union(*map(_coefficients, parts))
+        case Operation("*" | "/" | "neg", (first, *_)):
+            return _coefficients(first)
+    return {term.name} if isinstance(term, Symbol) else set()
 
 
 def _stem(function: terms.Function) -> str:
