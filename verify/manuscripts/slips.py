@@ -176,8 +176,8 @@ def _stray_symbol(reading: _Reading) -> Iterator[str]:
     suspects = {name for name, _, _ in _lone_letters(reading)}
     if len(new) == 1 and len(names(both)) > 2 and not _is_indefinite(both):
         suspects |= set(new) - _USUAL_CONSTANTS - {named(reading.left), named(reading.right)}
-    if isinstance(reading.left, Call):  # a trial solution brings its own coefficient
-        suspects -= _coefficients(reading.right)
+    if isinstance(reading.left, Call):  # a function brings its own arguments and coefficients
+        suspects -= names(reading.left) | _coefficients(reading.right)
     for name in sorted(suspects.intersection(new)):
         if (is_letter(name) or is_letter("\\" + name)) and _count(both, name) == 1:
             yield f"{name} stands here once, and nothing in the text introduces it"
