@@ -158,8 +158,10 @@ class Schedule:
         edges = self._edges.given(arithmetic)
         inside = (at >= edges[0]) if self.endless else (at >= edges[0]) & (at < edges[-1])
         if np.count_nonzero(inside) == inside.size and not arithmetic.bits:
-            flat = (*self.batch, ages.size)
-            return arithmetic.full(flat, self.density(ages.ravel())).reshape(shape)
+            found = self.density(ages.ravel())
+            return (floats(found) if self.batch else arithmetic.full(ages.size, found)).reshape(
+                shape
+            )
         values = arithmetic.full(shape, 0)
         values[..., inside] = self.density(ages[inside])
         return values

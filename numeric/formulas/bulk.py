@@ -87,17 +87,19 @@ class _Program:
                 slots[node] = self._new(FLOAT64.number(node.value))
                 continue
             assert isinstance(node, Operation)
-            function = getattr(np, OPERATORS[node.operator].numpy)
-            given = [self._arrays[slots[part]] for part in node.arguments]
+            function, arguments = getattr(np, OPERATORS[node.operator].numpy), node.arguments
+            if function is np.power and arguments[1] == terms.lift(2):
+                function, arguments = np.square, arguments[:1]
+            given = [self._arrays[slots[part]] for part in arguments]
             if node is not term and not any(value.ndim for value in given):
                 slots[node] = self._new(function(*given))
                 continue
-            for part, value in dict(zip(node.arguments, given, strict=True)).items():
+            for part, value in dict(zip(arguments, given, strict=True)).items():
                 is_spent = last_use[part] is node and part not in watched
                 if is_spent and isinstance(part, Operation) and value.ndim:
                     spare.append(slots[part])
             slots[node] = spare.pop() if spare else self._new(np.empty(size))
-            self._steps.append((function, [slots[part] for part in (*node.arguments, node)]))
+            self._steps.append((function, [slots[part] for part in (*arguments, node)]))
         self._result, self._watched = slots[term], [slots[factor] for factor in watched]
 
     def _new(self, value: Any) -> int:

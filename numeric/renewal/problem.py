@@ -152,7 +152,8 @@ class _ToReplacement:
         final = 1 / (total[:, None] if schedule.batch else total)
         if self.end is None:
             return self.shape(t, final)
-        values = arithmetic.full((*schedule.batch, *t.shape), final)
+        values = arithmetic.full((*t.shape, *schedule.batch), final.T if schedule.batch else final)
+        values = np.moveaxis(values, -1, 0) if schedule.batch else values
         if np.count_nonzero(changing := t < arithmetic.number(self.end)):
             values[..., changing] = self.shape(t[changing], final)
         return values
@@ -167,7 +168,9 @@ def _straight(years: Real, t: Array, final: Any) -> Any:
 
 
 def _exponential(rate: Fraction, t: Array, final: Any) -> Any:
-    values = (1 - final) * np.exp(-constant(rate, t) * t)
+    decay = np.exp(-constant(rate, t) * t)
+    # A batch's members run along the last axis in memory, as they do in the solver.
+    values = np.multiply(1 - final, decay, order="F")
     values += final
     return values
 

@@ -102,8 +102,12 @@ class Sampler:
     def _gaps(self, values: Array, blur: Array) -> Array:
         """Three errors of interpolation and then a size, each by function of a batch and panel."""
         residuals = _probes(self._rule)[1]
-        gaps = self._rule.arithmetic.product(residuals, values.reshape(-1, values.shape[-1]).T)
-        gaps = abs(floats(gaps)).reshape(len(residuals), -1, len(blur))
+        if values.ndim == 3 and values.strides[0] == values.itemsize and values.dtype.char == "d":
+            gaps = (residuals @ values.transpose(1, 2, 0)).transpose(1, 2, 0)  # without a copy
+        else:
+            gaps = self._rule.arithmetic.product(residuals, values.reshape(-1, values.shape[-1]).T)
+            gaps = floats(gaps).reshape(len(residuals), -1, len(blur))
+        np.abs(gaps, gaps)
         # The insets move the values at the ends by as much as the slope there explains.
         ends = gaps[1:3]
         ends -= gaps[4:] * blur
