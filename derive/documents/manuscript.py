@@ -26,7 +26,7 @@ from derive.latex.cursor import split
 from derive.latex.display import Display
 from derive.latex.grammar import Parser
 from derive.latex.names import Vocabulary
-from derive.latex.spelling import GREEK, RELATIONS, is_letter, plain
+from derive.latex.spelling import GREEK, RELATIONS, TEXT, is_letter, plain
 from derive.latex.tokens import Token, Unreadable, spelled, tokenize
 from derive.naming import Sides, named, names
 from derive.terms import Term
@@ -308,7 +308,13 @@ class _Reader:
             shared.append(Doubt(f"`{passage.after.split()[0]}` may be a unit"))
         if any(relation.text == r"\approx" for relation in chain.relations):
             cues = replace(cues, approximates=False)  # its author marks which links are rough
-        if _is_implied(chain, formula.tokens):
+        opener = _opener(chain, formula.tokens)
+        is_phrase = opener.text == TEXT and wording.is_phrase(opener.words)
+        if is_phrase or any(
+            t.text == TEXT and " " in t.words.strip() for t in chain.members[0][1:]
+        ):
+            chain.doubts.setdefault(0, Doubt("its left side is partly in words"))
+        if opener.text == r"\implies":
             cues = replace(
                 cues, derives=True, operates=True, supposes=False, insists=False, poses=False
             )
@@ -388,12 +394,12 @@ class _Reader:
         self._add(formula.passage, tokens[0], tokens[:400], **fields)
 
 
-def _is_implied(chain: Chain, tokens: Sequence[Token]) -> bool:
-    """Whether an arrow of implication leads into a chain."""
+def _opener(chain: Chain, tokens: Sequence[Token]) -> Token:
+    """What stands just before a chain in its display, such as an arrow or some words."""
     first = chain.members[0][0] if chain.members[0] else None
     start = next((n for n, token in enumerate(tokens) if token is first), 0)
-    before = [t.text for t in tokens[max(0, start - 4) : start] if t.text not in ("&", r"\quad")]
-    return before[-1:] == [r"\implies"]
+    before = [t for t in tokens[max(0, start - 4) : start] if t.text not in ("&", r"\quad")]
+    return before[-1] if before else Token("")
 
 
 def _listed(text: str) -> list[str]:

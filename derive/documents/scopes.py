@@ -138,11 +138,19 @@ class Document:
         return (self.steps[n] for n in indices[max(0, end - _LOOKED_AT) : end][::-1])
 
     def clause(self, step: Step) -> list[Step]:
-        """The equations of the "where" clause after a step's display, or after its own formula."""
+        """The equations of a step's "where" clause, and later rows that define its new names."""
         if not step.inline:
-            return [
-                other for other in self._index[2].get(step.place.display, ()) if other is not step
+            after = self._index[2].get(step.place.display, ())
+            rows = self.steps[step.index + 1 : step.index + 8]
+            new = self.introduced(step) - {subject(step)}
+            below = [
+                other
+                for other in rows
+                if other.place.display == step.place.display and not other.inline
+                if other.index == other.chain and other.readings and other.relation in EQUALS
+                if base(named(other.readings[0][0]) or "") in new
             ]
+            return [other for other in (*below, *after) if other is not step]
         later = self.steps[step.index + 1 : step.index + 6]
         return [
             other

@@ -17,7 +17,7 @@ _POSES = re.compile(
 _MAY_POSE = re.compile(
     r"\b(solutions?|set|balanc\w+|must|needs?|meets?|steady|curve|model(led|ed)?|(?<!we )find"
     r"|obeys?|governed|cross(es)?|coincide|match(es|ing)|continuity|conserv\w+|optim(um|ality)"
-    r"|arbitrage|clear(s|ing)|(are|be) equal(?! to)|equals (?!x\b)\w+)\b"
+    r"|information|told|hypothes\w+|arbitrage|clear(s|ing)|(are|be) equal(?! to)|equals (?!x\b)\w+)\b"
 )
 _SUPPOSES = re.compile(
     r"\b(if|iff|when(ever)?|unless|suppos\w+|assum\w+|let|define[sd]?|put|take|choose|provided|whether"
@@ -242,6 +242,14 @@ def opens_clause(before: str, new_sentence: bool) -> bool:
     return bool(_EXPLAINS.match(before) or re.fullmatch(r"\W*(when|if|for|at|as)\W*", before))
 
 
+def is_phrase(words: str) -> bool:
+    """Whether words in a display begin to describe a quantity, and do not just join two formulas."""
+    joins = re.search(
+        r"\b(and|or|where|with|so|that|hence|thus|then|since|if|for|gives?|get|have)\W*$", words
+    )
+    return len(words.split()) > 1 and not (joins or words.rstrip().endswith((":", ",")))
+
+
 def starts_case(text: str) -> bool:
     """Whether the prose turns to another example."""
     ordinal = "another|second|third|next|new|following|last"
@@ -289,7 +297,9 @@ def introduces(before: str, after: str) -> bool:
     """Whether the words around a letter make it a quantity of the author's own."""
     near = " ".join(_leading(before).split()[-4:] + _trailing(after).split()[:6])
     naming = re.search(r"\b(let|denot\w+|is the|rate|probability|share|profits?)\b", near)
-    return bool(naming) and not re.search(r"constant|number|digits|value|base|circ|angle|radian|period|ratio|approx", near)
+    return bool(naming) and not re.search(
+        r"constant|number|digits|value|base|circ|angle|radian|period|ratio|approx", near
+    )
 
 
 def speaks_of_complex(text: str) -> bool:

@@ -316,7 +316,8 @@ def _is_name(token: Token, before: str, after: str) -> bool:
     if not re.fullmatch(r"\w[\w .-]*", token.words):
         return before in _OPERATORS  # it is an operand, so the formula does not end here
     is_acronym = bool(re.fullmatch("[A-Z]{2,}", token.words)) and not is_digit(before)
-    if after == "_" or is_acronym or before in ACCENTS | _OPERATORS:
+    is_moment = token.words.strip() in ("Var", "var", "Cov", "cov", "E") and after in ("(", "[")
+    if after == "_" or is_acronym or is_moment or before in ACCENTS | _OPERATORS:
         return True
     return (not before or before in _JOINS) and (
         after in _JOINS or after in ("_", "^") or (bool(before) and after in ("", ",", "("))

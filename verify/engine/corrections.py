@@ -176,6 +176,9 @@ def edits(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Edit]:
     def holds(side: int, edited: Term) -> bool:
         if not abs(gap(side, edited).mid()) < abs(short) * 1e-4:
             return False
+        is_factor = isinstance(edited, Operation) and edited.operator in ("*", "/")
+        if is_factor and question.premises and values[1 - side].contains(0):
+            return False  # any side becomes 0 if it is multiplied by a name that is 0
         fresh = Trial(question.reworded(_with(reading, side, edited)), budget, quick=not precise)
         outcomes = (fresh.at(witness.values, witness.example) for witness in witnesses)
         return all(found.kind == "holds" and not found.rounded for found in outcomes)

@@ -27,6 +27,7 @@ UNCLEAR = "it does not hold as it stands, but may be a condition or rest on some
 _NAMES = "it names a quantity"
 _RELATES = "it relates new quantities, as a model or a condition does"
 _POSED = "the text puts it forward as a condition, a model or an equation to solve"
+_REMOTE = 4  # displays
 _INTRICATE = 12
 """The size from which an equation is not one edit from holding by chance."""
 
@@ -130,6 +131,12 @@ def _of_consequence(step: Step, trial: Trial, failure: Outcome, premises: Premis
     if not step.rewrites and (cues.poses or step.inline) and not cues.derives:
         return Intent.NONE
     used = earlier_steps(trial)
+    if step.inline and not (step.rewrites or cues.operates or has_calculus(left)):
+        return Intent.NONE
+    if not step.rewrites and any(_is_sibling(step, other) for other in used):
+        return Intent.NONE
+    if any(_is_remote(step, other) and other not in premises.cited for other in used):
+        return Intent.NONE
     if trial.is_closed and not trial.question.solves:
         values = [other for other in used if is_value(other)]
         if isinstance(left, Symbol) and not step.rewrites and (not cues.derives or used == values):
@@ -212,7 +219,7 @@ def _of_identity(
     elif step.rewrites:
         sure = evaluates or not step.cues.draws_on
     elif evaluates:
-        sure = multiplies or has_calculus(left) != has_calculus(right)
+        sure = multiplies or (has_calculus(left) and not has_calculus(right))
     else:
         sure = not step.cues.draws_on and _agree_on_axes(trial, failures[0])
     sure &= trial.question.spelling.components.is_general
@@ -244,6 +251,23 @@ def _of_unlike_sides(step: Step, trial: Trial, constant: bool, evaluates: bool) 
     return Intent.IF_CORRECTED if evaluates or intricate or step.cues.asserts else Intent.NONE
 
 
+def _is_remote(step: Step, other: Step) -> bool:
+    """Whether a short equation among numbers is so far back that its names may have moved on."""
+    sides = other.readings[0]
+    is_short = not functions(*sides) and not has_calculus(sides[0]) and _size(sides) < _INTRICATE
+    return is_short and step.place.display - other.place.display > _REMOTE
+
+
+def _is_sibling(step: Step, other: Step) -> bool:
+    """Whether two equations of one section differ in their numbers only, as two cases do."""
+
+    def blanked(term: Term) -> Term:
+        return Symbol("#") if isinstance(term, Number) else terms.rebuild(term, blanked)
+
+    first, second = (tuple(map(blanked, each.readings[0])) for each in (step, other))
+    return first == second and step.place.section == other.place.section
+
+
 def _is_copy(sides: Sides, other: Step) -> bool:
     left, right = other.readings[0]
     return canonical(_pruned(sides[0]) - _pruned(sides[1])) in (
@@ -269,12 +293,15 @@ def is_telling(step: Step, edit: Edit, trial: Trial) -> bool:
     if not canonical((left, right)[edit.side]):
         return False
     used = earlier_steps(trial)
-    copied = [other for other in used if _is_copy(edit.sides, other) and not step.rewrites]
+    restates = not step.rewrites or any(map(named, question.reading))
+    copied = [other for other in used if restates and _is_copy(edit.sides, other)]
     if copied and not (
         step.cues.is_silent
         and copied[0].place.section != step.place.section
         and _size(edit.sides) > _INTRICATE
     ):
+        return False
+    if _cancels(edit.sides[edit.side]) and not _cancels(question.reading[edit.side]):
         return False
     try:
         edited = names(question.reworded((left, right)).sides[edit.side])
@@ -298,6 +325,12 @@ def is_telling(step: Step, edit: Edit, trial: Trial) -> bool:
         claimed = step.rewrites or step.cues.asserts or any(map(has_calculus, question.reading))
         return not lost or (claimed and edit.side == 1 and not gained and bool(other))
     return not lost and not gained
+
+
+def _cancels(term: Term) -> bool:
+    """Whether some part of it is x - x."""
+    sums = (p for p in terms.walk(term) if isinstance(p, Operation) and p.operator in ("+", "-"))
+    return any(not canonical(part) for part in sums)
 
 
 def _is_swap(edit: Edit) -> bool:

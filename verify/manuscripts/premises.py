@@ -273,7 +273,8 @@ class Premises:
             yield Basis(self._of(steps))
         yield Basis(self._of(general) + (usual := self._usual(general, False)), lasting=False)
         yield Basis(self._of([*pinned, *general[::-1]]) + usual, lasting=False)
-        yield Basis(self._of(pinned) + self._usual(pinned, False), lasting=False)
+        for steps in (pinned, near):
+            yield Basis(self._of(steps) + self._usual(steps, False), lasting=False)
         for displays in (2, 3):
             together = self._of([*pinned, *self._near(displays)], yields=False)
             is_combined = step.cues.operates and not step.cues.new_case

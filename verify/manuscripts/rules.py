@@ -10,15 +10,16 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 
-from derive import terms
+from derive import printing, terms
 from derive.documents.remarks import stem
 from derive.documents.scopes import is_value
 from derive.documents.steps import Step
 from derive.inexact import ANYWHERE
 from derive.latex.conditions import Domain
-from derive.naming import has_calculus, names
-from derive.terms import Operation, Symbol, Term
+from derive.naming import functions, has_calculus, names, variables
+from derive.terms import Call, Operation, Symbol, Term
 from verify.engine.relations import Unsupported
 from verify.engine.trials import Outcome, Trial, indefinite
 from verify.engine.witnesses import ask
@@ -78,6 +79,51 @@ def _unused_definition(case: Case) -> str | None:
     for name in () if case.is_insisted_on else sorted(left ^ right):
         if other := case.premises.definition_of(name):
             return f"it may rest on what line {other.line} says of {name.rstrip('(')}"
+    return None
+
+
+def _call_or_product(case: Case) -> str | None:
+    readings = {frozenset(functions(*sides)) for sides in case.step.readings}
+    if len(readings) > 1 and earlier_steps(case.trial) and not case.is_insisted_on:
+        return "a bracket in it may hold an argument, or be a factor"
+    return None
+
+
+def _holds_if(case: Case, part: Term, value: int) -> bool:
+    question = case.trial.question
+    sides = (terms.substitute(side, {part: value}) for side in question.reading)
+    with suppress(Unsupported):
+        return Trial(question.reworded(tuple(sides)), case.trial.budget, quick=True).holds(2)  # type: ignore[arg-type]
+    return False
+
+
+def _shares(case: Case) -> str | None:
+    """Texts seldom repeat that frequencies add up to 1, or that a density integrates to 1."""
+    parts = dict.fromkeys(p for side in case.trial.question.reading for p in terms.walk(side))
+    for total in () if case.is_insisted_on else filter(_is_total, parts):
+        if total not in case.trial.question.reading and _holds_if(case, total, 1):
+            return f"it holds if {printing.text(total)} = 1"
+    return None
+
+
+def _is_total(term: Term) -> bool:
+    match term:
+        case Operation("+", parts):
+            return all(isinstance(part, Symbol | Call) or _is_total(part) for part in parts)
+        case terms.Sum(Call()) | terms.Integral(Call()):
+            return True
+    return False
+
+
+def _special_value(case: Case) -> str | None:
+    """A variable that has gone from one side may have been given the value 0 or 1."""
+    left, right = map(variables, case.trial.question.reading)
+    if case.is_insisted_on or case.trial.is_closed:
+        return None
+    for name, value in product(sorted(left - right)[:4], (0, 1)):
+        is_excluded = (Symbol(name) > 0) in case.trial.question.symbols.stated.bounds and not value
+        if not is_excluded and _holds_if(case, Symbol(name), value):
+            return f"it holds if {name} = {value}"
     return None
 
 
@@ -148,6 +194,16 @@ def _special_matrix(case: Case) -> str | None:
     return None
 
 
+def _symmetry(case: Case) -> str | None:
+    question = case.trial.question
+    unknown = functions(*case.trial.sides)
+    for parity in ("even", "odd") if len(unknown) == 1 and not case.is_insisted_on else ():
+        symbols = replace(question.symbols, properties={name: {parity} for name in unknown})
+        if Trial(replace(question, symbols=symbols), case.trial.budget, quick=True).holds(2):
+            return f"it holds if {min(unknown)[:-1]} is {parity}"
+    return None
+
+
 def _independence(case: Case) -> str | None:
     question = case.trial.question
     if question.spelling.components.random_names[1:] and not case.is_insisted_on:
@@ -163,6 +219,9 @@ RULES: dict[str, Callable[[Case], str | None]] = {
     "doubtful-reading": _doubtful_reading,
     "new-case": _new_case,
     "unused-definition": _unused_definition,
+    "call-or-product": _call_or_product,
+    "shares": _shares,
+    "special-value": _special_value,
     "constant-of-integration": _constant_of_integration,
     "units": _units,
     "degrees": _degrees,
@@ -170,6 +229,7 @@ RULES: dict[str, Callable[[Case], str | None]] = {
     "hidden-dependence": _hidden_dependence,
     "renamed-constant": _renamed_constant,
     "special-matrix": _special_matrix,
+    "symmetry": _symmetry,
     "independence": _independence,
 }
 
