@@ -16,6 +16,7 @@ from derive.latex.tokens import Token, Unreadable
 
 MAX_MATHEMATICS = 500_000
 MAX_STEPS = 5000
+_ALIKE = 12  # tokens
 
 
 @dataclass
@@ -56,11 +57,25 @@ def laid_out(found: Sequence[Passage]) -> list[Formula]:
     return result
 
 
+def _begin_alike(first: Sequence[Token], second: Sequence[Token]) -> bool:
+    """Whether two members share so long a start that one is surely the other rewritten."""
+    texts = [[token.text for token in member[:_ALIKE]] for member in (first, second)]
+    return len(first) >= _ALIKE and texts[0] == texts[1]
+
+
 def _carry(previous: Formula, entry: Formula) -> None:
     """Joins a chain that runs on from one display into the next."""
     candidates = [chain for chain in previous.chains if not chain.given]
+    if not candidates:
+        return
     old, new = candidates[-1], entry.chains[0]
     start = new.members[0][0].text if new.members[0] else ""
+    alike = [
+        c
+        for c in candidates
+        if not start and new.relations and _begin_alike(c.members[-1], new.members[1])
+    ]
+    old = alike[0] if len(alike) == 1 else old
     adjacent = not re.search("[A-Za-z]{2}", entry.passage.before)
     runs_on = start in ("+", r"\times", r"\cdot") or (start == "-" and not new.relations)
     if start and not (runs_on or (old.is_open and adjacent)):
@@ -73,7 +88,7 @@ def _carry(previous: Formula, entry: Formula) -> None:
         return
     if not start and wording.cues(entry.passage.before, "").approximates:
         new.relations[0] = new.relations[0].saying(r"\approx")
-    if not adjacent or len(candidates) > 1:
+    if len(alike) != 1 and (not adjacent or len(candidates) > 1):
         new.doubts[0] = Doubt("it is not certain which formula it continues")
     shift = len(old.members) - 1
     new.members[0:1] = [*old.members[:-1], old.members[-1] + new.members[0]][-3:]

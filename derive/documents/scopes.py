@@ -253,8 +253,11 @@ class Document:
             value = earlier.readings[0]
             if names(*value) <= names(left) & names(right) and isinstance(value[0], Symbol):
                 return None  # a step that keeps the variable is not about one value of it
-            if not here and {terms.lift(0), terms.lift(1)} & set(value) and not value[0].called:
-                return None
+            is_fresh = (
+                here and distance <= 1 and not earlier.cues.at_point and earlier.cues.supposes
+            )
+            if not is_fresh and {terms.lift(0), terms.lift(1)} & set(value) and not value[0].called:
+                return None  # it would hide any term or factor that it stands in
             sure &= here and distance <= 2
         elif earlier.place.section == step.place.section:
             sure &= here or distance <= _RECENT or bool(functions(earlier.readings[0][1]))

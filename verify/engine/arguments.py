@@ -11,6 +11,7 @@ from typing import Any
 
 from derive import printing, terms
 from derive.naming import Sides, bodies, functions, named, variables
+from derive.operators import OPERATORS, Kind
 from derive.terms import Call, Derivative, Function, Symbol, Term
 
 _RUNNING = re.compile(r"[aijknstuxyz]|tau|theta|xi")
@@ -173,12 +174,18 @@ def _form(term: Call | Symbol) -> tuple[str, int]:
     return (term.name, 0) if isinstance(term, Symbol) else (term.function.name, len(term.arguments))
 
 
+def is_moment(term: Term) -> bool:
+    row = OPERATORS.get(term.operator) if isinstance(term, terms.Operation) else None
+    return bool(row and row.kind is Kind.MOMENT)
+
+
 def abstracted(term: Term) -> Term:
-    """`term` with a variable for each value, derivative or integral of an unspecified function.
+    """`term` with a variable for each value, derivative or integral of an unspecified function,
+    and for each moment.
 
     What follows from equations in this form follows by algebra alone.
     """
     is_slope = isinstance(term, Derivative) and isinstance(term.body, Symbol | Derivative)
-    if is_slope or (isinstance(term, Call | terms.Binder) and functions(term)):
+    if is_slope or is_moment(term) or (isinstance(term, Call | terms.Binder) and functions(term)):
         return Symbol(printing.text(term), "{" + printing.latex(term) + "}")
     return term if isinstance(term, terms.Binder) else terms.rebuild(term, abstracted)

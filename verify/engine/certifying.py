@@ -9,7 +9,6 @@ from functools import cache, partial, reduce
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-import flint
 import numpy as np
 
 from derive import model, terms
@@ -17,6 +16,7 @@ from derive.calculus import ZERO
 from derive.model import t, x
 from derive.renewal import Renewal
 from derive.terms import Call, Function, Number, Operation, Symbol, Term
+from numeric.arithmetic import working_precision
 from numeric.formulas.enclosing import FINE, Enclosure, NoEnclosure
 from numeric.formulas.operations import Ball
 from numeric.schedules import Schedule
@@ -48,7 +48,7 @@ def _certain(gap: Term, at: Scene | Mapping[str, complex], shows: Callable[[Ball
         return float(value.rad()) if value.is_finite() else np.inf
 
     boxes: list[dict[str, tuple[float, float]]] = [{}]
-    with flint.ctx.workprec(_BITS), suppress(NoEnclosure):
+    with working_precision(_BITS), suppress(NoEnclosure):
         for _ in range(_MOST_BOXES):
             enclosure = _enclosure(at, boxes.pop())
             for tolerance in _TOLERANCES:

@@ -93,7 +93,7 @@ def _decided(claim: Relation, premises: Sequence[Premise], symbols: Symbols) -> 
             has_constant = names(*claim.sides) - names(
                 *(s for p in premises for s in p.relation.sides)
             )
-            if has_constant and solution.holds():
+            if has_constant and solution.holds() and is_needed(solution):
                 return supported(solution, survey(solution), True)
     if unmet := trial.question.model.unmet:
         return undecided("no witness", f"no way was found to satisfy {cited(unmet[0])}")
@@ -103,6 +103,13 @@ def _decided(claim: Relation, premises: Sequence[Premise], symbols: Symbols) -> 
     return evidence.refutation(
         trial, failure, next(edits(trial, failures or [failure]), None), True
     )
+
+
+def is_needed(solution: Trial) -> bool:
+    """Whether the equation that a claim solves fails once the claim is disturbed."""
+    left, right = solution.question.reading
+    moved = solution.question.reworded((left, right * right / 7 + right + terms.number("0.3")))
+    return not Trial(moved, solution.budget, quick=True).holds(1)
 
 
 def has_stated_range(trial: Trial) -> set[str]:

@@ -24,10 +24,10 @@ class Spelling:
     def __init__(self, equations: Sequence[Sides], symbols: Symbols, algebraic: bool) -> None:
         self.arguments = Arguments(equations, symbols.varying)
         self.algebraic = algebraic
-        explicit = [(self.arguments.explicit(a), self.arguments.explicit(b)) for a, b in equations]
+        explicit = [(self.term(left), self.term(right)) for left, right in equations]
         self.components = Components(explicit, symbols.kinds, symbols.independent)
         if algebraic and not self.components.is_plain:
-            raise Unsupported("matrices and random variables are not taken as numbers")
+            raise Unsupported("matrices are not taken as numbers")
 
     def term(self, term: Term) -> Term:
         return abstracted(term) if self.algebraic else self.arguments.explicit(term)

@@ -255,7 +255,8 @@ class Trial:
 
     def _collapses(self, gap: Ball) -> bool:
         """Whether 0 = 0 may come of an empty sum, or of a premise, and so be no evidence."""
-        if terms.lift(0) in self.sides:
+        stated = self.question.solves.relation if self.question.solves else self.question.claim
+        if terms.lift(0) in stated.sides:
             idle = self.question.premises and self._has_calculus
             return bool(idle and gap.is_zero() and not self.is_closed)
         unrelated = functions(self.sides[0]) != functions(self.sides[1])

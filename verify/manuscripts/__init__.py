@@ -12,6 +12,7 @@ from pathlib import Path
 from derive.documents.manuscript import read_document
 from derive.documents.scopes import Document
 from derive.documents.steps import Step
+from derive.errors import InputError
 from verify.engine.decisions import undecided
 from verify.engine.verdicts import Inconsistent
 from verify.manuscripts import slips
@@ -43,7 +44,9 @@ def check_manuscript(
     `progress` is called with the amounts of work done and in all. Raises InputError for a file or
     a `lotka:` comment that cannot be read.
     """
-    document = read_document(Path(path), (*slips.RULES, DOES_NOT_FOLLOW, WRONG_LEADING_TERM))
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"a manuscript is given by its path, not by a {type(path).__name__}")
+    document = read_document(Path(path), slips.RULES)
     steps = [step for step in document.steps if is_worth_judging(step)]
     displayed = [step for step in steps if not step.inline]
     warnings = dict(zip(displayed, slips.slips(displayed), strict=True))
@@ -53,7 +56,8 @@ def check_manuscript(
     result = []
     for step in steps:
         each = _inherited(step, found, document)
-        own = () if each.verdict in ("proved", "confirmed") else warnings.get(step, ())
+        holds = each.verdict in ("proved", "confirmed")
+        own = [s for s in warnings.get(step, ()) if not holds or slips.RULES[s.rule].despite_truth]
         kept = tuple(slip for slip in (*each.warnings, *own) if slip.rule not in step.ignored)
         is_claim = each.verdict != "definition" and (
             each.verdict != "unchecked" or step.cues.derives

@@ -17,6 +17,7 @@ from numeric.arithmetic import working_precision
 from verify.engine import approximations, deciding, evidence, inequalities
 from verify.engine.arguments import is_running
 from verify.engine.budgets import Budget
+from verify.engine.canonical_form import is_copy
 from verify.engine.corrections import Edit, edits
 from verify.engine.decisions import OUT_OF_WORK, Decision, cited, undecided, written
 from verify.engine.relations import APPROXIMATELY, INEQUALITIES, Premise, Relation, Unsupported
@@ -221,7 +222,7 @@ class _Inquiry:
         partial = None
         for attempt in self._attempts(claims):
             trial = attempt.trial
-            if _could_hold(trial) and trial.holds():
+            if _could_hold(trial) and trial.holds() and _is_informative(trial):
                 trial = self._with_fewer(attempt)
                 outcomes = deciding.survey(trial)
                 if all(outcome.kind != "differs" for outcome in outcomes):
@@ -582,6 +583,14 @@ def _wrong_leading_term(step: Step, trial: Trial, sample: Outcome) -> Slip | Non
             says = f"as {name} nears 0, the right side nears {ratio} times the left"
             return Slip(WRONG_LEADING_TERM, says)
     return None
+
+
+def _is_informative(trial: Trial) -> bool:
+    """Return False if the claim is one of its own premises, or solves what anything would."""
+    question = trial.question
+    if question.solves:
+        return deciding.is_needed(trial)
+    return not any(is_copy(question.reading, s.readings[0]) for s in intent.earlier_steps(trial))
 
 
 def _left_free(claim: Relation, basis: Basis) -> int:

@@ -13,7 +13,7 @@ from derive.documents.steps import EQUALS, Step, base
 from derive.latex.conditions import Domain
 from derive.naming import Sides, functions, named, names
 from derive.terms import Call
-from verify.engine.arguments import is_running
+from verify.engine.arguments import is_moment, is_running
 from verify.engine.canonical_form import is_copy
 from verify.engine.relations import APPROXIMATELY, PROPORTIONAL, Premise, Relation, Symbols
 from verify.manuscripts.conventions import conventions, relatives, starting_values
@@ -246,7 +246,7 @@ class Premises:
         general = [each for each in firm if each.pinned or not is_value(each)]
         near = [*pinned, *self._near(1)]
         has_functions = bool(functions(*step.readings[0])) or any(
-            isinstance(part, terms.Derivative)
+            isinstance(part, terms.Derivative) or is_moment(part)
             for side in step.readings[0]
             for part in terms.walk(side)
         )
@@ -266,7 +266,7 @@ class Premises:
         yield Basis(self._of(firm), firm=True)
         yield Basis(self._of([*near, *general]), firm=sure)
         yield Basis(self._of(near), firm=sure)
-        for steps in (assumed, general, firm):
+        for steps in (assumed, general, firm, pinned):
             yield Basis(self._of(steps) + self._usual(steps, True), firm=True)
         general = [each for each in exact if each.pinned or not is_value(each)]
         for steps in (general, exact):
