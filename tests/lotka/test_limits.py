@@ -63,7 +63,7 @@ def folder(tmp_path_factory):
     shutil.copy(EXAMPLES / "northland.csv", folder)
     for name, text in texts().items():
         (folder / name).write_text(text)
-    sizes = {"over.tex": 5_000_001, "over.csv": 100 * 2**20 + 1, "over.toml": 2 * 2**20 + 1}
+    sizes = {"over.tex": 5_000_001, "over.csv": 2000 * 2**20 + 1, "over.toml": 2 * 2**20 + 1}
     for name, size in (sizes | {"far.tex": 10**10, "far.csv": 10**10}).items():
         with (folder / name).open("wb") as file:
             file.truncate(size)
@@ -121,8 +121,8 @@ REFUSED = SOLVER | {
     "lotka check formulas.tex": "limit of 20000",
     "lotka check mathematics.tex": "limit of 500000 tokens",
     "lotka check steps.tex": "limit of 5000 steps",
-    "lotka momentum over.csv": "limit of 100 MB",
-    "lotka momentum far.csv": "limit of 100 MB",
+    "lotka momentum over.csv": "limit of 2000 MB",
+    "lotka momentum far.csv": "limit of 2000 MB",
     "lotka momentum /dev/zero": "limit of 100 MB",
     "lotka momentum packed.xlsx": "limit of 50 MB",
     "lotka momentum rows.csv": "limit of 2,000,000 rows",
