@@ -26,7 +26,6 @@ from derive.printing.boxes import parse
 from derive.printing.breaking import COLUMN, aligned, broken, continued
 from derive.printing.prose import escaped, portable
 from derive.printing.steps import chain_lines
-from derive.printing.widths import width
 from verify.papers.own_papers import prepared
 from verify.papers.records import definitions
 from verify.report import wording
@@ -164,17 +163,18 @@ def _judged(item: Item, corrected: bool, steps: bool) -> Snippet:
         if record.get("conditions"):
             remark += f"; given {', '.join(record['conditions'])}"
         lines = [line for step in chain_lines(found.start, found.links, COLUMN) for line in step]
-        return Snippet(name, aligned([*lines, *_where(item, corrected, found.start)]), remark)
+        # In one block with the steps, a wide definition would push their reasons into the margin.
+        chain, where = aligned(lines), list(_where(item, corrected))
+        return Snippet(name, aligned([f"&{chain}", *where]) if where else chain, remark)
     if steps and record["verdict"] != "definition":
         remark += "; it has no symbolic steps" + f": {record.get('reason')}" * ("reason" in record)
     return Snippet(name, broken(item.latex(corrected)), remark)
 
 
-def _where(item: Item, corrected: bool, start: str) -> Iterator[str]:
+def _where(item: Item, corrected: bool) -> Iterator[str]:
     """Lines that define the symbols and functions of a paper's steps."""
     if not (entry := getattr(item, "entry", None)):
         return
-    room = COLUMN - min(width(parse(start)), COLUMN / 4)
     for n, (name, meaning) in enumerate(definitions(entry.formula(corrected=corrected))):
         said = rf"\text{{{'and' if n else 'where'}}} \; {printing.latex(name)}"
-        yield from continued(parse(f"{said} = {printing.latex(meaning)}"), room)
+        yield from continued(parse(f"{said} = {printing.latex(meaning)}"), COLUMN)

@@ -15,7 +15,7 @@ CAUSES: tuple[Cause, ...] = get_args(Cause)
 """Gravest first."""
 CERTIFIED = "not rounding error, by interval arithmetic"
 PARAPHRASE = "the paper says this in words or in another form, and the statement here is ours"
-_LONGEST_STEP = 500  # characters of LaTeX: some six lines, so that a derivation fits a page
+_LONGEST_STEP = 400  # characters of LaTeX: some five lines, so that a derivation fits a page
 _FIRST = ("refuted", "scanning damage", "proved", "confirmed", "approximation", "definition")
 
 
