@@ -15,7 +15,7 @@ _DISPLAYS = re.compile(
     r"\{((equation|align|flalign|alignat|gather|multline|eqnarray|displaymath|dmath|IEEEeqnarray"
     r"|aligned)\*?)\}"
 )
-_SECTIONS = (r"\section", r"\chapter", r"\subsection", r"\appendix")
+_SECTIONS = (r"\section", r"\chapter", r"\subsection", r"\appendix", r"\example", r"\exercise")
 _OWN_MATTER = re.compile(r"\{(m?(example|exercise|problem|question)s?|eg|ex|exa|prob)\*?\}", re.I)
 """Environments that define their symbols afresh, as a section does."""
 _CASES = (r"\item", r"\paragraph", r"\subsubsection", r"\question", r"\part")
@@ -99,9 +99,9 @@ def passages(tokens: Sequence[Token]) -> list[Passage]:
 
 def _starts_item(tokens: Sequence[Token], position: int) -> bool:
     """Whether a line begins here with a number or a letter and a full stop, as in a typed list."""
-    if position and tokens[position - 1].line == tokens[position].line:
-        if tokens[position - 1].text != PARAGRAPH:
-            return False
+    last = tokens[position - 1]
+    if position and last.line == tokens[position].line and last.text != PARAGRAPH:
+        return False
     start = "".join(" " * bool(t.gap) + t.text for t in tokens[position : position + 6])
     return bool(re.match(r" ?(\d{1,2}|[a-h]|[iv]{1,3})\. ", start))
 

@@ -18,6 +18,10 @@ _RECENT = 6
 """The displays for which an equation among numbers stays in force."""
 _Subjects = dict[tuple[str, bool], list[int]]
 """The steps about each name: those that give a formula for it, and the rest."""
+_FAR = 60
+"""The displays for which a general definition outlasts its section."""
+_ANYTHING = tuple("fgtuxyz")
+"""Names that each section is likely to use in its own way."""
 _LOOKED_AT = 12
 _STATES = (*EQUALS, r"\approx", r"\propto")
 
@@ -51,14 +55,13 @@ def subject(step: Step) -> str | None:
 
 
 def is_value(step: Step) -> bool:
-    """Whether it gives a number to a variable, or to a function at one point."""
+    """Whether it gives a number to a variable, or to a function."""
     if not step.readings:
         return False
     left, right = step.readings[0]
     if isinstance(right, Symbol) and not names(left):
         left, right = right, left
-    is_point = isinstance(left, Symbol) or (isinstance(left, Call) and not left._free)
-    return is_point and not names(right) and not has_calculus(right)
+    return isinstance(left, Symbol | Call) and not names(right) and not has_calculus(right)
 
 
 def _is_plain_number(term: Term) -> bool:
@@ -207,7 +210,16 @@ class Document:
                     return
             elif found := self._standing(other, step):
                 elsewhere = other.place.section != step.place.section
-                general = functions(other.readings[0][1]) and len(indices) < _LOOKED_AT
+                general = formulas and functions(other.readings[0][1]) and len(indices) < _LOOKED_AT
+                reach = (
+                    _FAR
+                    if general
+                    else _FAR // 2
+                    if formulas and name not in _ANYTHING
+                    else _RECENT
+                )
+                if elsewhere and self._distance(other, step) > reach:
+                    return
                 if not elsewhere or general or not local:
                     yield InForce(
                         other, found.firm and bool(not elsewhere or one_meaning or general)
@@ -224,6 +236,7 @@ class Document:
                 other.cues.supposes or other.cues.poses or not all(map(names, other.readings[0]))
             )
             here = other.pinned or other.place.section == step.place.section
+            is_given &= self._distance(other, step) <= _FAR // 3
             lasts = other.pinned or (functions(*other.readings[0]) and (here or is_given))
             if (is_near or lasts) and (found := self._standing(other, step)):
                 yield InForce(other, found.firm and here)
@@ -251,7 +264,7 @@ class Document:
         if is_value(earlier) and not together:
             left, right = step.readings[0]
             value = earlier.readings[0]
-            if names(*value) <= names(left) & names(right) and isinstance(value[0], Symbol):
+            if (named(value[0]) or named(value[1])) in names(left) & names(right):
                 return None  # a step that keeps the variable is not about one value of it
             is_fresh = (
                 here and distance <= 1 and not earlier.cues.at_point and earlier.cues.supposes

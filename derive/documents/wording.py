@@ -52,7 +52,7 @@ _PASSING = re.compile(
 _AT_REST = re.compile(r"equilibri|steady.state|maxim|minim|optim")
 _AT_POINT = re.compile(r"\b(at|from|to|near|around|about|between|through|line|point)( \w+)?\W*$")
 _NEW_CASE = re.compile(
-    r"\b(if|when(ever)?|unless|case|limit(ing)?|instead|another|others?|new|similar(ly)?|likewise"
+    r"\b(if|when(ever)?|unless|case|limit(ing)?|scenario|instead|another|others?|new|similar(ly)?|likewise"
     r"|analog\w+|alternativ\w+|whereas|under|equilibri\w+|steady|stationary|units?|(re)?scal(e|ed|ing)"
     r"|dimensionless|normali[sz]\w+|drop\w*|omit\w*|modif\w+|extend\w*|generali[sz]\w+|includ\w+"
     r"|without|absor[bp]\w+|renam\w+|redefin\w+|relabel\w*|assum\w+|suppos\w+|special|correct(ed|ion)"
@@ -254,7 +254,9 @@ def starts_case(text: str) -> bool:
     """Whether the prose turns to another example."""
     ordinal = "another|second|third|next|new|following|last"
     return bool(
-        re.search(rf"\b({ordinal}) (example|exercise|problem)|\b(Example|Exercise) \d", text)
+        re.search(
+            rf"\b({ordinal}) (example|exercise|problem)|(^|¶)\W*(Example|Exercise|Problem)\b", text
+        )
     )
 
 

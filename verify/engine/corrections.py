@@ -128,10 +128,25 @@ def _shapes(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
             yield replace(part, lower=part.upper, upper=part.lower)
         case Symbol() | Call():
             yield part**2
+        case Operation(name, (_,)) if name != "neg":
+            yield part**2
+        case Operation("+" | "-" as sign, (Operation("*" | "/" as name, (first, second)), third)):
+            yield terms.apply(name, first, terms.apply(sign, second, third))  # lost brackets
     if isinstance(part, Operation) and part.operator in ("+", "*"):
         yield Operation("*" if part.operator == "+" else "+", part.arguments)
     if isinstance(part, Operation) and part.operator in _SWAPS and part.operator not in "+-":
         yield Operation(_SWAPS[part.operator], part.arguments)
+
+
+def _without_term(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
+    match part:
+        case Operation("+" | "-" as sign, (first, second)):
+            yield from (first, second if sign == "+" else -second)
+
+
+def _dropped(whole: Term, rest: Term) -> Term:
+    first, second = terms.parts(whole)
+    return second if rest is first else first
 
 
 def _factors(part: Term, variables: Sequence[Term]) -> Iterator[Term]:
@@ -188,12 +203,8 @@ def edits(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Edit]:
         if trial.is_closed and not (part is reading[side] and isinstance(part, Number)):
             return  # among numbers, some multiple of any part will do
         ratio = _fraction(1 + short / (short - gap(side, put(2 * part))), 120)
-        if ratio is not None:
-            yield (
-                Number(ratio * part.value)
-                if ratio and isinstance(part, Number)
-                else Number(ratio) * part
-            )
+        if ratio:
+            yield (Number(ratio * part.value) if isinstance(part, Number) else Number(ratio) * part)
 
     def lost_term() -> Term | None:
         """What the right side falls short by, if that is a product of powers of the variables."""
@@ -228,6 +239,7 @@ def edits(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Edit]:
                 _shapes,
                 _neighbours,
                 None,
+                _without_term,
                 _variable_factors,
             ):
                 for part, around, put in (
@@ -235,8 +247,11 @@ def edits(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Edit]:
                 ):
                     for new in kind(part, variables) if kind else weighed(side, part, put):
                         if holds(side, edited := put(new)):
-                            kept = None if _is_nothing(new) else new
-                            yield Edit(_with(reading, side, edited), part, kept, side, around)
+                            sides = _with(reading, side, edited)
+                            if kind is _without_term:
+                                yield Edit(sides, _dropped(part, new), None, side)
+                            else:
+                                yield Edit(sides, part, new, side, around)
             if side and by_sides and not trial.is_closed and (lost := lost_term()):
                 negative = isinstance(lost, Operation) and lost.operator == "neg"
                 whole = reading[1] - terms.parts(lost)[0] if negative else reading[1] + lost
@@ -264,9 +279,3 @@ def _times(first: Term, second: Term) -> Term:
 
 def _with(sides: Sides, index: int, side: Term) -> Sides:
     return (sides[0], side) if index else (side, sides[1])
-
-
-def _is_nothing(term: Term) -> bool:
-    return (
-        isinstance(term, Operation) and term.operator == "*" and term.arguments[0] == terms.lift(0)
-    )

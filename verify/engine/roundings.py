@@ -27,6 +27,9 @@ def roundings(question: Question) -> list[Rounding]:
     longer = [n for n in left if n.value >= (100 if is_closed else 10) * n.unit]
     results = [n for n in right if n not in left] if right else longer
     results += left * isinstance(reading[0], Printed)
+    if not is_closed and question.premises:
+        # A formula's 0.1 could otherwise be anything from 0.05 to 0.2.
+        results = [n for n in results if n.value >= 10 * n.unit and not question.solves]
     # A short decimal is taken as the exact input that it usually is.
     least = 100 if question.rewrites else 1000
     inputs = [n for n in _decimals(*question.sides) if n.value >= least * n.unit]

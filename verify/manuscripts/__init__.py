@@ -46,6 +46,11 @@ def check_manuscript(
     """
     if not isinstance(path, str | PathLike):
         raise InputError(f"a manuscript is given by its path, not by a {type(path).__name__}")
+    is_range = isinstance(lines, tuple) and len(lines) == 2 and all(type(n) is int for n in lines)
+    if lines is not None and not (is_range and lines[0] <= lines[1]):
+        raise InputError(f"lines is a first and a last line, such as (3, 5); got {lines!r:.40}")
+    if not (isinstance(time_limit, int | float) and time_limit > 0):
+        raise InputError(f"time_limit is a number of seconds above 0; got {time_limit!r:.40}")
     document = read_document(Path(path), slips.RULES)
     steps = [step for step in document.steps if is_worth_judging(step)]
     displayed = [step for step in steps if not step.inline]

@@ -126,11 +126,18 @@ def of(
 
 def _of_consequence(step: Step, trial: Trial, failure: Outcome, premises: Premises) -> Intent:
     cues, (left, right) = step.cues, trial.question.reading
+    used = earlier_steps(trial)
+    is_example = all(
+        step.place.display - s.place.display <= 1 and functions(s.readings[0][0]) for s in used
+    )
+    if trial.is_closed and left.called and is_example and not any(map(is_value, used)):
+        # Nothing is left unknown in the value of a function that has just been given.
+        if not (step.inline or (cues.passing and cues.new_case) or _has_solved(trial)):
+            return Intent.CLAIMED
     if cues.supposes and not (step.rewrites and not cues.passing):
         return Intent.NONE
     if not step.rewrites and (cues.poses or step.inline) and not cues.derives:
         return Intent.NONE
-    used = earlier_steps(trial)
     if step.inline and not (step.rewrites or cues.operates or has_calculus(left)):
         return Intent.NONE
     if not step.rewrites and any(_is_sibling(step, other) for other in used):
@@ -145,8 +152,7 @@ def _of_consequence(step: Step, trial: Trial, failure: Outcome, premises: Premis
             right, Number
         )
         stale = any(other.place.sentence != step.place.sentence for other in values)
-        solved = any(d.solved for d in trial.question.model.definitions.values())
-        if solved or trial.nesting > 2 or (stale and not (step.rewrites and computed)):
+        if _has_solved(trial) or trial.nesting > 2 or (stale and not (step.rewrites and computed)):
             return Intent.IF_CORRECTED if computed and size(right) > 3 else Intent.NONE
         return Intent.IF_CORRECTED if step.inline or cues.new_case else Intent.CLAIMED
     if terms.lift(0) in (left, right) and not (cues.derives and cues.operates):
@@ -251,19 +257,28 @@ def _of_unlike_sides(step: Step, trial: Trial, constant: bool, evaluates: bool) 
     return Intent.IF_CORRECTED if evaluates or intricate or step.cues.asserts else Intent.NONE
 
 
+def _has_solved(trial: Trial) -> bool:
+    """Whether some premise was met by one of what may be several solutions."""
+    return any(d.solved or d.order for d in trial.question.model.definitions.values())
+
+
 def _is_remote(step: Step, other: Step) -> bool:
     """Whether a short equation among numbers is so far back that its names may have moved on."""
     sides = other.readings[0]
     is_short = not functions(*sides) and not has_calculus(sides[0]) and _size(sides) < _INTRICATE
-    return is_short and step.place.display - other.place.display > _REMOTE
+    reach = 1 if all(map(named, sides)) else _REMOTE
+    return is_short and step.place.display - other.place.display > reach
 
 
 def _is_sibling(step: Step, other: Step) -> bool:
-    """Whether two equations of one section differ in their numbers only, as two cases do."""
+    """Whether two equations look like two cases: they differ in numbers only, or both give one."""
 
     def blanked(term: Term) -> Term:
         return Symbol("#") if isinstance(term, Number) else terms.rebuild(term, blanked)
 
+    (left, right), (head, body) = step.readings[0], other.readings[0]
+    if left == head and (isinstance(right, terms.Cases) or not names(body)):
+        return not (step.cues.operates and has_calculus(body) and not has_calculus(right))
     first, second = (tuple(map(blanked, each.readings[0])) for each in (step, other))
     return first == second and step.place.section == other.place.section
 
@@ -365,7 +380,9 @@ def _names_that_matter(trial: Trial, failure: Outcome) -> tuple[set[str], set[st
 
 def _is_steady(failures: Sequence[Outcome], least: int = 3) -> bool:
     first, *others = (outcome.left - outcome.right for outcome in failures)
-    return len(failures) >= least and all(abs(gap - first) < abs(first) * 1e-12 for gap in others)
+    return len(failures) >= least and all(
+        abs((gap - first).mid()) < abs(first) * 1e-9 for gap in others
+    )
 
 
 def _has_constant(side: Term) -> bool:

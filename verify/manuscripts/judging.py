@@ -568,7 +568,14 @@ class _Inquiry:
             ):
                 self.warnings.append(slip)
                 return undecided("does not follow", "its error does not vanish as the text says")
-            if found := approximations.measured(trial, sample, step.small):
+            found = approximations.measured(trial, sample, step.small)
+            accuracy = found and found.judgement.accuracy
+            called = set(step.small) & set(trial.variables) if question.premises else ()
+            if (
+                found
+                and accuracy
+                and (not called or (accuracy.small or "").removeprefix("1/") in called)
+            ):
                 return replace(found, reading=None)
             result = result or (approximations.NO_ORDER if left == right else None)
         if step.rewrites:

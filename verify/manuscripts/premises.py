@@ -92,8 +92,10 @@ class Premises:
                 if entry.step.pinned or not self._only_cited:
                     is_cited = entry.step in self.cited and not entry.step.doubts
                     found.setdefault(entry.step.index, InForce(entry.step, entry.firm or is_cited))
-                    frontier += sorted(entry.step.about - reach)
-                    reach |= entry.step.about
+                    is_near = entry.step.place.section == step.place.section or name in step.about
+                    if is_near or functions(entry.step.readings[0][1]):
+                        frontier += sorted(entry.step.about - reach)
+                        reach |= entry.step.about
 
         def precedence(entry: InForce) -> tuple[bool, bool, int]:
             return not entry.step.pinned, entry.step not in self._clause, -entry.step.index

@@ -194,10 +194,29 @@ def _special_matrix(case: Case) -> str | None:
     return None
 
 
+def _degenerate_witness(case: Case) -> str | None:
+    """Where premises make a name 0, they may come from a special case that has ended."""
+    trial, failure = case.trial, case.failure
+    given = {
+        s for other in earlier_steps(trial) if is_value(other) for s in other.readings[0][0]._free
+    }
+    for symbol in (s for side in trial.question.reading for s in side._free if s not in given):
+        with suppress(Unsupported):
+            value = trial.side(trial.question.expand(symbol), failure.scope, failure.example, False)
+            if value.is_finite() and abs(value.mid()) < 1e-7 and earlier_steps(trial):
+                return f"its premises make {symbol.name} zero"
+    return None
+
+
 def _symmetry(case: Case) -> str | None:
     question = case.trial.question
     unknown = functions(*case.trial.sides)
-    for parity in ("even", "odd") if len(unknown) == 1 and not case.is_insisted_on else ():
+    is_mirrored = any(
+        getattr(p, "operator", "") == "neg" for s in question.reading for p in terms.walk(s)
+    )
+    for parity in (
+        ("even", "odd") if len(unknown) == is_mirrored == 1 and not case.is_insisted_on else ()
+    ):
         symbols = replace(question.symbols, properties={name: {parity} for name in unknown})
         if Trial(replace(question, symbols=symbols), case.trial.budget, quick=True).holds(2):
             return f"it holds if {min(unknown)[:-1]} is {parity}"
@@ -229,6 +248,7 @@ RULES: dict[str, Callable[[Case], str | None]] = {
     "hidden-dependence": _hidden_dependence,
     "renamed-constant": _renamed_constant,
     "special-matrix": _special_matrix,
+    "degenerate-witness": _degenerate_witness,
     "symmetry": _symmetry,
     "independence": _independence,
 }
