@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -15,7 +14,9 @@ from derive.proofs.algebra import Undecided
 from derive.proofs.derivation import Derivation, derivation
 from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
+from verify.engine import comparison
 from verify.engine.certifying import apart, below
+from verify.engine.comparison import AGREE, DIFFER
 from verify.engine.populations import OTHERS, Population, from_data
 from verify.engine.scenes import Scene
 from verify.engine.verdicts import Counterexample, Inconsistent, Judgement
@@ -23,11 +24,7 @@ from verify.papers.approximations import accuracy, idealised, judge_order
 from verify.papers.sampling import Sampler
 from verify.papers.steps import outcome, steps
 
-AGREE = 1e-10
-"""Two values agree within this relative gap, and differ beyond DIFFER. Between, nothing follows."""
-DIFFER = 1e-7
 NO_VALUE = "at some samples it has no value"
-_SOLVER_DIGITS = 12
 
 
 def judge_result(claim: Result, paper: Paper, *, symbolic: bool = True) -> Judgement:
@@ -45,16 +42,6 @@ def judge_result(claim: Result, paper: Paper, *, symbolic: bool = True) -> Judge
         return replace(judgement, cause="derivation")
     corrected = judge_result(claim.corrected(), paper, symbolic=symbolic)
     return replace(judgement, cause=claim.correction.cause, correction=corrected)
-
-
-def _gap(value: complex, truth: complex, scale: float = 0) -> float:
-    if cmath.isinf(truth) or (cmath.isinf(value) and cmath.isfinite(truth)):
-        return math.inf
-    return abs(value - truth) / (max(abs(value), abs(truth), scale) or 1)
-
-
-def _digits(gaps: Sequence[float]) -> int:
-    return math.floor(1e-9 - math.log10(max(10.0**-_SOLVER_DIGITS, *gaps)))
 
 
 class _Sample(NamedTuple):
@@ -118,7 +105,9 @@ class _Trial:
             if found and found.equal:
                 raise Inconsistent(f"({claim.label}) is derived, yet fails on {failed.scene.name}")
             witness = self._at_papers_figures() or self._counterexample(*failed[:3])
-            digits = _digits([sample.derived_gap for sample in samples]) if found else None
+            digits = (
+                comparison.digits([sample.derived_gap for sample in samples]) if found else None
+            )
             return replace(evidence, verdict="refuted", counterexample=witness, digits=digits)
         if hidden := self._hidden_term(real):
             return replace(evidence, verdict="refuted", counterexample=hidden)
@@ -131,7 +120,7 @@ class _Trial:
         gaps = [sample.gap for sample in samples]
         if max(gaps) > AGREE:
             return replace(evidence, reason="at some samples it is too close to call")
-        evidence = replace(evidence, digits=None if claim.less else _digits(gaps))
+        evidence = replace(evidence, digits=None if claim.less else comparison.digits(gaps))
         if claim.using:
             return replace(
                 evidence, verdict="approximation", reason=None if found else self.undecided
@@ -163,15 +152,17 @@ class _Trial:
         derived_gap = 0.0
         if found:
             derived = printed if found.derived is claim.printed else scene.value(found.derived)
-            if not (derived_gap := _gap(derived, truth, scale)) <= AGREE:
+            if not (derived_gap := comparison.gap(derived, truth, scale)) <= AGREE:
                 # A difference of integrals may have cancelled.
-                derived_gap = _gap(derived, truth, max(scale, scene.magnitude(found.derived)))
+                derived_gap = comparison.gap(
+                    derived, truth, max(scale, scene.magnitude(found.derived))
+                )
             if not derived_gap <= DIFFER:
                 raise Inconsistent(
                     f"({claim.label}): the derivation and the numeric route disagree on "
                     f"{scene.name}"
                 )
-        gap = 0 if claim.less and truth < printed else _gap(printed, truth, scale)
+        gap = 0 if claim.less and truth < printed else comparison.gap(printed, truth, scale)
         return _Sample(scene, printed, truth, gap, derived_gap)
 
     def _hidden_term(self, scenes: Sequence[Scene]) -> Counterexample | None:
@@ -181,7 +172,7 @@ class _Trial:
         if found and claim.using and not (found.equal or flat):
             for scene in scenes:
                 printed, derived = scene.value(claim.printed), scene.value(found.derived)
-                if _gap(printed, derived) > DIFFER:
+                if comparison.gap(printed, derived) > DIFFER:
                     return self._counterexample(scene, printed, derived)
         return None
 
@@ -225,6 +216,6 @@ class _Trial:
         except (InputError, ToleranceError):
             return None
         printed, expected = values
-        if _gap(printed, expected) <= DIFFER:
+        if comparison.gap(printed, expected) <= DIFFER:
             return None
         return Counterexample(ILLUSTRATION, at, printed, expected, apart(*sides, at))
