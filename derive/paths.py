@@ -111,6 +111,8 @@ def parse_path(text: str, until: object = None) -> Path:
     >>> printing.text(parse_path("linear:A").multiplier)
     '{1 - (1 - 1/R0)*t/A if 0 <= t < A; 1/R0 if A <= t}'
     """
+    if not isinstance(text, str):
+        raise InputError(f'a path is text, such as "linear:20"; got {text!r:.40}')
     shapes, ends = _Parser(text, "the path").path()
     if until is not None:
         end = _Parser(str(until), "--until").duration()
@@ -123,6 +125,11 @@ def parse_path(text: str, until: object = None) -> Path:
                 "the path as an expression"
             )
     return _joined(shapes, ends)
+
+
+def as_path(path: Path | str) -> Path:
+    """Return a path as it is, or read from its text. Raises InputError for anything else."""
+    return path if isinstance(path, Path) else parse_path(path)
 
 
 def rational(term: Term) -> Fraction | None:

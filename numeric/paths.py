@@ -15,7 +15,7 @@ import numpy as np
 
 from derive import model, printing, terms
 from derive.errors import InputError
-from derive.paths import Path, parse_path, rational
+from derive.paths import Path, as_path, rational
 from derive.terms import Operation, Term
 from numeric.arithmetic import FLOAT64, Arithmetic, Array, Real, exact, floats
 from numeric.errors import ToleranceError
@@ -43,7 +43,7 @@ def path_problem(
     >>> round(float(solve(problem, 50).limit), 6)
     0.795259
     """
-    path = parse_path(path) if isinstance(path, str) else path
+    path = as_path(path)
     require_numbers(path)
     if not np.all(schedule.total() > 0):
         raise InputError("a path needs a schedule with some births; give it one")

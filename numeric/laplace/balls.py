@@ -34,8 +34,8 @@ def working_bits(digits: int | None) -> int:
     """The precision to start from for `digits` digits. Raises DataError if out of range."""
     if digits is None:
         return FLOAT_BITS
-    if not 1 <= digits <= MAX_DIGITS:
-        raise DataError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
+    if digits not in range(1, MAX_DIGITS + 1):
+        raise DataError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits!r}")
     return max(Arithmetic.for_digits(digits).bits or 0, 2 * FLOAT_BITS)
 
 

@@ -10,7 +10,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from derive.errors import InputError
-from derive.paths import Path, parse_path
+from derive.paths import Path, as_path, parse_path
 from numeric.arithmetic import Array
 from numeric.paths import path_problem
 from numeric.schedules import Schedule
@@ -123,8 +123,8 @@ class Change:
 
 
 def _paths(path: Path | str, parents: Path | str | None) -> tuple[Path, Path]:
-    path = parse_path(path) if isinstance(path, str) else path
-    return path, parse_path(parents) if isinstance(parents, str) else parents or path
+    path = as_path(path)
+    return path, path if parents is None else as_path(parents)
 
 
 def _blend(old: Schedule, new: Schedule, weight: Path, parents: Path) -> tuple[Part, Part]:

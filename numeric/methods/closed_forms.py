@@ -13,7 +13,7 @@ import numpy as np
 from derive import model, terms
 from derive.catalogue import find
 from derive.errors import InputError
-from derive.paths import MEASURED, Path, parse_path
+from derive.paths import MEASURED, Path, as_path
 from derive.terms import Call, Number, Symbol, Term, lift
 from numeric.arithmetic import FLOAT64, Real, exact, floats
 from numeric.errors import ToleranceError
@@ -107,7 +107,7 @@ def _measures(rates: Rates) -> dict[str, Term]:
 
 
 def _checked(path: Path | str, schedule: Schedule, times: Any) -> Path:
-    path = parse_path(path) if isinstance(path, str) else path
+    path = as_path(path)
     path_problem(path, schedule, horizon=last_time(times))
     return path
 

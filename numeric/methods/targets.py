@@ -13,7 +13,7 @@ from typing import Any
 
 from derive.errors import InputError
 from derive.methods.errors import NoClosedForm
-from derive.paths import Path, parse_path
+from derive.paths import Path, as_path
 from numeric.arithmetic import Arithmetic, Real, exact
 from numeric.errors import ToleranceError
 from numeric.laplace.balls import ball, real, working_bits
@@ -36,7 +36,7 @@ def converse(
     """
     name, family = "the value", change
     if isinstance(change, Schedule):
-        path = parse_path(path) if isinstance(path, str) else path
+        path = as_path(path)
         if len(path.symbols) != 1:
             raise InputError("the path must have one parameter to solve for, as gradual:lam has")
         name = path.symbols[0].name

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Number
 from pathlib import Path
 
 from numeric.errors import DataError
@@ -39,6 +40,13 @@ class Reading(Layout):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not isinstance(self.where, Mapping):
+            raise DataError(
+                f'where is a dictionary, as {{"country": "India"}}; got {self.where!r:.40}'
+            )
+        for name in ("srb", "fertility_per", "mortality_per", "tfr"):
+            if not isinstance(value := getattr(self, name), Number | None):
+                raise DataError(f"{name} must be a number; got {value!r:.40}")
         if self.srb is not None:
             checked_srb(self.srb)
         for per in (self.fertility_per, self.mortality_per):

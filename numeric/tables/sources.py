@@ -41,6 +41,10 @@ class Layout:
     explain: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.columns, Mapping):
+            raise DataError(
+                f'columns is a dictionary, as {{"age": "Alter"}}; got {self.columns!r:.40}'
+            )
         if self.mark not in (None, *MARKS.values()):
             raise DataError(f"the decimal mark is point or comma; got {self.decimal!r}")
 

@@ -55,10 +55,11 @@ class Family:
 
 def families(text: str, until: object) -> tuple[list[Family], Path]:
     """The paths to search among, and the one path that `text` fixes, or else `abrupt`."""
+    is_bare_name = isinstance(text, str) and text.strip() in _UNITS
+    path = parse_path(f"{text.strip()}:1" if is_bare_name else text)
     name, abrupt = text.partition(":")[0].strip(), parse_path("abrupt")
-    path = parse_path(f"{name}:1" if text.strip() in _UNITS else text, None)
     if name in _UNITS and until is None:
-        return [_named(name)], abrupt if path.symbols or text.strip() == name else path
+        return [_named(name)], abrupt if path.symbols or is_bare_name else path
     path = parse_path(text, until)
     if path == abrupt:
         return [_named("linear"), _named("gradual")], abrupt

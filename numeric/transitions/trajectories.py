@@ -66,12 +66,17 @@ def trajectory(
 ) -> Trajectory:
     """A population's course along `path`, to replacement or to the rates in `to`.
 
+    The result has the births, size and ages at the times `at`, from a `start` that is "stable" or
+    "observed". The source and further keywords are those of `read_population`, and `to_year` and
+    `to_where` choose the destination's rows. Raises DataError for a faulty table, InputError for a
+    faulty path or option, and ToleranceError if the solver cannot reach its accuracy.
+
     >>> trajectory(path="linear:50", at=[17, 60]).births.round(10).tolist()
     [1.3009966799, 1.4405919554]
     """
     times = _times(at)
-    if digits is not None and not 1 <= digits <= MAX_DIGITS:
-        raise InputError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
+    if digits is not None and digits not in range(1, MAX_DIGITS + 1):
+        raise InputError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits!r}")
     if start not in ("stable", "observed"):
         raise InputError(f"the start is stable or observed; got {start!r}")
     parsed, old = parse_path(path, until), read_population(source, **reading)

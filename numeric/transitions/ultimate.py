@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from numbers import Number
 from statistics import fmean, median
 from typing import Any
 
@@ -176,8 +177,10 @@ class _Question:
         whole = text if until is None else f"{text} until {until}"
         if target is None:
             return _Question(whole, parse_path(text, until))
-        if not 0 < target < math.inf:
-            raise InputError(f"the target is a multiple of the present size, as 1.5; got {target}")
+        if not (isinstance(target, Number) and 0 < target < math.inf):
+            raise InputError(
+                f"the target is a multiple of the present size, as 1.5; got {target!r:.40}"
+            )
         searched, path = families(text, until)
         return _Question(
             "abrupt" if path == parse_path("abrupt") else whole, path, target, searched

@@ -79,7 +79,7 @@ def derive_path(
     >>> derive_path("linear:A", time_limit=None).text
     '(R0 - 1)*(exp(A*r) - 1)/(A*R0*kappa*r**2)'
     """
-    if isinstance(path, str):
+    if not isinstance(path, Path):
         path = parse_path(path, until)
     elif until is not None:
         raise InputError("this path is already read; give `until` to parse_path")
