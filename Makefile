@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: check test lint wheel-test
 
 check: .venv/.installed
-	@$(BIN)/lotka check
+	@$(BIN)/lotka check --brief
 
 test: .venv/.installed
 	$(BIN)/pytest -q

@@ -1,5 +1,6 @@
 """Runs the commands that the manual shows. Its Python examples run as doctests."""
 
+import doctest
 import pkgutil
 import re
 import shutil
@@ -45,8 +46,29 @@ def test_a_command_of_the_manual_runs_as_shown(run, request, command, shown):
     if "Rscript" in command and not shutil.which("Rscript"):
         pytest.skip("R is not installed")
     status, output, errors = run(command.removeprefix("lotka "))
-    assert status == (command == "lotka check paper.tex"), errors
+    checks_a_manuscript = bool(re.match(r"lotka check \S+\.tex", command))
+    assert status == (checks_a_manuscript and "refuted" in (shown or "refuted")), errors
     assert shown is None or re.search(".*".join(map(re.escape, shown.split("…"))), output, re.S)
+
+
+def test_the_python_of_the_readme_runs_as_shown():
+    failed, attempted = doctest.testfile(str(ROOT / "README.md"), module_relative=False)
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_the_tutorials_paper_passes_once_it_is_revised(run, tmp_path):
+    text = (ROOT / "examples/submission.tex").read_text()
+    changes = {r"(r - \mu)": r"(r + \mu)", "A = e_0": r"A \approx e_0", "R - t": "R - x"}
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    (revised := tmp_path / "revised.tex").write_text(text)
+    status, output, _ = run(f"check '{revised}' --strict")
+    assert (status, "Checked 4 of 5 results" in output) == (0, True), output
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\| \[[^]]+\]\((docs/[\w-]+\.md)\) \|", prose(ROOT / "README.md"))
+    assert sorted(ROOT / page for page in listed) == PAGES[1:]
 
 
 def prose(page):
