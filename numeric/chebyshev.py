@@ -59,7 +59,7 @@ class Piecewise:
         ahead, behind = self._series[-1][panels], np.zeros(panels.shape)
         for row in self._series[-2:0:-1]:  # Clenshaw's recurrence
             ahead, behind = row[panels] + twice * ahead - behind, ahead
-        values = self._series[0][panels] + twice / 2 * ahead - behind
+        values: Array = self._series[0][panels] + twice / 2 * ahead - behind
         sign = self._sign[panels]
         values = np.where(sign == 0, values, sign * np.exp(values))
         if self._halvings < _HALVINGS and (rough := self._rough[panels]).any():

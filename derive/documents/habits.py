@@ -15,18 +15,15 @@ _TIME = Symbol("t", "t")
 
 
 def over_whole_range(members: Sequence[Term]) -> Callable[[Term], Term]:
-    """Gives the limits 0 and ∞ to the integrals of a chain that have none and are no antiderivative.
+    """Gives the limits 0 and ∞ to a chain's integrals that have none and are no antiderivative.
 
     Such an integral leaves its variable nowhere else in the chain, or normalises a density.
     """
 
     def blanked(term: Term) -> Term:
-        is_open = isinstance(term, terms.Integral) and term.lower == ANYWHERE
-        return (
-            replace(term, lower=terms.oo, upper=terms.oo)
-            if is_open
-            else terms.rebuild(term, blanked)
-        )  # type: ignore[type-var]
+        if isinstance(term, terms.Integral) and term.lower == ANYWHERE:
+            return replace(term, lower=terms.oo, upper=terms.oo)
+        return terms.rebuild(term, blanked)
 
     if not any(ANYWHERE in member._free for member in members):
         return lambda term: term

@@ -276,7 +276,8 @@ class _Reader:
 
     def _in_prose(self, formula: Formula) -> None:
         """Notes the range that a formula in the prose gives, and what the words call its names."""
-        tokens, described = formula.tokens, []
+        tokens = formula.tokens
+        described: list[str] = []
         with suppress(Unreadable):
             self._remarks.mention(found := self._domain(tokens, formula.display))
             self._in_sentence += replace(found, equal=())

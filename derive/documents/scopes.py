@@ -42,9 +42,14 @@ def subject(step: Step) -> str | None:
     for head, body in ((left, right), (right, left))[step.rewrites :]:
         if (name := named(head)) and name not in names(body):
             return base(name)
-        if isinstance(head, Operation) and head.arguments[1:] == (terms.lift(2),) and head is left:
-            if head.operator == "^" and (name := named(head.arguments[0])):
-                return base(name)
+        if (
+            isinstance(head, Operation)
+            and head.arguments[1:] == (terms.lift(2),)
+            and head is left
+            and head.operator == "^"
+            and (name := named(head.arguments[0]))
+        ):
+            return base(name)
         while isinstance(head, Derivative) and head is not right:
             head = head.body
             if name := named(head):
@@ -186,7 +191,7 @@ class Document:
         return next(found, None)
 
     def has_gap(self, step: Step) -> bool:
-        """Whether a reference leads nowhere, or a formula that it leads to or that is near is unread."""
+        """Whether a reference leads nowhere, or a formula that is cited or near is unread."""
         recent = self.steps[max(0, step.index - 20) : step.index]
         sources = [*self.cited(step), *(s for s in recent if self._distance(s, step) <= 1)]
         lost = any(label not in self.labels for label in step.cites)

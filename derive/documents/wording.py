@@ -17,7 +17,8 @@ _POSES = re.compile(
 _MAY_POSE = re.compile(
     r"\b(solutions?|set|balanc\w+|must|needs?|meets?|steady|curve|model(led|ed)?|(?<!we )find"
     r"|obeys?|governed|cross(es)?|coincide|match(es|ing)|continuity|conserv\w+|optim(um|ality)"
-    r"|information|told|hypothes\w+|arbitrage|clear(s|ing)|(are|be) equal(?! to)|equals (?!x\b)\w+)\b"
+    r"|information|told|hypothes\w+|arbitrage|clear(s|ing)"
+    r"|(are|be) equal(?! to)|equals (?!x\b)\w+)\b"
 )
 _SUPPOSES = re.compile(
     r"\b(if|iff|when(ever)?|unless|suppos\w+|assum\w+|let|define[sd]?|put|take|choose|provided|whether"
@@ -30,8 +31,10 @@ _ASSERTS = re.compile(
 )
 _DERIVES = re.compile(
     r"\b(hence|thus|so|therefore|consequently|gives?|giving|yields?|yielding|get|obtain\w*|we find"
-    r"|we (then |now |also )?(have|see)|that is|becomes?|implies|implying|follows|reduces|leads? to|then"
-    r"|simplif\w+|turns|shows|arrive at|results? in|solution is|evaluat\w+|whence|re-?(writ|express)\w+"
+    r"|we (then |now |also )?(have|see)|that is|becomes?|implies|implying|follows"
+    r"|reduces|leads? to|then"
+    r"|simplif\w+|turns|shows|arrive at|results? in|solution is|evaluat\w+|whence"
+    r"|re-?(writ|express)\w+"
     r"|be (written|expressed)|conclude|it holds|equivalent(ly)?|(by|from) ref|using|derived?)\b"
 )
 _OPERATES = re.compile(
@@ -40,9 +43,11 @@ _OPERATES = re.compile(
     r"|taking (the )?log\w*|eliminating|collecting|expanding|iterating|summing)\b"
 )
 _PUTS_FORWARD = re.compile(
-    r"\b(let(?!'s| us (see|comp|der|find|calc))|assum\w+|suppos\w+|try|trying|defin(e|es|ed|ing)|(?<!by )definition(?! of)|denot\w+|consider|put"
+    r"\b(let(?!'s| us (see|comp|der|find|calc))|assum\w+|suppos\w+|try|trying"
+    r"|defin(e|es|ed|ing)|(?<!by )definition(?! of)|denot\w+|consider|put"
     r"|call|set|choos\w+|take|ansatz|guess|postulat\w+|impos\w+|requir\w+|such that|model(l?ed)?"
-    r"|(?<!we )(?<!can )write|solve|satisf(y|ies)|obeys?|governed|subject to|conditions?|constraints?"
+    r"|(?<!we )(?<!can )write|solve|satisf(y|ies)|obeys?|governed|subject to"
+    r"|conditions?|constraints?"
     r"|if|iff|when(ever)?|unless|provided|where|want|needs?|must|should)\b"
 )
 _PASSING = re.compile(
@@ -61,7 +66,8 @@ _NEW_CASE = re.compile(
 )
 _NO_NEW_CASE = re.compile(
     r"\b(if|when|for|with|assuming( that)?|case|under|where)( we (set|take|let))? eq\b"
-    r"|\b(solving|solved?|expressions?|formula[es]?|equations?|results?|values?|account\w*)( \w+)? for\b"
+    r"|\b(solving|solved?|expressions?|formula[es]?|equations?|results?|values?|account\w*)"
+    r"( \w+)? for\b"
     r"|\b(by )?definition of|\b(combin|togeth|compar|along|start|begin|left)\w*( \w+)? with\b"
 )
 _PLAIN_WORDS = re.compile(
@@ -106,7 +112,8 @@ _SIZED = re.compile(
 )
 _AFTER_NUMBER = re.compile(
     r"[^a-z\\%]*($|[.,;:)$¶]|(and|the|we|then|is|gives|yields|so|this|it|into|throughout|for|one|be"
-    r"|years?|per year|are|with|here|as|to|will|would|in|at|which|by|if|or|has|implies|means|but|from)\b)"
+    r"|years?|per year|are|with|here|as|to|will|would|in|at|which|by|if|or"
+    r"|has|implies|means|but|from)\b)"
 )
 
 
@@ -243,7 +250,7 @@ def opens_clause(before: str, new_sentence: bool) -> bool:
 
 
 def is_phrase(words: str) -> bool:
-    """Whether words in a display begin to describe a quantity, and do not just join two formulas."""
+    """Whether words in a display describe a quantity, and do not just join two formulas."""
     joins = re.search(
         r"\b(and|or|where|with|so|that|hence|thus|then|since|if|for|gives?|get|have)\W*$", words
     )

@@ -1,7 +1,7 @@
 """The value in float64 of a term whose integrals may be nested many deep.
 
 A defined function that holds an integral is fitted once by piecewise series, so each level of
-nesting costs one more pass, and not a power. What has no value, or none that can be trusted, is NaN.
+nesting costs one more pass, and not a power. What has no value that can be trusted is NaN.
 """
 
 from __future__ import annotations

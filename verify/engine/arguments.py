@@ -59,9 +59,8 @@ class Arguments:
         self._depends: dict[str, dict[Symbol, None]] = defaultdict(dict)
         self._timed: dict[str, Symbol] = {}
         self._find_dependence([p for p in parts if isinstance(p, terms.Binder)], varying)
-        self.dependents = {
-            name: call for name in self._symbols if (call := self._as_call(self._symbols[name]))
-        }
+        calls = {name: self._as_call(symbol) for name, symbol in self._symbols.items()}
+        self.dependents = {name: found for name, found in calls.items() if found}
         self._changed = self.dependents.keys() | self._variances
         self._explicit: dict[tuple[int, frozenset[str]], tuple[Term, Term]] = {}
         self.running = {name for name in self._symbols if is_running(name)}
@@ -70,7 +69,7 @@ class Arguments:
     def _note_distinct(self, left: Call | Symbol, right: Term) -> None:
         name, arity = _form(left)
         others = (p for p in terms.walk(right) if isinstance(p, Call) or p in right._free)
-        if any(n == name and a != arity for n, a in map(_form, others)):  # type: ignore[arg-type]
+        if any(n == name and a != arity for n, a in map(_form, others)):
             self._distinct.add(name)
 
     def _find_dependence(self, binders: Sequence[Any], varying: Mapping[str, set[str]]) -> None:
@@ -83,9 +82,9 @@ class Arguments:
                 self._depends[body.name][each.variable] = None
             elif isinstance(body, Call) and each.variable not in body._free:
                 self._timed[body.function.name] = each.variable
-        for each in (b for b in binders if isinstance(b, Derivative | terms.Integral)):
-            variable = each.variable
-            for name in variables(each.body) - {variable.name}:
+        for binder in (b for b in binders if isinstance(b, Derivative | terms.Integral)):
+            variable = binder.variable
+            for name in variables(binder.body) - {variable.name}:
                 if variable.name in varying.get(name, ()):
                     self._depends[name][variable] = None
         for each in derivatives:
@@ -121,7 +120,7 @@ class Arguments:
         return function_named(name, arity, self._latex.get(name, ""))
 
     def _omitted(self, name: str, arity: int) -> tuple[Term, ...]:
-        """The last arguments of a longer call, if they are the same variables wherever it stands."""
+        """The last arguments of a longer call, if they are the same variables everywhere."""
         forms = self._calls.get(name, {})
         longest = max(forms, default=0)
         if longest > arity and name not in self._distinct:
@@ -159,8 +158,8 @@ class Arguments:
         if not isinstance(term, Call) or bodies(term.function):
             return term
         name = term.function.name
-        given = (*term.arguments, *self._omitted(name, len(term.arguments)))
-        return self._function(name, len(given))(*given)
+        every = (*term.arguments, *self._omitted(name, len(term.arguments)))
+        return self._function(name, len(every))(*every)
 
 
 def _is_square(term: Term) -> bool:

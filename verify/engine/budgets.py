@@ -1,4 +1,4 @@
-"""An allowance of work. Unlike a time limit, it gives the same verdict however busy a machine is."""
+"""An allowance of work. Unlike a time limit, it gives one verdict however busy a machine is."""
 
 from __future__ import annotations
 

@@ -143,7 +143,7 @@ class Components:
     def _guess_random(self, moment: Term) -> None:
         """Random variables are written as capitals, unless one name stands alone."""
         found = [p for p in terms.walk(moment) if isinstance(p, Call) or p in moment._free]
-        inside = {_base(part) for part in found}  # type: ignore[arg-type]
+        inside = {_base(part) for part in found}
         alone = {_base(p) for p in terms.parts(moment) if isinstance(p, Symbol | Call)}
         capitals = {name for name in inside if name[0].isupper()}
         known = inside & set(self._random)

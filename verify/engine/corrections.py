@@ -26,7 +26,7 @@ _SWAPS = {"+": "-", "-": "+", "*": "/", "/": "*", "sin": "cos", "cos": "sin", "s
 
 @dataclass(frozen=True)
 class Edit:
-    """The `sides` with `new` for `old`. A term that is added has no `old`, and one dropped no `new`."""
+    """The `sides` with `new` for `old`. An added term has no `old`, and a dropped one no `new`."""
 
     sides: Sides
     old: Term | None

@@ -79,7 +79,7 @@ class Model:
         if (found := self._cache.get(gone)) is None:
             rest = {key: d for key, d in self.definitions.items() if key not in gone}
             found = self._cache[gone] = replace(self, definitions=rest)
-        return found  # type: ignore[no-any-return]
+        return found
 
     def behind(self, start: Iterable[Key]) -> set[Key]:
         """These names, and all that their definitions lead to."""
@@ -121,7 +121,7 @@ class Model:
             is_renamed = any(name != symbol.name for name, symbol in scope.items())
             untouched = not is_renamed and self.definitions.keys().isdisjoint(keys(term))
             known = self._cache[key] = term, term if untouched else self._expanded(term, scope)
-        return known[1]  # type: ignore[no-any-return]
+        return known[1]
 
     def _expanded(self, term: Term, scope: Mapping[str, Symbol]) -> Term:
         if isinstance(term, Symbol):
@@ -181,8 +181,8 @@ class Model:
         system, parameters = found
         number = [state.name for state in system.states].index(_state(key[0], 0).name)
         if time == ZERO:
-            return parameters[number]  # type: ignore[no-any-return]
-        return system.solutions[number](time, *parameters)  # type: ignore[no-any-return]
+            return parameters[number]
+        return system.solutions[number](time, *parameters)
 
 
 def _state(name: str, level: int) -> Symbol:

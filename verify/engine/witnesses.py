@@ -254,7 +254,7 @@ class _Builder:
                 given = [Symbol(f"#{n}") for n in range(len(function.parameters))]
                 shape = function_named(function.name + "°", len(given))(*given)
                 body = (terms.exp(-factor * given[0]) if tilted else factor) * shape
-                yield from solved(factor, method, Definition(function(*given), body, ()))  # type: ignore[arg-type]
+                yield from solved(factor, method, Definition(function(*given), body, ()))
 
         methods = [solving.isolated, solving.linear, solving.root]
         for group in (dependents, points):

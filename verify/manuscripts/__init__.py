@@ -1,4 +1,4 @@
-"""Checks each step of a manuscript, as an identity or as a consequence of the equations before it."""
+"""Checks each step of a manuscript, as an identity or as a consequence of what precedes it."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from derive.errors import InputError
 from verify.engine.decisions import undecided
 from verify.engine.verdicts import Inconsistent
 from verify.manuscripts import slips
-from verify.manuscripts.findings import DOES_NOT_FOLLOW, WRONG_LEADING_TERM, Finding, finding
+from verify.manuscripts.findings import Finding, finding
 from verify.manuscripts.triage import evident, is_worth_judging
 from verify.workers.pool import run_all
 

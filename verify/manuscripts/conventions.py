@@ -78,7 +78,7 @@ def conventions(
 
 
 def relatives(name: str, step: Step, document: Document) -> set[str]:
-    """The symbols that a convention ties to one, of those that the text gives their usual meaning."""
+    """The symbols that a convention ties to one, of those that have their usual meaning here."""
     found: set[str] = set()
     for convention in CONVENTIONS.values():
         meant = (

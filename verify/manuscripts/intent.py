@@ -130,10 +130,10 @@ def _of_consequence(step: Step, trial: Trial, failure: Outcome, premises: Premis
     is_example = all(
         step.place.display - s.place.display <= 1 and functions(s.readings[0][0]) for s in used
     )
-    if trial.is_closed and left.called and is_example and not any(map(is_value, used)):
-        # Nothing is left unknown in the value of a function that has just been given.
-        if not (step.inline or (cues.passing and cues.new_case) or _has_solved(trial)):
-            return Intent.CLAIMED
+    # Nothing is left unknown in the value of a function that has just been given.
+    is_given = trial.is_closed and left.called and is_example and not any(map(is_value, used))
+    if is_given and not (step.inline or (cues.passing and cues.new_case) or _has_solved(trial)):
+        return Intent.CLAIMED
     if cues.supposes and not (step.rewrites and not cues.passing):
         return Intent.NONE
     if not step.rewrites and (cues.poses or step.inline) and not cues.derives:
@@ -174,7 +174,7 @@ def _of_consequence(step: Step, trial: Trial, failure: Outcome, premises: Premis
 
 
 def is_determined(step: Step, trial: Trial, premises: Premises) -> bool:
-    """Whether the text derives a step from equations that were read, and that have all its names."""
+    """Whether the text derives a step from equations that were read and have all its names."""
     cues, used = step.cues, earlier_steps(trial)
     if not cues.derives or cues.new_case or cues.approximates or step.doubts or step.rewrites:
         return False
@@ -194,9 +194,13 @@ def _of_identity(
     calls = {part for side in trial.sides for part in terms.walk(side) if isinstance(part, Call)}
     others = [entry.step for entry in premises.in_force if entry.step.chain != step.chain]
     spoken_of = any(functions(*other.readings[0]) & unknown for other in others)
-    if step.rewrites and len(calls) == len(unknown) and not has_calculus(left - right):
-        if not spoken_of:
-            unknown = set()  # each is taken at one point only, and so is as good as a variable
+    if (
+        step.rewrites
+        and len(calls) == len(unknown)
+        and not has_calculus(left - right)
+        and not spoken_of
+    ):
+        unknown = set()  # each is taken at one point only, and so is as good as a variable
     has_properties = any(document.properties.get(n, set()) - {"even", "odd"} for n in unknown)
     if has_properties and not step.rewrites:
         return Intent.NONE

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
-from derive import printing, terms
+from derive import terms
 from derive.documents.scopes import Document, is_value
 from derive.documents.steps import Step, base
 from derive.latex.conditions import Domain
-from derive.naming import Sides, functions, has_calculus, named, names, size, variables
+from derive.naming import has_calculus, named, names, size, variables
 from numeric.arithmetic import working_precision
-from verify.engine import approximations, deciding, evidence, inequalities
-from verify.engine.arguments import is_running
+from verify.engine import approximations, deciding, evidence
 from verify.engine.budgets import Budget
 from verify.engine.canonical_form import is_copy
 from verify.engine.corrections import Edit, edits
@@ -23,10 +22,10 @@ from verify.engine.decisions import OUT_OF_WORK, Decision, cited, undecided, wri
 from verify.engine.relations import APPROXIMATELY, INEQUALITIES, Premise, Relation, Unsupported
 from verify.engine.trials import BITS, LEAST_SAMPLES, Outcome, Trial, indefinite
 from verify.engine.witnesses import ask
-from verify.manuscripts import intent, rules
+from verify.manuscripts import inexact, intent, rules
+from verify.manuscripts.attempts import Attempt, Attempts, could_hold
 from verify.manuscripts.findings import (
     DOES_NOT_FOLLOW,
-    WRONG_LEADING_TERM,
     Finding,
     Slip,
     definition,
@@ -34,14 +33,11 @@ from verify.manuscripts.findings import (
     sources,
 )
 from verify.manuscripts.intent import Intent
-from verify.manuscripts.premises import Basis, Premises, relation_of
+from verify.manuscripts.premises import Premises
 from verify.manuscripts.triage import evident, only_names
 
 _COUNTERS = frozenset("jklmnN")
-_MOST_READINGS = 8
 _MOST_SEARCHES = 3
-_MOST_SOLVED = 6
-"""The most bases on which equations are solved numerically, which is the costly part."""
 
 
 class Judge:
@@ -61,8 +57,8 @@ class Judge:
             try:
                 decision = inquiry.decision()
             except deciding.TOO_MUCH_WORK:
-                decision = inquiry.put_forward() or OUT_OF_WORK
-        return finding(step, decision, inquiry.warnings), sources(decision)
+                decision = inquiry.attempts.put_forward() or OUT_OF_WORK
+        return finding(step, decision, inquiry.attempts.warnings), sources(decision)
 
     def _adds_nothing(self, step: Step) -> bool:
         """Whether an earlier step follows from those before it, taken as they are printed."""
@@ -76,93 +72,18 @@ class Judge:
 
     def _inquiry(self, premises: Premises, share: float) -> _Inquiry:
         self._budget = Budget(share, self._budget)
-        return _Inquiry(premises, self._document, self._budget, self._symbolic)
-
-
-@dataclass
-class _Attempt:
-    basis: Basis
-    trial: Trial
+        return _Inquiry(Attempts(premises, self._document, self._budget, self._symbolic))
 
 
 class _Inquiry:
-    def __init__(
-        self, premises: Premises, document: Document, budget: Budget, symbolic: bool
-    ) -> None:
-        self.step, self.premises, self.document = premises.step, premises, document
-        self.budget, self.symbolic = budget, symbolic
-        self.warnings: list[Slip] = []
-        self._asked: dict[tuple[Relation, Basis], Trial | None] = {}
-        self._unsupported: str | None = None
+    """The inquiry into a step, which hands inequalities and approximations on."""
+
+    def __init__(self, attempts: Attempts) -> None:
+        self.attempts = attempts
+        self.step, self.premises = attempts.step, attempts.premises
+        self.document, self.budget = attempts.document, attempts.budget
+        self.symbolic = attempts.symbolic
         self._searches = 0
-        self._bare = Basis(premises.pinned, firm=True)
-
-    @cached_property
-    def _bases(self) -> list[tuple[Basis, Basis]]:
-        """Each with and without its constraints. A premise is only tried on what is firm."""
-        step, name = self.step, named(self.step.readings[0][0])
-        restates = name and base(name) in self.premises.known and not step.cues.supposes
-        found = self.premises.bases(firm=bool(self.put_forward()) and not restates)
-        return [(basis, replace(basis, constrained=False)) for basis in islice(found, 1, None)]
-
-    def _trial(self, claim: Relation, basis: Basis) -> Trial | None:
-        if (claim, basis) not in self._asked:
-            self._asked[claim, basis] = self._new_trial(claim, basis)
-        return self._asked[claim, basis]
-
-    def _new_trial(self, claim: Relation, basis: Basis) -> Trial | None:
-        symbols = self.premises.symbols
-        # A name that a matrix's shape cannot fit is a number here, whatever it is elsewhere.
-        for known in (symbols, replace(symbols, kinds={}))[: 1 + bool(symbols.kinds)]:
-            try:
-                question = ask(
-                    claim,
-                    basis.premises,
-                    known,
-                    self.budget,
-                    algebraic=basis.algebraic,
-                    solves=basis.solves,
-                    constrained=basis.constrained,
-                )
-                return Trial(replace(question, rewrites=self.step.rewrites), self.budget)
-            except Unsupported as why:
-                self._unsupported = self._unsupported or (None if basis.premises else str(why))
-        return None
-
-    def _attempts(
-        self, claims: Sequence[Relation], *, firm: bool = False, lasting: bool = False
-    ) -> Iterator[_Attempt]:
-        """Each distinct comparison, cheapest first: with no premise, with definitions, with all."""
-        seen: set[tuple[Sides, bool]] = set()
-
-        def tried(pairs: Iterable[tuple[Relation, Basis]]) -> Iterator[_Attempt]:
-            for claim, basis in pairs:
-                trial = self._trial(claim, basis)
-                if trial and (basis is self._bare or trial.question.premises):
-                    key = trial.sides, bool(trial.question.model.unmet)
-                    if key not in seen and (key[0], False) not in seen:
-                        seen.add(key)
-                        yield _Attempt(basis, trial)
-
-        yield from tried((claim, self._bare) for claim in claims)
-        bases = [
-            b for b in self._bases if (b[0].firm or not firm) and (b[0].lasting or not lasting)
-        ]
-        pairs = [(claims[0], both) for both in bases]
-        pairs += [(claim, both) for claim in claims[1:4] for both in bases[:5]]
-        pairs = [(claim, both) for claim, both in pairs if _left_free(claim, both[0]) <= firm]
-        yield from tried((claim, loose) for claim, (_, loose) in pairs)
-        unmet: dict[tuple[Sides, frozenset[Relation]], tuple[Relation, Basis]] = {}
-        for claim, (basis, loose) in pairs:
-            if (trial := self._trial(claim, loose)) and trial.question.model.unmet:
-                left = frozenset(premise.relation for premise in trial.question.model.unmet)
-                unmet.setdefault((trial.sides, left), (claim, basis))
-        fewest = sorted(unmet, key=lambda key: len(key[1]))
-        yield from tried(unmet[key] for key in fewest[:_MOST_SOLVED])
-
-    @cached_property
-    def _claims(self) -> list[Relation]:
-        return [relation_of(self.step, sides) for sides in self.step.readings[:_MOST_READINGS]]
 
     def follows(self) -> bool:
         """Whether the step adds nothing to the equations before it."""
@@ -171,9 +92,9 @@ class _Inquiry:
         step = self.step
         if step.cues.supposes and not step.rewrites and not named(step.readings[0][0]):
             return False
-        for attempt in self._attempts(self._claims[:2], lasting=True):
+        for attempt in self.attempts.of(self.attempts.claims[:2], lasting=True):
             attempt.trial.quicken()
-            if _could_hold(attempt.trial) and attempt.trial.holds(2):
+            if could_hold(attempt.trial) and attempt.trial.holds(2):
                 used = intent.earlier_steps(attempt.trial)
                 is_solved = any(d.solved for d in attempt.trial.question.model.definitions.values())
                 return not (is_solved or any(s.cues.passing or is_value(s) for s in used))
@@ -193,36 +114,31 @@ class _Inquiry:
         step = self.step
         left, right = step.readings[0]
         if step.relation in INEQUALITIES:
-            return self._inequality()
+            return inexact.inequality(self.attempts)
         if self._is_naming:
             return only_names(step)
         if any(map(approximations.is_remainder, terms.walk(left - right))):
-            return self._expansion()
+            return inexact.expansion(self.attempts)
         if terms.oo in (left, right) or -terms.oo in (left, right):
             return undecided("no value", "infinite values are not judged")
         if grave := next((doubt for doubt in step.doubts if doubt.grave), None):
-            return self.put_forward() or undecided("in doubt", grave.why)
+            return self.attempts.put_forward() or undecided("in doubt", grave.why)
         if len(indefinite((left, right))) > 1:
             return undecided("no value", "its indefinite integrals have different variables")
         if step.relation == APPROXIMATELY:
-            return self._approximate(step.readings[0])
+            return inexact.approximate(self.attempts, step.readings[0])
         return (
-            self._holding(self._claims)
+            self._holding(self.attempts.claims)
             or self._repeated()
             or self._passed_over()
             or self._failing()
         )
 
-    def put_forward(self) -> Decision | None:
-        """The decision on a step that asserts nothing, if it is one."""
-        says = intent.put_forward(self.step, self.premises.known, self.document)
-        return definition(says) if says else None
-
     def _holding(self, claims: Sequence[Relation]) -> Decision | None:
         partial = None
-        for attempt in self._attempts(claims):
+        for attempt in self.attempts.of(claims):
             trial = attempt.trial
-            if _could_hold(trial) and trial.holds() and _is_informative(trial):
+            if could_hold(trial) and trial.holds() and _is_informative(trial):
                 trial = self._with_fewer(attempt)
                 outcomes = deciding.survey(trial)
                 if all(outcome.kind != "differs" for outcome in outcomes):
@@ -231,7 +147,7 @@ class _Inquiry:
                     partial = trial, outcomes
         return self._supported(*partial) if partial else None
 
-    def _with_fewer(self, attempt: _Attempt) -> Trial:
+    def _with_fewer(self, attempt: Attempt) -> Trial:
         """The trial without the premises that it does not need, where that is cheap to find."""
         trial, basis = attempt.trial, attempt.basis
         used = trial.question.premises
@@ -241,7 +157,7 @@ class _Inquiry:
             rest = tuple(
                 p for p in basis.premises if p is not premise and p in trial.question.premises
             )
-            fewer = self._new_trial(trial.question.claim, replace(basis, premises=rest))
+            fewer = self.attempts.new_trial(trial.question.claim, replace(basis, premises=rest))
             if premise in trial.question.premises and fewer and fewer.holds():
                 trial = fewer
         return trial
@@ -252,10 +168,13 @@ class _Inquiry:
         bad = [outcome for outcome in outcomes if outcome.kind == "differs"]
         if bad and (refuted := self._outside_stated(trial, outcomes, bad)):
             return refuted
-        says = self.put_forward()
-        if says and (bad or intent.is_circular(step, trial)):
-            if trial.question.premises or named(step.readings[0][0]):
-                return says
+        says = self.attempts.put_forward()
+        if (
+            says
+            and (bad or intent.is_circular(step, trial))
+            and (trial.question.premises or named(step.readings[0][0]))
+        ):
+            return says
         return deciding.supported(trial, outcomes, self.symbolic)
 
     def _outside_stated(
@@ -286,7 +205,7 @@ class _Inquiry:
         first = min(self.premises.repeated, key=lambda other: other.index)
         says = f"it repeats line {first.line}"
         is_premise = self.document.introduced(first) and named(first.readings[0][0]) and first.shown
-        if first.cues.supposes or is_premise or self.put_forward():
+        if first.cues.supposes or is_premise or self.attempts.put_forward():
             return definition(says)
         return undecided("may be a condition", says + ", and does not follow from the rest")
 
@@ -301,7 +220,7 @@ class _Inquiry:
             found = self._holding(list(dict.fromkeys(claims)))
             if (
                 not found
-                and (bare := self._trial(claims[0], self._bare))
+                and (bare := self.attempts.trial(claims[0], self.attempts.bare))
                 and _COUNTERS & set(bare.variables)
             ):
                 found = self._for_whole_numbers(bare)
@@ -321,9 +240,10 @@ class _Inquiry:
         step = self.step
         result: Decision | None = None
         decisive: Trial | None = None
-        # A slip that shows with no premise needs none. Otherwise the fullest witness is the fairest.
-        bare, *others = list(self._attempts(self._claims[:1], firm=True)) or [None]
-        for attempt in [*filter(None, [bare]), *sorted(filter(None, others), key=_mismatch)]:
+        # A slip that shows with no premise needs none. Otherwise the fullest witness is fairest.
+        attempts = list(self.attempts.of(self.attempts.claims[:1], firm=True))
+        bare = attempts[0] if attempts else None
+        for attempt in attempts[:1] + sorted(attempts[1:], key=_mismatch):
             trial = attempt.trial
             if not intent.may_be_claimed(step, trial):
                 continue
@@ -342,9 +262,8 @@ class _Inquiry:
                     attempt is bare
                     and not step.doubts
                     and (step.rewrites or has_calculus(trial.sides[0]))
-                ):
-                    if refuted := evidence.division_by_zero(trial):
-                        return refuted
+                ) and (refuted := evidence.division_by_zero(trial)):
+                    return refuted
                 if names(trial.sides[0]) == names(trial.sides[1]):
                     result = result or evidence.valueless(trial, outcomes)
                 continue
@@ -356,19 +275,19 @@ class _Inquiry:
             decisive = decisive or (
                 trial if intent.is_determined(step, trial, self.premises) else None
             )
-        if step.cues.approximates and not self.put_forward():
-            return self._approximate(step.readings[0])
+        if step.cues.approximates and not self.attempts.put_forward():
+            return inexact.approximate(self.attempts, step.readings[0])
         if bare and (special := self._special_case(bare.trial)):
             return special
-        if (result is None or step.cues.supposes) and (says := self.put_forward()):
+        if (result is None or step.cues.supposes) and (says := self.attempts.put_forward()):
             return says
         if decisive:
             used = "; ".join(map(cited, decisive.question.premises[:4]))
             says_why = f"the text presents it as derived, but it fails in a witness of {used}"
-            self.warnings.append(Slip(DOES_NOT_FOLLOW, says_why))
+            self.attempts.warnings.append(Slip(DOES_NOT_FOLLOW, says_why))
             return undecided("does not follow", "it may rest on something that is not stated")
-        if self._unsupported and not bare:
-            return undecided("no witness", self._unsupported)
+        if self.attempts.unsupported and not bare:
+            return undecided("no witness", self.attempts.unsupported)
         return result or undecided("may be a condition", intent.UNCLEAR)
 
     def _special_case(self, trial: Trial) -> Decision | None:
@@ -415,18 +334,20 @@ class _Inquiry:
             and size(edit.sides[edit.side]) >= size(trial.question.reading[edit.side])
         )
         if step.cues.approximates and not is_telling:
-            near = self._approximate(trial.question.reading)
+            near = inexact.approximate(self.attempts, trial.question.reading)
             if near.judgement.accuracy or trial.question.premises:
                 return near if near.why or near.judgement.accuracy else None
         if why := rules.reason_to_let_stand(rules.Case(step, trial, failures[0], self.premises)):
-            return self.put_forward() or undecided("in doubt", f"it fails as read, but {why}")
+            return self.attempts.put_forward() or undecided(
+                "in doubt", f"it fails as read, but {why}"
+            )
         return evidence.refutation(trial, failures[0], edit, self.symbolic)
 
     def _excused(self, accused: Trial) -> Decision | None:
         """Whether any reading, on any basis, holds on a part of the domain or cannot be tried."""
-        for attempt in self._attempts(self._claims):
+        for attempt in self.attempts.of(self.attempts.claims):
             trial = attempt.trial
-            if not _could_hold(trial):
+            if not could_hold(trial):
                 continue
             is_bare = not trial.question.premises
             outcomes = (
@@ -460,137 +381,6 @@ class _Inquiry:
         needs = [f"{name} is a whole number" for name in evidence.must_be_whole(accused, whole[0])]
         return evidence.support(accused, whole, needs, False)
 
-    def _inequality(self) -> Decision:
-        step = self.step
-        left, right = step.readings[0]
-        is_claim = step.rewrites or step.cues.for_all or step.marked in ("identity", "follows")
-        if intent.is_range(step) or (names(left, right) and not (is_claim or step.cues.derives)):
-            return definition("it states a condition")
-        result = undecided("not an equation", "the inequality may be a condition, or rest on one")
-        for attempt in self._attempts(self._claims, firm=True):
-            trial, question = attempt.trial, attempt.trial.question
-            if (
-                attempt.basis.algebraic
-                or attempt.basis.solves
-                or not question.spelling.components.is_plain
-            ):
-                continue
-            # Examples are positive, which shows nothing of a function that the text leaves open.
-            if functions(*trial.sides) and not (step.rewrites and question.premises):
-                continue
-            failure, found = inequalities.tried(
-                trial, "positive" if functions(*trial.sides) else "signed"
-            )
-            if found.holds:
-                return found
-            ranged = deciding.has_stated_range(trial) >= set(trial.variables)
-            sure = not (question.premises or step.doubts or step.readings[1:] or trial.is_closed)
-            if failure and sure and ((ranged and step.cues.for_all) or step.marked == "identity"):
-                return evidence.refutation(trial, failure, None, False)
-            if failure and trial.is_closed and not question.premises:
-                why = "the inequality is false, but may be meant as a contradiction"
-                return undecided("not an equation", why)
-        return result
-
-    def _expansion(self) -> Decision:
-        (left, first), (right, second) = map(approximations.truncated, self.step.readings[0])
-        if any(map(approximations.is_remainder, terms.walk(left - right))):
-            return self.put_forward() or undecided(
-                "no value", "terms are left out in the middle of it"
-            )
-        return self._approximate((left, right), None if first else second)
-
-    def _taylor(self, reading: Sides) -> Decision | None:
-        """An expansion of any function is refuted if one edit of a number makes it exact."""
-        if not (polynomial := approximations.as_polynomial(reading)):
-            return None
-        basis = Basis((Premise(polynomial, "for which it should be exact"),))
-        if not (trial := self._trial(Relation(*reading), basis)):
-            return None
-        if trial.holds():
-            reason = "it is exact for a polynomial of the degree of its highest derivative"
-            return evidence.decided(trial.question, "approximation", reason)
-        failures = [o for o in trial.sampled("positive", LEAST_SAMPLES) if o.kind == "differs"]
-        sure = len(failures) == LEAST_SAMPLES and not (self.step.doubts or self.step.cues.supposes)
-        for edit in islice(edits(trial, failures), 12) if sure and self.step.cues.expands else ():
-            if (
-                edit.new
-                and edit.old
-                and names(edit.new) == names(edit.old)
-                and edit.new.called == edit.old.called
-            ):
-                return evidence.refutation(trial, failures[0], edit, self.symbolic)
-        return None
-
-    def _approximate(self, reading: Sides, remainder: terms.Term | None = None) -> Decision:
-        step, result = self.step, None
-        if expansion := self._taylor(reading):
-            return expansion
-        for attempt in self._attempts([Relation(*reading)]):
-            trial, question = attempt.trial, attempt.trial.question
-            left, right = map(names, trial.sides)
-            if attempt.basis.solves or not _could_hold(trial) or not right <= left:
-                continue
-            outcomes = [
-                o for o in trial.sampled("positive", 3, trial.mentioned) if o.kind != "void"
-            ]
-            if not outcomes:
-                result = result or evidence.valueless(trial, outcomes)
-                continue
-            sample = outcomes[0]
-            if all(outcome.kind == "holds" and not outcome.rounded for outcome in outcomes):
-                if len(outcomes) >= trial.enough():
-                    return replace(
-                        evidence.support(trial, outcomes, [], self.symbolic), reading=None
-                    )
-                continue
-            sure = not (step.doubts or step.readings[1:] or step.cues.poses)
-            if (
-                trial.is_closed
-                and question.premises
-                and approximations.relative_error(sample) > 0.1
-            ):
-                stale = any(is_value(s) for s in intent.earlier_steps(trial))
-                if stale or not attempt.basis.firm or named(reading[0]):
-                    continue
-            if trial.is_closed and sure and approximations.is_misquoted(step.readings[0], sample):
-                if not any(map(is_value, intent.earlier_steps(trial))):
-                    return evidence.refutation(trial, sample, None, False)
-            if sure and remainder and not question.premises and not trial.is_closed:
-                if breach := approximations.breach(trial, sample, remainder):
-                    reason = f"the error is of a lower order than {printing.text(remainder)}"
-                    refuted = evidence.refutation(trial, breach, None, False)
-                    return replace(refuted.because(reason), reading=None)
-            if (
-                attempt.basis.firm
-                and not step.doubts
-                and (slip := _wrong_leading_term(step, trial, sample))
-            ):
-                self.warnings.append(slip)
-                return undecided("does not follow", "its error does not vanish as the text says")
-            found = approximations.measured(trial, sample, step.small)
-            accuracy = found and found.judgement.accuracy
-            called = set(step.small) & set(trial.variables) if question.premises else ()
-            if (
-                found
-                and accuracy
-                and (not called or (accuracy.small or "").removeprefix("1/") in called)
-            ):
-                return replace(found, reading=None)
-            result = result or (approximations.NO_ORDER if left == right else None)
-        if step.rewrites:
-            return result or undecided("may be a condition", intent.UNCLEAR)
-        return result or self.put_forward() or undecided("may be a condition", intent.UNCLEAR)
-
-
-def _wrong_leading_term(step: Step, trial: Trial, sample: Outcome) -> Slip | None:
-    for name in (name for name in step.small if name in trial.variables and not trial.nesting):
-        ratio = approximations.leading_ratio(trial, sample, name)
-        if ratio and not approximations.measured(trial, sample, ()):
-            says = f"as {name} nears 0, the right side nears {ratio} times the left"
-            return Slip(WRONG_LEADING_TERM, says)
-    return None
-
 
 def _is_informative(trial: Trial) -> bool:
     """Return False if the claim is one of its own premises, or solves what anything would."""
@@ -600,22 +390,7 @@ def _is_informative(trial: Trial) -> bool:
     return not any(is_copy(question.reading, s.readings[0]) for s in intent.earlier_steps(trial))
 
 
-def _left_free(claim: Relation, basis: Basis) -> int:
-    """How many names stand on one side of a claim, and in no premise. Such a name must cancel."""
-    left, right = ({base(name) for name in names(side)} for side in claim.sides)
-    free = {name for name in left ^ right if not is_running(name)}
-    return 0 if basis.solves else len(free - basis.about)
-
-
-def _could_hold(trial: Trial) -> bool:
-    """Return False if one side is a free name, or each integrates a function of its own."""
-    left, right = trial.sides
-    if trial.nesting and functions(left) - functions(right) and functions(right) - functions(left):
-        return False
-    return not any(named(a) not in {None, *names(b)} for a, b in ((left, right), (right, left)))
-
-
-def _mismatch(attempt: _Attempt) -> tuple[int, bool]:
+def _mismatch(attempt: Attempt) -> tuple[int, bool]:
     """How many names stand on one side only. The premises that leave the fewest fit best."""
     left, right = map(names, attempt.trial.sides)
     return len(left ^ right), attempt.trial.nesting > 0

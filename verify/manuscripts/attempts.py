@@ -1,0 +1,135 @@
+"""The ways in which a step might hold: its readings, each on the premises that could give it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+from derive.documents.scopes import Document
+from derive.documents.steps import base
+from derive.naming import Sides, functions, named, names
+from verify.engine.arguments import is_running
+from verify.engine.budgets import Budget
+from verify.engine.decisions import Decision
+from verify.engine.relations import Relation, Unsupported
+from verify.engine.trials import Trial
+from verify.engine.witnesses import ask
+from verify.manuscripts import intent
+from verify.manuscripts.findings import (
+    Slip,
+    definition,
+)
+from verify.manuscripts.premises import Basis, Premises, relation_of
+
+_MOST_READINGS = 8
+_MOST_SOLVED = 6
+"""The most bases on which equations are solved numerically, which is the costly part."""
+
+
+@dataclass
+class Attempt:
+    basis: Basis
+    trial: Trial
+
+
+class Attempts:
+    """The comparisons that can be made of one step: each of its readings, on each basis."""
+
+    def __init__(
+        self, premises: Premises, document: Document, budget: Budget, symbolic: bool
+    ) -> None:
+        self.step, self.premises, self.document = premises.step, premises, document
+        self.budget, self.symbolic = budget, symbolic
+        self.warnings: list[Slip] = []
+        self._asked: dict[tuple[Relation, Basis], Trial | None] = {}
+        self.unsupported: str | None = None
+        self.bare = Basis(premises.pinned, firm=True)
+
+    @cached_property
+    def _bases(self) -> list[tuple[Basis, Basis]]:
+        """Each with and without its constraints. A premise is only tried on what is firm."""
+        step, name = self.step, named(self.step.readings[0][0])
+        restates = name and base(name) in self.premises.known and not step.cues.supposes
+        found = self.premises.bases(firm=bool(self.put_forward()) and not restates)
+        return [(basis, replace(basis, constrained=False)) for basis in islice(found, 1, None)]
+
+    def trial(self, claim: Relation, basis: Basis) -> Trial | None:
+        if (claim, basis) not in self._asked:
+            self._asked[claim, basis] = self.new_trial(claim, basis)
+        return self._asked[claim, basis]
+
+    def new_trial(self, claim: Relation, basis: Basis) -> Trial | None:
+        symbols = self.premises.symbols
+        # A name that a matrix's shape cannot fit is a number here, whatever it is elsewhere.
+        for known in (symbols, replace(symbols, kinds={}))[: 1 + bool(symbols.kinds)]:
+            try:
+                question = ask(
+                    claim,
+                    basis.premises,
+                    known,
+                    self.budget,
+                    algebraic=basis.algebraic,
+                    solves=basis.solves,
+                    constrained=basis.constrained,
+                )
+                return Trial(replace(question, rewrites=self.step.rewrites), self.budget)
+            except Unsupported as why:
+                self.unsupported = self.unsupported or (None if basis.premises else str(why))
+        return None
+
+    def of(
+        self, claims: Sequence[Relation], *, firm: bool = False, lasting: bool = False
+    ) -> Iterator[Attempt]:
+        """Each distinct comparison, cheapest first: with no premise, with definitions, with all."""
+        seen: set[tuple[Sides, bool]] = set()
+
+        def tried(pairs: Iterable[tuple[Relation, Basis]]) -> Iterator[Attempt]:
+            for claim, basis in pairs:
+                trial = self.trial(claim, basis)
+                if trial and (basis is self.bare or trial.question.premises):
+                    key = trial.sides, bool(trial.question.model.unmet)
+                    if key not in seen and (key[0], False) not in seen:
+                        seen.add(key)
+                        yield Attempt(basis, trial)
+
+        yield from tried((claim, self.bare) for claim in claims)
+        bases = [
+            b for b in self._bases if (b[0].firm or not firm) and (b[0].lasting or not lasting)
+        ]
+        pairs = [(claims[0], both) for both in bases]
+        pairs += [(claim, both) for claim in claims[1:4] for both in bases[:5]]
+        pairs = [(claim, both) for claim, both in pairs if _left_free(claim, both[0]) <= firm]
+        yield from tried((claim, loose) for claim, (_, loose) in pairs)
+        unmet: dict[tuple[Sides, frozenset[Relation]], tuple[Relation, Basis]] = {}
+        for claim, (basis, loose) in pairs:
+            if (trial := self.trial(claim, loose)) and trial.question.model.unmet:
+                left = frozenset(premise.relation for premise in trial.question.model.unmet)
+                unmet.setdefault((trial.sides, left), (claim, basis))
+        fewest = sorted(unmet, key=lambda key: len(key[1]))
+        yield from tried(unmet[key] for key in fewest[:_MOST_SOLVED])
+
+    @cached_property
+    def claims(self) -> list[Relation]:
+        return [relation_of(self.step, sides) for sides in self.step.readings[:_MOST_READINGS]]
+
+    def put_forward(self) -> Decision | None:
+        """The decision on a step that asserts nothing, if it is one."""
+        says = intent.put_forward(self.step, self.premises.known, self.document)
+        return definition(says) if says else None
+
+
+def _left_free(claim: Relation, basis: Basis) -> int:
+    """How many names stand on one side of a claim, and in no premise. Such a name must cancel."""
+    left, right = ({base(name) for name in names(side)} for side in claim.sides)
+    free = {name for name in left ^ right if not is_running(name)}
+    return 0 if basis.solves else len(free - basis.about)
+
+
+def could_hold(trial: Trial) -> bool:
+    """Return False if one side is a free name, or each integrates a function of its own."""
+    left, right = trial.sides
+    if trial.nesting and functions(left) - functions(right) and functions(right) - functions(left):
+        return False
+    return not any(named(a) not in {None, *names(b)} for a, b in ((left, right), (right, left)))
