@@ -6,13 +6,14 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from verify.manuscripts.outlines import outline
 
 from derive import printing, terms
 from derive.documents.manuscript import read_manuscript
 from derive.errors import InputError
 from derive.latex import read_formula
 from derive.terms import Symbol, apply, lift
+from verify.engine.canonical_form import canonical
+from verify.engine.decisions import undecided
 from verify.manuscripts.findings import finding
 
 
@@ -243,7 +244,7 @@ def _grown(inner):
 @given(st.recursive(st.sampled_from(LETTERS) | st.integers(1, 30).map(lift), _grown, max_leaves=8))
 def test_what_is_printed_reads_back(term):
     (read,) = read_formula(printing.latex(term), functions=[F], symbols=[*LETTERS, K])
-    assert outline(read) == outline(term)
+    assert canonical(read) == canonical(term)
 
 
 def _indexed(latex):
@@ -287,15 +288,18 @@ def test_an_indefinite_integral_is_printed_without_limits():
     assert printing.latex(term) == r"\int x \, dx"
 
 
-def test_an_even_power_takes_the_sign_out_of_an_outline():
+def test_an_even_power_takes_the_sign_out_of_an_canonical():
     x = LETTERS[0]
-    assert outline((-x) ** 2) == outline(x**2) != outline(-(x**2))
-    assert outline((-x) ** 3) == outline(-(x**3))
+    assert canonical((-x) ** 2) == canonical(x**2) != canonical(-(x**2))
+    assert canonical((-x) ** 3) == canonical(-(x**3))
 
 
 def steps(tmp_path, text, name="paper.tex", encoding="utf-8"):
     (tmp_path / name).write_bytes(text.encode(encoding))
-    found = [finding(step, "unchecked", step.fault) for step in read_manuscript(tmp_path / name)]
+    found = [
+        finding(step, undecided("not read", step.fault))
+        for step in read_manuscript(tmp_path / name)
+    ]
     return [(each.line, each.reading or each.reason) for each in found]
 
 

@@ -18,6 +18,10 @@ KINDS = {
     "unverified": {"approximation", "definition", "unchecked"},
     "warned": {"unchecked"},
 }
+TWINS = dict(
+    case.split("\n", 1) for case in (FOLDER / "twins.txt").read_text("utf-8").split("%--- ")[1:]
+)
+CHOICE = re.compile(r"«(.*?)\|(.*?)»")
 MARK = re.compile(r"(?<=\S) % (\w+)(?:, (.*))?$")
 
 
@@ -51,3 +55,15 @@ def test_each_step_gets_the_verdict_on_its_line(name, judged):
     refuted = [finding for finding in found if finding.verdict == "refuted"]
     assert not wrong, "\n".join(wrong)
     assert len(refuted) == CASES[name].count("% refuted"), [f.reading for f in refuted]
+
+
+@pytest.mark.parametrize("name", TWINS)
+@pytest.mark.parametrize("twin", ["true", "false"])
+def test_a_consequence_holds_and_its_false_twin_is_refuted(name, twin, judged):
+    text = TWINS[name]
+    line = text.count("\n", 0, CHOICE.search(text).start()) + 1
+    found = judged(CHOICE.sub(r" \1 " if twin == "true" else r" \2 ", text))
+    last = [finding for finding in found if finding.line == line][-1]
+    wanted = KINDS["holds"] if twin == "true" else {"refuted"}
+    assert last.verdict in wanted, (last.reading, last.reason, last.using)
+    assert all(finding is last for finding in found if finding.verdict == "refuted")

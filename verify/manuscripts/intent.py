@@ -155,7 +155,8 @@ def _of_consequence(step: Step, trial: Trial, failure: Outcome, premises: Premis
         if _has_solved(trial) or trial.nesting > 2 or (stale and not (step.rewrites and computed)):
             return Intent.IF_CORRECTED if computed and size(right) > 3 else Intent.NONE
         return Intent.IF_CORRECTED if step.inline or cues.new_case else Intent.CLAIMED
-    if terms.lift(0) in (left, right) and not (cues.derives and cues.operates):
+    is_conserved = isinstance(left, terms.Derivative) and not named(left.body) and not cues.poses
+    if terms.lift(0) in (left, right) and not (cues.derives and (cues.operates or is_conserved)):
         return Intent.NONE
     first, second = _names_that_matter(trial, failure)
     if (
@@ -314,6 +315,8 @@ def is_telling(step: Step, edit: Edit, trial: Trial) -> bool:
     used = earlier_steps(trial)
     restates = not step.rewrites or any(map(named, question.reading))
     copied = [other for other in used if restates and _is_copy(edit.sides, other)]
+    if step.cues.only_that:  # it may then be solved for another of its names
+        copied = [other for other in copied if question.reading[0] in other.readings[0]]
     if copied and not (
         step.cues.is_silent
         and copied[0].place.section != step.place.section

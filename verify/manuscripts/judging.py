@@ -12,7 +12,7 @@ from derive import terms
 from derive.documents.scopes import Document, is_value
 from derive.documents.steps import Step, base
 from derive.latex.conditions import Domain
-from derive.naming import has_calculus, named, names, size, variables
+from derive.naming import Sides, has_calculus, named, names, size, variables
 from numeric.arithmetic import working_precision
 from verify.engine import approximations, deciding, evidence
 from verify.engine.budgets import Budget
@@ -83,7 +83,7 @@ class _Inquiry:
         self.step, self.premises = attempts.step, attempts.premises
         self.document, self.budget = attempts.document, attempts.budget
         self.symbolic = attempts.symbolic
-        self._searches = 0
+        self._searched: set[tuple[Sides, tuple[Premise, ...]]] = set()
 
     def follows(self) -> bool:
         """Whether the step adds nothing to the equations before it."""
@@ -317,8 +317,8 @@ class _Inquiry:
     def _accused(self, trial: Trial, failures: Sequence[Outcome], meant: Intent) -> Decision | None:
         """A refutation, or what stands in its way. None if no small edit shows a slip."""
         step, edit = self.step, None
-        self._searches += 1
-        if self._searches <= _MOST_SEARCHES or meant is Intent.CLAIMED:
+        self._searched.add((trial.sides, tuple(trial.question.premises)))
+        if len(self._searched) <= _MOST_SEARCHES or meant is Intent.CLAIMED:
             found: Iterator[Edit] = islice(edits(trial, failures[:LEAST_SAMPLES]), 12)
             if meant is not Intent.CLAIMED:
                 found = (each for each in found if intent.is_telling(step, each, trial))

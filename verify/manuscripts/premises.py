@@ -281,6 +281,8 @@ class Premises:
             together = self._of([*pinned, *self._near(displays)], yields=False)
             is_combined = step.cues.operates and not step.cues.new_case
             yield Basis(together, firm=sure and is_combined, lasting=False, algebraic=has_functions)
+            if is_combined and has_functions:  # as when a trial solution is put into an equation
+                yield Basis(together, firm=sure, lasting=False)
         if has_functions:
             yield Basis(self._of([*near, *exact]), algebraic=True)
         yield from self._solved(firm)
