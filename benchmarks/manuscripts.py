@@ -15,12 +15,13 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from derive.documents.manuscript import read_manuscript
-from verify.manuscripts import Finding, check_manuscript, judged
+from verify.manuscripts import Finding, check_manuscript
 
 TEXTS = Path(__file__).parent / "texts"
 PAPERS = ("yadava1998", "yadava2014", "cerone1979")
 MARK = "% holds"
+_LINES_AFTER = 12
+"""How far past a planted error the steps are judged again, to see if it is held against them."""
 
 _TOKEN = re.compile(
     r"\\(?:text|mathrm|operatorname|label)\{[^}]*\}|_\{[^}]*\}|_\\?\w|\\[A-Za-z]+|\\?."
@@ -103,15 +104,12 @@ def _refuted(findings: list[Finding]) -> set[int]:
 def plant(path: Path) -> Counter[str]:
     text = path.read_text("utf-8")
     errors = list(planted(text, path.name))
+    clean, faulty = check_manuscript(path), []
     with tempfile.TemporaryDirectory() as folder:
-        copy, versions = Path(folder, path.name), []
-        for version in (text, *(edited for *_, edited in errors)):
-            copy.write_text(version, "utf-8")
-            versions.append(read_manuscript(copy))
-    # Most steps of a copy are as they were, with the same context, and are judged only once.
-    distinct = {repr(step): step for steps in versions for step in steps}
-    found = dict(zip(distinct, judged(list(distinct.values())), strict=True))
-    clean, *faulty = ([found[repr(step)] for step in steps] for steps in versions)
+        copy = Path(folder, path.name)
+        for line, _, edited in errors:
+            copy.write_text(edited, "utf-8")
+            faulty.append(check_manuscript(copy, lines=(line, line + _LINES_AFTER)))
     marked = {n for n, line in enumerate(text.split("\n"), 1) if MARK in line}
     verified = {f.line for f in clean if f.verdict in ("proved", "confirmed")}
     counts = Counter({"identities": len(marked), "verified": len(marked & verified)})
@@ -125,8 +123,8 @@ def plant(path: Path) -> Counter[str]:
         counts["caught"] += line in _refuted(findings)
         counts["mended"] += any(f.line == line and f.correction for f in findings)
         if line not in _refuted(findings):
-            verdict = [f for f in findings if f.line == line][-1]
-            print(f"  {path.name}:{line}: missed ({kind}; {verdict.verdict}): {shown}")
+            verdict = [f.verdict for f in findings if f.line == line][-1:]
+            print(f"  {path.name}:{line}: missed ({kind}; {''.join(verdict)}): {shown}")
         for other in sorted(_refuted(findings) - {line} - _refuted(clean)):
             counts["false alarms"] += 1
             print(f"  {path.name}:{other}: FALSE ALARM after line {line} became {shown}")

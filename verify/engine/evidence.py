@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -10,7 +10,7 @@ from typing import Any
 
 from derive import printing, terms
 from derive.inexact import Printed
-from derive.naming import everywhere, has_calculus, names, unspecified
+from derive.naming import Sides, everywhere, has_calculus, names, unspecified
 from derive.terms import Operation, Symbol
 from numeric.formulas.operations import MAX_TERMS, Ball
 from numeric.formulas.precise import MAX_ORDER, OutOfWork
@@ -18,7 +18,7 @@ from verify.engine.budgets import Budget
 from verify.engine.canonical_form import canonical
 from verify.engine.corrections import Edit
 from verify.engine.decisions import OUT_OF_WORK, Decision, undecided, written
-from verify.engine.models import inlined
+from verify.engine.models import SHAPE, inlined
 from verify.engine.questions import Question, Spelling
 from verify.engine.relations import APPROXIMATELY, Relation, Symbols, Unsupported
 from verify.engine.trials import Outcome, Trial, indefinite
@@ -142,11 +142,27 @@ def _number(value: Ball, other: Ball) -> float | str:
     return str(real.str(min(60, max(1, int(real.rel_accuracy_bits() * 0.3))), radius=False))
 
 
+def _reshaped(trial: Trial, outcome: Outcome, shape: terms.Call) -> Iterator[Sides]:
+    """How each function that was scaled or tilted to meet a premise is made from its shape."""
+    model, name = trial.question.model, shape.function.name
+    while name.endswith(SHAPE):
+        name = name.removesuffix(SHAPE)
+        made = model.definitions[name, len(shape.arguments)]
+        put: dict[Symbol, terms.Term] = dict(zip(made.parameters, shape.arguments, strict=True))
+        for factor in (symbol for symbol in made.body._free if symbol not in put):
+            value = trial.side(model.expand(factor), outcome.scope, outcome.example, False)
+            size = terms.number(f"{abs(float(value.real)):.12g}")
+            put[factor] = -size if value.real < 0 else size
+        yield terms.substitute(made.head, put), terms.substitute(made.body, put)
+
+
 def _witness(trial: Trial, outcome: Outcome) -> Counterexample:
     """The example functions, the free values, and the values that the premises then give."""
     question, described = trial.question, []
     for function in unspecified(trial.sides[0] - trial.sides[1]):
         call = function(*(Symbol("uvwyz"[n % 5]) for n in range(len(function.parameters))))
+        with suppress(Unsupported, OutOfWork):
+            described += (written(sides).text for sides in _reshaped(trial, outcome, call))
         described.append(written((call, inlined(trial.concrete(call, outcome.example)))).text)
     at = {name: float(outcome.values[name]) for name in trial.variables}
     stated = (

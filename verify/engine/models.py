@@ -24,6 +24,8 @@ Key: TypeAlias = tuple[str, int]
 
 TIME = "t"
 """The one variable that a function may depend on without showing it, wherever it is called."""
+SHAPE = "°"
+"""Ends the name of the free function that is scaled or tilted to meet a premise."""
 _SMALL = 80
 _MOST_NODES = 4000
 _TOO_LARGE = "with its premises written out, it is too large to evaluate"

@@ -29,7 +29,7 @@ from derive.terms import Call, Derivative, Number, Operation, Symbol, Term
 from verify.engine import solving
 from verify.engine.arguments import function_named
 from verify.engine.budgets import Budget
-from verify.engine.models import TIME, Definition, Model, key_of, keys, shift
+from verify.engine.models import SHAPE, TIME, Definition, Model, key_of, keys, shift
 from verify.engine.questions import Question, Spelling
 from verify.engine.relations import Premise, Relation, Symbols, Unsupported
 from verify.engine.sample_points import whole_variables
@@ -252,7 +252,7 @@ class _Builder:
             for function in free:
                 factor = Symbol(f"{function.name}[{'tilt' if tilted else 'scale'}]")
                 given = [Symbol(f"#{n}") for n in range(len(function.parameters))]
-                shape = function_named(function.name + "°", len(given))(*given)
+                shape = function_named(function.name + SHAPE, len(given))(*given)
                 body = (terms.exp(-factor * given[0]) if tilted else factor) * shape
                 yield from solved(factor, method, Definition(function(*given), body, ()))
 
