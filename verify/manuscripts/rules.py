@@ -156,6 +156,20 @@ def _mentioned_range(case: Case) -> str | None:
     return None
 
 
+def _other_range(case: Case) -> str | None:
+    """A function may be given piece by piece, each piece in a display of its own."""
+    left = case.step.readings[0][0]
+
+    def ranges(step: Step) -> set[terms.Condition]:
+        bounds = (step.stated + step.mentioned).bounds
+        return {bound for bound in bounds if names(bound.lower, bound.upper) & variables(left)}
+
+    for other in earlier_steps(case.trial) if left.called and not case.is_insisted_on else ():
+        if other.readings[0][0] == left and ranges(case.step) - ranges(other):
+            return f"line {other.line} may give {printing.text(left)} on another range"
+    return None
+
+
 def _hidden_dependence(case: Case) -> str | None:
     """A variable that may be no constant: v in ∫ v dt, or d in a derivative not read as one."""
     left, right = case.trial.question.reading
@@ -245,6 +259,7 @@ RULES: dict[str, Callable[[Case], str | None]] = {
     "units": _units,
     "degrees": _degrees,
     "mentioned-range": _mentioned_range,
+    "other-range": _other_range,
     "hidden-dependence": _hidden_dependence,
     "renamed-constant": _renamed_constant,
     "special-matrix": _special_matrix,
