@@ -28,7 +28,8 @@ def texts():
     years = ",".join(map(str, range(1821, 2022)))
     steps = ["(" * 41 + "x" + ")" * 41, "x" + "+x" * 121, "9" * 101, "x" * 5001, r"\loop"]
     steps += [r"\sum_{k=1}^{20001} \sin k", r"\prod_{k=1}^{10^9} \sin k", "9^{9^{9^9}}"]
-    steps += [r"\frac{d^{13}}{dx^{13}} \sin 2x \Big|_{x=0}", "f(x+" * 19 + "x" + ")" * 19]
+    steps += [r"\frac{d^{13}}{dx^{13}} \sin 2x \Big|_{x=0}"]
+    steps += [r"\sum_{j=1}^{5000} \sum_{k=1}^{5000} \sin(j k)"]
     steps += ["+".join(f"x/{c} y" for c in "abcghpqu"), r"\frac{d}{dx}(x " * 12 + ") x" * 12]
     return {
         "tokens.tex": r"\def\a{" + "x" * 19_000 + "}" + r"\a" * 78 + r"\input{prose}",
@@ -198,7 +199,7 @@ DONE = {
         for n, said in enumerate(
             ["40 levels", "120 operations", "100 digits", "5000 tokens", "20000 tokens"]
             + ["20000 terms"] * 2
-            + ['"unchecked"', "limit of 12", "more work than a step is allowed"]
+            + ['"unchecked"', "limit of 12", "more work than one claim is allowed"]
             + ["24 readings", "10000 parts"]
         )
     },

@@ -88,7 +88,7 @@ def test_a_refuted_form_warns_and_what_is_no_formula_is_refused():
         compile_formula("yadava2014:M2")
 
 
-@pytest.mark.filterwarnings("ignore:.*wrong as printed")
+@pytest.mark.filterwarnings("ignore::derive.catalogue.RefutedWarning")
 def test_float64_and_high_precision_agree_on_every_closed_form():
     known = {
         **INDIA,
