@@ -35,10 +35,12 @@ class Entry:
 
     @property
     def id(self) -> str:
+        """Its paper's key and its label, as in yadava2014:27."""
         return f"{self.paper.key}:{self.claim.label}"
 
     @property
     def aliases(self) -> list[str]:
+        """Its other ids, as in yadava2014:M2."""
         return [f"{self.paper.key}:{alias}" for alias in self.claim.aliases]
 
     def __repr__(self) -> str:

@@ -119,6 +119,7 @@ class Result(Formula):
 
     @property
     def approximate(self) -> bool:
+        """Whether the paper states it as an approximation."""
         return bool(self.using or self.order)
 
     def corrected(self) -> Result:

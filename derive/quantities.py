@@ -51,12 +51,18 @@ def ultimate_size(path: str) -> Expr:
 
 
 def ultimate_births(path: str) -> Expr:
-    """Return the limit of that population's yearly births. See `ultimate_size`."""
+    """Return the limit of the yearly births of a stable population under a fertility path.
+
+    The path, the result's use and the errors are as for `ultimate_size`.
+    """
     return _quantity("ultimate_births", path)
 
 
 def births(path: str) -> Expr:
-    """Return that population's yearly births at the time `t`. See `ultimate_size`."""
+    """Return the yearly births at the time `t` of a stable population under a fertility path.
+
+    The path, the result's use and the errors are as for `ultimate_size`.
+    """
     return _quantity("births", path)
 
 

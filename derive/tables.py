@@ -42,6 +42,8 @@ class Routine(Term):
 
 @dataclass(frozen=True, eq=False)
 class Pick(Term):
+    """The one of a routine's results that has this key."""
+
     routine: Routine
     key: Hashable
 
@@ -143,6 +145,7 @@ class Grid:
     def cell(
         self, row: str, column: str, formula: Term | Bound | str, cause: Cause | None = None
     ) -> Cell:
+        """Return the printed entry at a row and column, with the way to recompute it."""
         printed, _, corrected = self._entries[row, column].partition(">")
         return Cell(f"{row}, {column}", printed, formula, cause=cause, corrected=corrected or None)
 

@@ -101,6 +101,7 @@ class ToSympy:
         self._nest: list[Expr] = []
 
     def expr(self, term: Term) -> Expr:
+        """Return a term as a sympy expression."""
         match term:
             case Symbol(name) | terms.Figure(name) if name in self._bound:
                 return self._bound[name]
@@ -216,6 +217,7 @@ class FromSympy:
         self.functions = {name: f for name, f in given if isinstance(f, Function)}
 
     def term(self, expr: Expr) -> Term:
+        """Return a sympy expression or a number as a term. Raises NoTerm if it has none."""
         if isinstance(expr, int | float | Fraction) and not isinstance(expr, bool):
             expr = sympy.Float(expr) if isinstance(expr, float) else sympy.Rational(expr)
         if not isinstance(expr, sympy.Expr) or expr.is_Matrix:
@@ -264,6 +266,7 @@ class FromSympy:
         return term_node(expr, self.term)
 
     def symbol(self, symbol: Expr) -> Symbol:
+        """Return the term for a sympy symbol, the same each time. Raises NoTerm if it is none."""
         if not symbol.is_Symbol:
             raise NoTerm(f"a variable must be a symbol, and {_shown(symbol)} is not")
         name = f"{symbol.name}_{symbol.dummy_index}" if symbol.is_Dummy else symbol.name

@@ -35,6 +35,7 @@ class Diagnostic(NamedTuple):
 
     @property
     def level(self) -> str:
+        """ "error" for a refutation, and "warning" for the rest."""
         return "error" if self.rule == _REFUTED else "warning"
 
 

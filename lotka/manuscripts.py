@@ -80,7 +80,7 @@ def _details(record: Record) -> Iterator[str]:
         yield f"  left side   {left}"
         yield f"  right side  {right}"
         if witness.get("certified"):
-            yield "the difference is not rounding error (checked with interval arithmetic)"
+            yield wording.NOT_ROUNDING
     if "reason" in record:
         yield record["reason"]
     if fix := record.get("correction"):

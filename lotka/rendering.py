@@ -175,7 +175,7 @@ def _finding(record: Record, every_cell: bool = False) -> Iterator[str]:
         if witness["population"] == ILLUSTRATION:
             yield from filter(None, [impact.assumed(find(record["id"]), witness["at"])])
         if witness.get("certified"):
-            yield f"the gap is {wording.CERTIFIED}"
+            yield wording.NOT_ROUNDING
         if "digits" in record:
             yield (
                 f"the numeric route confirms the derivation to {record['digits']} digits "

@@ -399,8 +399,8 @@ def common_divisor(values: Sequence[Fraction]) -> Fraction:
 
 
 def _exported(compute: Callable[[Arithmetic], Any], digits: int | None) -> Any:
-    if digits is not None and not 1 <= digits <= MAX_DIGITS:
-        raise DataError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
+    if digits is not None and digits not in range(1, MAX_DIGITS + 1):
+        raise DataError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits!r}")
     arithmetic = Arithmetic.for_digits(digits)
     with arithmetic.active():
         return arithmetic.export(np.array(compute(arithmetic)))  # a copy of what may be cached

@@ -15,6 +15,8 @@ def spline(edges: Iterable[Real], totals: Iterable[Real]) -> Schedule:
 
     The two half groups at the ends are ordinary cubics. The total is near the histogram's.
 
+    Raises DataError unless the edges increase, with one total of 0 or more for each group.
+
     >>> spline([15, 25, 35, 45], [0.5, 1, 0.4])([15, 20, 30]).round(12).tolist()
     [0.0, 0.05, 0.1]
     """
@@ -30,7 +32,10 @@ def spline(edges: Iterable[Real], totals: Iterable[Real]) -> Schedule:
 
 
 def spline_through(ages: Iterable[Real], values: Iterable[Real]) -> Schedule:
-    """A natural spline through values at exact ages, such as those of survivorship."""
+    """A natural spline through values at exact ages, such as those of survivorship.
+
+    Raises DataError unless the ages increase, with one value of 0 or more for each.
+    """
     heights = [exact(value) for value in values]
     knots = Schedule.polygon(ages, heights).edges
     return _hermite(knots, heights, _natural_slopes(knots, heights))

@@ -8,6 +8,7 @@ import pkgutil
 import pytest
 
 import lotka
+from numeric.renewal import Schedule
 
 NAMES = {
     "derive.catalogue": "find",
@@ -109,8 +110,24 @@ def test_a_name_of_lotka_has_a_docstring(name):
         ("trajectory", {"digits": "30"}, "digits must be from 1"),
         ("derive_path", {"path": 3}, "a path is text"),
         ("derive_path", {"path": "abrupt", "digits": "30"}, "digits must be from 1"),
+        ("derive_path", {"path": "abrupt", "schedule": "a.csv"}, "the schedule is a Schedule"),
     ],
 )
 def test_an_argument_of_the_wrong_type_gets_a_clear_error(function, arguments, said):
     with pytest.raises(ValueError, match=said):
         getattr(lotka, function)(**arguments)
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments"),
+    [
+        ("numeric.renewal.solve", [10]),
+        ("verify.methods.ultimate_births", []),
+        ("verify.methods.exact_births", [10]),
+        ("verify.methods.births_formula", [10]),
+        ("verify.methods.transient", [2]),
+    ],
+)
+def test_a_bare_schedule_is_not_taken_for_a_problem_or_a_change(function, arguments):
+    with pytest.raises(ValueError, match="got this Schedule"):
+        pkgutil.resolve_name(function)(Schedule.points({28: 2}), *arguments)

@@ -35,6 +35,7 @@ class Tie:
 
     @property
     def formula(self) -> Expr:
+        """The ratio, with its limit as a case of its own where it has one."""
         if self.limit is None:
             return self.ratio
         return sympy.Piecewise((self.limit, sympy.And(*self.on)), (self.ratio, True))

@@ -78,6 +78,7 @@ class ExpPoly:
 
     @staticmethod
     def of(expr: Expr, numbers: Numbers) -> ExpPoly:
+        """Return an expression in time in this form. Raises NoClosedForm if it has none."""
         found = modes(expr)
         if found is None:
             raise NoClosedForm("the path is not made of polynomials, exponentials and sines")
@@ -88,6 +89,7 @@ class ExpPoly:
 
     @staticmethod
     def gathered(numbers: Numbers, parts: Iterable[tuple[Expr, list[Any]]]) -> ExpPoly:
+        """Return the sum of (rate, coefficients) parts, with those of one rate added up."""
         zero = numbers.of(0)
         sums: dict[Expr, list[Any]] = {}
         for rate, new in parts:
@@ -97,6 +99,7 @@ class ExpPoly:
 
     @property
     def size(self) -> int:
+        """Return how many terms its coefficients hold in all."""
         return sum(self.numbers.size(c) for own in self.polynomials.values() for c in own)
 
     def __add__(self, other: ExpPoly) -> ExpPoly:
@@ -119,6 +122,7 @@ class ExpPoly:
         )
 
     def scaled(self, factor: Expr | Fraction | int) -> ExpPoly:
+        """Return it times a constant."""
         by = self.numbers.of(factor)
         return ExpPoly(self.numbers, {k: [by * c for c in v] for k, v in self.polynomials.items()})
 

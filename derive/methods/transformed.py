@@ -51,6 +51,7 @@ class Equation:
 
     @property
     def right(self) -> Term:
+        """The equation's right side: the source, and each shifted transform of the births."""
         later = (times(c, B_star(total([p, shift]))) for shift, c in self.shifted.items())
         return total([self.source, *later])
 

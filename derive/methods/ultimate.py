@@ -55,7 +55,7 @@ Stepper = Callable[[Equation], tuple[Fraction, Sequence[Jumps]]]
 
 
 @dataclass(frozen=True)
-class Step:
+class Line:
     """One equation of a derivation, with its reason."""
 
     reason: str
@@ -64,10 +64,12 @@ class Step:
 
     @property
     def text(self) -> str:
+        """The equation as plain text."""
         return f"{printing.text(self.left)} = {printing.text(self.right)}"
 
     @property
     def latex(self) -> str:
+        """The equation as LaTeX."""
         return f"{printing.latex(self.left)} = {printing.latex(self.right)}"
 
 
@@ -78,11 +80,11 @@ class Derivation:
     Where it holds values of B*, `recurrence` gives them, and `head` is the H* in that.
     """
 
-    steps: tuple[Step, ...]
-    conclusion: Step
+    steps: tuple[Line, ...]
+    conclusion: Line
     given: tuple[Condition, ...]
-    recurrence: Step | None
-    head: Step | None
+    recurrence: Line | None
+    head: Line | None
 
 
 def derivation(path: Path, stepper: Stepper | None = None) -> Derivation:
@@ -105,7 +107,7 @@ class _Deriver:
     def derivation(self) -> Derivation:
         equation, recurrence, head = self._equation, None, None
         if equation.shifted:
-            recurrence = Step(
+            recurrence = Line(
                 "The recurrence. Take the transform as 0 far to the right, and work back in steps "
                 "of the path's rates.",
                 B_star(p),
@@ -113,37 +115,37 @@ class _Deriver:
             )
             if self._has_head:
                 value = self._written(self._head(to_sympy(p)).real())
-                head = Step("The early part's transform, for the recurrence.", H_star(p), value)
+                head = Line("The early part's transform, for the recurrence.", H_star(p), value)
         steps = [*self._model(), *self._early(), *self._limit()]
         taken = {symbol.name for symbol in self._path.symbols}
         free = next(n for n in ("p" + "_" * k for k in count()) if n not in taken)
         named = {p: Symbol(free, "p" + "'" * (len(free) - 1))}
 
-        def shown(step: Step) -> Step:
+        def shown(step: Line) -> Line:
             left, right = (terms.substitute(side, named) for side in (step.left, step.right))
             return replace(step, left=left, right=right)
 
         recurrence, head = (step and shown(step) for step in (recurrence, head))
         listed = (*map(shown, steps), *(step for step in (head, recurrence) if step))
         lasting = "" if self._replaces else ", with the final growth divided out"
-        conclusion = Step(f"Ultimate over initial births{lasting}.", Q, self._result())
+        conclusion = Line(f"Ultimate over initial births{lasting}.", Q, self._result())
         return Derivation(listed, conclusion, self._conditions(), recurrence, head)
 
-    def _model(self) -> list[Step]:
+    def _model(self) -> list[Line]:
         now = model.t
         return [
-            Step("The multiplier on the initial fertility.", psi(now), self._path.multiplier),
-            Step(
+            Line("The multiplier on the initial fertility.", psi(now), self._path.multiplier),
+            Line(
                 "The renewal equation, with births relative to those just before the change.",
                 B(now),
                 psi(now) * self._mothers(),
             ),
-            Step(
+            Line(
                 "The women alive at time 0 are a stable population.",
                 F(now),
                 integral(exp(r * (now - x)) * phi(x), x, now, beta),
             ),
-            Step(
+            Line(
                 "A star marks the Laplace transform, and that of net maternity is 1 at the growth "
                 "rate.",
                 _FORCING(p),
@@ -154,7 +156,7 @@ class _Deriver:
     def _mothers(self) -> Term:
         return F(model.t) + integral(B(model.t - x) * phi(x), x, 0, model.t)
 
-    def _early(self) -> list[Step]:
+    def _early(self) -> list[Line]:
         if not self._has_head:
             return []
         now, denominator = model.t, self._written(in_time(self._equation.denominator))
@@ -174,16 +176,16 @@ class _Deriver:
             )
             mothers = self._mothers()
         value = integral(exp(-p * now) * excess * mothers, now, 0, self._end)
-        return [Step(reason, H_star(p), value)]
+        return [Line(reason, H_star(p), value)]
 
-    def _limit(self) -> list[Step]:
+    def _limit(self) -> list[Line]:
         equation, root = self._equation, self._written(self._root)
         reason = "Transform the equation."
         if len(equation.denominator) > 1:
             reason = "Multiply through by the path's denominator, and transform the equation."
         if equation.shifted:
             reason += " An exponential factor moves a transform's argument by its rate."
-        steps = [Step(reason, equation.left * B_star(p), equation.right)]
+        steps = [Line(reason, equation.left * B_star(p), equation.right)]
         if self._replaces:
             reason = (
                 "The rightmost pole is at 0, where the factor on the left has the mean age of "
@@ -192,24 +194,24 @@ class _Deriver:
         else:
             final = times(self._written(self._level), exp(-root * x)) * phi(x)
             steps += [
-                Step(
+                Line(
                     "Fertility does not end at replacement, so there is a final growth rate.",
                     model.fertile(final),
                     lift(1),
                 ),
-                Step("The mean age of childbearing then.", kappa2, model.fertile(x * final)),
+                Line("The mean age of childbearing then.", kappa2, model.fertile(x * final)),
             ]
             reason = (
                 "The rightmost pole is at the final growth rate. The residue there is the limit of "
                 "the births with that growth divided out."
             )
-        steps.append(Step(reason, Q, self._at_root(equation.right) / self._mean))
+        steps.append(Line(reason, Q, self._at_root(equation.right) / self._mean))
         if self._has_head and not self._stepped:
             value = self._written(self._head(self._root).real())
-            steps.append(Step("Integrate each piece by parts.", H_star(root), value))
+            steps.append(Line("Integrate each piece by parts.", H_star(root), value))
         if any(self._root + to_sympy(shift) == to_sympy(r) for shift in equation.shifted):
             value = model.fertile(x * exp(-r * x) * phi(x))
-            steps.append(Step("At the growth rate, the quotient is a limit.", _FORCING(r), value))
+            steps.append(Line("At the growth rate, the quotient is a limit.", _FORCING(r), value))
         return steps
 
     def _result(self) -> Term:

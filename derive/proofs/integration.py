@@ -68,6 +68,7 @@ class Calculus:
         return total
 
     def slope(self, expr: Expr, x: Expr) -> Expr:
+        """Return the derivative of an expression by x."""
         return slope(expr, x, lambda atom: self._atom_slope(atom, x))
 
     def at(self, expr: Expr, x: Expr, value: Expr) -> Expr:

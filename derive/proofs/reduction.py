@@ -84,6 +84,7 @@ class Reducer:
         raise Undecided("the conditions leave too many cases")
 
     def reduce(self, term: Term, facts: Facts) -> Expr:
+        """Return a term in sympy, worked out as far as the facts about its symbols allow."""
         match term:
             case terms.Number() | terms.Infinity():
                 return sympy_node(term, lambda part: self.reduce(part, facts))
@@ -169,6 +170,7 @@ class Reducer:
         return False
 
     def form(self, condition: Condition, facts: Facts) -> Expr:
+        """Return the greater side of a condition less the smaller, expanded."""
         return sympy.expand(self.reduce(condition.upper - condition.lower, facts))
 
     @contextmanager

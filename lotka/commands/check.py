@@ -22,6 +22,7 @@ FAULTY = 1
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's options."""
     target_arguments(parser)
     parser.add_argument(
         "--format",
@@ -53,6 +54,7 @@ def _span(text: str) -> tuple[int, int]:
 
 
 def run(options: Namespace) -> tuple[str, int]:
+    """Check the targets. Return the report, and a status of 1 if a manuscript fails."""
     files = targets.manuscripts(options.targets)
     named = [target for target in options.targets if target not in files]
     if options.lines and (named or len(files) != 1):
@@ -69,6 +71,8 @@ def run(options: Namespace) -> tuple[str, int]:
     for file in files:
         with progress_bar("Checking steps") as progress:
             checked[file] = steps.checked(file, progress, options.lines)
+        if file.endswith(".py") and not checked[file]:
+            note(f"{file} was read as text; if it sets a PAPER, give it after --paper")
     fails = any(
         record["verdict"] == "refuted" or (options.strict and record["warnings"])
         for found in checked.values()

@@ -28,6 +28,7 @@ _OPEN = {
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's options."""
     parser.add_argument("id", metavar="ID", help="a formula, such as yadava2014:M2")
     parser.add_argument(
         "--language", type=str.lower, choices=LANGUAGES, default="python", help="default: python"
@@ -36,6 +37,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
+    """Return or write the source of a function for one formula."""
     entry = find(options.id)
     formula = Expression(entry, corrected=True)
     expr, parameters = _closed_form(formula)

@@ -18,7 +18,7 @@ from lotka.populations import net_maternity, population_arguments, reading
 from numeric.transitions import read_population
 
 if TYPE_CHECKING:
-    from derive.methods.ultimate import Step
+    from derive.methods.ultimate import Line
     from verify.methods.deriving import Derived
 
 _WIDTH = 100
@@ -69,7 +69,7 @@ def run(options: Namespace) -> str:
 
 
 def _as_json(derived: Derived, value: Any) -> str:
-    def written(step: Step) -> dict[str, str]:
+    def written(step: Line) -> dict[str, str]:
         return {"reason": step.reason, "text": step.text, "latex": step.latex}
 
     given = derived.given

@@ -18,6 +18,7 @@ FAILED = 1
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's options."""
     parser.usage = "%(prog)s [options] -- COMMAND [ARGUMENT ...]"
     parser.epilog = (
         "The program reads one problem as CSV on standard input, and by default is a solver of "
@@ -53,6 +54,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def step_sizes(text: str) -> list[float]:
+    """Return the numbers in the value of --steps. Raises ArgumentTypeError for other text."""
     try:
         return [float(step) for step in text.split(",")]
     except ValueError:
@@ -60,6 +62,7 @@ def step_sizes(text: str) -> list[float]:
 
 
 def run(options: Namespace) -> tuple[str, int]:
+    """Grade a program. Return the grades, and a status of 1 if any is a failure."""
     if not 0 < options.timeout < math.inf:
         raise InputError(f"--timeout must be a number of seconds above 0; got {options.timeout:g}")
     choices: dict[str, Any] = {"problems": options.problem}

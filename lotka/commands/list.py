@@ -38,7 +38,7 @@ def run(options: Namespace) -> str:
 
 def _described(entry: Entry) -> str:
     claim = entry.claim
-    names = f"{', '.join(claim.aliases)}: " * bool(claim.aliases)
+    names = f"({', '.join(claim.aliases)}) " * bool(claim.aliases)
     remark = " [has a correction]" if fault(claim) else " [table]" * (_kind(entry) == "table")
     return names + claim.says + remark
 

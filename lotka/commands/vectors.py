@@ -16,6 +16,7 @@ _NARROWEST = 0.05
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Add the command's options."""
     parser.add_argument("problems", nargs="*", metavar="PROBLEM", help="by name (default: all)")
     parser.add_argument(
         "--quantity",
@@ -32,6 +33,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> str:
+    """Return or write the problems with their exact answers."""
     is_csv = chosen_format(options.format, options.output, "json") == "csv"
     write = _grouped_rates if options.quantity else _renewal_equations
     return delivered(write(options, is_csv), options.output)

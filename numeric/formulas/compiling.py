@@ -166,8 +166,8 @@ class Compiled:
 
         Raises InputError as calling it does.
         """
-        if not 1 <= digits <= MAX_DIGITS:
-            raise InputError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
+        if digits not in range(1, MAX_DIGITS + 1):
+            raise InputError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits!r}")
         point = {}
         for name, value in values.items():
             try:

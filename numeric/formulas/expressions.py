@@ -82,10 +82,12 @@ class Expression:
 
     @cached_property
     def subject(self) -> Expr:
+        """The left side, which is what the formula gives."""
         return self._converter.expr(written_out(self._claim.subject))
 
     @cached_property
     def conditions(self) -> tuple[Expr, ...]:
+        """The inequalities under which it holds."""
         return tuple(
             self._converter.condition(
                 replace(c, lower=written_out(c.lower), upper=written_out(c.upper)), evaluate=False
@@ -95,6 +97,7 @@ class Expression:
 
     @cached_property
     def definitions(self) -> dict[Expr, Expr]:
+        """What the paper means by each symbol and function that it defines."""
         printed, convert = self._claim.printed, self._converter.expr
         named: list[tuple[Term, Term | None]] = [
             *((s, s.definition) for s in terms.free_symbols(printed)),
@@ -104,6 +107,8 @@ class Expression:
 
     @cached_property
     def table_values(self) -> dict[Expr, Expr]:
+        """For each call of an unspecified function, the symbol that `lambdify` takes for it."""
+
         def outermost(term: Term) -> Iterator[Call]:
             if isinstance(term, Call):
                 yield term
@@ -118,6 +123,7 @@ class Expression:
 
     @cached_property
     def meanings(self) -> dict[str, str]:
+        """Each symbol in words, by its name."""
         known = {s.name: s.meaning for s in symbols_behind([self._claim.printed])}
         return {name: known.get(name, "") for name in self.symbols}
 

@@ -18,9 +18,9 @@ from flint import acb, arb, fmpq
 from derive import terms
 from derive.terms import Number, Operation, Term
 from numeric.arithmetic import current_bits
-from numeric.formulas import processes
+from numeric.formulas import calculus
+from numeric.formulas.calculus import Curve
 from numeric.formulas.operations import MAX_TERMS, PIECEWISE, UNKNOWN, Ball, Operations, ball, whole
-from numeric.formulas.processes import Curve
 
 Scope: TypeAlias = dict[str, Ball]
 Compiled: TypeAlias = Callable[[Scope], Ball]
@@ -173,16 +173,16 @@ class Evaluator:
             if (b - a).is_zero():
                 return acb(0)
             if costly or (self._depth > 1 and not jumps):
-                value = UNKNOWN if jumps else processes.gauss(curve, a, b)
+                value = UNKNOWN if jumps else calculus.gauss(curve, a, b)
             else:
-                value = processes.enclosure(integrand, a, b)
+                value = calculus.enclosure(integrand, a, b)
                 self._spend(0)
-            return value if value.is_finite() else processes.double_exponential(curve, a, b)
+            return value if value.is_finite() else calculus.double_exponential(curve, a, b)
 
         def onward(curve: Curve, a: Ball, scope: Scope) -> Ball:
             """Past every number in sight, an integrand is taken to have no jump or peak."""
             if (costly or self._depth > 1) and not jumps:
-                return processes.double_exponential(curve, a, None)
+                return calculus.double_exponential(curve, a, None)
             sizes = (abs(value).upper() for value in (*scope.values(), a, ball(largest)))
             b = a + (4 * max(sizes) + 32).ceil()
             if (
@@ -193,11 +193,11 @@ class Evaluator:
             total = finite(curve, a, a + 1) + finite(curve, a + 1, b)
             if not total.is_finite():
                 return UNKNOWN
-            tail = processes.double_exponential(curve, b, None, abs(total))
-            if tail.rad() < abs(total + tail) * processes.tolerance() ** 0.7:
+            tail = calculus.double_exponential(curve, b, None, abs(total))
+            if tail.rad() < abs(total + tail) * calculus.tolerance() ** 0.7:
                 return total + tail
             further = finite(curve, b, 8 * b)
-            further += processes.double_exponential(curve, 8 * b, None, abs(total))
+            further += calculus.double_exponential(curve, 8 * b, None, abs(total))
             return total + (further if further.is_finite() else tail)
 
         def from_origin(curve: Curve, a: Ball, direction: int, scope: Scope) -> Ball:
@@ -239,8 +239,8 @@ class Evaluator:
                     return UNKNOWN
                 *_, total = partial(curve, range(first, last + 1))
                 return total
-            rising = processes.accumulated(partial(curve, count(first))) if above else empty
-            falling = processes.accumulated(partial(curve, count(last, -1))) if below else empty
+            rising = calculus.accumulated(partial(curve, count(first))) if above else empty
+            falling = calculus.accumulated(partial(curve, count(last, -1))) if below else empty
             return join(rising, falling)
 
         return run
@@ -265,7 +265,7 @@ class Evaluator:
             if order is None or not 0 <= order <= MAX_ORDER or not point(scope).is_finite():
                 return UNKNOWN
             exact = _centres(scope)
-            return _with_radii(processes.slope(curves(exact), lambda: point(exact), order), scope)
+            return _with_radii(calculus.slope(curves(exact), lambda: point(exact), order), scope)
 
         return run
 
@@ -290,12 +290,12 @@ class Evaluator:
                 return curves(scope)(side / h if direction else point(scope) + side * h)
 
             if not costly:
-                return processes.approached(curve)
+                return calculus.approached(curve)
             if direction:
-                return processes.extrapolated(
+                return calculus.extrapolated(
                     [curves(scope)(acb(side * 8 * n)) for n in range(1, 21)]
                 )
-            return processes.extrapolated([curve(1 / acb(32 * n)) for n in range(1, 21)])
+            return calculus.extrapolated([curve(1 / acb(32 * n)) for n in range(1, 21)])
 
         def run(scope: Scope) -> Ball:
             exact = _centres(scope)
@@ -317,4 +317,4 @@ def _centres(scope: Scope) -> Scope:
 
 def _with_radii(value: Ball, scope: Scope) -> Ball:
     spread = sum((v.rad() for v in scope.values()), arb(2) ** -current_bits())
-    return processes.widened(value, (abs(value) + 1) * spread * 2**20)
+    return calculus.widened(value, (abs(value) + 1) * spread * 2**20)

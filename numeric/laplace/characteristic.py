@@ -41,7 +41,7 @@ def real_root(mixture: Mixture, near: float = 0) -> Ball:
 
 def first_roots(mixture: Mixture, count: int) -> list[Ball]:
     """The real root, and then the complex roots above the axis from the lowest frequency up."""
-    if not 1 <= count <= MAX_ROOTS:
+    if count not in range(1, MAX_ROOTS + 1):
         raise DataError(f"ask for 1 to the limit of {MAX_ROOTS} roots; got {count}")
     roots = [real_root(mixture)]
     if count > 1 and any(schedule.endless for _, schedule in mixture):

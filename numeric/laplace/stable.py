@@ -42,6 +42,8 @@ class StableEquivalent:
 def transform(schedule: Schedule, p: Any, *, digits: int | None = None) -> Any:
     """φ*(p) = ∫ exp(−px) φ(x) dx, for a real or complex p.
 
+    Raises DataError if p is no number, or if the integral over an endless schedule diverges.
+
     >>> round(transform(Schedule.malthusian(0.04, 0.02), 0.06), 12)
     0.5
     """
@@ -53,6 +55,8 @@ def roots(schedule: Schedule, count: int, *, digits: int | None = None) -> Array
     """Lotka's r, and then the complex roots of φ*(p) = 1 above the axis, by frequency.
 
     It gives `count` of them, as complex floats or, with `digits`, as mpmath numbers.
+
+    Raises DataError for a schedule with no births, or a `count` past the limit.
     """
     return exported(_roots(schedule, count, digits), digits)
 
@@ -60,7 +64,11 @@ def roots(schedule: Schedule, count: int, *, digits: int | None = None) -> Array
 def residues(
     schedule: Schedule, history: Schedule, count: int, *, digits: int | None = None
 ) -> Modes:
-    """The first roots, and the residues (2.18) under fixed rates, from past births by age."""
+    """The first roots, and the residues (2.18) under fixed rates, from past births by age.
+
+    `history` is a schedule of the births at each number of years before time 0. Raises DataError as
+    `roots` does.
+    """
     poles = _roots(schedule, count, digits)
     found = accurately(lambda: [_residue(schedule, history, pole) for pole in poles], digits)
     return Modes(exported(poles, digits), exported(found, digits))
@@ -116,7 +124,11 @@ def _born(population: Schedule, survival: Schedule, ages: Array) -> Array:
 def stable_equivalent(
     schedule: Schedule, survival: Schedule, population: Schedule, *, digits: int | None = None
 ) -> StableEquivalent:
-    """Q of (2.23) and P of (2.24), for a population given as women per year of age."""
+    """Q of (2.23) and P of (2.24), for a population given as women per year of age.
+
+    It gives the growth rate, births and size of the stable population that this one tends to.
+    Raises DataError for a schedule with no births.
+    """
     (rate,) = _roots(schedule, 1, digits)
 
     def compute() -> list[Ball]:

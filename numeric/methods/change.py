@@ -122,6 +122,13 @@ class Change:
         return list(dict.fromkeys(q for part in self.parts for q in (part.path, part.parents)))
 
 
+def require_change(change: object) -> None:
+    """Raise InputError for anything but a Change, such as a bare schedule."""
+    if not isinstance(change, Change):
+        kind = type(change).__name__
+        raise InputError(f'give a Change, as Change.scaling(schedule, "abrupt"); got this {kind}')
+
+
 def _paths(path: Path | str, parents: Path | str | None) -> tuple[Path, Path]:
     path = as_path(path)
     return path, path if parents is None else as_path(parents)

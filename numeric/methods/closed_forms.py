@@ -65,6 +65,8 @@ def blended_births(old: Rates, new: Rates, weight: Path | str, times: Any) -> An
 
     It integrates the pair of first-order equations in (3.12). The second-order (3.29) is the same
     system, but is singular wherever its leading coefficient passes through zero.
+
+    Raises InputError for rates that are not positive, or a weight that cannot be read.
     """
     from scipy.integrate import solve_ivp
 

@@ -21,7 +21,7 @@ from derive.terms import Term
 from derive.to_sympy import Expr
 from numeric.arithmetic import Real, current_bits, exact
 from numeric.laplace.balls import Ball, at_each, ball
-from numeric.methods.change import Change
+from numeric.methods.change import Change, require_change
 from numeric.methods.values import balls_for
 from numeric.paths import first_age, last_time, piece_starts
 from numeric.schedules import Schedule
@@ -39,6 +39,7 @@ def exact_births(change: Change, times: Any, *, digits: int | None = None) -> An
     >>> round(float(exact_births(change, 0)), 12)
     0.5
     """
+    require_change(change)
     horizon = last_time(times)
     numbers = balls_for(change, digits)
 
@@ -56,10 +57,13 @@ def exact_births(change: Change, times: Any, *, digits: int | None = None) -> An
 def births_formula(change: Change, time: Real) -> Term:
     """B(t), in t, r and R0, on the interval between two knots that holds `time`.
 
+    It gives a term. Raises InputError as `exact_births` does.
+
     >>> from derive.printing import text
     >>> text(births_formula(Change.scaling(Schedule.points({27: 2}), "linear:40"), 20))
     '(40*R0 + t - R0*t)*exp(r*t)/(40*R0)'
     """
+    require_change(change)
     at, numbers, count = last_time(time), Symbolic(), len(change.parts)
     jumps, _ = stepped(change, at, numbers, None)
     value = stepping.piece_at(jumps, at, Fraction(0), numbers)(t).real()

@@ -12,7 +12,7 @@ from numeric.laplace.balls import Ball, accurately, ball, exported, real, workin
 from numeric.laplace.characteristic import first_roots
 from numeric.laplace.stable import Modes
 from numeric.laplace.transforms import laplace
-from numeric.methods.change import Change
+from numeric.methods.change import Change, require_change
 from numeric.methods.recurrence import MAX_TERMS, Recurrence, Sum, recurrences
 from numeric.schedules import Schedule
 
@@ -69,6 +69,9 @@ def transient(change: Change, count: int, *, digits: int | None = None) -> Modes
 
     Section 4.4 takes the poles at the final schedule's roots. Each has a train of others behind
     it, at the root less each multiple of the path's rates, and these are often the larger.
+
+    Raises InputError for a path that the recurrence cannot take, and DataError for a `count` past
+    the limit.
     """
 
     def compute(recurrence: Recurrence, roots: list[Ball]) -> list[Ball]:
@@ -92,6 +95,7 @@ def settle(
     digits: int | None,
 ) -> list[Ball]:
     """What `compute` makes of the recurrence and the first final roots, to `digits` digits."""
+    require_change(change)
     make = recurrences(change, digits)
     with Arithmetic(working_bits(digits)).active():
         recurrence = make()

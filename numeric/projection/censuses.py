@@ -55,6 +55,7 @@ class Censuses:
 
     @property
     def years(self) -> Array:
+        """The calendar year of each census."""
         return np.floor(self.dates).astype(int)
 
     def only(self, rows: Iterable[int]) -> Censuses:

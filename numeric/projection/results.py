@@ -22,6 +22,7 @@ class Ages:
 
     @property
     def labels(self) -> list[str]:
+        """The name of each age group, such as "0-4"."""
         return age_labels(self.starts)
 
 

@@ -41,14 +41,17 @@ class Scenario:
 
     @property
     def model(self) -> str:
+        """The name of the model to run."""
         return str(self.values.get("model", MODELS[0]))
 
     @property
     def built_in(self) -> bool:
+        """Whether it names no population, and so starts from Rees's India."""
         return "population" not in self.values
 
     @property
     def as_printed(self) -> bool:
+        """Whether to repeat the slips behind Rees's figures."""
         return bool(self.values.get("as_printed"))
 
     def each(self, name: str, regions: Sequence[str], default: Any = np.nan) -> Array:
@@ -78,6 +81,7 @@ class Scenario:
 
     @property
     def explains(self) -> bool:
+        """Whether the notes should say what was read."""
         return bool(self.values.get("explain"))
 
     @property

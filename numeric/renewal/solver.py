@@ -27,13 +27,16 @@ def solve(
     """Births from time 0 to `horizon`, in float64 or to `digits` digits.
 
     `tolerance` is relative: by default 1e-12 in float64, and a hundredth of the last digit
-    otherwise. Raises ToleranceError where it cannot be reached.
+    otherwise. Raises ToleranceError where it cannot be reached, and DataError for a bad argument.
     """
+    if not isinstance(problem, Problem):
+        kind = type(problem).__name__
+        raise DataError(f"solve takes a Problem, such as abrupt(schedule); got this {kind}")
     end = exact(horizon)
     if not 0 <= end <= MAX_HORIZON:
         raise DataError(f"the horizon must be from 0 to the limit of {MAX_HORIZON}; got {horizon}")
-    if digits is not None and not 1 <= digits <= MAX_DIGITS:
-        raise DataError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits}")
+    if digits is not None and digits not in range(1, MAX_DIGITS + 1):
+        raise DataError(f"digits must be from 1 to the limit of {MAX_DIGITS}; got {digits!r}")
     arithmetic = Arithmetic.for_digits(digits)
     if tolerance is None:
         tolerance = 1e-12 if digits is None else 10.0 ** -(digits + 2)

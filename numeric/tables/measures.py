@@ -35,6 +35,7 @@ class Measure:
 
     @property
     def role(self) -> str:
+        """What it measures, such as "mx"."""
         return self.series.role
 
     @property
@@ -52,10 +53,12 @@ class Measure:
 
     @cached_property
     def table(self) -> Table:
+        """Its rows, within its span of ages."""
         return self._whole[0].take(self.span) if self.span else self._whole[0]
 
     @cached_property
     def ages(self) -> Ages:
+        """The age groups of those rows."""
         ages = self._whole[1]
         if not self.span:
             return ages
@@ -70,6 +73,7 @@ class Measure:
 
     @property
     def reaches_old_age(self) -> bool:
+        """Whether its last group is open, or is a bare age high enough to be taken so."""
         ages = self.ages
         return ages.open or (ages.end is None and ages.starts[-1] >= OLD_AGE)
 

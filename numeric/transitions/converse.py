@@ -39,6 +39,7 @@ class Target:
 
     @property
     def label(self) -> str:
+        """Its path, parameter and start, as the heading of a column."""
         return f"{self.path} {self.parameter} ({self.start})"
 
 

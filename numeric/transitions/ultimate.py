@@ -142,7 +142,12 @@ def momentum_by(
     progress: Callable[[int, int], None] | None = None,
     **reading: Any,
 ) -> Batch:
-    """The same for each value of the columns `by`. One that fails does not stop the others."""
+    """Return what `momentum` gives, for each value of the column or columns `by`.
+
+    A population that fails is listed in the result's `failures`, and does not stop the others.
+    `progress` is called with the numbers of populations done and in all. Raises DataError if the
+    table cannot be read or every population fails, and InputError for a faulty path.
+    """
     question = _Question.of(path, until, target)
     columns = [by] if isinstance(by, str) else by
     if not (listed(source) and columns):

@@ -45,6 +45,7 @@ class Groups:
 
     @property
     def total(self) -> Fraction:
+        """The sum over all the groups."""
         return self._running[-1]
 
     def below(self, age: Fraction | int) -> Fraction:

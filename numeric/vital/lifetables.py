@@ -29,6 +29,7 @@ class LifeTable:
 
     @property
     def starts(self) -> tuple[Fraction, ...]:
+        """The first age of each group, the open one included."""
         return self.closed.edges if self.open_years else self.closed.edges[:-1]
 
     def years(self, detail_until: Fraction | int = 0) -> Groups:

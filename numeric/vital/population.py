@@ -55,6 +55,7 @@ class Population:
 
     @cached_property
     def net_maternity(self) -> Schedule:
+        """Daughters by age, per newborn girl, as a schedule in the population's shape."""
         return SHAPES[self.shape](self.daughters)
 
     @cached_property

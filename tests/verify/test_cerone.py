@@ -17,7 +17,7 @@ def test_every_equation_and_table_is_a_claim():
     assert {f"table4.{n}" for n in range(1, 11)} | {"table5.1", "table4.7/repeat"} <= labels
 
 
-@pytest.mark.filterwarnings("ignore:.*wrong as printed")
+@pytest.mark.filterwarnings("ignore::derive.catalogue.RefutedWarning")
 def test_the_delta_series_is_right_only_at_a_reproduction_rate_of_two():
     printed, corrected = (
         compile_formula(find("cerone1979:3.42").formula(corrected=c)) for c in (False, True)

@@ -16,7 +16,7 @@ def test_every_mutant_of_a_seeded_sample_is_refuted():
     names = [entry.id for entry in select() if isinstance(entry.claim, Result | Table)]
     mutants = mutation.mutate(*random.Random(0).sample(names, 40))
     assert len(mutants) > 80
-    assert {mutant.kind for mutant in mutants} >= {"sign", "factor", "letter", "limit"}
+    assert {mutant.kind for mutant in mutants} >= {"sign", "factor", "variable", "limit"}
     assert [m for m in mutants if m.fate == "survived"] == []
 
 

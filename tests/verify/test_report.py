@@ -290,3 +290,12 @@ def test_a_derived_result_is_typeset(tmp_path):
     assert printing.provided(derived.given) in derived._repr_latex_()
     assert all(step.reason[:20] in latex(derived, steps=True) for step in derived.steps)
     compiled(latex(derived, steps=True, document=True), tmp_path)
+
+
+@pytest.mark.parametrize("name", ["report.html", "report.md"])
+def test_a_report_shows_the_warnings_of_a_manuscript(run, tmp_path, name):
+    (tmp_path / "slip.tex").write_text(r"\[ S(x) = e^{-\mu t} \]")
+    assert run(f"report {tmp_path}/slip.tex -o {tmp_path}/{name}")[0] == 0
+    written = (tmp_path / name).read_text()
+    assert "Steps with warnings" in written
+    assert "never uses x" in written

@@ -13,7 +13,7 @@ from derive.methods.errors import NoClosedForm
 from derive.methods.stepping import Jumps
 from derive.methods.symbolic import Symbolic
 from derive.methods.transformed import Equation
-from derive.methods.ultimate import RESERVED, Derivation, Step, derivation
+from derive.methods.ultimate import RESERVED, Derivation, Line, derivation
 from derive.paths import Path, parse_path, rational
 from derive.terms import Condition, Symbol
 from numeric.laplace.balls import working_bits
@@ -33,10 +33,10 @@ _LATEST_ALPHA = 15
 class Derived:
     """`conclusion` gives ultimate over initial births, and `value` is that on any schedule."""
 
-    steps: tuple[Step, ...]
-    conclusion: Step
+    steps: tuple[Line, ...]
+    conclusion: Line
     given: tuple[Condition, ...]
-    recurrence: Step | None
+    recurrence: Line | None
     checks: tuple[Check, ...]
     value: Any
 
@@ -83,6 +83,11 @@ def derive_path(
         path = parse_path(path, until)
     elif until is not None:
         raise InputError("this path is already read; give `until` to parse_path")
+    if not isinstance(schedule, Schedule | None):
+        raise InputError(
+            "the schedule is a Schedule, such as read_population(FILE).net_maternity; got "
+            f"{schedule!r:.40}"
+        )
     working_bits(digits)  # It refuses bad digits before the algebra starts.
     if taken := {s.name for s in path.symbols} & RESERVED:
         raise InputError(

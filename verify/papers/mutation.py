@@ -88,7 +88,7 @@ def _of_formula(entry: Entry, claim: Result, draw: random.Random) -> Iterator[Mu
     kinds: dict[str, Callable[[Term], list[Term]]] = {
         "sign": _sign,
         "factor": _factor,
-        "letter": partial(_variable, variables),
+        "variable": partial(_variable, variables),
         "limit": _limit,
     }
     for kind, changes in kinds.items():
@@ -216,7 +216,7 @@ def _of_table(name: str, table: Table, draw: random.Random) -> Iterator[Mutant]:
         return
     value = decimal(cell.printed)
     others = (decimal(c.printed) for c in exact if not 0.5 < decimal(c.printed) / value < 2)
-    for kind, new in (("sign", -value), ("factor", 2 * value), ("letter", next(others, None))):
+    for kind, new in (("sign", -value), ("factor", 2 * value), ("variable", next(others, None))):
         if new is not None:
             fate: Fate = "refuted" if verdict(cell, str(new)) == "refuted" else "survived"
             yield Mutant(name, kind, f"{new} for {cell.printed} at {cell.name}", fate)

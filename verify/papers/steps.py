@@ -25,12 +25,12 @@ def steps(claim: Result, found: Derivation) -> tuple[Step, ...]:
     last, assumed = _written(claim.subject), [assumption.says for assumption in claim.using]
     for reason, term in stages:
         # The stated approximations enter where the integrals are done.
-        loose = bool(assumed) and not reason.startswith(("by", "from"))
+        approximates = bool(assumed) and not reason.startswith(("by", "from"))
         if (written := _written(term)) != last:
-            reason += f", using: {'; '.join(assumed)}" * loose
-            near = loose or (term is claim.premise and claim.approximate)
+            reason += f", using: {'; '.join(assumed)}" * approximates
+            near = approximates or (term is claim.premise and claim.approximate)
             lines.append(Step(reason, written.text, written.latex, near))
-            last, assumed = written, [] if loose else assumed
+            last, assumed = written, [] if approximates else assumed
     return tuple(lines)
 
 

@@ -16,6 +16,8 @@ from derive.printing.steps import Link
 
 @dataclass(frozen=True)
 class Maths:
+    """A formula within a line of prose."""
+
     latex: str
 
 
@@ -34,17 +36,23 @@ Inline: TypeAlias = str | Maths | Reference
 
 @dataclass(frozen=True)
 class Paragraph:
+    """Prose after a label in bold."""
+
     label: str
     parts: Sequence[Inline]
 
 
 @dataclass(frozen=True)
 class Display:
+    """A formula on a line of its own."""
+
     latex: str
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """A printed formula beside its correction, both in LaTeX."""
+
     printed: str
     corrected: str
     paraphrase: bool = False
@@ -57,6 +65,8 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Steps:
+    """A derivation: its first left side, and the links that follow."""
+
     start: str
     links: Sequence[Link]
 

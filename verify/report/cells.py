@@ -32,6 +32,7 @@ def finding(record: Record) -> Iterator[Block]:
 
 
 def listing(cells: Sequence[Record]) -> Listing:
+    """Return the checked cells of a table, a row for each."""
     columns = ("Cell", "Printed", "Recomputed", "Its inputs allow", "Verdict")
     return Listing(columns, list(map(_row, cells)), numeric=(1, 2, 3))
 

@@ -36,6 +36,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Panel:
+    """One pair of axes, with its curves."""
+
     x_label: str
     y_label: str
     series: Sequence[Series]
@@ -44,6 +46,8 @@ class Panel:
 
 @dataclass(frozen=True)
 class Chart:
+    """A figure about one paper."""
+
     paper: str
     title: str
     caption: str

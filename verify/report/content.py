@@ -30,7 +30,7 @@ _EFFECTS = (
     "A percentage is the largest change that correcting the mistake makes in a result that the "
     "paper reports."
 )
-_OWN = "Steps that do not hold"
+_REFUTED, _WARNED = "Steps that do not hold", "Steps with warnings"
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,12 @@ class Part:
 
     @property
     def records(self) -> list[Record]:
+        """The record of each claim or step."""
         return [item.record for item in self.items]
 
     @cached_property
     def mistakes(self) -> list[Record]:
+        """The distinct mistakes among its claims."""
         return mistakes.mistakes(self.records)
 
 
@@ -85,6 +87,7 @@ def outline(records: Iterable[Record]) -> list[Part]:
 
 
 def title(parts: Sequence[Part]) -> str:
+    """Return the title of a report on these parts."""
     if len(parts) == 1:
         return f"A check of {PurePath(parts[0].key).name}"
     papers = sum(part.paper is not None for part in parts)
@@ -93,6 +96,7 @@ def title(parts: Sequence[Part]) -> str:
 
 
 def summary(parts: Sequence[Part]) -> str:
+    """Return the sentence that counts their verdicts."""
     records = [record for part in parts for record in part.records]
     noun = "step" if all("file" in record for record in records) else "claim"
     return f"{wording.plural(len(records), noun)}: {wording.tally(records)}."
@@ -113,10 +117,12 @@ def gravest_first(parts: Sequence[Part]) -> list[Part]:
 
 
 def findings(part: Part) -> list[tuple[str, list[Finding]]]:
-    """What is refuted in one part, under the heading of each kind of mistake, gravest first."""
+    """What is refuted or warned of in one part, under a heading for each kind, gravest first."""
     if not part.paper:
         refuted = [Finding(item) for item in part.items if item.record["verdict"] == "refuted"]
-        return [(_OWN, refuted)] * bool(refuted)
+        others = (item for item in part.items if item.record["verdict"] != "refuted")
+        warned = [Finding(item) for item in others if item.record.get("warnings")]
+        return [group for group in ((_REFUTED, refuted), (_WARNED, warned)) if group[1]]
     return [
         (mistakes.HEADINGS[kind], [_finding(part, mistake) for mistake in found])
         for kind, found in mistakes.by_kind(part.mistakes).items()

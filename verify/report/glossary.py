@@ -1,4 +1,4 @@
-"""What a paper's letters mean."""
+"""What a paper's symbols mean."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from derive.printing.boxes import parse
 from derive.printing.widths import width
 from derive.terms import Call, Function, Symbol
 from verify.report.blocks import Inline, Maths
-from verify.report.notation import letters, nodes, sides, typeset
+from verify.report.symbols import nodes, sides, spellings, typeset
 
 _BRIEF = 20  # in em
 _SHARED = {
@@ -35,7 +35,7 @@ _SHARED = {
 
 
 def glossary(paper: Paper) -> list[tuple[str, list[Inline]]]:
-    """Each letter and function in LaTeX, with what it means, in alphabetical order."""
+    """Each symbol and function in LaTeX, with what it means, in alphabetical order."""
     used = nodes(paper, corrected=True)
     senses: dict[str, list[Inline]] = {}
     for symbol in (node for node in used if isinstance(node, Symbol)):
@@ -51,7 +51,7 @@ def glossary(paper: Paper) -> list[tuple[str, list[Inline]]]:
         for sense in dict.fromkeys(sense for sense in senses[latex] if sense):
             meaning += ["; or "] * bool(meaning)
             if isinstance(sense, str):
-                meaning += typeset(sense, letters(paper))
+                meaning += typeset(sense, spellings(paper))
             else:
                 meaning.append(sense)
         rows += [(latex, meaning)] * bool(meaning)
@@ -59,7 +59,7 @@ def glossary(paper: Paper) -> list[tuple[str, list[Inline]]]:
 
 
 def brought_in(entry: Entry) -> list[Symbol]:
-    """The letters of a correction that the paper itself never uses."""
+    """The symbols of a correction that the paper itself never uses."""
     own = {(node.name, node.latex) for node in nodes(entry.paper) if isinstance(node, Symbol)}
     used = (s for side in sides(entry.formula(corrected=True)) for s in terms.free_symbols(side))
     return [s for s in dict.fromkeys(used) if s.meaning and (s.name, s.latex) not in own]

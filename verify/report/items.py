@@ -19,7 +19,7 @@ from derive.printing.steps import Link
 from derive.printing.tex import spelled
 from derive.terms import Call, Integral, Symbol
 from verify.papers.records import Record, definitions
-from verify.report import cells, glossary, impact, notation, wording
+from verify.report import cells, glossary, impact, symbols, wording
 from verify.report.blocks import (
     Block,
     Comparison,
@@ -41,6 +41,8 @@ _SIDES = "the left side is {1} and the right side {0}"
 
 @dataclass(frozen=True)
 class Item(ABC):
+    """One claim, step or derived result, as the blocks that every kind of report shows."""
+
     record: Record
 
     @abstractmethod
@@ -56,7 +58,7 @@ class Item(ABC):
         """What it takes for granted."""
 
     def finding(self) -> Iterator[Block]:
-        """Where it is refuted: what is wrong, the proof of that, and what follows."""
+        """Where it is refuted or warned of: what is wrong, the proof of that, and what follows."""
         return iter(())
 
     def form(self, corrected: bool) -> Record:
@@ -64,9 +66,11 @@ class Item(ABC):
         return dict(self.record.get("correction", self.record) if corrected else self.record)
 
     def name(self) -> str:
+        """Return what a reader calls it."""
         return wording.name(self.record)
 
-    def letters(self) -> Mapping[str, str]:
+    def spellings(self) -> Mapping[str, str]:
+        """Return the LaTeX of each symbol, by its ASCII name."""
         return {}
 
     def prose(self, text: str) -> list[Inline]:
@@ -74,6 +78,7 @@ class Item(ABC):
         return [text]
 
     def statement(self, corrected: bool = False) -> list[Block]:
+        """Return the formula as a display, if there is one."""
         return [Display(latex)] if (latex := self.latex(corrected)) else []
 
     def evidence(self) -> Iterator[Block]:
@@ -93,6 +98,7 @@ class Item(ABC):
         yield from self._notes()
 
     def cells(self) -> list[Block]:
+        """Return the listing of its cells, if it is a table."""
         return [cells.listing(self.record["cells"])] if self.record.get("cells") else []
 
     def steps(self, corrected: bool = False) -> Steps | None:
@@ -151,9 +157,9 @@ class Item(ABC):
 
     def _point(self, values: Mapping[str, float]) -> Iterator[Inline]:
         for n, (name, value) in enumerate(values.items()):
-            letter = self.letters().get(name) or spelled(name)
+            symbol = self.spellings().get(name) or spelled(name)
             number = re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", f"{float(value):z.6g}")
-            yield from ("" if n else "at ", Maths(f"{letter} = {number}"), ", ")
+            yield from ("" if n else "at ", Maths(f"{symbol} = {number}"), ", ")
 
     def _notes(self) -> Iterator[Block]:
         if "rests_on" in self.record:
@@ -167,11 +173,11 @@ class ClaimItem(Item):
     def entry(self) -> Entry:
         return find(self.record["id"])
 
-    def letters(self) -> Mapping[str, str]:
-        return notation.letters(self.entry.paper)
+    def spellings(self) -> Mapping[str, str]:
+        return symbols.spellings(self.entry.paper)
 
     def prose(self, text: str) -> list[Inline]:
-        return notation.typeset(text, self.letters())
+        return symbols.typeset(text, self.spellings())
 
     def says(self) -> list[Inline]:
         return self.prose(self.record["says"])
@@ -195,7 +201,7 @@ class ClaimItem(Item):
             yield from cells.finding(self.record)
         else:
             yield from self._correction()
-            yield from self._new_letters()
+            yield from self._new_symbols()
             yield from self._counterexample(self._values())
             yield from self._effect()
         yield from self._notes()
@@ -203,10 +209,10 @@ class ClaimItem(Item):
         if heirs:
             yield Paragraph("Inherited by", _cited(heirs))
 
-    def _new_letters(self) -> Iterator[Block]:
+    def _new_symbols(self) -> Iterator[Block]:
         said: list[Inline] = []
-        for letter in glossary.brought_in(self.entry):
-            said += ["; ", Maths(printing.latex(letter)), " is ", *self.prose(letter.meaning)]
+        for symbol in glossary.brought_in(self.entry):
+            said += ["; ", Maths(printing.latex(symbol)), " is ", *self.prose(symbol.meaning)]
         if said:
             yield Paragraph("Where", [*said[1:], "."])
 
@@ -291,8 +297,13 @@ class StepItem(Item):
         yield Quotation(self.record["source"])
         for label, key in (("Using", "using"), ("Given", "conditions"), ("Needs", "requires")):
             yield from self._said(label, "; ".join(self.record.get(key, ())))
+        for warning in self.record["warnings"]:
+            yield from self._said(f"Warning ({warning['rule']})", warning["says"])
 
     def finding(self) -> Iterator[Block]:
+        if self.record["verdict"] != "refuted":
+            yield from (*self.statement(), *self.basis())
+            return
         yield from self._correction()
         yield from self._counterexample(_SIDES, "with")
         sides = [self.record["counterexample"][side] for side in ("printed", "expected")]

@@ -41,6 +41,7 @@ _THIN = '<mspace width=".17em"/>'
 
 
 def inline(row: Row) -> str:
+    """Return MathML for a formula in prose. A wide one may break across lines."""
     return _piece(row, False, False) if width(row) < _PHONE / 2 else formula(row, display=False)
 
 

@@ -46,6 +46,7 @@ class Snippet:
 
     @property
     def title(self) -> str:
+        """Its id and remark, on one line."""
         return " ".join(wording.visible(f"{self.id} {self.remark}").split())
 
 
@@ -56,6 +57,8 @@ class Typeset(str):
 
     @classmethod
     def of(cls, snippets: Sequence[Snippet]) -> Typeset:
+        """Return the snippets as displays, each after a comment with its title."""
+
         def written(snippet: Snippet) -> str:
             lines = "".join(f"  {line}\n" for line in portable(snippet.latex).splitlines())
             return f"% {snippet.title}\n\\[\n{lines}\\]"
@@ -152,9 +155,12 @@ def _stated(entry: Entry, corrected: bool) -> Snippet:
 
 def _judged(item: Item, corrected: bool, steps: bool) -> Snippet:
     record, name = item.form(corrected), item.record["id"]
-    remark = "(corrected) " * (corrected and "correction" in item.record) + wording.verdict(record)
+    is_corrected = corrected and "correction" in item.record
+    remark = "(corrected) " * is_corrected + wording.verdict(record)
     remark += "; our paraphrase" * ("paraphrase" in item.record)
-    remark += f"; reading: {item.record.get('reading')}" * ("reading" in item.record)
+    # A step's reading is the formula as printed, which would contradict its correction.
+    if "reading" in item.record and not (is_corrected and "file" in item.record):
+        remark += f"; reading: {item.record['reading']}"
     if found := steps and item.steps(corrected):
         if record["verdict"] == "refuted":
             remark += "; the steps end at what the model gives, and not at the printed form"

@@ -14,6 +14,7 @@ from verify.papers.records import Record
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 """Gravest first."""
 CERTIFIED = "not rounding error, by interval arithmetic"
+NOT_ROUNDING = "the difference is not rounding error (checked with interval arithmetic)"
 PARAPHRASE = "the paper says this in words or in another form, and the statement here is ours"
 _LONGEST_STEP = 400  # characters of LaTeX: some five lines, so that a derivation fits a page
 _FIRST = ("refuted", "scanning damage", "proved", "confirmed", "approximation", "definition")
@@ -41,19 +42,23 @@ def kind(record: Record) -> str:
 
 
 def counts(records: Iterable[Record]) -> dict[str, int]:
+    """Return how many records have each kind of verdict, faults first."""
     found = Counter(map(kind, records))
     return {name: found[name] for name in (*_FIRST, *sorted(found)) if found[name]}
 
 
 def tally(records: Iterable[Record]) -> str:
+    """Return those counts in words, as in "2 refuted, 5 proved"."""
     return ", ".join(f"{count} {name}" for name, count in counts(records).items())
 
 
 def plural(count: int, noun: str) -> str:
+    """Return a count with its noun, as in "1 step" or "2 steps"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def point(values: Mapping[str, float], digits: int = 12) -> str:
+    """Return values as in "r=0.02 A=10"."""
     return " ".join(f"{name}={value:.{digits}g}" for name, value in values.items())
 
 

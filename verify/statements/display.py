@@ -20,6 +20,7 @@ class Shown(Judgement):
 
     @classmethod
     def of(cls, judgement: Judgement, statement: str, given: tuple[str, ...]) -> Shown:
+        """Return a judgement with its statement and premises, both in LaTeX."""
         evidence = {part.name: getattr(judgement, part.name) for part in fields(Judgement)}
         return cls(**evidence, statement=statement, given=given)
 

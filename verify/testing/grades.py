@@ -65,6 +65,8 @@ class Grade:
 
 
 class Named(Protocol):
+    """A problem that can be chosen by name."""
+
     @property
     def name(self) -> str: ...
 
@@ -76,6 +78,7 @@ _Method = TypeVar("_Method")
 
 
 def chosen(problems: Sequence[_Problem], names: str | Iterable[str]) -> list[_Problem]:
+    """Return the problems with these names. Raises InputError for an unknown name, or none."""
     known = {problem.name: problem for problem in problems}
     wanted = list(dict.fromkeys([names] if isinstance(names, str) else names))
     if unknown := [name for name in wanted or [""] if name not in known]:
@@ -86,6 +89,7 @@ def chosen(problems: Sequence[_Problem], names: str | Iterable[str]) -> list[_Pr
 
 
 def shrinking(steps: Iterable[float]) -> list[float]:
+    """Return the distinct steps, widest first. Raises InputError for a bad step, or none."""
     try:
         sizes = sorted(set(map(on_grid, steps)), reverse=True)
     except TypeError:
@@ -96,6 +100,7 @@ def shrinking(steps: Iterable[float]) -> list[float]:
 
 
 def on_grid(step: float) -> float:
+    """Return a step as a float. Raises InputError unless it divides five years."""
     if not (_SMALLEST_STEP <= step <= GRID and math.isclose(GRID / step, round(GRID / step))):
         raise InputError(
             f"a step must divide {GRID} years, as 1 and 0.25 do, down to the limit of "

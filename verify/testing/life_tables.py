@@ -73,6 +73,7 @@ class Momentum:
 
     @cached_property
     def ultimate_size(self) -> float:
+        """Keyfitz's ultimate number of women, for each one at time 0."""
         net = self.net_maternity
         # Near replacement the formula needs R0 - 1 to more digits than a float has.
         R0 = Fraction(mpmath.nstr(net.total(digits=40), 35))
@@ -86,6 +87,7 @@ class Momentum:
 
 
 def by_groups(first_age: int, totals: list[Any]) -> Schedule:
+    """Return a histogram of five-year groups from `first_age`."""
     return Schedule.histogram(range(first_age, first_age + GRID * len(totals) + 1, GRID), totals)
 
 
@@ -97,11 +99,13 @@ def survey() -> Schedule:
 
 
 def below_replacement() -> Schedule:
+    """Return a schedule of net maternity with R0 = 0.7."""
     return by_groups(15, [0.02, 0.1, 0.2, 0.22, 0.12, 0.04])
 
 
 @cache
 def momentum_problems() -> tuple[Momentum, ...]:
+    """Return the problems on which a projection is graded."""
     harsh = Schedule.polygon([0, 5, 15, 50, 70, 85, LAST_AGE], [1, 0.8, 0.76, 0.6, 0.38, 0.1, 0])
     mild = Schedule.polygon([0, 5, 50, 70, 90, LAST_AGE], [1, 0.99, 0.96, 0.85, 0.3, 0])
     late = Schedule.polygon([0, 55, 75, LAST_AGE], [1, 1, 0.7, 0])

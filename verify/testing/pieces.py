@@ -58,6 +58,7 @@ def in_floats(pieces: Pieces) -> Callable[[ArrayLike], Array]:
 
 
 def product(first: Pieces, second: Pieces) -> Pieces:
+    """Return the product of two functions that are given as pieces."""
     return _collected(
         Piece(a.value * b.value, a.power + b.power, a.rate + b.rate, start, end)
         for a in first

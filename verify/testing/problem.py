@@ -22,6 +22,8 @@ WORKING_DIGITS = 45
 
 @dataclass(frozen=True)
 class Inputs:
+    """The functions of a renewal equation, as the exact pieces that the protocol sends."""
+
     maternity: Pieces
     masses: tuple[Mass, ...]
     path: Pieces
@@ -48,17 +50,21 @@ class ExactProblem:
 
     @cached_property
     def maternity(self) -> Callable[[ArrayLike], Array]:
+        """Net maternity, without any point masses, as a function of an array of ages."""
         return in_floats(self.inputs.maternity)
 
     @cached_property
     def path(self) -> Callable[[ArrayLike], Array]:
+        """The multiplier on net maternity, as a function of an array of times."""
         return in_floats(self.inputs.path)
 
     @cached_property
     def forcing(self) -> Callable[[ArrayLike], Array]:
+        """Births to the women alive at time 0, as a function of an array of times."""
         return in_floats(self.inputs.forcing)
 
     def kernel(self, x: ArrayLike, t: ArrayLike) -> Array:
+        """Return net maternity at the ages x, times the path at the times t."""
         return self.maternity(x) * self.path(t)
 
     @property
@@ -75,6 +81,7 @@ class ExactProblem:
 
     @property
     def smooth(self) -> bool:
+        """Whether the kernel has no jump and no kink."""
         return not self.breakpoints
 
     @property

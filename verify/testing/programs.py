@@ -36,10 +36,12 @@ class Program:
     _runaway: bool = field(default=False, init=False)
 
     def solve(self, problem: ExactProblem, step: float) -> Array:
+        """Run it as a solver, and return its times and births. Raises Fault if it fails."""
         reply = self._run(protocol.request(problem, step))
         return np.transpose(protocol.read_reply(reply, ("a time", "its births")))
 
     def project(self, table: LifeTable) -> float:
+        """Run it as a projection, and return the ultimate size. Raises Fault if it fails."""
         reply = self._run(protocol.table_request(vars(table)))
         rows = protocol.read_reply(reply, ("the ultimate size",))
         if len(rows) > 1:
@@ -47,6 +49,7 @@ class Program:
         return float(rows[0, 0])
 
     def compute(self, quantity: Quantity, age: Array, *rates: Array) -> Array:
+        """Run it on rates by age, and return the numbers it prints. Raises Fault if it fails."""
         columns = dict(zip(quantity.columns, (age, *rates), strict=True))
         reply = self._run(protocol.table_request({"step": age[1] - age[0], **columns}))
         return protocol.read_reply(reply, ("one number",))

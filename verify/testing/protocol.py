@@ -66,6 +66,7 @@ def vector_rows(problem: ExactProblem) -> Iterator[list[Any]]:
 
 
 def request(problem: ExactProblem, step: float) -> str:
+    """Return the CSV that a solver reads for one problem and step."""
     return _lines([COLUMNS, _row(problem, "step", step), *_input_rows(problem)])
 
 
@@ -88,6 +89,7 @@ def grouped_record(quantity: Quantity, problem: Problem, steps: Iterable[float])
 
 
 def grouped_header(quantity: Quantity) -> tuple[str, ...]:
+    """Return the columns of the CSV vectors of a quantity."""
     return ("version", "problem", "step", *quantity.columns, "answer")
 
 

@@ -29,6 +29,8 @@ def parameters(id: str) -> st.SearchStrategy[Point]:
     """Keyword arguments for the formula `id`, inside its conditions and off its singularities.
 
     r, R0, b, e0, mu and their like are read off one population, to four digits.
+
+    Raises InputError if `id` names no formula.
     """
     right, domain = computable(truth_of(id))
 
@@ -69,7 +71,10 @@ def schedules(draw: st.DrawFn) -> Schedule:
 
 
 def life_tables(step: float = GRID) -> st.SearchStrategy[LifeTable]:
-    """Life tables with fertility and the stable population, as `grade_projection` passes them."""
+    """Life tables with fertility and the stable population, as `grade_projection` passes them.
+
+    Raises InputError unless `step`, the width of the groups, divides five years.
+    """
     width = on_grid(step)
 
     def table(histogram: tuple[int, list[Fraction]], deaths: list[int]) -> LifeTable:

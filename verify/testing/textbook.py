@@ -145,6 +145,7 @@ GROWTH_RATE_UNITS: tuple[tuple[str, Method], ...] = (
 
 
 def stable_ages(growth_rate: Method, age: Array, nLx: Array, maternity: Array) -> Array:
+    """Return each group's stable share, at the r that `growth_rate` finds."""
     women = np.exp(-growth_rate(age, nLx, maternity) * age) * nLx
     return np.asarray(women / women.sum())
 

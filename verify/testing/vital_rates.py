@@ -43,6 +43,7 @@ class Mortality:
 
     @property
     def force(self) -> str:
+        """The force of mortality, as a formula in x."""
         return " + ".join([self.makeham, *(f"{a} exp({b} x)" for a, b in self.terms)])
 
     @property

@@ -1,6 +1,6 @@
 """Cerone (1979): the renewal equation when net maternity changes with time.
 
-`PAPER` lists the modules in the order of the thesis. `notation`, `letters` and `stating` serve all.
+`PAPER` lists the modules in the order of the thesis. `notation`, `common` and `stating` serve all.
 """
 
 from derive.claims import Paper

@@ -3,7 +3,7 @@
 from derive.claims import Definition, Order, Result
 from derive.model import w, x
 from derive.papers.cerone1979 import malthusian
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.common import (
     BY_GENERATIONS,
     Q,
     R,

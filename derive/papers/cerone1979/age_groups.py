@@ -2,8 +2,8 @@
 
 from derive.claims import Result
 from derive.model import x
+from derive.papers.cerone1979.common import Q1
 from derive.papers.cerone1979.exponentials import OWN_COEFFICIENTS, lam, multiple, over_terms
-from derive.papers.cerone1979.letters import Q1
 from derive.papers.cerone1979.notation import (
     H,
     Q2_of,

@@ -2,8 +2,8 @@
 
 from derive.claims import Correction, Result
 from derive.model import x
+from derive.papers.cerone1979.common import Q, R, kappa, lam, phi, phi_star, r, stable
 from derive.papers.cerone1979.gradual import B_star, limit_with, path
-from derive.papers.cerone1979.letters import Q, R, kappa, lam, phi, phi_star, r, stable
 from derive.papers.cerone1979.notation import (
     ZERO,
     Q2_of,

@@ -8,8 +8,8 @@ from derive import model
 from derive.claims import Correction, Definition, Result
 from derive.model import x
 from derive.papers.cerone1979.abrupt import LEVEL_BIRTHS, alive, flat_change
+from derive.papers.cerone1979.common import Q1, nu, soon
 from derive.papers.cerone1979.exponentials import OWN_COEFFICIENTS
-from derive.papers.cerone1979.letters import Q1, nu, soon
 from derive.papers.cerone1979.notation import (
     ONE,
     ZERO,

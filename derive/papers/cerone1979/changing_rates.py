@@ -3,8 +3,7 @@
 from derive import model
 from derive.claims import Correction, Definition, Result
 from derive.model import alpha, beta, w, x
-from derive.papers.cerone1979.foundations import ALIVE, past
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.common import (
     Q1,
     net,
     phi,
@@ -17,6 +16,7 @@ from derive.papers.cerone1979.letters import (
     xi,
     zeta,
 )
+from derive.papers.cerone1979.foundations import ALIVE, past
 from derive.papers.cerone1979.notation import ONE, ZERO, H, named, over_ages, renewal, t, u
 from derive.papers.cerone1979.stating import define
 from derive.terms import Function, cases, exp, integral, limit, oo

@@ -2,7 +2,7 @@
 
 from derive.claims import Correction, Definition, Result
 from derive.model import delta, x
-from derive.papers.cerone1979.letters import Q, psi
+from derive.papers.cerone1979.common import Q, psi
 from derive.papers.cerone1979.notation import (
     Q2_of,
     count,

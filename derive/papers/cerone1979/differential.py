@@ -7,7 +7,7 @@ from functools import cached_property
 
 from derive.claims import Definition, Result
 from derive.model import x
-from derive.papers.cerone1979.letters import Q1, xi, zeta
+from derive.papers.cerone1979.common import Q1, xi, zeta
 from derive.papers.cerone1979.malthusian import gamma2, mu, t
 from derive.papers.cerone1979.notation import (
     ONE,
@@ -38,7 +38,7 @@ def second_order(f: Function, first: Term, second: Term, third: Term, at: Term =
 
 @dataclass(frozen=True, eq=False)
 class Blend:
-    """The model (3.10) with (3.24), and the letters of (3.27)–(3.30), for one path ξ."""
+    """The model (3.10) with (3.24), and the symbols of (3.27)–(3.30), for one path ξ."""
 
     xi: Function
     gamma1: Symbol = gamma1

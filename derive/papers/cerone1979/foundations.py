@@ -3,7 +3,7 @@
 from derive import model
 from derive.claims import Definition, Result
 from derive.model import beta, w, x
-from derive.papers.cerone1979.letters import Q, ell, phi
+from derive.papers.cerone1979.common import Q, ell, phi
 from derive.papers.cerone1979.notation import ONE, H, named, over_ages, prime, renewal, sin, t, u
 from derive.papers.cerone1979.stating import define
 from derive.terms import Function, cases, exp, integral

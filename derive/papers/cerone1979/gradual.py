@@ -12,7 +12,7 @@ from derive.claims import Correction, Definition, Result
 from derive.model import alpha, beta, x
 from derive.papers.cerone1979 import changing_rates, delta, malthusian
 from derive.papers.cerone1979.abrupt import GROWING, P, number_after
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.common import (
     Q,
     R,
     b,

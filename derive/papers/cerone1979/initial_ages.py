@@ -6,7 +6,7 @@ The nodes are at 0, γ, 2γ and so on.
 from derive.claims import Correction, Definition, Result
 from derive.model import x
 from derive.papers.cerone1979 import changing_rates
-from derive.papers.cerone1979.letters import psi
+from derive.papers.cerone1979.common import psi
 from derive.papers.cerone1979.notation import ZERO, count, k, m, n, over_ages, renewal, sin, u
 from derive.papers.cerone1979.stating import define
 from derive.papers.cerone1979.stepping import NOW, SO_FAR, b_n, block, born, gamma, interval, t

@@ -2,7 +2,7 @@
 
 from derive.claims import Result
 from derive.model import x
-from derive.papers.cerone1979.letters import Q, psi, xi
+from derive.papers.cerone1979.common import Q, psi, xi
 from derive.papers.cerone1979.notation import (
     ONE,
     Q2_of,

@@ -2,7 +2,7 @@
 
 from derive.claims import Definition, Result
 from derive.model import x
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.common import (
     Q1,
     kappa2,
     lam,

@@ -2,7 +2,7 @@
 
 from derive.claims import Correction, Definition
 from derive.model import alpha, beta, x
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.common import (
     Q,
     R,
     kappa,

@@ -4,7 +4,7 @@ from typing import Any
 
 from derive.claims import Correction, Definition, Result
 from derive.model import x
-from derive.papers.cerone1979.letters import Q, phi, psi
+from derive.papers.cerone1979.common import Q, phi, psi
 from derive.papers.cerone1979.notation import H, count, over_ages, positive, u
 from derive.papers.cerone1979.stating import define
 from derive.papers.cerone1979.stepping import NOW, SO_FAR, born, from_stable, gamma, interval, t

@@ -5,7 +5,7 @@ from dataclasses import replace
 from derive.claims import Correction, Definition, Result
 from derive.model import x
 from derive.papers.cerone1979 import foundations
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.common import (
     BY_GENERATIONS,
     Q,
     R,

@@ -2,8 +2,7 @@
 
 from derive.claims import Correction, Result
 from derive.model import x
-from derive.papers.cerone1979.exponentials import lam, z
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.common import (
     Q1,
     kappa2,
     phi1,
@@ -14,6 +13,7 @@ from derive.papers.cerone1979.letters import (
     r2,
     stable1,
 )
+from derive.papers.cerone1979.exponentials import lam, z
 from derive.papers.cerone1979.nonseparable import blend, gap
 from derive.papers.cerone1979.notation import (
     ONE,

@@ -2,8 +2,8 @@
 
 from derive.claims import Correction, Definition, Result
 from derive.model import x
+from derive.papers.cerone1979.common import Q1
 from derive.papers.cerone1979.differential import Blend, gamma1, mu1, mu2, second_order
-from derive.papers.cerone1979.letters import Q1
 from derive.papers.cerone1979.malthusian import mu, t
 from derive.papers.cerone1979.notation import (
     ONE,

@@ -4,7 +4,7 @@ from typing import Any
 
 from derive.claims import Correction, Definition, Result
 from derive.model import alpha, beta, x
-from derive.papers.cerone1979.letters import (
+from derive.papers.cerone1979.common import (
     Q1,
     Q,
     R,

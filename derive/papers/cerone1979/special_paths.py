@@ -1,8 +1,8 @@
 """Appendix A, cases (D) and (E), equations (A.14)–(A.28): paths for which (3.29) can be solved."""
 
 from derive.claims import Claim, Correction, Definition, Result
+from derive.papers.cerone1979.common import Q1, xi
 from derive.papers.cerone1979.differential import Blend, blend, mu1, mu2, v
-from derive.papers.cerone1979.letters import Q1, xi
 from derive.papers.cerone1979.malthusian import gamma2, t
 from derive.papers.cerone1979.notation import (
     ONE,

@@ -2,8 +2,8 @@
 
 from derive.claims import Correction, Order, Result
 from derive.model import x
+from derive.papers.cerone1979.common import Q1, xi
 from derive.papers.cerone1979.differential import Blend, gamma1, mu1, v
-from derive.papers.cerone1979.letters import Q1, xi
 from derive.papers.cerone1979.malthusian import XI_ENDS, gamma2, mu, t
 from derive.papers.cerone1979.notation import (
     ONE,

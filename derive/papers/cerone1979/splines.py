@@ -2,8 +2,8 @@
 
 from derive.claims import Correction, Definition, Result
 from derive.model import x
+from derive.papers.cerone1979.common import phi
 from derive.papers.cerone1979.foundations import B, F
-from derive.papers.cerone1979.letters import phi
 from derive.papers.cerone1979.notation import ZERO, H, count, k, m, n, positive, prime, t
 from derive.papers.cerone1979.stating import define
 from derive.tables import Cell, Table

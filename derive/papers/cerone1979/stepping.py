@@ -2,7 +2,7 @@
 
 from derive.claims import Claim, Correction, Definition, Result
 from derive.model import delta, x
-from derive.papers.cerone1979.letters import Q1, Q, phi, phi1, psi, xi, zeta
+from derive.papers.cerone1979.common import Q1, Q, phi, phi1, psi, xi, zeta
 from derive.papers.cerone1979.notation import (
     ONE,
     H,

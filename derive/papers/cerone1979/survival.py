@@ -3,7 +3,7 @@
 from derive import model
 from derive.claims import Correction, Result
 from derive.model import x
-from derive.papers.cerone1979.letters import Q1, lam, soon, xi
+from derive.papers.cerone1979.common import Q1, lam, soon, xi
 from derive.papers.cerone1979.nonseparable import fading, stable_equivalent
 from derive.papers.cerone1979.notation import (
     ONE,

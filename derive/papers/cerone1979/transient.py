@@ -3,8 +3,8 @@
 from derive.claims import Correction, Definition, Result
 from derive.model import x
 from derive.papers.cerone1979 import malthusian
+from derive.papers.cerone1979.common import Q1, phi2, phi2_star, r1, r2, stable1
 from derive.papers.cerone1979.gradual import path
-from derive.papers.cerone1979.letters import Q1, phi2, phi2_star, r1, r2, stable1
 from derive.papers.cerone1979.nonseparable import fading, gap, parents
 from derive.papers.cerone1979.notation import (
     ONE,

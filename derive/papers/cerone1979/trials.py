@@ -1,8 +1,8 @@
 """The numbers of section 4.1.2 that need no data: Tables 4.3 and 4.4, and figures in the prose."""
 
 from derive.papers.cerone1979 import delta
+from derive.papers.cerone1979.common import Q
 from derive.papers.cerone1979.gradual import Recurrence
-from derive.papers.cerone1979.letters import Q
 from derive.papers.cerone1979.notation import ONE, p
 from derive.tables import Cell, Grid, Table, cut_short
 from derive.terms import Function, exp, inline, lift, ln, substitute

@@ -3,8 +3,8 @@
 from derive.claims import Definition, Result
 from derive.model import x
 from derive.papers.cerone1979 import malthusian
+from derive.papers.cerone1979.common import Q, R, kappa, lam, nu, phi, phi_star, r, stable
 from derive.papers.cerone1979.gradual import limit_with, path
-from derive.papers.cerone1979.letters import Q, R, kappa, lam, nu, phi, phi_star, r, stable
 from derive.papers.cerone1979.notation import ZERO, Q2_of, k, lost_after, over_ages, p, renewal, t
 from derive.papers.cerone1979.stating import define
 from derive.terms import Function, exp, integral, limit, oo, substitute

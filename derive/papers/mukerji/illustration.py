@@ -169,7 +169,7 @@ def _deviation(addition: Term) -> Term:
 
 def _table_3() -> Iterator[Cell]:
     own = {row: ESTIMATE[row, "1981"] for row in ESTIMATE.rows}
-    letters = {
+    values = {
         method.er1: own["est r1"],
         method.er2: own["est r2"],
         method.ers: own["est rs"],
@@ -183,10 +183,10 @@ def _table_3() -> Iterator[Cell]:
         "est r1": ANDHRA["est r1", "1981"],
         "est r2": ANDHRA["est r2", "1981"],
         "est rs": INDIA["est rs", "1981"],
-        "S": substitute(SPREAD, letters),
+        "S": substitute(SPREAD, values),
         "x": ANDHRA["Cum II", "1971"] / INDIA["Cum Ls", "1971"],
-        "r1": substitute(ESTIMATOR, letters),
-        "(1-X) L1": substitute(PACE, letters),
+        "r1": substitute(ESTIMATOR, values),
+        "(1-X) L1": substitute(PACE, values),
         "addition": own["(1-X) L1"] / Ls * N,
         "population": ANDHRA["Pop.", "1971"] + own["addition"],
         "% error": STATES["Andhra Pradesh", "% error"],

@@ -1,6 +1,6 @@
 """Sections 2 and 5: the identities, the estimator, and the shares by age.
 
-The letters are those of the fourth census. Each is measured from the counts of a sub-group, p1 to
+The symbols are those of the fourth census. Each is measured from the counts of a sub-group, p1 to
 p4, and of the total, T1 to T4.
 """
 
@@ -101,7 +101,7 @@ _drifting = {
 
 
 def _under_drift(term: Term) -> Term:
-    """`term`, with its letters measured on the drifting sub-group."""
+    """`term`, with its symbols measured on the drifting sub-group."""
     if isinstance(term, Symbol) and term.measure:
         return replace(term, measure=_under_drift(term.measure))
     return _drifting[term] if term in _drifting else rebuild(term, _under_drift)

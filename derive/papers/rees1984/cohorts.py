@@ -1,6 +1,6 @@
 """The formulas of sections 4 and 5: cohort survival, and migration.
 
-Each is for one sex. In the letters' names, a is an age group and a1 the next; A is the last group,
+Each is for one sex. In the symbols' names, a is an age group and a1 the next; A is the last group,
 and A1 and A2 are the two before it.
 """
 

@@ -80,8 +80,8 @@ def components(region: str, death_rate: Term | None = None) -> dict[int, Row]:
     for year in range(1981, 2021):
         b = _fallen(COMPONENTS.exact(region, "CBR"), "0.405", year - 1977, 12)
         d = _fallen(death_rate or COMPONENTS.exact(region, "CDR"), "0.305", year - 1977, 7)
-        letters = {totals.P: population, totals.b: b / 1000, totals.d: d / 1000}
-        population = Step(substitute(totals.STEP, letters))
+        values = {totals.P: population, totals.b: b / 1000, totals.d: d / 1000}
+        population = Step(substitute(totals.STEP, values))
         years[year] = {"CBR": b, "CDR": d, "NIR": b - d, "population": population}
     return years
 
@@ -163,8 +163,8 @@ def _period(
     mothers["birth", "births"] = mothers["total", "births"] = births
     mothers["total", "women"] = total(mothers[age, "women"] for age in MOTHERS)
     for sex, table in tables.items():
-        letters = {cohorts.s01: table["birth", "rate"], cohorts.z: AT_BIRTH[sex]}
-        infants = substitute(cohorts.INFANTS, {**letters, cohorts.all_births: births})
+        values = {cohorts.s01: table["birth", "rate"], cohorts.z: AT_BIRTH[sex]}
+        infants = substitute(cohorts.INFANTS, {**values, cohorts.all_births: births})
         table |= {**mothers, ("birth", "survivors"): Step(infants)}
         table["total", "initial"] = Step(total(initial[sex]))
         table["total", "survivors"] = Step(total(table[age, "survivors"] for age in TRANSITIONS))

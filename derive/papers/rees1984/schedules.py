@@ -98,9 +98,9 @@ TRANSITIONS, MOTHERS = SURVIVAL.rows[:-1], FERTILITY.rows[:-1]
 
 
 def interpolated(level: Operand, levels: Sequence[Term], rates: Sequence[Term]) -> Term:
-    letters = (cohorts.level, cohorts.low, cohorts.high, cohorts.first, cohorts.second)
+    variables = (cohorts.level, cohorts.low, cohorts.high, cohorts.first, cohorts.second)
     return substitute(
-        cohorts.INTERPOLATED, dict(zip(letters, (level, *levels, *rates), strict=True))
+        cohorts.INTERPOLATED, dict(zip(variables, (level, *levels, *rates), strict=True))
     )
 
 

@@ -1,4 +1,4 @@
-"""A paper's letters, and how prose about the paper spells them."""
+"""A paper's symbols, and how prose about the paper spells them."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def sides(claim: Formula) -> list[Term]:
 
 @cache
 def nodes(paper: Paper, corrected: bool = False) -> list[Term]:
-    """Every part of every formula, with repeats, since one letter may mean two things."""
+    """Every part of every formula, with repeats, since one symbol may mean two things."""
     claims = [claim for claim in paper.claims if isinstance(claim, Formula)]
     if corrected:
         claims += [c.corrected() for c in claims if isinstance(c, Result) and c.correction]
@@ -34,15 +34,15 @@ def nodes(paper: Paper, corrected: bool = False) -> list[Term]:
 
 
 @cache
-def letters(paper: Paper) -> dict[str, str]:
-    """The LaTeX of each letter, by its ASCII name."""
+def spellings(paper: Paper) -> dict[str, str]:
+    """The LaTeX of each symbol, by its ASCII name."""
     used = [n for n in nodes(paper, corrected=True) if isinstance(n, Symbol | terms.Call)]
     shown = [node for node in nodes(paper) if isinstance(node, Symbol)]
     return {s.name: printing.latex(s) for s in (*model.symbols_behind(used), *shown)}
 
 
 def typeset(text: str, known: Mapping[str, str]) -> list[Inline]:
-    r"""Prose in which a letter's ASCII name has become the letter, and a minus is no hyphen.
+    r"""Prose in which a symbol's ASCII name has become the symbol, and a minus is no hyphen.
 
     >>> typeset("R0 - 1 is a rate's 'gamma_2'", {"R0": "R_0"})
     [Maths(latex='R_0'), " − 1 is a rate's ‘", Maths(latex='\\gamma_2'), '’']
@@ -54,14 +54,14 @@ def typeset(text: str, known: Mapping[str, str]) -> list[Inline]:
     done = 0
     for found in _NAME.finditer(text):
         called = text.startswith("(", found.end())
-        if latex := _letter(found[1], found[2] or "", known, called):
+        if latex := _symbol(found[1], found[2] or "", known, called):
             parts += [text[done : found.start()], Maths(latex)]
             done = found.end()
     return [part for part in (*parts, text[done:]) if part]
 
 
-def _letter(name: str, power: str, known: Mapping[str, str], called: bool) -> str:
-    """Nothing for a word. A letter that is known with its argument, as P_a(t), gets no second."""
+def _symbol(name: str, power: str, known: Mapping[str, str], called: bool) -> str:
+    """Nothing for a word. A symbol that is known with its argument, as P_a(t), gets no second."""
     latex = known.get(name, "")
     plainly = name == "lam" or GREEK.fullmatch(name) or _INDEXED.fullmatch(name)
     if not latex or (called and latex.endswith(")")):
