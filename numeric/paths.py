@@ -1,6 +1,6 @@
 """A fertility path on a schedule, as a problem for the renewal solver.
 
-`verify.engine.births` does this for a claim's kernel, which may be any term, but in float64 alone.
+`verify.papers.births` does this for a claim's kernel, which may be any term, but in float64 alone.
 """
 
 from __future__ import annotations

@@ -13,7 +13,7 @@ from derive.model import symbols_behind, x
 from derive.terms import Symbol, exp, integral, lift, number
 from numeric.formulas import compile_formula
 from numeric.renewal import Schedule
-from verify.engine.scenes import Scene
+from verify.papers.evaluating import SamplePoint
 
 INDIA = {"b": 0.0238, "e0": 65.3, "mu": 28, "r": 0.016, "R0": 1.546}
 
@@ -176,7 +176,7 @@ def test_a_series_whose_recurrence_is_unstable_agrees_with_the_solver(mu1, xi):
     formula = find("cerone1979:A.46").formula(corrected=True)
     rates = {"gamma1": mu1 + 0.04, "gamma2": 0.02, "mu1": mu1, "mu2": 0.01, "lam": 0.1}
     point = {**rates, "Q1": 1, "xi": xi}
-    solved = Scene(None, symbols_behind([formula.subject]), point).value(formula.subject)
+    solved = SamplePoint(None, symbols_behind([formula.subject]), point).value(formula.subject)
     assert compile_formula(formula)(**point) == pytest.approx(solved, rel=1e-12)
 
 

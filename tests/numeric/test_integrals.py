@@ -11,7 +11,7 @@ from derive.terms import Function, Symbol, cases, exp, imaginary, integral, lift
 from numeric.arithmetic import FLOAT64
 from numeric.formulas import integrals
 from numeric.formulas.evaluation import Evaluator
-from verify.engine.populations import OTHERS
+from verify.papers.populations import OTHERS
 from verify.papers.sampling import draw
 
 TIMES = np.linspace(0, 60, 101)
@@ -79,5 +79,5 @@ def test_every_function_in_the_papers_vanishes_outside_its_support():
         first, last = function.support
         calls = [function(age, *function.parameters[1:]) for age in (first - lift(1), last + 1)]
         symbols = model.symbols_behind([*calls, model.r])
-        scene = next(draw(OTHERS[0], symbols, (), 1, ""))
-        assert [scene.value(call) for call in calls] == [0, 0], function.name
+        sample_point = next(draw(OTHERS[0], symbols, (), 1, ""))
+        assert [sample_point.value(call) for call in calls] == [0, 0], function.name

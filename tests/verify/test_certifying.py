@@ -23,10 +23,10 @@ from derive.terms import (
     summation,
 )
 from numeric.formulas.enclosing import Enclosure, NoEnclosure
-from verify.engine.certifying import apart, below
-from verify.engine.populations import OTHERS
-from verify.engine.scenes import Scene
+from verify.papers.certifying import apart, below
+from verify.papers.evaluating import SamplePoint
 from verify.papers.judging import judge
+from verify.papers.populations import OTHERS
 from verify.papers.tables import judge_table
 
 h = Symbol("h")
@@ -107,22 +107,22 @@ def test_a_letter_without_a_value_is_our_fault():
 def test_a_measured_letter_carries_its_own_error(population):
     """Lotka's equation is off by a rounding at the float r, which must not count as a gap."""
     lotka = model.fertile(exp(-model.r * x) * p(x) * m(x))
-    scene = Scene(population, model.symbols_behind([lotka]), {})
-    assert not apart(lotka, ONE, scene)
-    assert apart(lotka, number("1.00000000001"), scene)
+    sample_point = SamplePoint(population, model.symbols_behind([lotka]), {})
+    assert not apart(lotka, ONE, sample_point)
+    assert apart(lotka, number("1.00000000001"), sample_point)
 
 
 @pytest.mark.parametrize("population", [OTHERS[1], OTHERS[3]], ids=lambda p: p.name)
 def test_a_schedule_without_an_analytic_formula_gives_no_certificate(population):
-    assert not apart(model.fertile(m(x)), ZERO, Scene(population, [], {}))
+    assert not apart(model.fertile(m(x)), ZERO, SamplePoint(population, [], {}))
 
 
 def test_early_births_agree_with_the_solver():
     B = model.Regime(model.fertility(m(x) * (1 - t / 50)), lift(50)).B
-    scene = Scene(OTHERS[0], model.symbols_behind([B(t)]), {"t": 20.5})
-    solved = scene.value(B(t))
-    assert below(number(repr(solved * 0.9999999)), B(t), scene)
-    assert below(B(t), number(repr(solved * 1.0000001)), scene)
+    sample_point = SamplePoint(OTHERS[0], model.symbols_behind([B(t)]), {"t": 20.5})
+    solved = sample_point.value(B(t))
+    assert below(number(repr(solved * 0.9999999)), B(t), sample_point)
+    assert below(B(t), number(repr(solved * 1.0000001)), sample_point)
 
 
 @pytest.mark.parametrize(

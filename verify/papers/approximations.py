@@ -18,9 +18,9 @@ from derive import model
 from derive.claims import Flat, Order, Result
 from derive.terms import Symbol, Term
 from numeric.errors import ToleranceError
-from verify.engine.populations import Population
-from verify.engine.scenes import Scene
 from verify.engine.verdicts import Accuracy, Counterexample, Judgement
+from verify.papers.evaluating import SamplePoint
+from verify.papers.populations import Population
 from verify.papers.sampling import Sampler
 
 TOLERANCES = (0.01, 0.1)
@@ -49,44 +49,51 @@ class TrustedAccuracy(Accuracy):
 
 
 class _Measured(NamedTuple):
-    scene: Scene
+    sample_point: SamplePoint
     error: float
 
 
-def idealised(claim: Result, scene: Scene) -> Scene:
-    """Return a scene like this one in which the claim's stated approximations are exact."""
+def idealised(claim: Result, sample_point: SamplePoint) -> SamplePoint:
+    """Return a point like this one, at which the claim's stated approximations are exact."""
     for assumption in claim.using:
-        if isinstance(assumption, Flat) and scene.population:
-            flat = scene.population.shaped(scene.value(assumption.discount), scene.value(model.r))
-            scene = Scene(flat, scene.symbols, scene.chosen)
+        if isinstance(assumption, Flat) and sample_point.population:
+            flat = sample_point.population.shaped(
+                sample_point.value(assumption.discount), sample_point.value(model.r)
+            )
+            sample_point = SamplePoint(flat, sample_point.symbols, sample_point.chosen)
     for assumption in claim.using:
         if not isinstance(assumption, Flat):
             symbol, value = assumption.exact_with
-            scene = scene.but(symbol.name, scene.value(value))
-    return scene
+            sample_point = sample_point.but(symbol.name, sample_point.value(value))
+    return sample_point
 
 
 def judge_order(
     claim: Result,
     sampler: Sampler,
     populations: Sequence[Population | None],
-    counterexample: Callable[[Scene, complex, complex], Counterexample],
+    counterexample: Callable[[SamplePoint, complex, complex], Counterexample],
 ) -> Judgement:
     """Judge whether the claim's error vanishes at its stated order, on each of the populations.
 
-    `counterexample` describes a scene where it does not, given the printed and the true value.
+    `counterexample` describes a point where it does not, given the printed and the true value.
     """
     assert claim.order
     truth, small, power = claim.premise or claim.subject, claim.order.small, claim.order.power
-    scenes = [next(sampler.spread([population], 1), None) for population in populations]
-    if scenes[0] is None:
+    sample_points = [next(sampler.spread([population], 1), None) for population in populations]
+    if sample_points[0] is None:
         return Judgement("unchecked", reason="no sample lies inside its conditions")
-    for scene in filter(None, scenes):
-        if not (order := _order(claim.order, claim.printed, truth, scene)) > power - _ORDER_SLACK:
+    for sample_point in filter(None, sample_points):
+        if (
+            not (order := _order(claim.order, claim.printed, truth, sample_point))
+            > power - _ORDER_SLACK
+        ):
             reason = f"its error is of order {order:z.1f} in {small.name}, not {power}"
-            found = counterexample(scene, scene.value(claim.printed), scene.value(truth))
+            found = counterexample(
+                sample_point, sample_point.value(claim.printed), sample_point.value(truth)
+            )
             return Judgement("refuted", reason, counterexample=found)
-    return Judgement("approximation", samples=len(scenes) - scenes.count(None))
+    return Judgement("approximation", samples=len(sample_points) - sample_points.count(None))
 
 
 def accuracy(claim: Result, sampler: Sampler, population: Population | None) -> TrustedAccuracy:
@@ -96,7 +103,7 @@ def accuracy(claim: Result, sampler: Sampler, population: Population | None) -> 
     of trust are those of the variable that moves the error most.
     """
     sampled = list(_measured(claim, sampler.spread([population], _SAMPLES)))
-    start = max(sampled, key=lambda sample: sample.error).scene
+    start = max(sampled, key=lambda sample: sample.error).sample_point
     sweeps = {
         symbol: swept
         for symbol in sampler.symbols
@@ -120,17 +127,21 @@ def accuracy(claim: Result, sampler: Sampler, population: Population | None) -> 
     if claim.order and not claim.premise:
         order = round(_order(claim.order, claim.printed, claim.subject, start), 1) + 0.0
         small = claim.order.small.name
-    scene = worst.scene
-    return TrustedAccuracy(scene.name, worst.error, scene.chosen, order, small, tuple(trusted))
+    sample_point = worst.sample_point
+    return TrustedAccuracy(
+        sample_point.name, worst.error, sample_point.chosen, order, small, tuple(trusted)
+    )
 
 
-def _measured(claim: Result, scenes: Iterator[Scene]) -> Iterator[_Measured]:
-    """Leaves out a scene where the relative error has no value, as at the end of a range."""
-    for scene in scenes:
+def _measured(claim: Result, sample_points: Iterator[SamplePoint]) -> Iterator[_Measured]:
+    """Leaves out a point where the relative error has no value, as at the end of a range."""
+    for sample_point in sample_points:
         with suppress(ToleranceError, ZeroDivisionError):
-            error = float(abs(scene.value(claim.printed) / scene.value(claim.subject) - 1))
+            error = float(
+                abs(sample_point.value(claim.printed) / sample_point.value(claim.subject) - 1)
+            )
             if math.isfinite(error):
-                yield _Measured(scene, error)
+                yield _Measured(sample_point, error)
 
 
 def _spread(sweep: Sequence[_Measured]) -> float:
@@ -143,20 +154,22 @@ def _spans(
 ) -> Iterator[tuple[float, float]]:
     """A single point within the tolerance is only the error changing sign, and is no span."""
     for within, run in groupby(sweep, key=lambda sample: sample.error <= tolerance):
-        values = [sample.scene.chosen[variable.name] for sample in run]
+        values = [sample.sample_point.chosen[variable.name] for sample in run]
         if within and len(values) > 1:
             yield values[0], values[-1]
 
 
-def _order(order: Order, printed: Term, truth: Term, scene: Scene) -> float:
+def _order(order: Order, printed: Term, truth: Term, sample_point: SamplePoint) -> float:
     """The power of the small parameter in the error, from two small values of it."""
     errors = []
     for shrink in (128, 256):
-        value = scene.value(order.small) / shrink
-        if order.small == model.r and scene.population:
-            near = Scene(scene.population.growing_at(value), scene.symbols, scene.chosen)
+        value = sample_point.value(order.small) / shrink
+        if order.small == model.r and sample_point.population:
+            near = SamplePoint(
+                sample_point.population.growing_at(value), sample_point.symbols, sample_point.chosen
+            )
         else:
-            near = scene.but(order.small.name, value)
+            near = sample_point.but(order.small.name, value)
         sides = near.value(printed), near.value(truth)
         errors.append(abs(sides[0] - sides[1]) / (max(map(abs, sides)) or 1))
     return math.inf if 0 in errors else math.log2(errors[0] / errors[1])

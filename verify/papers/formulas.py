@@ -15,12 +15,12 @@ from derive.proofs.derivation import Derivation, derivation
 from numeric.errors import ToleranceError
 from numeric.formulas import compile_formula
 from verify.engine import comparison
-from verify.engine.certifying import apart, below
 from verify.engine.comparison import AGREE, DIFFER
-from verify.engine.populations import OTHERS, Population, from_data
-from verify.engine.scenes import Scene
 from verify.engine.verdicts import Counterexample, Inconsistent, Judgement
 from verify.papers.approximations import accuracy, idealised, judge_order
+from verify.papers.certifying import apart, below
+from verify.papers.evaluating import SamplePoint
+from verify.papers.populations import OTHERS, Population, from_data
 from verify.papers.sampling import Sampler
 from verify.papers.steps import outcome, steps
 
@@ -47,7 +47,7 @@ def judge_result(claim: Result, paper: Paper, *, symbolic: bool = True) -> Judge
 class _Sample(NamedTuple):
     """The gaps are from the truth: of the printed value, NaN if it has none, and of the derived."""
 
-    scene: Scene
+    sample_point: SamplePoint
     printed: complex
     truth: complex
     gap: float
@@ -95,7 +95,9 @@ class _Trial:
         doubtful = failure or not all(sample.gap <= AGREE for sample in samples)
         if doubtful and not any(sample.gap > DIFFER for sample in samples):
             # It cannot pass now, but elsewhere it may have a value, or a wider gap.
-            more, _ = self._samples(near for scene in real[:8] for near in sampler.shrunk(scene))
+            more, _ = self._samples(
+                near for sample_point in real[:8] for near in sampler.shrunk(sample_point)
+            )
             samples += [sample for sample in more if sample.gap > DIFFER][:1]
         valued = [sample for sample in samples if not math.isnan(sample.gap)]
         evidence = Judgement("unchecked", samples=len(valued))
@@ -103,7 +105,9 @@ class _Trial:
             evidence = replace(evidence, derived=outcome(claim, found), steps=steps(claim, found))
         if failed := next((sample for sample in samples if sample.gap > DIFFER), None):
             if found and found.equal:
-                raise Inconsistent(f"({claim.label}) is derived, yet fails on {failed.scene.name}")
+                raise Inconsistent(
+                    f"({claim.label}) is derived, yet fails on {failed.sample_point.name}"
+                )
             witness = self._at_papers_figures() or self._counterexample(*failed[:3])
             digits = (
                 comparison.digits([sample.derived_gap for sample in samples]) if found else None
@@ -130,12 +134,14 @@ class _Trial:
         reason = "the two sides have different normal forms" if found else self.undecided
         return replace(evidence, verdict="confirmed", reason=None if claim.less else reason)
 
-    def _samples(self, scenes: Iterable[Scene]) -> tuple[list[_Sample], ToleranceError | None]:
-        """Also why a scene had no value, if one had none. Another may yet refute the claim."""
+    def _samples(
+        self, sample_points: Iterable[SamplePoint]
+    ) -> tuple[list[_Sample], ToleranceError | None]:
+        """Also why a point had no value, if one had none. Another may yet refute the claim."""
         samples, failure = [], None
-        for scene in (idealised(self.claim, scene) for scene in scenes):
+        for sample_point in (idealised(self.claim, sample_point) for sample_point in sample_points):
             try:
-                samples.append(self._sample(scene))
+                samples.append(self._sample(sample_point))
             except ToleranceError as error:
                 failure = error
                 continue
@@ -143,45 +149,52 @@ class _Trial:
                 break
         return samples, failure
 
-    def _sample(self, scene: Scene) -> _Sample:
+    def _sample(self, sample_point: SamplePoint) -> _Sample:
         claim, found = self.claim, self.derivation
         start = claim.premise if claim.using and claim.premise else claim.subject
-        truth, printed = scene.value(start), scene.value(claim.printed)
+        truth, printed = sample_point.value(start), sample_point.value(claim.printed)
         # A sum that should be zero is small only beside its own terms.
-        scale = scene.magnitude(start) if claim.printed == terms.lift(0) else 0
+        scale = sample_point.magnitude(start) if claim.printed == terms.lift(0) else 0
         derived_gap = 0.0
         if found:
-            derived = printed if found.derived is claim.printed else scene.value(found.derived)
+            derived = (
+                printed if found.derived is claim.printed else sample_point.value(found.derived)
+            )
             if not (derived_gap := comparison.gap(derived, truth, scale)) <= AGREE:
                 # A difference of integrals may have cancelled.
                 derived_gap = comparison.gap(
-                    derived, truth, max(scale, scene.magnitude(found.derived))
+                    derived, truth, max(scale, sample_point.magnitude(found.derived))
                 )
             if not derived_gap <= DIFFER:
                 raise Inconsistent(
                     f"({claim.label}): the derivation and the numeric route disagree on "
-                    f"{scene.name}"
+                    f"{sample_point.name}"
                 )
         gap = 0 if claim.less and truth < printed else comparison.gap(printed, truth, scale)
-        return _Sample(scene, printed, truth, gap, derived_gap)
+        return _Sample(sample_point, printed, truth, gap, derived_gap)
 
-    def _hidden_term(self, scenes: Sequence[Scene]) -> Counterexample | None:
+    def _hidden_term(self, sample_points: Sequence[SamplePoint]) -> Counterexample | None:
         """Making an approximation exact can hide a term, as k = 0 hides exp(kT)."""
         claim, found = self.claim, self.derivation
         flat = any(isinstance(assumption, Flat) for assumption in claim.using)
         if found and claim.using and not (found.equal or flat):
-            for scene in scenes:
-                printed, derived = scene.value(claim.printed), scene.value(found.derived)
+            for sample_point in sample_points:
+                printed, derived = (
+                    sample_point.value(claim.printed),
+                    sample_point.value(found.derived),
+                )
                 if comparison.gap(printed, derived) > DIFFER:
-                    return self._counterexample(scene, printed, derived)
+                    return self._counterexample(sample_point, printed, derived)
         return None
 
-    def _counterexample(self, scene: Scene, printed: complex, expected: complex) -> Counterexample:
+    def _counterexample(
+        self, sample_point: SamplePoint, printed: complex, expected: complex
+    ) -> Counterexample:
         """Of complex values it gives the parts, real or imaginary, that differ more."""
         shown = terms.free_symbols(terms.inline(self.claim.printed - self.claim.subject))
         at: dict[str, float] = {}
-        for name in (*(s.name for s in shown), *scene.chosen):
-            value = complex(scene.values[name])
+        for name in (*(s.name for s in shown), *sample_point.chosen):
+            value = complex(sample_point.values[name])
             at |= (
                 {f"Re_{name}": value.real, f"Im_{name}": value.imag}
                 if value.imag
@@ -189,14 +202,18 @@ class _Trial:
             )
         if abs((printed - expected).imag) > abs((printed - expected).real):
             printed, expected = printed.imag, expected.imag
-        return Counterexample(scene.name, at, printed.real, expected.real, self._certain(scene))
+        return Counterexample(
+            sample_point.name, at, printed.real, expected.real, self._certain(sample_point)
+        )
 
-    def _certain(self, scene: Scene) -> bool:
+    def _certain(self, sample_point: SamplePoint) -> bool:
         claim = self.claim
         truths = [self.derivation.derived] if self.derivation else []
         truths += [] if claim.using else [claim.subject]
         differ = below if claim.less else apart
-        return not claim.order and any(differ(claim.printed, truth, scene) for truth in truths)
+        return not claim.order and any(
+            differ(claim.printed, truth, sample_point) for truth in truths
+        )
 
     def _at_papers_figures(self) -> Counterexample | None:
         """A counterexample that a reader can redo by hand, where both sides are closed forms."""

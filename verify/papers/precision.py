@@ -20,8 +20,8 @@ from derive.to_sympy import ToSympy
 from numeric.arithmetic import mpmath_digits
 from numeric.errors import DataError, ToleranceError
 from numeric.formulas.lambdified import lambdified
-from verify.engine.populations import OTHERS
-from verify.engine.scenes import Scene
+from verify.papers.evaluating import SamplePoint
+from verify.papers.populations import OTHERS
 from verify.papers.sampling import Sampler
 
 SAMPLES = 2
@@ -49,7 +49,7 @@ def agreement(claim: Formula, digits: int) -> Agreement:
     return Agreement(min(found), len(found), why)
 
 
-def _samples(claim: Formula) -> list[Scene]:
+def _samples(claim: Formula) -> list[SamplePoint]:
     """The first of the claim's usual samples, preferring those where it says more than 0 = 0."""
     stated = [*(c.upper - c.lower for c in claim.given), claim.printed, claim.subject]
     if any(part == terms.imaginary for term in _behind(stated) for part in terms.walk(term)):
@@ -73,9 +73,12 @@ def _behind(stated: list[Term]) -> Iterator[Term]:
     yield from filter(None, (function.body for function in functions_behind(stated)))
 
 
-def _agreement(claim: Formula, sample: Scene, digits: int) -> int:
-    scene = Scene(sample.population, sample.symbols, sample.chosen, digits)
-    truth, printed = scene.value(claim.subject), _printed_value(claim.printed, scene, digits)
+def _agreement(claim: Formula, sample: SamplePoint, digits: int) -> int:
+    sample_point = SamplePoint(sample.population, sample.symbols, sample.chosen, digits)
+    truth, printed = (
+        sample_point.value(claim.subject),
+        _printed_value(claim.printed, sample_point, digits),
+    )
     # A sum that should be zero is small only beside its own terms.
     scale = 0 if sample.value(claim.printed) else sample.magnitude(claim.subject)
     with mpmath_digits(digits + _GUARD_DIGITS):
@@ -85,7 +88,7 @@ def _agreement(claim: Formula, sample: Scene, digits: int) -> int:
         return max(0, min(digits, int(-mpmath.log10(gap)))) if gap else digits
 
 
-def _printed_value(printed: Term, scene: Scene, digits: int) -> Any:
+def _printed_value(printed: Term, sample_point: SamplePoint, digits: int) -> Any:
     inputs: dict[str, Term] = {}
 
     def closed(term: Term) -> Term:
@@ -93,13 +96,13 @@ def _printed_value(printed: Term, scene: Scene, digits: int) -> Any:
         if isinstance(term, Symbol) and term.definition:
             return closed(term.definition)
         if isinstance(term, terms.Cases):
-            taken = [value for value, when in term.branches if not scene.breaches(when)]
+            taken = [value for value, when in term.branches if not sample_point.breaches(when)]
             return closed(taken[0]) if taken else as_input(term)
         if not isinstance(term, Call | terms.Binder):
             return terms.rebuild(term, closed)
         if _is_closed(written := terms.inline(term)):
             return written
-        opened = scene.opened(term)
+        opened = sample_point.opened(term)
         return closed(opened) if opened else as_input(term)
 
     def as_input(term: Term) -> Symbol:
@@ -108,7 +111,7 @@ def _printed_value(printed: Term, scene: Scene, digits: int) -> Any:
 
     converter = ToSympy()
     expr = converter.expr(closed(printed))
-    values = [scene.value(inputs.get(name) or Symbol(name)) for name in converter.symbols]
+    values = [sample_point.value(inputs.get(name) or Symbol(name)) for name in converter.symbols]
     with mpmath_digits(digits + _GUARD_DIGITS):
         try:
             return lambdified(expr, list(converter.symbols.values()))(*values)

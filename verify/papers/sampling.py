@@ -1,4 +1,4 @@
-"""Chooses the scenes in which a claim is tried. The same claim always gets the same scenes."""
+"""Chooses the points at which a claim is tried. The same claim always gets the same points."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from derive import model, terms
 from derive.claims import Formula
 from derive.terms import Condition, Symbol, Term
 from numeric.errors import ToleranceError
-from verify.engine.populations import Population
-from verify.engine.scenes import Scene, ages
+from verify.papers.evaluating import SamplePoint, ages
+from verify.papers.populations import Population
 
 _ATTEMPTS = 400
 _CLOSE = terms.number("0.3")  # years
@@ -30,8 +30,8 @@ class Sampler:
     claim: Formula
     symbols: Sequence[Symbol]
 
-    def spread(self, populations: Sequence[Population | None], count: int) -> Iterator[Scene]:
-        """Scenes on each population, and in each case of the printed formula."""
+    def spread(self, populations: Sequence[Population | None], count: int) -> Iterator[SamplePoint]:
+        """Points on each population, and in each case of the printed formula."""
         forks = list(dict.fromkeys(_forks(self.claim.printed)))
         # A case that ends in the wrong place shows only close to that end.
         edges = [(*fork, _tight(c)) for fork in forks for c in fork]
@@ -40,8 +40,8 @@ class Sampler:
                 many = 1 if extra else count if population else max(count, _UNPOPULATED)
                 yield from self._draw(population, extra, many)
 
-    def pieces(self, population: Population | None) -> Iterator[Scene]:
-        """A scene in each span of time, and of age, that the cases of either side mark out.
+    def pieces(self, population: Population | None) -> Iterator[SamplePoint]:
+        """A point in each span of time, and of age, that the cases of either side mark out.
 
         These cases may lie within sums and integrals. The other variables are where the subject is
         not zero, and close to any fertile age that limits them.
@@ -52,25 +52,29 @@ class Sampler:
         nodes = (n for term in (claim.printed, claim.subject, *bodies) for n in terms.walk(term))
         if not variables or not any(isinstance(node, terms.Cases) for node in nodes):
             return
-        with suppress(ToleranceError):  # the other scenes will have met the same failure
-            if scene := self._telling(population):
-                for variable in (s for s in variables if s.name in scene.chosen):
+        with suppress(ToleranceError):  # the other points will have met the same failure
+            if sample_point := self._telling(population):
+                for variable in (s for s in variables if s.name in sample_point.chosen):
                     low, high = _range(variable, population)
-                    inside = {c for c in scene.corners(both, variable) if low < c < high}
+                    inside = {c for c in sample_point.corners(both, variable) if low < c < high}
                     spans = pairwise(sorted({low, high, *inside})) if inside else ()
                     points = (_within(a, b) for a, b in spans if b - a > _THINNEST)
-                    near = (scene.but(variable.name, point) for point in points)
+                    near = (sample_point.but(variable.name, point) for point in points)
                     yield from (s for s in near if not s.breaches(claim.given))
 
-    def shrunk(self, scene: Scene) -> Iterator[Scene]:
-        """The scene with each variable in turn made far smaller, where the conditions allow."""
+    def shrunk(self, sample_point: SamplePoint) -> Iterator[SamplePoint]:
+        """The point with each variable in turn made far smaller, where the conditions allow."""
         whole = {symbol.name for symbol in self.symbols if symbol.whole}
-        near = (scene.but(name, v / 16) for name, v in scene.chosen.items() if name not in whole)
+        near = (
+            sample_point.but(name, v / 16)
+            for name, v in sample_point.chosen.items()
+            if name not in whole
+        )
         return (s for s in near if not s.breaches(self.claim.given))
 
-    def sweep(self, scene: Scene, variable: Symbol) -> Iterator[Scene]:
-        """The scene with one variable at round steps through its range, inside the conditions."""
-        low, high = _range(variable, scene.population)
+    def sweep(self, sample_point: SamplePoint, variable: Symbol) -> Iterator[SamplePoint]:
+        """The point with one variable at round steps through its range, inside the conditions."""
+        low, high = _range(variable, sample_point.population)
         # Every time comes from one solution, but each value of anything else needs its own.
         least = (high - low) / (_MOST_TIMES if variable == model.t else _MOST_STEPS)
         power = 10 ** math.floor(math.log10(least))
@@ -79,24 +83,24 @@ class Sampler:
         # At zero a path lasts no time, and its formula is a limit.
         for value in (float(f"{count * step:.6g}") for count in counts if count):
             with suppress(ToleranceError):
-                if not (near := scene.but(variable.name, value)).breaches(self.claim.given):
+                if not (near := sample_point.but(variable.name, value)).breaches(self.claim.given):
                     yield near
 
-    def _telling(self, population: Population | None) -> Scene | None:
+    def _telling(self, population: Population | None) -> SamplePoint | None:
         def limits_by_age(condition: Condition) -> bool:
             used = set(terms.free_symbols(condition.upper - condition.lower))
             return bool(used & {model.alpha, model.beta}) and not used & {model.t, model.x}
 
         spans = filter(limits_by_age, self.claim.given)
         for extra in dict.fromkeys([tuple(map(_tight, spans)), ()]):
-            for scene in self._draw(population, extra, _UNPOPULATED):
-                if scene.value(self.claim.subject):
-                    return scene
+            for sample_point in self._draw(population, extra, _UNPOPULATED):
+                if sample_point.value(self.claim.subject):
+                    return sample_point
         return None
 
     def _draw(
         self, population: Population | None, extra: Sequence[Condition], count: int
-    ) -> Iterator[Scene]:
+    ) -> Iterator[SamplePoint]:
         seed = population.name if population else ""
         return draw(population, self.symbols, (*self.claim.given, *extra), count, seed)
 
@@ -107,8 +111,8 @@ def draw(
     conditions: Sequence[Condition],
     count: int,
     seed: str,
-) -> Iterator[Scene]:
-    """Up to `count` scenes inside the conditions, the same for the same seed.
+) -> Iterator[SamplePoint]:
+    """Up to `count` points inside the conditions, the same for the same seed.
 
     Each variable has its own stream of values, so that claims about one model share its solutions.
     """
@@ -121,7 +125,7 @@ def draw(
         again = free
         for attempt in range(_ATTEMPTS):
             chosen |= {s.name: _pick(s, streams[s], population) for s in again}
-            breached = Scene(population, tested, chosen).breaches(conditions)
+            breached = SamplePoint(population, tested, chosen).breaches(conditions)
             again = [s for s in free if any(s in behind[id(c)] for c in breached)]
             if not again:
                 break
@@ -129,7 +133,7 @@ def draw(
                 again = [s for s in again if s == model.t]
         if breached:
             return
-        yield Scene(population, symbols, chosen)
+        yield SamplePoint(population, symbols, chosen)
 
 
 def _pick(symbol: Symbol, stream: random.Random, population: Population | None) -> float:

@@ -17,8 +17,8 @@ from derive.terms import Term
 from numeric.arithmetic import Array
 from numeric.projection import project
 from numeric.renewal import abrupt, gradual, solve
-from verify.engine.populations import from_data
-from verify.engine.scenes import Scene
+from verify.papers.evaluating import SamplePoint
+from verify.papers.populations import from_data
 from verify.papers.tables import judge_table
 from verify.papers.worksheet import Worksheet
 
@@ -69,7 +69,7 @@ class _OwnData:
         keys = [(term, tuple(pair for pair in p.items() if pair[0] in free)) for p in points]
         for key in keys:
             if key not in self._known:
-                self._known[key] = Scene(self.population, symbols, dict(key[1])).value(term)
+                self._known[key] = SamplePoint(self.population, symbols, dict(key[1])).value(term)
         return np.array([self._known[key] for key in keys])
 
 

@@ -57,7 +57,7 @@ def computable(truth: Truth) -> tuple[Compiled, Domain]:
     if reason is None:
         right, domain = compiled(truth.formula), Domain(truth.formula, *truth.printed)
         reason = "no sample lies inside its conditions"
-        for point in map(domain.point, islice(domain.scenes(), 8)):
+        for point in map(domain.point, islice(domain.sample_points(), 8)):
             if unknown := [name for name in right.parameters if math.isnan(point[name])]:
                 reason = f"its parameter {unknown[0]} has no real value"
                 continue

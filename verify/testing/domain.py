@@ -19,8 +19,8 @@ from numeric.arithmetic import FLOAT64
 from numeric.errors import DataError, ToleranceError
 from numeric.formulas import compile_formula
 from numeric.roots import secant
-from verify.engine.populations import OTHERS, Population
-from verify.engine.scenes import Scene
+from verify.papers.evaluating import SamplePoint
+from verify.papers.populations import OTHERS, Population
 from verify.papers.sampling import draw
 
 Point: TypeAlias = dict[str, float]
@@ -59,53 +59,60 @@ class Domain:
             for term in written
             for call in calls(term)
         }
-        # Each scene then costs a long run of the solver, only to supply one input.
+        # Each point then costs a long run of the solver, only to supply one input.
         self._solved_to_end = any(
             function.outcome and function.outcome[0] != "births"
             for function in model.functions_behind(self._readings.values())
         )
 
-    def scene(self, population: Population, rate: float, seed: str) -> Scene | None:
-        """An ordinary scene, if the conditions allow, on the population made to grow at `rate`."""
+    def sample_point(self, population: Population, rate: float, seed: str) -> SamplePoint | None:
+        """An ordinary point, if the conditions allow, on the population made to grow at `rate`."""
         grown = _growing(population, rate) if self._populated else None
         return next(draw(grown, self._symbols, self._formula.given, 1, seed), None)
 
-    def scenes(self) -> Iterator[Scene]:
-        """Ordinary scenes, on growing and shrinking populations by turns."""
+    def sample_points(self) -> Iterator[SamplePoint]:
+        """Ordinary points, on growing and shrinking populations by turns."""
         for n in range(len(_GROWTH_RATES) * (1 if self._solved_to_end else len(OTHERS))):
             population = OTHERS[(n + n // len(_GROWTH_RATES)) % len(OTHERS)]
-            if scene := self.scene(population, _GROWTH_RATES[n % len(_GROWTH_RATES)], str(n)):
-                yield scene
+            if sample_point := self.sample_point(
+                population, _GROWTH_RATES[n % len(_GROWTH_RATES)], str(n)
+            ):
+                yield sample_point
 
-    def point(self, scene: Scene) -> Point:
-        """The numbers of a scene, with the measured ones cut short enough to type."""
-        return {name: _short(value) for name, value in self._numbers(scene).items()} | scene.chosen
+    def point(self, sample_point: SamplePoint) -> Point:
+        """The numbers of a sample point, with the measured ones cut short enough to type."""
+        return {
+            name: _short(value) for name, value in self._numbers(sample_point).items()
+        } | sample_point.chosen
 
-    def _numbers(self, scene: Scene) -> Point:
+    def _numbers(self, sample_point: SamplePoint) -> Point:
         """NaN stands for a value that is complex, or cannot be worked out."""
 
         def read(call: Call) -> Any:
             try:
-                return scene.value(call)
+                return sample_point.value(call)
             except (DataError, ToleranceError):
                 return math.nan
 
-        values = {**scene.values, **{name: read(call) for name, call in self._readings.items()}}
+        values = {
+            **sample_point.values,
+            **{name: read(call) for name, call in self._readings.items()},
+        }
         real = {n: math.nan if v.imag else float(v.real) for n, v in values.items()}
-        return real | scene.chosen
+        return real | sample_point.chosen
 
-    def edges(self, scene: Scene) -> Iterator[Edge]:
-        """The ways from a scene to where rates vanish, symbols meet, or a range ends."""
+    def edges(self, sample_point: SamplePoint) -> Iterator[Edge]:
+        """The ways from a point to where rates vanish, symbols meet, or a range ends."""
         growth = next((s for s in self._symbols if s.name in _GROWTH), None)
-        if scene.population and growth and growth.measure:
-            yield Edge(f"{growth.name} → 0", partial(self._slowed, scene, growth))
-        point = self.point(scene)
+        if sample_point.population and growth and growth.measure:
+            yield Edge(f"{growth.name} → 0", partial(self._slowed, sample_point, growth))
+        point = self.point(sample_point)
 
         def movable(term: Term) -> list[str]:
             if calls(term := terms.inline(term)):
                 return []
             used = terms.free_symbols(term)
-            return [s.name for s in used if s.name in scene.chosen and s in self._movable]
+            return [s.name for s in used if s.name in sample_point.chosen and s in self._movable]
 
         def edge(title: str, name: str, value: Callable[[float], float], near: float = 0) -> Edge:
             return Edge(title, lambda distance: {**point, name: value(distance)}, near)
@@ -130,12 +137,14 @@ class Domain:
                     for side in (-1, 1):
                         yield edge(_meeting(gap, name), name, partial(_beside, root, side))
 
-    def _slowed(self, scene: Scene, growth: Symbol, distance: float) -> Point:
+    def _slowed(self, sample_point: SamplePoint, growth: Symbol, distance: float) -> Point:
         """Not cut short: code may rely on the relations to find the limit, as b e0 → 1."""
-        assert scene.population
-        rate = _scaled(scene.value(growth), 1, distance)
-        chosen = {**scene.chosen, growth.name: rate}
-        point = self._numbers(Scene(_growing(scene.population, rate), self._symbols, chosen))
+        assert sample_point.population
+        rate = _scaled(sample_point.value(growth), 1, distance)
+        chosen = {**sample_point.chosen, growth.name: rate}
+        point = self._numbers(
+            SamplePoint(_growing(sample_point.population, rate), self._symbols, chosen)
+        )
         # On the edge itself, R0 must be 1 and not a rounding away from it.
         return point if distance else {name: round(value, 14) for name, value in point.items()}
 
@@ -217,7 +226,7 @@ def _root(gap: Term, name: str, point: Point) -> float:
     """Where `gap` vanishes as one symbol moves, or 0 if it does nowhere else."""
 
     def size(value: float) -> Any:
-        return FLOAT64.number(Scene(None, [], {**point, name: value}).value(gap).real)
+        return FLOAT64.number(SamplePoint(None, [], {**point, name: value}).value(gap).real)
 
     start = FLOAT64.number(point[name])
     try:

@@ -114,9 +114,14 @@ class _Trial:
         self.name = getattr(function, "__name__", "").replace("<lambda>", "") or "function"
         self.right, self.domain = computable(truth)
         self.misprints = [compiled(form) for form in truth.printed]
-        tried = [(scene, self.domain.point(scene)) for scene in self.domain.scenes()]
+        tried = [
+            (sample_point, self.domain.point(sample_point))
+            for sample_point in self.domain.sample_points()
+        ]
         self.arguments = self._arguments(tried[0][1])
-        self.ordinary = [(scene, s) for scene, point in tried if (s := self._sample(point))]
+        self.ordinary = [
+            (sample_point, s) for sample_point, point in tried if (s := self._sample(point))
+        ]
         if not self.ordinary:
             raise InputError(f"`where` leaves no point of {truth.name} to try; let it accept more")
         self._refuse_if_constant()
@@ -200,9 +205,11 @@ class _Trial:
     def edge_failures(self, distances: Sequence[float]) -> list[_Failure]:
         """Each edge is approached from points at which the function is right."""
         failures: dict[str, _Failure] = {}
-        starts = (scene for scene, sample in self.ordinary if sample not in self.failed)
-        for scene in islice(starts, _EDGE_STARTS):
-            for edge in self.domain.edges(scene):
+        starts = (
+            sample_point for sample_point, sample in self.ordinary if sample not in self.failed
+        )
+        for sample_point in islice(starts, _EDGE_STARTS):
+            for edge in self.domain.edges(sample_point):
                 if edge.name not in failures and (failure := self._approach(edge, distances)):
                     failures[edge.name] = failure
         return list(failures.values())

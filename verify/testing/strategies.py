@@ -14,7 +14,7 @@ except ModuleNotFoundError as error:
     ) from None
 
 from numeric.schedules import Schedule
-from verify.engine.populations import OTHERS
+from verify.papers.populations import OTHERS
 from verify.testing.answers import computable, truth_of, value_if_any
 from verify.testing.domain import Point
 from verify.testing.grades import GRID, on_grid
@@ -35,8 +35,8 @@ def parameters(id: str) -> st.SearchStrategy[Point]:
     right, domain = computable(truth_of(id))
 
     def point(population: int, per_mille: int, seed: int) -> Point | None:
-        scene = domain.scene(OTHERS[population], per_mille / 1000, str(seed))
-        found = domain.point(scene) if scene else None
+        sample_point = domain.sample_point(OTHERS[population], per_mille / 1000, str(seed))
+        found = domain.point(sample_point) if sample_point else None
         if found is None or value_if_any(right, found) is None:
             return None
         return {name: found[name] for name in right.parameters}

@@ -18,11 +18,11 @@ from derive.terms import Cases, Condition, Function, Operation, Symbol, Term
 from numeric.arithmetic import Arithmetic
 from numeric.formulas.breaks import corners
 from numeric.formulas.evaluation import Curve, Evaluator
-from verify.engine.births import Births
-from verify.engine.populations import Population
+from verify.papers.births import Births
+from verify.papers.populations import Population
 
 
-class Scene:
+class SamplePoint:
     """`chosen` sets free symbols. `symbols` come each after those that it is measured from.
 
     It works in float64, or with real numbers to `digits` digits.
@@ -49,9 +49,9 @@ class Scene:
                     value = self.value(symbol.measure)
                     self.values[symbol.name] = number(value) if digits else np.asarray(value)[()]
 
-    def but(self, name: str, value: float) -> Scene:
+    def but(self, name: str, value: float) -> SamplePoint:
         """The same, with one symbol changed."""
-        return Scene(self.population, self.symbols, {**self.chosen, name: value}, self.digits)
+        return SamplePoint(self.population, self.symbols, {**self.chosen, name: value}, self.digits)
 
     def value(self, term: Term) -> Any:
         """A float or a complex number; with `digits`, an mpmath number."""

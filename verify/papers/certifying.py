@@ -22,25 +22,27 @@ from numeric.formulas.operations import Ball
 from numeric.schedules import Schedule
 
 if TYPE_CHECKING:
-    from verify.engine.populations import Population
-    from verify.engine.scenes import Scene
+    from verify.papers.evaluating import SamplePoint
+    from verify.papers.populations import Population
 
 _BITS = 192
 _TOLERANCES = (2.0**-16, FINE)  # Most gaps are wide, and a rough integral is cheaper.
 _MOST_BOXES = 64
 
 
-def apart(first: Term, second: Term, at: Scene | Mapping[str, complex]) -> bool:
-    """Whether the two differ for certain, in a scene or at these values."""
+def apart(first: Term, second: Term, at: SamplePoint | Mapping[str, complex]) -> bool:
+    """Whether the two differ for certain, at a sample point or at these values."""
     return _certain(second - first, at, lambda gap: not gap.contains(0))
 
 
-def below(first: Term, second: Term, at: Scene | Mapping[str, complex]) -> bool:
+def below(first: Term, second: Term, at: SamplePoint | Mapping[str, complex]) -> bool:
     """Whether first < second for certain, wherever in its range each figure of a table lies."""
     return _certain(second - first, at, lambda gap: gap.imag.contains(0) and gap.real > 0)
 
 
-def _certain(gap: Term, at: Scene | Mapping[str, complex], shows: Callable[[Ball], bool]) -> bool:
+def _certain(
+    gap: Term, at: SamplePoint | Mapping[str, complex], shows: Callable[[Ball], bool]
+) -> bool:
     """A figure that is used twice widens a ball needlessly, so its range may have to be halved."""
 
     def radius(ranges: Mapping[str, tuple[float, float]]) -> float:
@@ -71,9 +73,9 @@ def _certain(gap: Term, at: Scene | Mapping[str, complex], shows: Callable[[Ball
 
 
 def _enclosure(
-    at: Scene | Mapping[str, complex], ranges: Mapping[str, tuple[float, float]]
+    at: SamplePoint | Mapping[str, complex], ranges: Mapping[str, tuple[float, float]]
 ) -> Enclosure:
-    """What a scene has measured in float64, such as r, is measured again with its error."""
+    """What a sample point has measured in float64, such as r, is measured again with its error."""
     if isinstance(at, Mapping):
         return Enclosure(at, ranges=ranges)
     measures = {s.name: s.measure for s in at.symbols if s.measure and s.name not in at.chosen}

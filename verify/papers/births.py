@@ -22,7 +22,7 @@ from numeric.errors import ToleranceError
 from numeric.formulas.breaks import breaks, masses
 from numeric.formulas.evaluation import Curve, Evaluator, Values
 from numeric.renewal import Problem, Schedule, Solution, solve
-from verify.engine.populations import Population
+from verify.papers.populations import Population
 
 _HORIZON, _FURTHEST = 120, 2000
 _NARROW = 4  # years
