@@ -17,6 +17,7 @@ from derive.latex import (
     functions,
     matrices,
     opaque,
+    superscripts,
     variables,
     words,
 )
@@ -112,7 +113,10 @@ class Parser(Reader):
     def _without_dots(self, kind: type[terms.Ranged], written: list[Term]) -> list[Term] | None:
         if any(isinstance(term, terms.Sum | terms.Limit) for term in written):
             return None
-        return dots.filled(kind, written, {*self.bound, *self.display.standing})
+        filled = dots.filled(kind, written, {*self.bound, *self.display.standing})
+        if filled and len(written) == 3 and not any(term._free for term in written[::2]):
+            self.doubt("its first and last terms alone do not fix those that the dots leave out")
+        return filled
 
     def product(self, *, of: Sequence[Symbol] = ()) -> Term:
         start = self.position
@@ -229,6 +233,7 @@ class Parser(Reader):
             return apply("transpose", base)
         is_name = isinstance(base, Symbol | terms.Call) or written == "T"
         may_label = is_name and len(letters(script)) == len(script)
+        superscripts.doubt_factorial(self, script)
         return base ** (self.index(script, "^") if may_label else self.inner(script))
 
     def _atom(self) -> Term:

@@ -14,6 +14,12 @@ _EXPONENTS = frozenset("knptxNT")
 _BASES = frozenset("xyz")
 
 
+def doubt_factorial(parser: Reader, script: list[Token]) -> None:
+    """A line under or over an exponent marks a falling or a rising factorial, or else a name."""
+    if script and without_spare_braces(script)[0].text in (r"\underline", r"\overline"):
+        parser.doubt("an exponent with a line under or over it may mark a factorial power")
+
+
 def is_label(parser: Reader, stem: Name, script: list[Token], below: list[Token]) -> bool:
     """Whether the superscript just read is part of the name. Where it may be, both are offered."""
     script, subscripted = without_spare_braces(script), bool(below)

@@ -164,6 +164,7 @@ def _scripted(parser: Reader, written: Written, *, raised: bool = False) -> Writ
         else:
             break
     power = written.power
+    superscripts.doubt_factorial(parser, power)
     if power and superscripts.is_label(parser, written.stem, power, written.below):
         written.marks, written.power = written.marks + power, []
     if written.below and (written.stem.text, spelled(written.marks)) in _RINGED:

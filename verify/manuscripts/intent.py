@@ -152,6 +152,8 @@ def _of_consequence(step: Step, trial: Trial, failure: Outcome, premises: Premis
             right, Number
         )
         stale = any(other.place.sentence != step.place.sentence for other in values)
+        if _has_solved(trial) and not (step.rewrites or cues.derives):
+            return Intent.NONE
         if _has_solved(trial) or trial.nesting > 2 or (stale and not (step.rewrites and computed)):
             return Intent.IF_CORRECTED if computed and size(right) > 3 else Intent.NONE
         return Intent.IF_CORRECTED if step.inline or cues.new_case else Intent.CLAIMED
@@ -323,6 +325,12 @@ def is_telling(step: Step, edit: Edit, trial: Trial) -> bool:
         and _size(edit.sides) > _INTRICATE
     ):
         return False
+    values = [other for other in used if is_value(other)]
+    if values[1:] and not step.rewrites and size(edit.sides[1]) > 3 and trial.is_closed:
+        # Values from an earlier sentence may be another example's, unless they are seen put in.
+        stale = [v.readings[0][1] for v in values if v.place.sentence != step.place.sentence]
+        if not set(stale) <= set(terms.walk(edit.sides[1])):
+            return False
     if _cancels(edit.sides[edit.side]) and not _cancels(question.reading[edit.side]):
         return False
     try:
@@ -387,8 +395,10 @@ def _names_that_matter(trial: Trial, failure: Outcome) -> tuple[set[str], set[st
 
 def _is_steady(failures: Sequence[Outcome], least: int = 3) -> bool:
     first, *others = (outcome.left - outcome.right for outcome in failures)
+    sides = (failures[0].left, failures[0].right, first)
+    least_size = min(abs(value).mid() for value in sides if not value.contains(0))
     return len(failures) >= least and all(
-        abs((gap - first).mid()) < abs(first) * 1e-9 for gap in others
+        abs((gap - first).mid()) < least_size * 1e-9 for gap in others
     )
 
 

@@ -18,8 +18,9 @@ from derive.documents.scopes import is_value
 from derive.documents.steps import Step
 from derive.inexact import ANYWHERE
 from derive.latex.conditions import Domain
-from derive.naming import functions, has_calculus, names, variables
-from derive.terms import Call, Operation, Symbol, Term
+from derive.latex.series import LAST
+from derive.naming import functions, has_calculus, named, names, variables
+from derive.terms import Call, Operation, Ranged, Symbol, Term
 from verify.engine.relations import Unsupported
 from verify.engine.trials import Outcome, Trial, indefinite
 from verify.engine.witnesses import ask
@@ -170,6 +171,24 @@ def _other_range(case: Case) -> str | None:
     return None
 
 
+def _namesake(case: Case) -> str | None:
+    """One letter may name two functions, as in a prior π(θ) and a posterior π(θ | x)."""
+    left = case.step.readings[0][0]
+    for other in () if case.is_insisted_on else earlier_steps(case.trial):
+        head = other.readings[0][0]
+        both = isinstance(left, Call) and isinstance(head, Call) and named(left) == named(head)
+        if both and len(terms.parts(left)) != len(terms.parts(head)):
+            return f"it may be another function than the one in line {other.line}"
+    return None
+
+
+def _implied_range(case: Case) -> str | None:
+    sums = [p for s in case.trial.question.reading for p in terms.walk(s) if isinstance(p, Ranged)]
+    if len({each.upper == LAST for each in sums}) == 2:
+        return "a sum with no upper limit may run as far as another"
+    return None
+
+
 def _hidden_dependence(case: Case) -> str | None:
     """A variable that may be no constant: v in ∫ v dt, or d in a derivative not read as one."""
     left, right = case.trial.question.reading
@@ -260,6 +279,8 @@ RULES: dict[str, Callable[[Case], str | None]] = {
     "degrees": _degrees,
     "mentioned-range": _mentioned_range,
     "other-range": _other_range,
+    "namesake": _namesake,
+    "implied-range": _implied_range,
     "hidden-dependence": _hidden_dependence,
     "renamed-constant": _renamed_constant,
     "special-matrix": _special_matrix,
