@@ -89,8 +89,10 @@ def partial(parser: Reader, name: Sequence[Token], variables: Sequence[Token]) -
 def _leibniz(parser: Reader, top: Sequence[Token], bottom: Sequence[Token]) -> Term | None:
     """The derivative that a quotient is, if it is one."""
     mark = top[0].text if top else ""
-    if mark not in _MARKS or not bottom[1:] or bottom[0].text != mark:
+    if mark not in _MARKS or not bottom[1:]:
         return None
+    if bottom[0].text != mark:
+        return _per_head(parser, top, bottom)
     try:
         variables = parser.within(bottom, lambda: _denominator(parser, mark))
     except Unreadable:
@@ -115,6 +117,15 @@ def _leibniz(parser: Reader, top: Sequence[Token], bottom: Sequence[Token]) -> T
     if mark == "d" and usual and running in inside:
         parser.doubt(f"{usual[0]} may depend on {running}")
     return _derived(parser, body, variables)
+
+
+def _per_head(parser: Reader, top: Sequence[Token], bottom: Sequence[Token]) -> Term | None:
+    """The dN/(N dt) of a rate of growth, in which a factor stands before the differential."""
+    is_repeated = top[1:] and spelled(bottom[:-2]) == spelled(top[1:])
+    if is_repeated and bottom[-2].text == top[0].text and is_letter(bottom[-1].text):
+        slope = _leibniz(parser, top, bottom[-2:])
+        return slope and slope / parser.inner(bottom[:-2])
+    return None
 
 
 def _called(

@@ -158,7 +158,8 @@ def _reshaped(trial: Trial, outcome: Outcome, shape: terms.Call) -> Iterator[Sid
 
 def _witness(trial: Trial, outcome: Outcome) -> Counterexample:
     """The example functions, the free values, and the values that the premises then give."""
-    question, described = trial.question, []
+    question = trial.question
+    described: list[str] = []
     for function in unspecified(trial.sides[0] - trial.sides[1]):
         call = function(*(Symbol("uvwyz"[n % 5]) for n in range(len(function.parameters))))
         with suppress(Unsupported, OutOfWork):

@@ -45,7 +45,7 @@ def check_manuscript(
     a `lotka:` comment that cannot be read.
     """
     if not isinstance(path, str | PathLike):
-        raise InputError(f"a manuscript is given by its path, not by a {type(path).__name__}")
+        raise InputError(f"a manuscript is given by its path; got {path!r:.40}")
     is_range = isinstance(lines, tuple) and len(lines) == 2 and all(type(n) is int for n in lines)
     if lines is not None and not (is_range and lines[0] <= lines[1]):
         raise InputError(f"lines is a first and a last line, such as (3, 5); got {lines!r:.40}")

@@ -171,6 +171,17 @@ def _other_range(case: Case) -> str | None:
     return None
 
 
+def _parity(case: Case) -> str | None:
+    said = case.trial.question.symbols.properties
+    for name, word in product(case.trial.variables, ("even", "odd")):
+        values = (2, 4) if word == "even" else (3, 5)
+        if word in said.get(name + "(", ()) and all(
+            _holds_if(case, Symbol(name), n) for n in values
+        ):
+            return f"it holds if {name} is {word}"
+    return None
+
+
 def _namesake(case: Case) -> str | None:
     """One letter may name two functions, as in a prior π(θ) and a posterior π(θ | x)."""
     left = case.step.readings[0][0]
@@ -279,6 +290,7 @@ RULES: dict[str, Callable[[Case], str | None]] = {
     "degrees": _degrees,
     "mentioned-range": _mentioned_range,
     "other-range": _other_range,
+    "parity": _parity,
     "namesake": _namesake,
     "implied-range": _implied_range,
     "hidden-dependence": _hidden_dependence,
