@@ -14,6 +14,7 @@ BENCHMARKS = {
         solver.voles, solver.trapezoid, solver.batch, solver.horizon, solver.digits,
         formulas.formulas,
         commands.start, commands.claim, commands.countries, commands.populations, commands.papers,
+        commands.manuscripts,
     )
 }  # fmt: skip
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import json
 import os
 import subprocess
 import sys
@@ -35,13 +36,13 @@ class _Cost(NamedTuple):
     megabytes: float
 
 
-def _cost(*arguments: str, runs: int) -> _Cost:
+def _cost(*arguments: str, runs: int, status: int = 0) -> _Cost:
     costs = []
     for _ in range(runs):
         run = subprocess.run(
             [sys.executable, "-c", _METER, *arguments], capture_output=True, text=True
         )
-        if run.returncode:
+        if run.returncode not in (0, status):
             raise Unavailable(f"python {' '.join(arguments)} failed: {run.stderr.strip()[-300:]}")
         costs.append([float(figure) for figure in run.stdout.split()])
     elapsed, cpu, peak = zip(*costs, strict=True)
@@ -117,3 +118,35 @@ def populations() -> Iterator[Figure]:
     yield Figure(f"{name}, time", many.elapsed / few.elapsed, times, at_most=12)
     yield Figure(f"{name}, memory", many.megabytes / few.megabytes, sizes, at_most=12)
     yield Figure(f"{name}, peak MB", many.megabytes, "largest process", at_most=_MEGABYTES)
+
+
+def manuscripts() -> Iterator[Figure]:
+    """checking the manuscripts in the folder LOTKA_MANUSCRIPTS, and one made ten times as long"""
+    place = os.environ.get("LOTKA_MANUSCRIPTS")
+    if not (paths := sorted(Path(place).iterdir()) if place else []):
+        raise Unavailable("set LOTKA_MANUSCRIPTS to a folder that holds only manuscripts")
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "steps.json")
+
+        def checked(path: Path) -> tuple[_Cost, list[dict[str, object]]]:
+            arguments = ("check", str(path), "--format", "json", "-o", str(output))
+            cost = _cost("-m", "lotka", *arguments, runs=1, status=1)
+            return cost, json.loads(output.read_text("utf-8"))["claims"]
+
+        costs, found = zip(*map(checked, paths), strict=True)
+        middle = sorted(range(len(paths)), key=lambda n: costs[n].elapsed)[len(paths) // 2]
+        text = paths[middle].read_text("utf-8", "replace").replace(r"\end{document}", "")
+        (longer := Path(folder, paths[middle].name)).write_text(text * 10, "utf-8")
+        tenfold, _ = checked(longer)
+    steps = [step for each in found for step in each]
+    seconds, unit = sum(cost.elapsed for cost in costs), _unit().elapsed
+    detail = f"{len(steps)} steps in {duration(seconds)} / {duration(unit)}"
+    yield Figure("100 steps / import sympy", 100 * seconds / len(steps) / unit, detail, at_most=20)
+    late = sum(step.get("why") == "out of time" for step in steps)
+    yield Figure("steps out of time, %", 100 * late / len(steps), f"{late} steps", at_most=1)
+    peak = max(cost.megabytes for cost in (*costs, tenfold))
+    yield Figure("manuscripts, peak MB", peak, "largest process", at_most=_MEGABYTES)
+    detail = f"{duration(tenfold.elapsed)} / {duration(costs[middle].elapsed)}"
+    yield Figure(
+        "ten times the length", tenfold.elapsed / costs[middle].elapsed, detail, at_most=12
+    )

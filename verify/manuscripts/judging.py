@@ -280,7 +280,7 @@ class _Inquiry:
         if bare and (special := self._special_case(bare.trial)):
             return special
         if (result is None or step.cues.supposes) and (says := self.attempts.put_forward()):
-            return says
+            return self._second_formula() or says
         if decisive:
             used = "; ".join(map(cited, decisive.question.premises[:4]))
             says_why = f"the text presents it as derived, but it fails in a witness of {used}"
@@ -289,6 +289,14 @@ class _Inquiry:
         if self.attempts.unsupported and not bare:
             return undecided("no witness", self.attempts.unsupported)
         return result or undecided("may be a condition", intent.UNCLEAR)
+
+    def _second_formula(self) -> Decision | None:
+        """A name that the display before defines is not named again, unless some word says so."""
+        step, name = self.step, named(self.step.readings[0][0])
+        first = self.premises.definition_of(name) if name and step.cues.is_silent else None
+        if first and step.place.display - first.place.display == 1 and not is_value(first):
+            return undecided("no premises", f"it does not follow from line {first.line} alone")
+        return None
 
     def _special_case(self, trial: Trial) -> Decision | None:
         """A lost term looks just like a variable set to 0, unless the conditions rule that out."""

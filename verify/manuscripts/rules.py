@@ -19,7 +19,7 @@ from derive.documents.steps import Step
 from derive.inexact import ANYWHERE
 from derive.latex.conditions import Domain
 from derive.latex.series import LAST
-from derive.naming import functions, has_calculus, named, names, variables
+from derive.naming import Sides, functions, has_calculus, named, names, variables
 from derive.terms import Call, Operation, Ranged, Symbol, Term
 from verify.engine.relations import Unsupported
 from verify.engine.trials import Outcome, Trial, indefinite
@@ -161,12 +161,13 @@ def _other_range(case: Case) -> str | None:
     """A function may be given piece by piece, each piece in a display of its own."""
     left = case.step.readings[0][0]
 
-    def ranges(step: Step) -> set[terms.Condition]:
-        bounds = (step.stated + step.mentioned).bounds
-        return {bound for bound in bounds if names(bound.lower, bound.upper) & variables(left)}
+    def ranges(step: Step) -> set[Sides]:
+        pairs = ((bound.lower, bound.upper) for bound in (step.stated + step.mentioned).bounds)
+        return {pair for pair in pairs if names(*pair) & variables(left)}
 
     for other in earlier_steps(case.trial) if left.called and not case.is_insisted_on else ():
-        if other.readings[0][0] == left and ranges(case.step) - ranges(other):
+        opposed = {(upper, lower) for lower, upper in ranges(other)} & ranges(case.step)
+        if other.readings[0][0] == left and opposed:
             return f"line {other.line} may give {printing.text(left)} on another range"
     return None
 
