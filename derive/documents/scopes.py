@@ -254,8 +254,9 @@ class Document:
     def _standing(self, earlier: Step, step: Step) -> InForce | None:
         if earlier.pinned:
             return InForce(earlier, True)
-        if earlier.place.display == step.explains and not earlier.inline:
-            return None  # a "where" clause cannot rest on what it explains
+        names_it = subject(earlier) in self.introduced(earlier) & {subject(step)}
+        if earlier.place.display == step.explains and not (earlier.inline or names_it):
+            return None  # a "where" clause cannot rest on what it explains, but on a new name
         if earlier.chain == step.chain and not self._opens(earlier):
             return None
         sure = not earlier.doubts

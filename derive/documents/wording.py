@@ -82,14 +82,15 @@ _APPROXIMATES = re.compile(
 )
 _TENDS = re.compile(r"\\(ll|gg)\b|\bas \W*[\w\\]+ ?\\(to|rightarrow)\b")
 _OTHER_ALGEBRA = re.compile(
-    r"\b(modulo|mod|congruen\w+|characteristic (\d|two|p\b)|finite field|boolean|binary|tropical"
+    r"\b(modulo|mod|congruen\w+|characteristic (\d|two|p\b)|finite field|boolean|tropical"
+    r"|in binary|binary (arith|add|digit|numb|notat|field|expan)\w*"
     r"|base.(\d|two)|\w*commut\w+|quaternions?|ordinals?|adic|regulari[sz]\w+"
     r"|contradict\w+|absurd|impossible)\b"
     r"|\\mathbb ?\{?[zf]\}? ?[_/]"
 )
 _NARROWS = re.compile(
     r"\b(primes?|(runs?|taken|extends?|ranges?) over|exclud\w+|omit\w+|principal value|formal(ly)?"
-    r"|up to (a|an|sign)|in units|dropping|discarding|(keeping|retaining) only"
+    r"|up to (a|an|sign)|in units (?!of)\w+|dropping|discarding|(keeping|retaining) only"
     r"|apart from|additive constant)\b"
 )
 _DISOWNS = re.compile(

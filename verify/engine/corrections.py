@@ -195,8 +195,13 @@ def edits(trial: Trial, witnesses: Sequence[Outcome]) -> Iterator[Edit]:
         if is_factor and question.premises and values[1 - side].contains(0):
             return False  # any side becomes 0 if it is multiplied by a name that is 0
         fresh = Trial(question.reworded(_with(reading, side, edited)), budget, quick=not precise)
-        outcomes = (fresh.at(witness.values, witness.example) for witness in witnesses)
-        return all(found.kind == "holds" and not found.rounded for found in outcomes)
+        spare = len(witnesses) > 2  # float64 may lose too many digits at one of them
+        for found in (fresh.at(witness.values, witness.example) for witness in witnesses):
+            if found.kind == "void" and spare:
+                spare = False
+            elif found.kind != "holds" or found.rounded:
+                return False
+        return True
 
     def weighed(side: int, part: Term, put: Callable[[Term], Term]) -> Iterator[Term]:
         """The rational multiple of a part that would do, if the side is linear in that part."""

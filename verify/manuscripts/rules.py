@@ -64,12 +64,12 @@ def _doubtful_reading(case: Case) -> str | None:
 
 
 def _new_case(case: Case) -> str | None:
-    step = case.step
-    if (
-        step.cues.new_case
-        and earlier_steps(case.trial)
-        and not (step.rewrites or case.is_insisted_on)
-    ):
+    """A step that works on the premises of its own sentence is in the same case as they are."""
+    step, used = case.step, earlier_steps(case.trial)
+    is_own = all(other.place.sentence == step.place.sentence for other in used)
+    is_own &= step.readings[0][0] not in (other.readings[0][0] for other in used)
+    is_own &= bool(functions(step.readings[0][0])) and not step.cues.passing
+    if step.cues.new_case and used and not (is_own or step.rewrites or case.is_insisted_on):
         return f"the word `{step.cues.new_case}` may mark a new case"
     return None
 
