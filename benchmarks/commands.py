@@ -21,7 +21,7 @@ _MEGABYTES = 500
 _METER = """
 import os, subprocess, sys, time
 start = time.perf_counter()
-child = subprocess.Popen([sys.executable, *sys.argv[1:]], stdout=subprocess.DEVNULL)
+child = subprocess.Popen([sys.executable, *sys.argv[2:]], stdout=open(sys.argv[1], "w"))
 _, status, usage = os.wait4(child.pid, 0)
 print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 sys.exit(os.waitstatus_to_exitcode(status))
@@ -36,11 +36,11 @@ class _Cost(NamedTuple):
     megabytes: float
 
 
-def _cost(*arguments: str, runs: int, status: int = 0) -> _Cost:
+def _cost(*arguments: str, runs: int, status: int = 0, output: str = os.devnull) -> _Cost:
     costs = []
     for _ in range(runs):
         run = subprocess.run(
-            [sys.executable, "-c", _METER, *arguments], capture_output=True, text=True
+            [sys.executable, "-c", _METER, output, *arguments], capture_output=True, text=True
         )
         if run.returncode not in (0, status):
             raise Unavailable(f"python {' '.join(arguments)} failed: {run.stderr.strip()[-300:]}")
@@ -129,8 +129,8 @@ def manuscripts() -> Iterator[Figure]:
         output = Path(folder, "steps.json")
 
         def checked(path: Path) -> tuple[_Cost, list[dict[str, object]]]:
-            arguments = ("check", str(path), "--format", "json", "-o", str(output))
-            cost = _cost("-m", "lotka", *arguments, runs=1, status=1)
+            arguments = ("check", str(path), "--format", "json")
+            cost = _cost("-m", "lotka", *arguments, runs=1, status=1, output=str(output))
             return cost, json.loads(output.read_text("utf-8"))["claims"]
 
         costs, found = zip(*map(checked, paths), strict=True)

@@ -166,13 +166,10 @@ def main() -> None:
         for name in PAPERS:
             raw(options.papers / f"{name}.txt")
         return
-    totals: dict[str, Counter[str]] = {}
-    for path in options.texts or sorted(TEXTS.glob("*/*")):
-        totals.setdefault(path.parent.name, Counter()).update(plant(path))
-    for group, counts in totals.items():
-        keys = ("identities", "verified", "planted", "caught", "mended", "false alarms")
-        listed = ", ".join(f"{counts[key]} {key}" for key in keys)
-        print(f"{group}: {listed}; {counts['caught'] / counts['planted']:.1%} caught")
+    counts = sum(map(plant, options.texts or sorted(TEXTS.iterdir())), Counter[str]())
+    keys = ("identities", "verified", "planted", "caught", "mended", "false alarms")
+    listed = ", ".join(f"{counts[key]} {key}" for key in keys)
+    print(f"{listed}; {counts['caught'] / counts['planted']:.1%} caught")
 
 
 if __name__ == "__main__":
