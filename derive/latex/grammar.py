@@ -233,7 +233,7 @@ class Parser(Reader):
             return apply("transpose", base)
         is_name = isinstance(base, Symbol | terms.Call) or written == "T"
         may_label = is_name and len(letters(script)) == len(script)
-        superscripts.doubt_factorial(self, script)
+        superscripts.doubt_factorial(self, list(script))
         return base ** (self.index(script, "^") if may_label else self.inner(script))
 
     def _atom(self) -> Term:
